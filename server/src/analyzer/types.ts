@@ -1,0 +1,33 @@
+import type { Analysis } from '../model/analysis';
+import type { Finding, Fix } from '../model/finding';
+import type { Host } from '../workspace/host';
+
+export interface AnalyzerOptions {
+  host: Host;
+  /** Absolute folders, with `/` as the separator. */
+  roots: string[];
+  include?: string[];
+  exclude?: string[];
+}
+
+export interface AnalyzeOptions {
+  /** The projects of these files are analysed first. */
+  priorityFiles?: string[];
+  /** Called after each project. `partial` gives what is known so far. */
+  onProgress?(progress: { done: number; total: number; partial(): Analysis }): void;
+}
+
+export interface FileChange {
+  path: string;
+  kind: 'created' | 'changed' | 'deleted';
+}
+
+/** The engine that the command line, the language server and the tests share. */
+export interface Analyzer {
+  /** Redoes only what changes have outdated. It yields to the event loop as it works. */
+  analyze(options?: AnalyzeOptions): Promise<Analysis>;
+  /** Takes effect at the next `analyze`. A path may be a folder. */
+  filesChanged(changes: FileChange[]): void;
+  /** The fixes for a finding of the latest analysis, against the text that it was found in. */
+  fixesFor(finding: Finding): Fix[];
+}

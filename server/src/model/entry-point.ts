@@ -1,0 +1,70 @@
+import type { Evidence, Location } from './location';
+
+export type Access = 'protected' | 'public' | 'open' | 'unknown';
+
+export type EntryKind = 'http' | 'rpc' | 'function';
+
+/** A route, RPC or server function. Its location is the registration, or an RPC's handler. */
+export interface EntryPoint extends Location {
+  service: string;
+  framework: string;
+  kind: EntryKind;
+  /** Only for `http`; `ANY` stands for every method. */
+  method?: string;
+  path: string;
+  access: Access;
+  /** A few words for a lens: `Clerk session`, `@Public`, `sign-in`. May be empty. */
+  reason: string;
+  /** The kinds of credential that are checked, such as `clerk-session` or `api-key`. */
+  credentials: string[];
+  roles: string[];
+  bypasses: Bypass[];
+  /** The steps that decided the verdict, in order. */
+  evidence: Evidence[];
+  /** Everything that runs ahead of the handler, in order. */
+  chain: ChainStep[];
+  /** The opt-out that makes a `public` entry point public. */
+  marker?: Marker;
+  /** What could not be followed, when `access` is `unknown`. */
+  unfollowed?: Unfollowed;
+}
+
+/** A guard, middleware or interceptor. Its location is where it is attached. */
+export interface ChainStep extends Location {
+  name: string;
+  /** How it comes to run: `global guard`, `middleware`, `method guard`. */
+  role: string;
+  /** What it does with an anonymous caller. */
+  effect: 'refuses' | 'passes' | 'unknown' | 'not-reached';
+  /** The name in its declaration, when that is in the workspace. */
+  definition?: Location;
+}
+
+/** A decorator or allowlist match that lets anonymous callers in on purpose. */
+export interface Marker extends Location {
+  kind: 'decorator' | 'allowlist' | 'directive';
+  /** As the user wrote it: `@Public`. */
+  name: string;
+  definition?: Location;
+}
+
+export type BypassKind = 'variable' | 'stage' | 'missing-secret' | 'header' | 'query' | 'options';
+
+/** A branch that admits a caller with no credential. Its location is the condition. */
+export interface Bypass extends Location {
+  kind: BypassKind;
+  /** The variable, header or parameter that turns it on. Never its value. */
+  switch: string;
+  /** False when a stage or `OPTIONS` confines it. */
+  inProduction: boolean;
+}
+
+export interface Unfollowed extends Evidence {
+  /** The library export that a declaration would name, as `module#export`. */
+  symbol?: string;
+}
+
+/** `GET /orders`, `/shop.Orders/List` or `createOrder`. */
+export function entryLabel(entry: Pick<EntryPoint, 'method' | 'path'>): string {
+  return entry.method ? `${entry.method} ${entry.path}` : entry.path;
+}

@@ -1,0 +1,57 @@
+import type { Location } from '../model/location';
+
+/** One version of a file's text. An edit makes a new one, so caches can be keyed by identity. */
+export class SourceFile {
+  private lineStarts: number[] | undefined;
+
+  constructor(
+    readonly path: string,
+    readonly text: string,
+  ) {}
+
+  /** The line and column of an offset, both from 1. */
+  positionAt(offset: number): { line: number; column: number } {
+    const starts = this.lines();
+    let low = 0;
+    let high = starts.length - 1;
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  }
+
+  offsetAt(line: number, column: number): number {
+    return (this.lines()[line - 1] ?? this.text.length) + column - 1;
+  }
+
+  private lines(): number[] {
+    this.lineStarts ??= [
+      0,
+      ...Array.from(this.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
+    ];
+    return this.lineStarts;
+  }
+}
+
+/** A range of a file in UTF-16 offsets. */
+export interface Span {
+  source: SourceFile;
+  start: number;
+  end: number;
+}
+
+export function locate({ source, start, end }: Span): Location {
+  const { line, column } = source.positionAt(start);
+  const last = source.positionAt(end);
+  return { file: source.path, line, column, endLine: last.line, endColumn: last.column };
+}
+
+export function spanText({ source, start, end }: Span): string {
+  return source.text.slice(start, end);
+}
+
+export function spanKey({ source, start, end }: Span): string {
+  return `${source.path}:${start}-${end}`;
+}
