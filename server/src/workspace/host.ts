@@ -9,4 +9,6 @@ export interface Host {
 export interface DirectoryEntry {
   name: string;
   kind: 'file' | 'directory';
+  /** Where a symbolic link finally leads. */
+  target?: string;
 }

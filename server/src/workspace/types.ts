@@ -30,6 +30,12 @@ export interface EnvDefinition {
   example: boolean;
 }
 
+export interface FileChange {
+  /** A file or a folder. */
+  path: string;
+  kind: 'created' | 'changed' | 'deleted';
+}
+
 /** What the analysis may ask of a workspace. Paths are absolute, with `/`. */
 export interface WorkspaceView {
   readonly roots: readonly string[];
@@ -45,6 +51,8 @@ export interface WorkspaceView {
   resolveImport(specifier: string, fromFile: string): string | undefined;
   /** The variables given to a project, the most authoritative definition of a name first. */
   environment(project: Project): readonly EnvDefinition[];
+  /** The names by which compose and Kubernetes let other services reach a project. */
+  hostNames(project: Project): readonly string[];
   /** Files that could not be read so far. */
   skipped(): Skipped[];
 }
