@@ -1,0 +1,96 @@
+import {
+  type CodeAction,
+  CodeActionKind,
+  LSPErrorCodes,
+  type Range,
+  ResponseError,
+  type WorkspaceEdit,
+} from 'vscode-languageserver';
+import type { Finding, Fix } from '../model/finding';
+import { toDiagnostic } from './diagnostics';
+import type { Indexer } from './indexer';
+import type { OpenFiles } from './open-files';
+import { overlaps, toRange } from './ranges';
+import { groupBy, type Snapshot } from './snapshot';
+
+export interface EditSupport {
+  /** The client asks for an action's edit at the moment the user picks it. */
+  resolves: boolean;
+  /** The client takes edits that name the document version they are for. */
+  versions: boolean;
+}
+
+/** What an action was offered for, kept by the client until it resolves the action. */
+interface Offer {
+  file: string;
+  range: Range;
+  version: number | null;
+}
+
+/**
+ * Quick fixes, never for older text. VS Code ignores the version on a code action's edit, so a
+ * client that can resolve gets the edit only when it is picked, and only if the text is unchanged.
+ */
+export class CodeActions {
+  constructor(
+    private readonly indexer: Indexer,
+    private readonly openFiles: OpenFiles,
+    private readonly support: EditSupport,
+  ) {}
+
+  async offer(file: string, range: Range): Promise<CodeAction[]> {
+    const offer: Offer = { file, range, version: this.openFiles.versionOf(file) };
+    // Editors ask at every cursor move, so wait for indexing only where there is a finding.
+    if (findingsAt(await this.indexer.current(), offer).length === 0) return [];
+    const actions = await this.actionsFor(offer);
+    if (!this.support.resolves) return actions;
+    return actions.map((action) => ({ ...action, edit: undefined, data: offer }));
+  }
+
+  async resolve(picked: CodeAction): Promise<CodeAction> {
+    if (!picked.data) return picked;
+    const actions = await this.actionsFor(picked.data as Offer);
+    const action = actions.find((candidate) => identify(candidate) === identify(picked));
+    if (action) return action;
+    throw new ResponseError(
+      LSPErrorCodes.RequestFailed,
+      'The code has changed since this fix was offered. Ask for the fix again.',
+    );
+  }
+
+  private async actionsFor(offer: Offer): Promise<CodeAction[]> {
+    const snapshot = await this.indexer.settled();
+    if (this.openFiles.versionOf(offer.file) !== offer.version) return [];
+    return findingsAt(snapshot, offer).flatMap((finding) =>
+      this.indexer.fixesFor(finding).map((fix) => ({
+        title: fix.title,
+        kind: CodeActionKind.QuickFix,
+        diagnostics: [toDiagnostic(finding)],
+        isPreferred: fix.safe,
+        edit: this.toWorkspaceEdit(fix),
+      })),
+    );
+  }
+
+  private toWorkspaceEdit(fix: Fix): WorkspaceEdit {
+    const documentChanges = [...groupBy(fix.edits, (edit) => edit.file)].map(([file, edits]) => ({
+      textDocument: { uri: this.openFiles.uriOf(file), version: this.openFiles.versionOf(file) },
+      edits: edits.map((edit) => ({ range: toRange(edit), newText: edit.newText })),
+    }));
+    if (this.support.versions) return { documentChanges };
+    const byUri = documentChanges.map(({ textDocument, edits }) => [textDocument.uri, edits]);
+    return { changes: Object.fromEntries(byUri) };
+  }
+}
+
+function findingsAt(snapshot: Snapshot, { file, range }: Offer): Finding[] {
+  return snapshot
+    .findingsIn(file)
+    .filter((finding) => !finding.accepted && overlaps(toRange(finding), range));
+}
+
+/** Two findings in one selection can offer fixes with the same title. */
+function identify({ title, diagnostics = [] }: CodeAction): string {
+  const places = diagnostics.map(({ range: { start } }) => [start.line, start.character]);
+  return JSON.stringify([title, places]);
+}

@@ -1,0 +1,38 @@
+// What the extension and the server agree on beyond standard LSP. Both import this file, so it
+// holds only constants and types.
+import type { Location } from 'vscode-languageserver';
+import type { Access } from '../model/entry-point';
+
+/** Server to client, with a `Status`. Each `ready` or `failed` means that the analysis changed. */
+export const STATUS_NOTIFICATION = 'authBoundaries/status';
+
+/** Client to server, without parameters. Gives the `Analysis` once every change is in it. */
+export const ANALYSIS_REQUEST = 'authBoundaries/analysis';
+
+/** The command of every lens. The client runs it, with one `PlaceList` as its argument. */
+export const SHOW_PLACES_COMMAND = 'authBoundaries.showPlaces';
+
+export const SETTINGS_SECTION = 'authBoundaries';
+
+/** The files whose content can change an analysis. */
+export const ANALYSED_FILES = [
+  '**/*.{ts,tsx,mts,cts,js,jsx,mjs,cjs,go,proto,json,jsonc,yaml,yml,env}',
+  '**/{go.mod,go.work,.gitignore,.env*,Dockerfile*}',
+];
+
+export type Status =
+  | { state: 'indexing'; done: number; total: number }
+  | { state: 'ready'; entryPoints: Record<Access, number>; findings: number; skipped: number }
+  | { state: 'failed'; message: string };
+
+export interface PlaceList {
+  title: string;
+  places: Place[];
+}
+
+export interface Place extends Location {
+  /** Plain text. */
+  label: string;
+  /** The heading that this place is listed under. */
+  group: string;
+}

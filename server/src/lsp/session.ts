@@ -1,0 +1,163 @@
+import {
+  type ClientCapabilities,
+  CodeLensRefreshRequest,
+  type Connection,
+  type FileEvent,
+  type InitializeParams,
+  type WorkspaceFoldersChangeEvent,
+} from 'vscode-languageserver';
+import type { Analyzer, AnalyzerOptions } from '../analyzer/types';
+import { countByAccess, counted } from '../output/entry-summary';
+import type { Host } from '../workspace/host';
+import { CodeActions } from './code-actions';
+import { DiagnosticPublisher } from './diagnostics';
+import { relevantChanges } from './file-events';
+import { Indexer } from './indexer';
+import { OpenFiles } from './open-files';
+import { type Status, STATUS_NOTIFICATION } from './protocol';
+import { readSettings, type Settings } from './settings';
+import { pathOf } from './uris';
+
+export interface Engine {
+  disk: Host;
+  createAnalyzer(options: AnalyzerOptions): Analyzer;
+}
+
+/** One editor's workspace: feeds its changes to the indexer, and tells it the results. */
+export class Session {
+  readonly indexer: Indexer;
+  readonly codeActions: CodeActions;
+  settings: Settings;
+
+  private readonly openFiles = new OpenFiles();
+  private readonly diagnostics: DiagnosticPublisher;
+  private readonly client: ClientCapabilities;
+  private roots: string[];
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly engine: Engine,
+    params: InitializeParams,
+  ) {
+    this.client = params.capabilities;
+    this.roots = pathsOf(params.workspaceFolders ?? [{ uri: params.rootUri ?? '' }]);
+    this.settings = this.read(params.initializationOptions);
+    this.diagnostics = new DiagnosticPublisher(this.openFiles, (diagnostics) => {
+      void connection.sendDiagnostics(diagnostics);
+    });
+    this.indexer = new Indexer({
+      priorityFiles: () => this.openFiles.paths(),
+      progressed: (done, total) => this.report({ state: 'indexing', done, total }),
+      advanced: () => this.publish(),
+      finished: (run) => this.finish(run),
+      failed: (error) => this.fail(error),
+    });
+    const resolvable = this.client.textDocument?.codeAction?.resolveSupport?.properties ?? [];
+    this.codeActions = new CodeActions(this.indexer, this.openFiles, {
+      resolves: resolvable.includes('edit'),
+      versions: this.client.workspace?.workspaceEdit?.documentChanges === true,
+    });
+    this.openFiles.listen(connection, {
+      edit: (path) => this.indexer.edited(path),
+      save: (path) => this.saved(path),
+    });
+  }
+
+  get canWatchFiles(): boolean {
+    return this.client.workspace?.didChangeWatchedFiles?.dynamicRegistration === true;
+  }
+
+  get canChangeFolders(): boolean {
+    return this.client.workspace?.workspaceFolders === true;
+  }
+
+  reindex(): void {
+    const { include, exclude } = this.settings;
+    const options: AnalyzerOptions = {
+      host: this.openFiles.over(this.engine.disk),
+      roots: this.roots,
+      include: include.length > 0 ? include : undefined,
+      exclude,
+    };
+    this.indexer.reset(() => this.engine.createAnalyzer(options));
+  }
+
+  filesChanged(events: FileEvent[]): void {
+    // Saving an open file tells nothing new: its buffer has been analysed already.
+    const changes = relevantChanges(events, this.roots).filter(
+      ({ path, kind }) => kind !== 'changed' || !this.openFiles.has(path),
+    );
+    this.indexer.changedOnDisk(changes);
+  }
+
+  foldersChanged({ added, removed }: WorkspaceFoldersChangeEvent): void {
+    const gone = pathsOf(removed);
+    const kept = this.roots.filter((root) => !gone.includes(root));
+    this.roots = [...new Set([...kept, ...pathsOf(added)])];
+    this.reindex();
+  }
+
+  settingsChanged(section: unknown): void {
+    const scope = ({ include, exclude }: Settings): string => JSON.stringify([include, exclude]);
+    const before = this.settings;
+    this.settings = this.read(section);
+    if (scope(before) !== scope(this.settings)) this.reindex();
+    this.refreshLenses();
+  }
+
+  private read(section: unknown): Settings {
+    return readSettings(section, (message) => this.connection.console.warn(message));
+  }
+
+  /** Without a watcher, a save is the only sign that a file has come into being. */
+  private saved(path: string): void {
+    if (!this.canWatchFiles) this.indexer.changedOnDisk([{ path, kind: 'created' }]);
+  }
+
+  private finish({ indexed, milliseconds }: { indexed: boolean; milliseconds: number }): void {
+    const { services, entryPoints, findings, skipped } = this.indexer.snapshot.analysis;
+    if (indexed) {
+      const { console } = this.connection;
+      const found = [
+        counted(services.length, 'service'),
+        counted(entryPoints.length, 'entry point'),
+        counted(findings.length, 'finding'),
+      ];
+      console.info(`Indexed in ${milliseconds} ms: ${found.join(', ')}.`);
+      for (const { file, reason } of skipped) console.warn(`Skipped ${file}: ${reason}`);
+    }
+    this.publish();
+    this.report({
+      state: 'ready',
+      entryPoints: countByAccess(entryPoints),
+      findings: findings.filter((finding) => !finding.accepted).length,
+      skipped: skipped.length,
+    });
+  }
+
+  private fail(error: unknown): void {
+    const { message, stack } = error instanceof Error ? error : new Error(String(error));
+    this.connection.console.error(`The analysis failed. ${stack}`);
+    this.publish();
+    this.report({ state: 'failed', message });
+  }
+
+  private publish(): void {
+    this.diagnostics.publish(this.indexer.snapshot, this.indexer.outdatedFiles());
+    this.refreshLenses();
+  }
+
+  private refreshLenses(): void {
+    if (!this.client.workspace?.codeLens?.refreshSupport) return;
+    // A client that is shutting down may refuse, and then has no lenses to refresh.
+    this.connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
+  }
+
+  private report(status: Status): void {
+    void this.connection.sendNotification(STATUS_NOTIFICATION, status);
+  }
+}
+
+function pathsOf(folders: { uri: string }[]): string[] {
+  return folders.flatMap(({ uri }) => pathOf(uri) ?? []);
+}
