@@ -1,5 +1,5 @@
 // Bundles the command line (which is also the language server), the extension and the graph page.
-// Usage: node scripts/build.mjs [--minify]
+// Usage: node scripts/build.mjs [--minify] [--sourcemap]
 import { chmodSync, copyFileSync, existsSync, mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -8,7 +8,8 @@ import { build } from 'esbuild';
 
 const root = path.resolve(import.meta.dirname, '..');
 const dist = path.join(root, 'dist');
-const { values: flags } = parseArgs({ options: { minify: { type: 'boolean', default: false } } });
+const flag = { type: 'boolean', default: false };
+const { values: flags } = parseArgs({ options: { minify: flag, sourcemap: flag } });
 
 const WASM_FILES = ['web-tree-sitter/web-tree-sitter.wasm', 'tree-sitter-go/tree-sitter-go.wasm'];
 
@@ -55,6 +56,7 @@ const bundle = (options) =>
     absWorkingDir: root,
     bundle: true,
     minify: flags.minify,
+    sourcemap: flags.sourcemap,
     loader: { '.css': 'text' },
     logLevel: 'warning',
     ...options,
