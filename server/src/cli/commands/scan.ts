@@ -1,0 +1,41 @@
+import type { Severity } from '../../model/finding';
+import { renderJson } from '../../output/json';
+import { renderScan } from '../../output/text';
+import { EXIT, type Command } from '../command';
+import { analyzeFolder, emit, OUTPUT_FLAG, resolveFolder, SCOPE_FLAGS } from '../folder';
+
+const FAILING: Record<string, Severity[]> = {
+  error: ['error'],
+  warning: ['error', 'warning'],
+  information: ['error', 'warning', 'information'],
+  never: [],
+};
+
+export const scan: Command = {
+  name: 'scan',
+  summary: 'Report the findings, and how many entry points are protected.',
+  operands: ['[DIR]'],
+  flags: {
+    format: { choices: ['text', 'json'], default: 'text', description: 'The output format.' },
+    'fail-on': {
+      choices: Object.keys(FAILING),
+      default: 'warning',
+      description: 'The lowest severity that gives exit code 1.',
+    },
+    ...SCOPE_FLAGS,
+    ...OUTPUT_FLAG,
+  },
+  async run(input, context) {
+    const root = resolveFolder(input.operands[0], context);
+    const analysis = await analyzeFolder(root, input, context);
+    const text =
+      input.value('format') === 'json'
+        ? renderJson(analysis, root)
+        : renderScan(analysis, { root, paint: context.paint });
+    emit(text, input, context);
+
+    const failing = FAILING[input.value('fail-on') ?? ''] ?? [];
+    const fails = analysis.findings.some((it) => !it.accepted && failing.includes(it.severity));
+    return fails ? EXIT.failed : EXIT.clean;
+  },
+};
