@@ -1,0 +1,3 @@
+export const config = {
+  coreUrl: process.env.CORE_URL ?? 'http://localhost:8080',
+};
