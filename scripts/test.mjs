@@ -10,6 +10,7 @@ const SYSTEM_PACKAGES = [
   { name: 'chromium', programs: BROWSERS },
   { name: 'git', programs: ['git'] },
   { name: 'neovim', programs: ['nvim'] },
+  { name: 'procps', programs: ['ps'] },
   { name: 'ripgrep', programs: ['rg'] },
   { name: 'golang-go', programs: ['go'] },
   { name: 'golang-github-gin-gonic-gin-dev' },

@@ -101,7 +101,7 @@ function bypassRows(entries: EntryPoint[]): Row[] {
   }
   return Array.from(opened.values(), ({ row, entries }) => ({
     ...row,
-    description: `opens ${entryCount([...entries])} · ${row.description}`,
+    description: `${entryCount([...entries])} · ${row.description}`,
   }));
 }
 

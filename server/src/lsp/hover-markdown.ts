@@ -4,7 +4,7 @@ import { uriOf } from './uris';
 
 /** Escapes text from the user's code, so that it can form no link, image, tag or icon. */
 export function text(plain: string): string {
-  return plain.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>&!#|~$@]|:(?=\/\/)|(?<=www)\./gi, '\\$&');
+  return plain.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>&!#|~$]|:(?=\/\/)|(?<=www)\./gi, '\\$&');
 }
 
 export function link(label: string, uri: string): string {
