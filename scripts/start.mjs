@@ -8,7 +8,7 @@ import { installNpmPackages } from './lib/dependencies.mjs';
 import { findProgram, main, projectRoot, run } from './lib/shell.mjs';
 import { buildVsix } from './lib/vsix.mjs';
 
-const EXAMPLE = path.join(projectRoot, 'examples/nest-orders');
+const EXAMPLE = path.join(projectRoot, 'examples/shop');
 
 function folderToOpen([given, ...extra]) {
   if (extra.length > 0) throw new Error('Usage: npm start [-- FOLDER]');

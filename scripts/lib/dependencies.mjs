@@ -1,11 +1,14 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { findProgram, run } from './shell.mjs';
 
 /** Runs `npm ci` in a folder, unless its last install is newer than its lock file. */
 export function installNpmPackages(folder) {
-  const receipt = path.join(folder, 'node_modules/.package-lock.json');
+  const modules = path.join(folder, 'node_modules');
+  // A link is another checkout's install, which `npm ci` would empty.
+  if (lstatSync(modules, { throwIfNoEntry: false })?.isSymbolicLink()) return;
+  const receipt = path.join(modules, '.package-lock.json');
   const lock = path.join(folder, 'package-lock.json');
   if (existsSync(receipt) && statSync(receipt).mtimeMs >= statSync(lock).mtimeMs) return;
   // No install script is needed: the native parts in use all ship as prebuilt packages.
