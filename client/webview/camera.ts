@@ -1,5 +1,4 @@
-import type { Size } from '../../server/src/output/graph/cards';
-import { scaleToFit, type Box } from '../../server/src/output/graph/layout';
+import { clamp, scaleToFit, type Box, type Size } from '../../server/src/output/graph/geometry';
 
 const MIN_SCALE = 0.05;
 const MAX_SCALE = 4;
@@ -89,8 +88,4 @@ export class Camera {
       window.addEventListener(end, () => dragging.abort(), { signal: dragging.signal });
     }
   }
-}
-
-function clamp(value: number, min: number, max: number): number {
-  return Math.max(min, Math.min(max, value));
 }

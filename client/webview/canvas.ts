@@ -34,7 +34,7 @@ export class Canvas {
     const highlight = highlightOf(view);
     for (const node of this.content.querySelectorAll<SVGElement>('[data-node]')) {
       const name = node.dataset.node ?? '';
-      const reached = view.reach?.services.get(name);
+      const reached = view.reach?.ways.find(({ service }) => service === name);
       node.classList.toggle('faded', highlight?.nodes.has(name) === false);
       node.classList.toggle('reached', reached !== undefined);
       node.classList.toggle('doubtful', reached?.certain === false);

@@ -32,6 +32,7 @@ function choose(changes: Partial<Choices>): void {
 
 function show(analysis: Analysis): void {
   shown = { analysis, graph: buildGraph(analysis) };
+  document.body.classList.toggle('small-graph', shown.graph.nodes.length <= 2);
   render();
 }
 

@@ -1,8 +1,8 @@
-import type { EntryPoint } from '../../server/src/model/entry-point';
+import type { Access, EntryPoint } from '../../server/src/model/entry-point';
 import type { Finding } from '../../server/src/model/finding';
-import { MARKS, ZONE_TITLES, type GraphNode } from '../../server/src/output/graph/graph';
+import { ZONE_TITLES, type GraphNode } from '../../server/src/output/graph/graph';
 import { MARK_MEANINGS } from '../../server/src/output/graph/legend';
-import type { Reach, Reached } from '../../server/src/output/graph/reach';
+import type { Reach, Way } from '../../server/src/output/graph/reach';
 import { bypassRows, channelRows, entryRow, findingRow, nodeRow, type Row } from './rows';
 import { entryMatches, isNarrowed, linkMatches, linksAt, nameMatches, type View } from './view';
 
@@ -98,10 +98,10 @@ function reachPage(reach: Reach, { choices }: View): Page {
     summary:
       'Entry points that admit a caller with no credential, and the services behind them that ' +
       'check nothing more. Any handler of a service is assumed able to make any of its calls.',
-    sections: [...reach.services].map(([name, reached]) => ({
-      title: name,
-      note: describeWayIn(reached),
-      rows: reached.entryPoints
+    sections: reach.ways.map((way) => ({
+      title: way.service,
+      note: describeWay(way),
+      rows: way.entryPoints
         .filter((entry) => entryMatches(entry, choices))
         .map((entry) => entryRow(entry)),
       keep: !narrowed,
@@ -110,19 +110,26 @@ function reachPage(reach: Reach, { choices }: View): Page {
   };
 }
 
-function describeWayIn({ via, certain }: Reached): string {
+function describeWay({ via, certain }: Way): string {
   const way = via.length > 0 ? `behind ${via.join(' → ')}` : 'from the internet';
   return certain ? way : `possibly, ${way}`;
 }
 
 function verdictSections(entries: EntryPoint[], withService: boolean): Section[] {
-  return MARKS.map((mark) => {
-    if (mark === 'bypassed') return { title: 'Bypasses', rows: bypassRows(entries) };
-    const rows = entries
-      .filter(({ access }) => access === mark)
-      .map((entry) => entryRow(entry, withService));
-    return { title: mark.charAt(0).toUpperCase() + mark.slice(1), note: MARK_MEANINGS[mark], rows };
+  const verdict = (access: Access, title: string): Section => ({
+    title,
+    note: MARK_MEANINGS[access],
+    rows: entries
+      .filter((entry) => entry.access === access)
+      .map((entry) => entryRow(entry, withService)),
   });
+  return [
+    verdict('open', 'Open'),
+    { title: 'Bypasses', rows: bypassRows(entries) },
+    verdict('unknown', 'Unknown'),
+    verdict('public', 'Public'),
+    verdict('protected', 'Protected'),
+  ];
 }
 
 function acceptedSection(findings: Finding[]): Section {

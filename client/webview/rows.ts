@@ -2,7 +2,7 @@ import { entryLabel, type Bypass, type EntryPoint } from '../../server/src/model
 import type { Finding } from '../../server/src/model/finding';
 import { locationOf, type Location } from '../../server/src/model/location';
 import type { Glyph } from '../../server/src/output/graph/glyphs';
-import { describeTally, isExposed } from '../../server/src/output/graph/graph';
+import { describeMechanism, describeTally, isExposed } from '../../server/src/output/graph/graph';
 import type { GraphNode, Link } from '../../server/src/output/graph/graph';
 import { button, html, icon } from './dom';
 import type { View } from './view';
@@ -47,11 +47,12 @@ export function bypassRows(entries: EntryPoint[]): Row[] {
 }
 
 export function channelRows(links: Link[]): Row[] {
-  return links.flatMap(({ from, to, transport, label, edges }) =>
-    edges.map((edge) => {
+  return links.flatMap((link) =>
+    link.edges.map((edge) => {
+      const { from, to, transport } = link;
       const checks =
         edge.calleeChecks && `${to} checks ${edge.calleeChecks.join(', ') || 'nothing'}`;
-      const notes = [label.join(' · '), checks ?? ''];
+      const notes = [describeMechanism(link).join(' · '), checks ?? ''];
       return { glyph: transport, title: `${from} → ${to}`, notes, target: edge };
     }),
   );

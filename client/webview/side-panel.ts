@@ -30,7 +30,7 @@ export class SidePanel {
   }
 
   private renderSection({ title, note, rows }: Section, view: View): HTMLElement {
-    const key = JSON.stringify([this.title, title]);
+    const key = JSON.stringify([this.title, title, note]);
     const limit = this.limits.get(key) ?? FIRST_ROWS;
     const hidden = rows.length - limit;
     const showMore = (): void => {

@@ -1,6 +1,7 @@
 import type { Analysis } from '../../server/src/model/analysis';
 import { entryLabel, type EntryPoint } from '../../server/src/model/entry-point';
 import type { Location } from '../../server/src/model/location';
+import { describeLink } from '../../server/src/output/graph/cards';
 import { hasMark, type AuthGraph, type Link, type Mark } from '../../server/src/output/graph/graph';
 import type { Reach } from '../../server/src/output/graph/reach';
 
@@ -42,7 +43,7 @@ export function entryMatches(entry: EntryPoint, { query, filter }: Choices): boo
 
 export function linkMatches(link: Link, { query, filter }: Choices): boolean {
   if (filter && !(filter === 'plaintext' && link.transport === 'plaintext')) return false;
-  return containsWords([link.from, link.to, ...link.label], query);
+  return containsWords([describeLink(link)], query);
 }
 
 export function nameMatches(name: string, { query, filter }: Choices): boolean {
@@ -57,7 +58,10 @@ export function highlightOf({ graph, choices, reach }: View): Highlight | undefi
   });
   if (reach) {
     const links = graph.links.filter(({ id }) => reach.links.has(id));
-    return withLinks(reach.services.keys(), links);
+    return withLinks(
+      reach.ways.map(({ service }) => service),
+      links,
+    );
   }
   if (isNarrowed(choices)) {
     const nodes = graph.nodes.filter(

@@ -87,6 +87,7 @@ export function shop() {
       }),
       ...entries('catalog', 'protected', 7, { bypasses: [bypass('OPTIONS', 'options', false)] }),
       ...entries('catalog', 'public', 2, { reason: '@Public' }),
+      ...rpcs('catalog', 'open'),
       ...rpcs('core', 'open', 5),
       ...entries('core', 'open', 2),
       ...entries('core', 'protected', 2),

@@ -1,29 +1,27 @@
+import type { Size } from './geometry';
 import { drawGlyph, GLYPH_SIZE } from './glyphs';
-import { describeTally, isExposed, tally, type GraphNode, type Link } from './graph';
+import { describeMechanism, describeTally, isExposed, tally, TRANSPORT_NAMES } from './graph';
+import type { GraphNode, Link } from './graph';
 import { element, type Markup } from './markup';
 import { FONT_SIZES } from './styles';
 import { shorten, textWidth } from './text';
 
-export interface Size {
-  width: number;
-  height: number;
-}
-
-const PADDING = 14;
+const PADDING = 12;
 const HEADER_HEIGHT = 50;
 const ROW_HEIGHT = 19;
-const MIN_WIDTH = 120;
+const MIN_WIDTH = 112;
 const CUT = 11;
+const ROUNDING = 20;
 const GLYPH_SPACE = GLYPH_SIZE + 5;
-const LABEL_PADDING = 6;
-const LABEL_HEIGHT = 37;
+const LABEL_PADDING = 4;
+const LABEL_HEIGHT = 50;
 
 export function nodeSize(node: GraphNode): Size {
-  const rows = tally(node).map(({ mark, count }) => `${count} ${mark}`);
+  const rows = tally(node);
   const content = Math.max(
     textWidth(shorten(node.name), FONT_SIZES.name),
     textWidth(shorten(node.caption), FONT_SIZES.small),
-    ...rows.map((row) => GLYPH_SPACE + textWidth(row, FONT_SIZES.count)),
+    ...rows.map(({ text }) => GLYPH_SPACE + textWidth(text, FONT_SIZES.count)),
   );
   return {
     width: Math.max(MIN_WIDTH, content + 2 * PADDING),
@@ -35,12 +33,12 @@ export function nodeSize(node: GraphNode): Size {
 export function drawNode(node: GraphNode, size: Size): Markup[] {
   const isService = node.kind === 'service';
   const heading = isService ? { x: PADDING } : { x: size.width / 2, 'text-anchor': 'middle' };
-  const rows = tally(node).flatMap(({ mark, count }, index) => {
+  const rows = tally(node).flatMap(({ mark, text }, index) => {
     const y = HEADER_HEIGHT - 3 + index * ROW_HEIGHT;
     const place = { x: PADDING + GLYPH_SPACE, y: y + 12 };
     return [
       drawGlyph(mark, PADDING, y),
-      element('text', { class: `count ${mark}`, ...place }, `${count} ${mark}`),
+      element('text', { class: `count ${mark}`, ...place }, text),
     ];
   });
   return [
@@ -54,7 +52,7 @@ export function drawNode(node: GraphNode, size: Size): Markup[] {
 
 export function drawBox(kind: GraphNode['kind'] | 'exposed', { width, height }: Size): Markup {
   if (kind !== 'exposed') {
-    const rx = kind === 'service' ? 3 : height / 2;
+    const rx = kind === 'service' ? 3 : Math.min(ROUNDING, height / 2);
     return element('rect', { class: `box ${kind}`, width, height, rx });
   }
   const cut = Math.min(CUT, height / 3);
@@ -63,24 +61,30 @@ export function drawBox(kind: GraphNode['kind'] | 'exposed', { width, height }: 
   return element('path', { class: 'box exposed', d: top + bottom });
 }
 
-export function labelSize({ label: [mechanism, credential] }: Link): Size {
+export function labelSize(link: Link): Size {
   const content = Math.max(
-    GLYPH_SPACE + textWidth(mechanism, FONT_SIZES.small),
-    textWidth(shorten(credential), FONT_SIZES.small),
+    transportWidth(link),
+    textWidth(shorten(link.credential), FONT_SIZES.small),
   );
   return { width: content + 2 * LABEL_PADDING, height: LABEL_HEIGHT };
 }
 
 /** A link's label, with the top left corner at the origin. */
-export function drawLabel(link: Link, size: Size): Markup[] {
-  const [mechanism, credential] = link.label;
-  const middle = { x: size.width / 2, 'text-anchor': 'middle' };
+export function drawLabel(link: Link, { width, height }: Size): Markup[] {
+  const middle = { x: width / 2, 'text-anchor': 'middle' };
+  const left = (width - transportWidth(link)) / 2;
+  const transport = { class: 'transport', x: left + GLYPH_SPACE, y: 29 };
   return [
-    element('rect', { class: 'label', width: size.width, height: size.height, rx: 3 }),
-    drawGlyph(link.transport, LABEL_PADDING, 4),
-    element('text', { class: 'mechanism', x: LABEL_PADDING + GLYPH_SPACE, y: 16 }, mechanism),
-    element('text', { class: 'credential', ...middle, y: 31 }, shorten(credential)),
+    element('rect', { class: 'label', width, height, rx: 3 }),
+    element('text', { class: 'caption', ...middle, y: 14 }, link.protocol),
+    drawGlyph(link.transport, left, 17),
+    element('text', transport, TRANSPORT_NAMES[link.transport]),
+    element('text', { ...middle, y: 44 }, shorten(link.credential)),
   ];
+}
+
+function transportWidth({ transport }: Link): number {
+  return GLYPH_SPACE + textWidth(TRANSPORT_NAMES[transport], FONT_SIZES.small);
 }
 
 export function describeNode(node: GraphNode): string {
@@ -88,5 +92,5 @@ export function describeNode(node: GraphNode): string {
 }
 
 export function describeLink(link: Link): string {
-  return `${link.from} → ${link.to}: ${link.label.join(', ')}`;
+  return `${link.from} → ${link.to}: ${describeMechanism(link).join(', ')}`;
 }

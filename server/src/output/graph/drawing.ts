@@ -1,11 +1,10 @@
-import type { Point } from '@dagrejs/dagre';
 import { describeLink, drawLabel, drawNode } from './cards';
+import type { Point } from './geometry';
 import { ZONE_TITLES } from './graph';
 import type { Direction, Layout } from './layout';
 import { element, type Markup } from './markup';
 
 const ARROW_LENGTH = 10;
-const CORNER_RADIUS = 24;
 
 /** The whole graph as one SVG group. Lines come before labels, so that none runs over a text. */
 export function drawGraph({ zones, nodes, links, direction }: Layout): Markup {
@@ -14,7 +13,11 @@ export function drawGraph({ zones, nodes, links, direction }: Layout): Markup {
     { class: 'graph' },
     zones.map((zone) => drawZone(zone, direction)),
     links.map(({ link, points }) =>
-      element('g', { class: `link ${link.transport}`, 'data-link': link.id }, drawArrow(points)),
+      element(
+        'g',
+        { class: `link ${link.transport}`, 'data-link': link.id },
+        drawArrow(points, direction),
+      ),
     ),
     links.map(({ link, label }) =>
       element(
@@ -38,25 +41,32 @@ export function moveTo({ x, y }: Point): string {
   return `translate(${x} ${y})`;
 }
 
-/** A line through the points, with rounded corners and a head at the last. */
-export function drawArrow(points: Point[]): Markup[] {
+/** A line that passes each point along the layout's direction, with a head at the last. */
+export function drawArrow(points: Point[], direction: Direction): Markup[] {
   const [first, before, tip] = [points[0], points.at(-2), points.at(-1)];
   if (!first || !before || !tip) return [];
-  const corners = points.slice(1, -1).map((corner, index) => {
-    const enter = towards(corner, points[index] ?? corner, CORNER_RADIUS);
-    const leave = towards(corner, points[index + 2] ?? corner, CORNER_RADIUS);
-    return `L${pair(enter)}Q${pair(corner)} ${pair(leave)}`;
-  });
-  const end = towards(tip, before, ARROW_LENGTH);
-  const degrees = Math.round((Math.atan2(tip.y - before.y, tip.x - before.x) * 180) / Math.PI);
+  const angle = Math.atan2(tip.y - before.y, tip.x - before.x);
+  const end = {
+    x: tip.x - ARROW_LENGTH * Math.cos(angle),
+    y: tip.y - ARROW_LENGTH * Math.sin(angle),
+  };
+  const curves = [...points.slice(1, -1), end].map((to, index) =>
+    curve(points[index] ?? first, to, direction),
+  );
   return [
-    element('path', { class: 'line', d: `M${pair(first)}${corners.join('')}L${pair(end)}` }),
+    element('path', { class: 'line', d: `M${pair(first)}${curves.join('')}` }),
     element('path', {
       class: 'head',
       d: `M0 0l-${ARROW_LENGTH} -5v10z`,
-      transform: `${moveTo(tip)} rotate(${degrees})`,
+      transform: `${moveTo(tip)} rotate(${Math.round((angle * 180) / Math.PI)})`,
     }),
   ];
+}
+
+function curve(from: Point, to: Point, direction: Direction): string {
+  const axis = direction === 'TB' ? 'y' : 'x';
+  const middle = { [axis]: (from[axis] + to[axis]) / 2 };
+  return `C${pair({ ...from, ...middle })} ${pair({ ...to, ...middle })} ${pair(to)}`;
 }
 
 function drawZone({ zone, box }: Layout['zones'][number], direction: Direction): Markup {
@@ -67,12 +77,6 @@ function drawZone({ zone, box }: Layout['zones'][number], direction: Direction):
     element('rect', { width: box.width, height: box.height }),
     lines.map((line, index) => element('text', { x: 14, y: 26 + index * 19 }, line)),
   );
-}
-
-/** The point at a distance along a segment, but never past its middle. */
-function towards(from: Point, to: Point, distance: number): Point {
-  const share = Math.min(0.5, distance / Math.hypot(to.x - from.x, to.y - from.y));
-  return { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
 }
 
 function pair({ x, y }: Point): string {

@@ -23,16 +23,17 @@ export interface Link {
   from: string;
   to: string;
   transport: Transport;
-  /** The protocol and transport, then the credential. */
-  label: [string, string];
+  protocol: 'gRPC' | 'HTTP';
+  /** In words: what the caller attaches, or else what the callee asks for. */
+  credential: string;
   edges: Edge[];
 }
 
 /** A verdict, or `bypassed` for an entry point of any verdict that has a bypass. */
 export type Mark = Access | 'bypassed';
 
-/** Most urgent first. */
-export const MARKS: readonly Mark[] = ['open', 'bypassed', 'unknown', 'public', 'protected'];
+/** The verdicts, most urgent first, then the mark that is counted on top of them. */
+export const MARKS: readonly Mark[] = ['open', 'unknown', 'public', 'protected', 'bypassed'];
 
 export const ZONE_TITLES: Record<Zone, string> = {
   internet: 'Internet',
@@ -47,11 +48,11 @@ const OUTSIDER_CAPTIONS: Record<Outsider['kind'], string> = {
   unresolved: 'address not resolved',
 };
 
-const TRANSPORT_NAMES: Record<Transport, string> = {
+export const TRANSPORT_NAMES: Record<Transport, string> = {
   plaintext: 'plaintext',
   tls: 'TLS',
   'mutual-tls': 'mutual TLS',
-  unknown: 'TLS not known',
+  unknown: 'TLS unknown',
 };
 
 export function buildGraph(analysis: Analysis): AuthGraph {
@@ -75,11 +76,12 @@ export function hasMark(entry: EntryPoint, mark: Mark): boolean {
 }
 
 /** How many of a node's entry points carry each mark, leaving out the marks that none has. */
-export function tally(node: GraphNode): { mark: Mark; count: number }[] {
-  return MARKS.map((mark) => ({
-    mark,
-    count: node.entryPoints.filter((entry) => hasMark(entry, mark)).length,
-  })).filter(({ count }) => count > 0);
+export function tally(node: GraphNode): { mark: Mark; text: string }[] {
+  return MARKS.flatMap((mark) => {
+    const count = node.entryPoints.filter((entry) => hasMark(entry, mark)).length;
+    const text = `${count} ${mark === 'bypassed' ? 'with bypass' : mark}`;
+    return count > 0 ? [{ mark, text }] : [];
+  });
 }
 
 export function isExposed(node: GraphNode): boolean {
@@ -89,8 +91,13 @@ export function isExposed(node: GraphNode): boolean {
 /** `2 open, 5 protected`, or nothing for a node without entry points. */
 export function describeTally(node: GraphNode): string {
   return tally(node)
-    .map(({ mark, count }) => `${count} ${mark}`)
+    .map(({ text }) => text)
     .join(', ');
+}
+
+/** The protocol with its transport, then the credential. */
+export function describeMechanism({ protocol, transport, credential }: Link): [string, string] {
+  return [`${protocol} · ${TRANSPORT_NAMES[transport]}`, credential];
 }
 
 function serviceNode({ name, zone, frameworks, language }: Service): GraphNode {
@@ -109,12 +116,9 @@ function linksOf(edges: Edge[]): Link[] {
     const { from, to } = edge;
     const transport = transportOf(edge);
     const protocol = edge.protocol === 'grpc' ? 'gRPC' : 'HTTP';
-    const label: Link['label'] = [
-      `${protocol} · ${TRANSPORT_NAMES[transport]}`,
-      credentialOf(edge),
-    ];
-    const id = JSON.stringify([from, to, ...label]);
-    const link = links.get(id) ?? { id, from, to, transport, label, edges: [] };
+    const credential = credentialOf(edge);
+    const id = JSON.stringify([from, to, protocol, transport, credential]);
+    const link = links.get(id) ?? { id, from, to, protocol, transport, credential, edges: [] };
     link.edges.push(edge);
     links.set(id, link);
   }

@@ -1,5 +1,6 @@
-import { drawBox, type Size } from './cards';
+import { drawBox } from './cards';
 import { drawArrow, moveTo } from './drawing';
+import type { Size } from './geometry';
 import { drawGlyph, GLYPH_SIZE } from './glyphs';
 import { MARKS, type Mark, type Transport } from './graph';
 import { element, type Markup } from './markup';
@@ -8,7 +9,7 @@ import { textWidth } from './text';
 
 export const MARK_MEANINGS: Record<Mark, string> = {
   open: 'anyone gets in',
-  bypassed: 'a switch skips the check',
+  bypassed: 'a switch can skip the check',
   unknown: 'could not tell',
   public: 'open on purpose',
   protected: 'needs a credential',
@@ -36,7 +37,7 @@ const KEY_GROUPS: Key[][] = [
     boxKey('external', 'outside party'),
     lineKey('plaintext', 'plaintext call'),
     lineKey('tls', 'TLS call'),
-    lineKey('unknown', 'TLS not known'),
+    lineKey('unknown', 'TLS unknown'),
   ],
 ];
 
@@ -62,7 +63,10 @@ function boxKey(kind: Parameters<typeof drawBox>[0], text: string): Key {
 }
 
 function lineKey(transport: Transport, text: string): Key {
-  const arrow = drawArrow([0, SAMPLE.width].map((x) => ({ x, y: SAMPLE.height / 2 })));
+  const arrow = drawArrow(
+    [0, SAMPLE.width].map((x) => ({ x, y: SAMPLE.height / 2 })),
+    'LR',
+  );
   const sample = element('g', { class: `link ${transport}` }, arrow);
   return { sample, sampleWidth: SAMPLE.width, text };
 }

@@ -1,5 +1,5 @@
 import type { Analysis } from '../../model/analysis';
-import { buildGraph, describeTally, isExposed, ZONE_TITLES } from './graph';
+import { buildGraph, describeMechanism, describeTally, isExposed, ZONE_TITLES } from './graph';
 import type { GraphNode, Transport } from './graph';
 import { LIGHT } from './styles';
 
@@ -24,8 +24,10 @@ export function renderMermaid(analysis: Analysis): string {
       'end',
     );
   }
-  for (const { from, to, transport, label } of links) {
-    lines.push(`${ids.get(from)} ${ARROWS[transport]}|${mermaidLabel(...label)}| ${ids.get(to)}`);
+  for (const link of links) {
+    const { from, to, transport } = link;
+    const label = mermaidLabel(...describeMechanism(link));
+    lines.push(`${ids.get(from)} ${ARROWS[transport]}|${label}| ${ids.get(to)}`);
   }
   lines.push(`classDef exposed stroke:${LIGHT.open},stroke-width:3px`);
   const plaintext = links.flatMap((link, index) => (link.transport === 'plaintext' ? [index] : []));

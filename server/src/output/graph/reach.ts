@@ -2,16 +2,18 @@ import type { Edge } from '../../model/analysis';
 import type { EntryPoint } from '../../model/entry-point';
 import type { AuthGraph, GraphNode } from './graph';
 
-export interface Reached {
+/** One way into a service. An entry point is listed under the first way that reaches it. */
+export interface Way {
+  service: string;
   /** The services passed on the way in, starting at the one that faces the internet. */
   via: string[];
-  /** False when the way in rests on a bypass, or on a verdict or callee that is not known. */
+  /** False when the way rests on a bypass, or on a verdict, port or callee that is not known. */
   certain: boolean;
   entryPoints: EntryPoint[];
 }
 
 export interface Reach {
-  services: Map<string, Reached>;
+  ways: Way[];
   /** The ids of the links that lead in. */
   links: Set<string>;
 }
@@ -21,7 +23,7 @@ export interface Reach {
  * more. It follows calls between services, not between handlers, so "behind" is an upper bound.
  */
 export function anonymousReach(graph: AuthGraph): Reach {
-  const reach: Reach = { services: new Map(), links: new Set() };
+  const reach: Reach = { ways: [], links: new Set() };
   // Certain ways first, so that a doubtful way never hides a certain one.
   spread(graph, reach, true);
   spread(graph, reach, false);
@@ -32,14 +34,13 @@ function spread(graph: AuthGraph, reach: Reach, certain: boolean): void {
   const nodes = new Map(graph.nodes.map((node) => [node.name, node]));
   const admitted = (entries: EntryPoint[]): EntryPoint[] =>
     entries.filter((entry) => admitsAnonymous(entry) || (!certain && mayAdmitAnonymous(entry)));
-  const enter = (node: GraphNode, via: string[], entries: EntryPoint[]): void => {
-    const reached = reach.services.get(node.name) ?? { via, certain, entryPoints: [] };
-    reached.entryPoints = [...new Set([...reached.entryPoints, ...entries])];
-    reach.services.set(node.name, reached);
-  };
+  const enter = ({ name }: GraphNode, via: string[], entryPoints: EntryPoint[]): void =>
+    addWay(reach.ways, { service: name, via, certain, entryPoints });
 
   for (const node of graph.nodes.filter(({ zone }) => zone === 'internet')) {
-    const entries = admitted(node.entryPoints);
+    // Beside a web server, RPCs usually have a port of their own, which may well be private.
+    const web = node.entryPoints.filter(({ kind }) => kind !== 'rpc');
+    const entries = admitted(certain && web.length > 0 ? web : node.entryPoints);
     if (entries.length > 0) enter(node, [], entries);
   }
 
@@ -53,9 +54,9 @@ function spread(graph: AuthGraph, reach: Reach, certain: boolean): void {
     reach.links.add(link.id);
   }
 
-  // A Map's iterator also visits what is added meanwhile, which makes this breadth-first.
-  for (const [name, { via }] of reach.services) {
-    for (const link of graph.links.filter(({ from }) => from === name)) {
+  // The loop also visits the ways that are added meanwhile, which makes it breadth-first.
+  for (const { service, via } of reach.ways) {
+    for (const link of graph.links.filter(({ from }) => from === service)) {
       const callee = nodes.get(link.to);
       if (callee?.kind !== 'service') continue;
       for (const edge of link.edges.filter((edge) => !isChecked(edge))) {
@@ -63,11 +64,23 @@ function spread(graph: AuthGraph, reach: Reach, certain: boolean): void {
         const entries = admitted(served);
         const unseenCalleeAdmits = served.length === 0 && (!certain || edge.calleeChecks);
         if (entries.length === 0 && !unseenCalleeAdmits) continue;
-        enter(callee, [...via, name], entries);
+        enter(callee, [...via, service], entries);
         reach.links.add(link.id);
       }
     }
   }
+}
+
+/** Adds a way only if it leads somewhere new, which also ends cycles. */
+function addWay(ways: Way[], way: Way): void {
+  const earlier = ways.filter(({ service }) => service === way.service);
+  const listed = new Set(earlier.flatMap(({ entryPoints }) => entryPoints));
+  const entryPoints = [...new Set(way.entryPoints)].filter((entry) => !listed.has(entry));
+  const same = earlier.find(
+    ({ via, certain }) => certain === way.certain && via.join() === way.via.join(),
+  );
+  if (same) same.entryPoints.push(...entryPoints);
+  else if (entryPoints.length > 0 || earlier.length === 0) ways.push({ ...way, entryPoints });
 }
 
 function admitsAnonymous({ access }: EntryPoint): boolean {

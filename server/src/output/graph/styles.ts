@@ -71,7 +71,7 @@ export function drawingStyles(palette: Palette): string {
     .link.unknown .line { stroke-dasharray: 0.1 4; stroke-linecap: round }
     .link.plaintext { color: ${palette.open} }
     .link.plaintext .line { stroke-dasharray: 8 4 }
-    .link.plaintext .mechanism { font-weight: bold; fill: ${palette.open} }
+    .link.plaintext .transport { font-weight: bold; fill: ${palette.open} }
     .glyph .solid { fill: currentColor; fill-rule: evenodd }
     .glyph .outline { fill: none; stroke: currentColor; stroke-width: 1.8; stroke-linecap: round }
     ${glyphs.join('\n')}
