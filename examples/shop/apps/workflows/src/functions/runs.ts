@@ -10,14 +10,14 @@ export const listRuns = createServerFn({ method: 'GET' }).handler(async () => {
 });
 
 export const cancelRun = createServerFn({ method: 'POST' })
-  .inputValidator(z.object({ runId: z.string() }))
+  .validator(z.object({ runId: z.string() }))
   .handler(async ({ data }) => {
     await requireAuth();
     runs.cancel(data.runId);
   });
 
 export const restartRun = createServerFn({ method: 'POST' })
-  .inputValidator(z.object({ orderId: z.string() }))
+  .validator(z.object({ orderId: z.string() }))
   .handler(async ({ data }) => {
     const userId = await requireAuth();
     const order = await orders.getOrder({ userId, orderId: data.orderId });
