@@ -4,13 +4,15 @@ import { suggestion } from '../policy/nearest';
 import { messageOf } from '../workspace/errors';
 import { parseInput } from './arguments';
 import { EXIT, UsageError, type Command, type Context, type ExitCode } from './command';
+import { diff } from './commands/diff';
 import { graph } from './commands/graph';
+import { init } from './commands/init';
 import { lsp } from './commands/lsp';
 import { routes } from './commands/routes';
 import { scan } from './commands/scan';
 import { commandHelp, generalHelp } from './help';
 
-export const COMMANDS: readonly Command[] = [scan, routes, graph, lsp];
+export const COMMANDS: readonly Command[] = [scan, routes, diff, graph, init, lsp];
 
 /** Runs a command line. Whatever goes wrong becomes a message and an exit code. */
 export async function run(args: string[], context: Context): Promise<ExitCode> {

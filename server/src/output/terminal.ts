@@ -51,7 +51,3 @@ export function table(rows: Cell[][], paint: Paint): string[] {
     paint(text, style) + ' '.repeat(Math.max(0, (widths[column] ?? 0) - printable(text).length));
   return rows.map((row) => row.map(pad).join('  ').trimEnd());
 }
-
-export function count(amount: number, singular: string, plural = `${singular}s`): string {
-  return `${amount} ${amount === 1 ? singular : plural}`;
-}

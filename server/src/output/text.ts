@@ -2,7 +2,8 @@ import type { Analysis } from '../model/analysis';
 import type { Access, EntryPoint } from '../model/entry-point';
 import type { Finding, Severity } from '../model/finding';
 import { relativePath } from '../workspace/paths';
-import { count, table, type Cell, type Paint, type Style } from './terminal';
+import { countByAccess, counted, tallyText } from './entry-summary';
+import { table, type Cell, type Paint, type Style } from './terminal';
 
 export interface TextOptions {
   root: string;
@@ -15,8 +16,6 @@ const ACCESS_STYLES: Record<Access, Style> = {
   open: 'red',
   unknown: 'yellow',
 };
-
-export const ACCESS_LEVELS = Object.keys(ACCESS_STYLES) as Access[];
 
 const SEVERITY_STYLES: Record<Severity, Style> = {
   error: 'red',
@@ -67,7 +66,9 @@ export function renderRoutes(analysis: Analysis, options: TextOptions): string {
 }
 
 function why({ reason, roles, bypasses }: EntryPoint): string {
-  const switches = [...new Set(bypasses.map((bypass) => bypass.switch))];
+  const switches = [
+    ...new Set(bypasses.filter((it) => it.kind !== 'options').map((it) => it.switch)),
+  ];
   const parts = [
     reason,
     roles.length > 0 && `roles: ${roles.join(', ')}`,
@@ -109,22 +110,16 @@ function skippedLines({ skipped }: Analysis, { root, paint }: TextOptions): stri
 function serviceLines({ services, entryPoints }: Analysis, { paint }: TextOptions): string[] {
   const rows = services.map(({ name, language, frameworks }) => {
     const own = entryPoints.filter((entry) => entry.service === name);
-    const verdicts = language === 'other' ? 'not analysed' : byAccess(own) || 'no entry points';
+    const verdicts =
+      language === 'other' ? 'not analysed' : tallyText(countByAccess(own)) || 'no entry points';
     return [name, frameworks.join(', '), verdicts];
   });
   return section('Services', rows, paint);
 }
 
-function byAccess(entries: EntryPoint[]): string {
-  return ACCESS_LEVELS.flatMap((access) => {
-    const { length } = entries.filter((entry) => entry.access === access);
-    return length > 0 ? [`${length} ${access}`] : [];
-  }).join(', ');
-}
-
 function entryTotals(entries: EntryPoint[]): string {
   if (entries.length === 0) return 'No entry points found.';
-  return `${count(entries.length, 'entry point')}: ${byAccess(entries)}.`;
+  return `${counted(entries.length, 'entry point')}: ${tallyText(countByAccess(entries))}.`;
 }
 
 function findingTotals(findings: Finding[]): string {
@@ -132,8 +127,8 @@ function findingTotals(findings: Finding[]): string {
   const amount = (severity: Severity): number =>
     active.filter((finding) => finding.severity === severity).length;
   const parts = [
-    count(amount('error'), 'error'),
-    count(amount('warning'), 'warning'),
+    counted(amount('error'), 'error'),
+    counted(amount('warning'), 'warning'),
     `${amount('information')} information`,
   ];
   const accepted = findings.length - active.length;

@@ -1,5 +1,6 @@
+import { ACCESS_BY_URGENCY } from '../../output/entry-summary';
 import { renderJson } from '../../output/json';
-import { ACCESS_LEVELS, renderRoutes } from '../../output/text';
+import { renderRoutes } from '../../output/text';
 import { suggestion } from '../../policy/nearest';
 import { EXIT, UsageError, type Command } from '../command';
 import { analyzeFolder, emit, OUTPUT_FLAG, resolveFolder, SCOPE_FLAGS } from '../folder';
@@ -10,7 +11,7 @@ export const routes: Command = {
   operands: ['[DIR]'],
   flags: {
     format: { choices: ['text', 'json'], default: 'text', description: 'The output format.' },
-    access: { choices: ACCESS_LEVELS, repeats: true, description: 'List only this verdict.' },
+    access: { choices: ACCESS_BY_URGENCY, repeats: true, description: 'List only this verdict.' },
     service: { value: 'NAME', repeats: true, description: 'List only this service.' },
     ...SCOPE_FLAGS,
     ...OUTPUT_FLAG,
