@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
+import { printableLines } from '../../output/terminal';
 import { EXIT, type Command } from '../command';
 import { analyzeFolder, emit, OUTPUT_FLAG, resolveFolder, SCOPE_FLAGS } from '../folder';
 
@@ -24,7 +25,8 @@ export const graph: Command = {
       const script = readFileSync(join(import.meta.dirname, 'webview.js'), 'utf8');
       emit(renderHtml(analysis, { script, roots: [root] }), input, context);
     } else {
-      emit(format === 'svg' ? renderSvg(analysis) : renderMermaid(analysis), input, context);
+      const render = format === 'svg' ? renderSvg : renderMermaid;
+      emit(printableLines(render(analysis)), input, context);
     }
     return EXIT.clean;
   },
