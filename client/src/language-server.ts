@@ -1,5 +1,7 @@
 import * as vscode from 'vscode';
 import {
+  ErrorAction,
+  type ErrorHandler,
   type Executable,
   LanguageClient,
   type LanguageClientOptions,
@@ -17,6 +19,20 @@ import type { Analysis } from '../../server/src/model/analysis';
 import { withoutIcons } from './display';
 
 const STARTING: Status = { state: 'indexing', done: 0, total: 0 };
+
+/**
+ * By default one failed write stops the client for good, and a write fails whenever the server
+ * dies while the user types. Carrying on lets the close that follows restart it.
+ */
+class RestartingClient extends LanguageClient {
+  override createDefaultErrorHandler(maxRestartCount?: number): ErrorHandler {
+    const standard = super.createDefaultErrorHandler(maxRestartCount);
+    return {
+      error: () => ({ action: ErrorAction.Continue, handled: true }),
+      closed: () => standard.closed(),
+    };
+  }
+}
 
 /** The server process and what it knows. The client library starts it again if it dies. */
 export class LanguageServer {
@@ -62,13 +78,11 @@ export class LanguageServer {
   }
 
   private async start(): Promise<void> {
-    const client = new LanguageClient('Auth Boundaries', this.executable(), this.options());
+    const client = new RestartingClient('Auth Boundaries', this.executable(), this.options());
     this.client = client;
     client.onNotification(STATUS_NOTIFICATION, (status: Status) => this.setStatus(status));
     client.onDidChangeState(({ newState }) => {
       if (this.client !== client || newState === State.Running) return;
-      // A new process knows nothing of what the last one published, so could never withdraw it.
-      client.diagnostics?.clear();
       const stopped: Status = { state: 'failed', message: 'The server has stopped.' };
       this.setStatus(newState === State.Starting ? STARTING : stopped);
     });

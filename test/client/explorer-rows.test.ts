@@ -21,12 +21,12 @@ test('a service lists its entry points by verdict, its bypasses and its channels
   expect(outline()).toEqual([
     'api | 1 open, 1 public, 2 protected',
     '  Open | 1',
-    '    POST /export | open',
+    '    POST /export',
     '  Public | 1',
-    '    GET /health | public (@Public)',
+    '    GET /health | @Public',
     '  Protected | 2',
-    '    GET /orders | protected: Clerk session',
-    '    GET /admin | protected: Clerk session · needs admin · bypass: DEV_USER',
+    '    GET /orders | Clerk session',
+    '    GET /admin | Clerk session · needs admin · bypass: DEV_USER',
     '  Bypasses | 2',
     '    OPTIONS | 1 route · OPTIONS requests only',
     '    DEV_USER | 1 route · can be on in production',
@@ -41,11 +41,11 @@ test('a filter needs every word, in any case, in a row or above it', () => {
   expect(outline(' API  clerk Admin')).toEqual([
     'api',
     '  Protected',
-    '    GET /admin | protected: Clerk session · needs admin · bypass: DEV_USER',
+    '    GET /admin | Clerk session · needs admin · bypass: DEV_USER',
   ]);
   expect(outline('public post')).toEqual([]);
 });
 
 test('a verdict as a filter finds only entry points with that verdict', () => {
-  expect(outline('open')).toEqual(['api', '  Open', '    POST /export | open']);
+  expect(outline('open')).toEqual(['api', '  Open', '    POST /export']);
 });

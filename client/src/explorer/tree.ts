@@ -7,7 +7,7 @@ import {
   bypassReach,
   countByAccess,
   entryCount,
-  entrySummary,
+  entryDetail,
   tallyText,
 } from '../../../server/src/output/entry-summary';
 import type { IconName } from '../display';
@@ -83,7 +83,7 @@ function verdictGroups(entries: EntryPoint[]): Row[] {
 }
 
 function entryRow(entry: EntryPoint): Row {
-  const description = entrySummary(entry);
+  const description = entryDetail(entry);
   return { label: entryLabel(entry), description, icon: entry.access, location: entry };
 }
 

@@ -78,7 +78,9 @@ class Explorer implements vscode.TreeDataProvider<TreeNode>, vscode.Disposable {
     if (row.location) {
       const location = toEditorLocation(row.location);
       const { uri, range: selection } = location;
-      item.tooltip = `${row.label} · ${row.description}\n${describeLocation(location)}`;
+      item.tooltip = [row.label, row.description, describeLocation(location)]
+        .filter(Boolean)
+        .join('\n');
       item.command = { title: 'Open', command: 'vscode.open', arguments: [uri, { selection }] };
     }
     return item;

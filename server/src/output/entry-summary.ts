@@ -19,15 +19,24 @@ export const STEP_EFFECTS: Record<ChainStep['effect'], string> = {
 };
 
 /** `protected: Clerk session`, `public (@Public)` or `open`. */
-export function verdictText({ access, reason }: EntryPoint): string {
+function verdictText({ access, reason }: EntryPoint): string {
   if (reason === '') return access;
   return access === 'public' ? `public (${reason})` : `${access}: ${reason}`;
 }
 
 /** The verdict, then the roles and bypasses that qualify it. */
 export function entrySummary(entry: EntryPoint): string {
+  return withQualifiers(verdictText(entry), entry);
+}
+
+/** The same under a heading that already gives the verdict. */
+export function entryDetail(entry: EntryPoint): string {
+  return withQualifiers(entry.reason, entry);
+}
+
+function withQualifiers(lead: string, entry: EntryPoint): string {
   const switches = new Set(realBypasses(entry).map((bypass) => bypass.switch));
-  const parts = [verdictText(entry)];
+  const parts = lead ? [lead] : [];
   if (entry.roles.length > 0) parts.push(`needs ${entry.roles.join(', ')}`);
   if (switches.size > 0) parts.push(`bypass: ${[...switches].join(', ')}`);
   return parts.join(' · ');
