@@ -3,7 +3,12 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { installCodeServer, installExtension, startCodeServer } from './lib/code-server.mjs';
+import {
+  buildLogger,
+  installCodeServer,
+  installExtension,
+  startCodeServer,
+} from './lib/code-server.mjs';
 import { installNpmPackages } from './lib/dependencies.mjs';
 import { findProgram, main, projectRoot, run } from './lib/shell.mjs';
 import { buildVsix } from './lib/vsix.mjs';
@@ -30,6 +35,7 @@ async function openInBrowser(folder) {
   mkdirSync(profile, { recursive: true });
   const vsix = await buildVsix(profile);
   installCodeServer();
+  buildLogger();
   installExtension(profile, vsix);
 
   const password = randomBytes(12).toString('hex');

@@ -15,6 +15,7 @@ const home = path.resolve(
   process.env.AUTH_BOUNDARIES_CODE_SERVER ?? path.join(projectRoot, '.cache/code-server'),
 );
 const packageFolder = path.join(home, 'node_modules/code-server');
+const vscode = path.join(packageFolder, 'lib/vscode');
 const entry = path.join(packageFolder, 'out/node/entry.js');
 const receipt = path.join(home, `installed-${VERSION}`);
 
@@ -24,7 +25,6 @@ export function installCodeServer() {
   console.log(`Installing code-server ${VERSION} into ${home}.`);
   installSystemPackages([{ name: 'ripgrep', programs: ['rg'] }]);
 
-  const vscode = path.join(packageFolder, 'lib/vscode');
   const quiet = ['--no-audit', '--no-fund', '--loglevel=error'];
   const install = ['install', '--omit=dev', '--ignore-scripts', ...quiet];
   mkdirSync(home, { recursive: true });
@@ -32,12 +32,22 @@ export function installCodeServer() {
   writeFileSync(path.join(home, 'package.json'), JSON.stringify(manifest));
   for (const cwd of [home, vscode, path.join(vscode, 'extensions')]) run('npm', install, { cwd });
   run('npm', ['rebuild', 'argon2', ...quiet], { cwd: home });
-  // Without its native watcher, VS Code does not notice files that change outside it.
-  run('npm', ['rebuild', '@parcel/watcher', ...quiet], { cwd: vscode });
 
   link('node_modules', path.join(vscode, 'node_modules.asar'));
   link(findProgram('rg'), path.join(vscode, 'node_modules/@vscode/ripgrep/bin/rg'));
   writeFileSync(receipt, '');
+}
+
+/** Compiles the logger behind the Output panel. Tests do without it; a person should not. */
+export function buildLogger() {
+  if (existsSync(path.join(vscode, 'node_modules/@vscode/spdlog/build/Release/spdlog.node')))
+    return;
+  console.log('Compiling the logger of VS Code. This happens once.');
+  try {
+    run('npm', ['rebuild', '@vscode/spdlog'], { cwd: vscode, stdio: 'ignore' });
+  } catch {
+    console.warn('That needs a C++ compiler and Python. Only the Output panel will be empty.');
+  }
 }
 
 function link(target, file) {
