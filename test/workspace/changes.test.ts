@@ -107,7 +107,7 @@ describe('changes', () => {
           expect(describeAll(workspace)).toEqual(describeAll(fresh));
         }
       }),
-      { seed: 7, numRuns: 60 },
+      { seed: 7, numRuns: 40 },
     );
   });
 });

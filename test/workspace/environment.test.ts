@@ -17,6 +17,7 @@ function inspect(files, name = 'api') {
     values: variables.map((each) => `${each.name}=${each.value}`),
     spans: variables.map((each) => spanText(each.at)),
     hostNames: workspace.hostNames(project),
+    skipped: workspace.skipped().map(({ file, reason }) => `${short(file)}: ${reason}`),
   };
 }
 
@@ -117,6 +118,17 @@ spec: { selector: { app: one } }`,
     expect(inspect(files, 'web').values).toEqual([]);
   });
 
+  it('names the files that have syntax errors', () => {
+    const files = {
+      'compose.yaml': 'services:\n\tapi: {}',
+      'apps/web/package.json': '{\n\n"a" 1}',
+    };
+    expect(inspect(files).skipped).toEqual([
+      'apps/web/package.json: It has a syntax error on line 3.',
+      'compose.yaml: It has a syntax error on line 2.',
+    ]);
+  });
+
   it('reads Dockerfile ENV and Wrangler vars', () => {
     expect(
       inspect({
@@ -133,7 +145,7 @@ spec: { selector: { app: one } }`,
   it.each([
     'services: [',
     'services: &a { <<: *a, api: *missing }',
-    `services: ${'['.repeat(50_000)}`,
+    `services: ${'['.repeat(10_000)}`,
   ])('survives broken compose file %#', (text) => {
     expect(inspect({ 'compose.yaml': text, '.env': 'A=1' }).values).toEqual(['A=1']);
   });

@@ -1,4 +1,5 @@
-import { parse } from 'jsonc-parser';
+import { parse, type ParseError } from 'jsonc-parser';
+import type { Skipped } from '../model/analysis';
 import type { FileIndex } from './file-index';
 import { asObject, type JsonObject } from './json';
 import type { SourceFile } from './source-file';
@@ -13,6 +14,7 @@ export class LayoutReader {
   private readonly readWhole = new Set<string>();
   private readonly answers = new Map<string, Map<TextTest, boolean>>();
   private readonly parsed = new Map<string, JsonObject>();
+  private readonly broken = new Map<string, Skipped>();
 
   constructor(
     readonly index: FileIndex,
@@ -28,7 +30,8 @@ export class LayoutReader {
   json(file: string): JsonObject {
     let value = this.parsed.get(file);
     if (!value) {
-      value = parseLeniently(this.source(file)?.text ?? '');
+      const source = this.source(file);
+      value = source ? this.parseJson(source) : {};
       this.parsed.set(file, value);
     }
     return value;
@@ -47,17 +50,31 @@ export class LayoutReader {
     return answers.some(([test, answer]) => this.answer(editedFile, test) !== answer);
   }
 
+  noteSyntaxError(source: SourceFile, offset: number): void {
+    const reason = `It has a syntax error on line ${source.positionAt(offset).line}.`;
+    this.broken.set(source.path, { file: source.path, reason });
+  }
+
+  skipped(): Skipped[] {
+    return [...this.index.skipped(), ...this.broken.values()];
+  }
+
+  private parseJson(source: SourceFile): JsonObject {
+    const errors: ParseError[] = [];
+    try {
+      const options = { allowTrailingComma: true, allowEmptyContent: true };
+      const value: unknown = parse(source.text, errors, options);
+      if (errors[0]) this.noteSyntaxError(source, errors[0].offset);
+      return asObject(value);
+    } catch {
+      // Nesting deeper than the stack.
+      this.noteSyntaxError(source, 0);
+      return {};
+    }
+  }
+
   private answer(file: string, test: TextTest): boolean {
     const source = this.read(file);
     return source !== undefined && test(source.text);
-  }
-}
-
-function parseLeniently(text: string): JsonObject {
-  try {
-    return asObject(parse(text, [], { allowTrailingComma: true }));
-  } catch {
-    // Nesting deeper than the stack.
-    return {};
   }
 }

@@ -94,11 +94,12 @@ export class Workspace implements WorkspaceView {
   }
 
   skipped(): Skipped[] {
-    const index = this.index();
+    const { reader } = this.layout();
     const unread = [...this.sources.values()].filter(
-      (source): source is Skipped => !(source instanceof SourceFile) && index.hasFile(source.file),
+      (source): source is Skipped =>
+        !(source instanceof SourceFile) && reader.index.hasFile(source.file),
     );
-    return [...index.skipped(), ...unread].sort((a, b) => compareText(a.file, b.file));
+    return [...reader.skipped(), ...unread].sort((a, b) => compareText(a.file, b.file));
   }
 
   /**

@@ -18,7 +18,9 @@ export function readCompose(reader: LayoutReader, source: SourceFile): Deploymen
   };
   const substitutes = readBeside('.env');
 
-  const services = YamlValue.documentsOf(source).flatMap((root) => root.at('services').entries());
+  const services = YamlValue.documentsOf(source, reader).flatMap((root) =>
+    root.at('services').entries(),
+  );
   return services.map(({ key, value: service }) => {
     const envFiles = [service.at('env_file'), ...service.at('env_file').items];
     const envFileNames = asStrings(envFiles.map((each) => each.text ?? each.at('path').text));

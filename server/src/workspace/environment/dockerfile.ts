@@ -2,7 +2,7 @@ import type { SourceFile } from '../source-file';
 import type { EnvDefinition } from '../types';
 import { define } from './env-files';
 
-const ENV_INSTRUCTION = /^([ \t]*ENV[ \t]+)((?:.*\\[ \t]*\r?\n)*.*)/gim;
+const ENV_INSTRUCTION = /^([ \t]*ENV[ \t]+)((?:.*\\[ \t]*(?:\r\n?|\n))*.*)/gim;
 const ASSIGNMENT = /(?<![\w.])([\w.]+)=("(?:[^"\\]|\\.)*"|'[^']*'|[^\s\\]*)/g;
 
 /** The `ENV` instructions, last first, because a later one overrides an earlier one. */

@@ -93,7 +93,10 @@ export class Environments {
       .filter((file) => /(?<!lock)\.ya?ml$/.test(file) && !this.isTestData(file));
     const manifests = yamlFiles.filter((file) => reader.test(file, isKubernetesManifest));
     return [
-      ...readKubernetes(manifests.flatMap((file) => reader.source(file) ?? [])),
+      ...readKubernetes(
+        reader,
+        manifests.flatMap((file) => reader.source(file) ?? []),
+      ),
       ...this.sources(yamlFiles, COMPOSE_FILE).flatMap((source) => readCompose(reader, source)),
     ];
   }

@@ -1,4 +1,5 @@
 import { asStrings } from '../json';
+import type { LayoutReader } from '../layout-reader';
 import type { SourceFile } from '../source-file';
 import type { EnvDefinition } from '../types';
 import { imageName, type Deployment } from './deployment';
@@ -7,7 +8,7 @@ import { YamlValue } from './yaml-value';
 /** Helm templates are left out: they are not YAML until they are rendered. */
 export function isKubernetesManifest(text: string): boolean {
   const kinds = /^kind: *["']?(Deployment|\w+Set|Pod|(Cron)?Job|Service|ConfigMap|Secret)\b/m;
-  return kinds.test(text) && !/^[ \t]*\{\{/m.test(text);
+  return kinds.test(text) && !/(^|\s)\{\{/m.test(text);
 }
 
 interface Resource {
@@ -18,9 +19,9 @@ interface Resource {
 }
 
 /** All manifests are read together, because workloads refer to resources in other files. */
-export function readKubernetes(sources: readonly SourceFile[]): Deployment[] {
+export function readKubernetes(reader: LayoutReader, sources: readonly SourceFile[]): Deployment[] {
   const resources = sources.flatMap((source) =>
-    YamlValue.documentsOf(source).map((root): Resource => ({
+    YamlValue.documentsOf(source, reader).map((root): Resource => ({
       file: source.path,
       kind: root.at('kind').text,
       name: root.at('metadata', 'name').text,

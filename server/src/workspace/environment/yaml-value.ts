@@ -1,4 +1,5 @@
 import type { Document } from 'yaml';
+import type { LayoutReader } from '../layout-reader';
 import type { SourceFile } from '../source-file';
 import type { EnvDefinition } from '../types';
 import { define } from './env-files';
@@ -16,8 +17,15 @@ export class YamlValue {
     this.node = yaml().isAlias(node) ? node.resolve(document) : node;
   }
 
-  static documentsOf(source: SourceFile): YamlValue[] {
-    const documents = yaml().parseAllDocuments(source.text, { uniqueKeys: false });
+  /** None for a file with a syntax error, which no deployment would accept either. */
+  static documentsOf(source: SourceFile, reader: LayoutReader): YamlValue[] {
+    const text = source.text.replace(/\r(?!\n)/g, '\n');
+    const documents = yaml().parseAllDocuments(text, { uniqueKeys: false });
+    const [error] = documents.flatMap(({ errors }) => errors);
+    if (error) {
+      reader.noteSyntaxError(source, error.pos[0]);
+      return [];
+    }
     return documents.map((document) => new YamlValue(source, document, document.contents));
   }
 
