@@ -29,6 +29,7 @@ interface Listing {
 /** A snapshot of the folder tree without ignored files. Each folder is listed on first use. */
 export class FileIndex {
   private readonly listings = new Map<string, Listing | undefined>();
+  private readonly listedFiles = new Set<string>();
   private readonly problems = new Map<string, string>();
   private walked: string[] | undefined;
 
@@ -61,7 +62,7 @@ export class FileIndex {
   }
 
   hasFile(path: string): boolean {
-    return this.entry(path)?.kind === 'file';
+    return this.listedFiles.has(path) || this.entry(path)?.kind === 'file';
   }
 
   /** The indexed file at a path that may lead through linked folders. */
@@ -136,6 +137,7 @@ export class FileIndex {
       listing.entries.set(each.name, each);
       if (each.kind === 'file') listing.files.push(path);
     }
+    for (const file of listing.files) this.listedFiles.add(file);
     return listing;
   }
 

@@ -4,7 +4,7 @@ import { asObject, asStrings } from '../json';
 import type { LayoutReader } from '../layout-reader';
 import { ancestors, childPath, dirname, joinPath } from '../paths';
 import { lookUp, Packages } from './packages';
-import { PathAliases } from './tsconfig';
+import { CONFIG_NAMES, PathAliases } from './tsconfig';
 
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.cts', '.mjs', '.cjs', '.json'];
 
@@ -16,11 +16,14 @@ const COMPILED_FROM = new Map([
   ['.cjs', ['.cts', '.cjs']],
 ]);
 
+const SCOPE_FILES = ['package.json', ...CONFIG_NAMES];
+
 const BUILD_FOLDER = /^(\.\/)?(dist|build|lib|out)(\/(esm|cjs|es|types|src))*(?=\/|$)/;
 
 /** Resolves imports to the workspace's source, with nothing installed and nothing built. */
 export class ImportResolver {
   private readonly cache = new Map<string, string | undefined>();
+  private readonly scopes = new Map<string, string>();
   private readonly packages: Packages;
   private readonly aliases: PathAliases;
 
@@ -31,16 +34,34 @@ export class ImportResolver {
 
   resolve(specifier: string, fromFile: string): string | undefined {
     const folder = dirname(fromFile);
-    const key = `${folder}\0${specifier}`;
-    if (!this.cache.has(key)) this.cache.set(key, this.search(specifier, folder));
+    if (/^\.\.?(\/|$)/.test(specifier)) {
+      const path = joinPath(folder, specifier);
+      if (/(^|\/)\.{0,2}$/.test(specifier)) return this.asFolder(path);
+      return this.cached(path, () => this.asPath(path));
+    }
+    const scope = this.scopeOf(folder);
+    return this.cached(`${scope}\0${specifier}`, () => this.fromBare(specifier, scope));
+  }
+
+  private cached(key: string, search: () => string | undefined): string | undefined {
+    if (!this.cache.has(key)) this.cache.set(key, search());
     return this.cache.get(key);
   }
 
-  private search(specifier: string, folder: string): string | undefined {
-    if (/^\.\.?(\/|$)/.test(specifier)) {
-      const path = joinPath(folder, specifier);
-      return /(^|\/)\.{0,2}$/.test(specifier) ? this.asFolder(path) : this.asPath(path);
+  /** A bare specifier means the same in every folder below the nearest manifest or tsconfig. */
+  private scopeOf(folder: string): string {
+    let scope = this.scopes.get(folder);
+    if (scope === undefined) {
+      const isScope =
+        dirname(folder) === folder ||
+        SCOPE_FILES.some((name) => this.reader.index.hasFile(childPath(folder, name)));
+      scope = isScope ? folder : this.scopeOf(dirname(folder));
+      this.scopes.set(folder, scope);
     }
+    return scope;
+  }
+
+  private fromBare(specifier: string, folder: string): string | undefined {
     if (isBuiltin(specifier)) return undefined;
     return (
       first(this.aliases.candidates(specifier, folder), (path) => this.asPath(path)) ??

@@ -9,7 +9,12 @@ interface Options {
   paths?: { table: JsonObject; declaredIn: string };
 }
 
-const CONFIG_NAMES = ['tsconfig.json', 'jsconfig.json', 'tsconfig.app.json', 'tsconfig.base.json'];
+export const CONFIG_NAMES = [
+  'tsconfig.json',
+  'jsconfig.json',
+  'tsconfig.app.json',
+  'tsconfig.base.json',
+];
 
 /** Applies `paths` and `baseUrl` of the `tsconfig.json` or `jsconfig.json` above a file. */
 export class PathAliases {
