@@ -1,0 +1,169 @@
+import type { FunctionNode } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
+import { single } from './branches';
+import { construct } from './classes';
+import { ALL_RETURNED, allOf, joinValues, joinWrites } from './conditions';
+import { mergedValue, withoutForking } from './explore';
+import { force, lookUp, newList, newScope, write } from './heap';
+import { callOpaque } from './library-calls';
+import type { Frame, Machine } from './machine';
+import { getMember } from './members';
+import { bind } from './patterns';
+import { promiseOf } from './promises';
+import { attempt, Thrown, type Completion } from './signals';
+import { executeAll } from './statements';
+import {
+  isItems,
+  isNullish,
+  UNDEFINED,
+  unfollowed,
+  type Call,
+  type Closure,
+  type Scope,
+  type Slot,
+  type Value,
+} from './values';
+import { noteDoubt } from './walk-state';
+
+const DEEPEST_CALL = 48;
+const DEEPEST_RECURSION = 3;
+
+/** The cell in which a method's scope keeps its class, for `super`. */
+export const HOME = '#home';
+
+function isTooDeep(frame: Frame | undefined, node: FunctionNode): boolean {
+  let repeats = 0;
+  for (let current = frame; current; current = current.parent) {
+    if (current.node === node) repeats++;
+  }
+  return repeats >= DEEPEST_RECURSION || (frame?.depth ?? 0) >= DEEPEST_CALL;
+}
+
+function enter(machine: Machine, closure: Closure, args: readonly Slot[], at: Span, receiver?: Value): Scope {
+  const { node } = closure;
+  const scope = newScope(machine, closure.scope);
+  const values = (from: number): Value[] => args.slice(from).map((arg) => force(machine, arg, at));
+  const self = closure.self ?? receiver ?? UNDEFINED;
+  if (!node.keepsThis) {
+    scope.cells.set('this', self);
+    if (closure.home) scope.cells.set(HOME, closure.home);
+    scope.fallback = (name) => (name === 'arguments' ? newList(machine, values(0)) : undefined);
+  }
+  node.parameters.forEach(({ target, rest, isField }, index) => {
+    const arg = rest ? newList(machine, values(index)) : (args[index] ?? UNDEFINED);
+    if (target.kind === 'name') {
+      write(machine, scope, target.name, arg);
+      return;
+    }
+    bind(machine, target, force(machine, arg, at), scope, at, 'declare');
+    const field = isField && target.kind === 'default' ? target.target : undefined;
+    if (field?.kind === 'name' && self.kind === 'object') {
+      write(machine, self, field.name, lookUp(machine, scope, field.name, at));
+    }
+  });
+  return scope;
+}
+
+/** Joins the returns that set-up code takes under different configurations. */
+function joinExits(machine: Machine, frame: Frame, end: Completion | Thrown, firstLocalId: number): Value {
+  const { journal, conditions } = machine.run;
+  const exits = [...frame.exits];
+  if (!(end instanceof Thrown) && end !== ALL_RETURNED) {
+    exits.push({
+      value: end.kind === 'return' ? end.value : UNDEFINED,
+      writes: journal.writesSince(frame.journalStart),
+      condition: allOf(conditions.slice(frame.conditionsStart), frame.node.nameAt),
+    });
+  }
+  journal.rollBack(frame.journalStart);
+  joinWrites(machine, exits, firstLocalId);
+  return joinValues(exits);
+}
+
+function runBody(machine: Machine, closure: Closure, args: readonly Slot[], at: Span, receiver?: Value): Value {
+  const { run } = machine;
+  const frame: Frame = {
+    node: closure.node,
+    parent: run.frame,
+    depth: (run.frame?.depth ?? 0) + 1,
+    journalStart: run.journal.position,
+    conditionsStart: run.conditions.length,
+    exits: [],
+  };
+  machine.called.add(closure.node);
+  run.frame = frame;
+  try {
+    const scope = enter(machine, closure, args, at, receiver);
+    const end = attempt(() => executeAll(machine, closure.node.body(), scope));
+    if (frame.exits.length > 0) return joinExits(machine, frame, end, scope.id - 1);
+    if (end instanceof Thrown) throw end;
+    return end.kind === 'return' ? end.value : UNDEFINED;
+  } finally {
+    run.frame = frame.parent;
+    run.conditions.length = frame.conditionsStart;
+  }
+}
+
+/** A helper such as `parseFlag(process.env.X)`: its result is a setting, not a decision. */
+function onlyParsesSettings(closure: Closure, args: readonly Slot[]): boolean {
+  const constants = args.flatMap((arg) => (!isItems(arg) && arg.kind === 'constant' ? [arg] : []));
+  return (
+    closure.scope.lasting &&
+    !closure.node.isAsync &&
+    constants.length === args.length &&
+    constants.some((arg) => arg.origin.settings)
+  );
+}
+
+export function callFunction(
+  machine: Machine,
+  closure: Closure,
+  args: readonly Slot[],
+  at: Span,
+  receiver?: Value,
+): Value {
+  machine.tick(at);
+  if (isTooDeep(machine.run.frame, closure.node)) {
+    const result = unfollowed(`${closure.node.name}(), which recurses or nests too deeply`, at);
+    if (result.origin.doubt) noteDoubt(machine, { ...result.origin.doubt, weak: true });
+    return result;
+  }
+  const body = (): Value => runBody(machine, closure, args, at, receiver);
+  if (onlyParsesSettings(closure, args)) return withoutForking(machine, body);
+  return mergedValue(machine, closure.node.isAsync ? () => promiseOf(machine, body) : body);
+}
+
+export function callValue(
+  machine: Machine,
+  callee: Value,
+  args: readonly Value[],
+  at: Span,
+  more: Pick<Call, 'receiver' | 'argSpans'> = {},
+): Value {
+  const target = single(machine, callee);
+  const call: Call = { machine, args, at, ...more };
+  if (target.kind === 'function') return callFunction(machine, target, args, at, more.receiver);
+  if (target.kind === 'class') return construct(machine, target, args, at);
+  if (target.kind === 'opaque') return mergedValue(machine, () => callOpaque(target, call));
+  const invoke = target.kind === 'object' ? target.invoke : undefined;
+  if (invoke) return mergedValue(machine, () => invoke(call));
+  if (target.kind === 'constant' && target.origin.check) return target;
+  return mergedValue(machine, () => callOpaque(unfollowed('a function that was not found', at), call));
+}
+
+export function callMethod(
+  machine: Machine,
+  on: Value,
+  name: string,
+  args: readonly Value[],
+  at: Span,
+  argSpans?: readonly Span[],
+): Value {
+  const receiver = single(machine, on);
+  const isOwn = receiver.kind === 'object' && (receiver.cells.has(name) || receiver.class);
+  const builtIn =
+    isOwn || isNullish(receiver) && !(receiver.kind === 'constant' && receiver.origin.settings)
+      ? undefined
+      : machine.language.callMethod(name, { machine, args, at, receiver, argSpans });
+  return builtIn ?? callValue(machine, getMember(machine, receiver, name, at), args, at, { receiver, argSpans });
+}

@@ -1,0 +1,201 @@
+import type { ClassNode, FunctionNode } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
+import { single } from './branches';
+import { callFunction, callValue } from './calls';
+import { mergedValue, once } from './explore';
+import { evaluate } from './expressions';
+import { force, newHolder, newObject, newScope, read, write } from './heap';
+import { libraryInstance } from './library-calls';
+import type { Machine } from './machine';
+import { getMember } from './members';
+import {
+  constant,
+  FALSE,
+  thunk,
+  TRUE,
+  UNDEFINED,
+  type ClassValue,
+  type Closure,
+  type Obj,
+  type Scope,
+  type Slot,
+  type Value,
+} from './values';
+
+export interface ClassInfo {
+  node: ClassNode;
+  scope: Scope;
+  /** What it extends: another class, or something from a library. */
+  parent?: Value;
+  /** Its own instance methods. A decorator may replace one. */
+  methods: Map<string, Value>;
+  statics: Map<string, Slot>;
+}
+
+const MOST_ANCESTORS = 16;
+
+class ClassInfos {
+  readonly known = new WeakMap<ClassValue, ClassInfo | undefined>();
+}
+
+export function newClosure(machine: Machine, node: FunctionNode, scope: Scope, more?: Partial<Closure>): Closure {
+  return once(machine, () => ({ kind: 'function', ...newHolder(machine), node, scope, ...more }));
+}
+
+export function newClass(machine: Machine, name: string, load: ClassValue['load']): ClassValue {
+  return once(machine, () => ({ kind: 'class', ...newHolder(machine), name, load }));
+}
+
+function scopeWithThis(machine: Machine, parent: Scope, self: Value): Scope {
+  const scope = newScope(machine, parent);
+  scope.cells.set('this', self);
+  return scope;
+}
+
+function describeClass(machine: Machine, value: ClassValue): ClassInfo | undefined {
+  const loaded = value.load();
+  if (!loaded) return undefined;
+  const { node, scope } = loaded;
+  const info: ClassInfo = { node, scope, methods: new Map(), statics: new Map() };
+  for (const { name, method, value: initial, isStatic } of node.members) {
+    if (method) {
+      const closure = newClosure(machine, method, scope, { home: value });
+      (isStatic ? info.statics : info.methods).set(name, closure);
+    } else if (isStatic && initial) {
+      const compute = (): Value => evaluate(machine, initial, scopeWithThis(machine, scope, value));
+      info.statics.set(name, thunk(compute));
+    }
+  }
+  const { parent } = node;
+  info.parent = parent && machine.setUp(() => single(machine, evaluate(machine, parent, scope)));
+  return info;
+}
+
+/** A class's declaration. Asking for it parses the class's file. */
+export function classInfo(machine: Machine, value: ClassValue): ClassInfo | undefined {
+  const { known } = machine.state(ClassInfos);
+  if (!known.has(value)) {
+    known.set(value, undefined);
+    known.set(value, machine.setUp(() => describeClass(machine, value)));
+  }
+  return known.get(value);
+}
+
+/** A class and its ancestors in the workspace, nearest first. */
+export function lineage(machine: Machine, value: ClassValue): ClassValue[] {
+  const classes: ClassValue[] = [];
+  let current: Value | undefined = value;
+  while (current?.kind === 'class' && classes.length < MOST_ANCESTORS) {
+    classes.push(current);
+    current = classInfo(machine, current)?.parent;
+  }
+  return classes;
+}
+
+/** What the topmost ancestor in the workspace extends. */
+export function foreignBase(machine: Machine, value: ClassValue): Value | undefined {
+  const base = classInfo(machine, lineage(machine, value).at(-1) ?? value)?.parent;
+  return base?.kind === 'class' ? undefined : base;
+}
+
+export function instanceMember(machine: Machine, of: Value, key: string, at: Span): Value | undefined {
+  if (of.kind !== 'class') {
+    return of.kind === 'opaque' ? getMember(machine, libraryInstance(machine, of, at), key, at) : undefined;
+  }
+  if (key === 'constructor') return of;
+  for (const ancestor of lineage(machine, of)) {
+    const method = classInfo(machine, ancestor)?.methods.get(key);
+    if (method) return method;
+  }
+  const base = foreignBase(machine, of);
+  return base && instanceMember(machine, base, key, at);
+}
+
+export function classMember(machine: Machine, of: ClassValue, key: string, at: Span): Value | undefined {
+  if (key === 'name') return constant(of.name);
+  for (const ancestor of lineage(machine, of)) {
+    const slot = classInfo(machine, ancestor)?.statics.get(key);
+    const found = read(machine, ancestor, key, at) ?? (slot && force(machine, slot, at));
+    if (found) return found;
+  }
+  const base = foreignBase(machine, of);
+  return base && getMember(machine, base, key, at);
+}
+
+/** The cell in which an instance keeps the arguments given to its library base class. */
+export const BASE_ARGUMENTS = '#base arguments';
+
+/** Runs the field initialisers and the constructor of one class on an instance. */
+export function initialise(machine: Machine, of: Value, instance: Obj, args: readonly Slot[], at: Span): void {
+  const info = of.kind === 'class' ? classInfo(machine, of) : undefined;
+  if (of.kind !== 'class' || !info) {
+    write(machine, instance, BASE_ARGUMENTS, args.map((arg) => force(machine, arg, at)));
+    return;
+  }
+  const { node, parent } = info;
+  const isCircular = lineage(machine, of).length === MOST_ANCESTORS;
+  if (!node.construct && parent && !isCircular) initialise(machine, parent, instance, args, at);
+
+  node.construct?.parameters.forEach(({ isField, target }, index) => {
+    const name = target.kind === 'default' ? target.target : target;
+    const arg = args[index];
+    if (isField && name.kind === 'name' && arg) write(machine, instance, name.name, arg);
+  });
+  const scope = scopeWithThis(machine, info.scope, instance);
+  for (const { name, value, isStatic } of node.members) {
+    if (!value || isStatic) continue;
+    // A lasting instance's fields wait until they are read, which spares parsing what they import.
+    const compute = (): Value => fieldValue(machine, evaluate(machine, value, scope), value.kind);
+    write(machine, instance, name, machine.run.walk ? compute() : thunk(compute));
+  }
+  if (node.construct) {
+    const construct = newClosure(machine, node.construct, info.scope, { home: of });
+    callFunction(machine, construct, args, at, instance);
+  }
+}
+
+/** A field that starts as an empty list or record is there to be filled while the service runs. */
+function fieldValue(machine: Machine, value: Value, written: string): Value {
+  const isLiteral = written === 'list' || written === 'object';
+  if (isLiteral && value.kind === 'object' && !machine.run.walk) {
+    const isEmpty = [...value.cells.values()].every((slot) => Array.isArray(slot) && slot.length === 0);
+    if (isEmpty) value.more ??= { stored: true };
+  }
+  return value;
+}
+
+/** `new callee(...args)`. A lazy argument is computed only if the instance uses it. */
+export function construct(machine: Machine, callee: Value, args: readonly Slot[], at: Span): Value {
+  const target = single(machine, callee);
+  if (target.kind === 'class') {
+    return mergedValue(machine, () => {
+      const instance = newObject(machine, {}, { class: target });
+      initialise(machine, target, instance, args, at);
+      return instance;
+    });
+  }
+  const values = args.map((arg) => force(machine, arg, at));
+  if (target.kind === 'function') {
+    const instance = newObject(machine);
+    const result = callFunction(machine, target, values, at, instance);
+    return result.kind === 'constant' ? instance : result;
+  }
+  const result = callValue(machine, target, values, at, { receiver: UNDEFINED });
+  return result.kind === 'opaque' && result.library ? { ...result, present: true } : result;
+}
+
+/** `undefined` if it cannot be told. */
+export function isInstanceOf(machine: Machine, value: Value, of: Value): Value | undefined {
+  if (value.kind === 'constant') return constant(false, value.origin);
+  if (value.kind === 'opaque') {
+    if (!value.library || !value.present) return undefined;
+    if (of.kind === 'class') return FALSE;
+    const isExact = of.kind === 'opaque' && value.library.path === `${of.library?.path}()`;
+    return isExact ? TRUE : undefined;
+  }
+  if (value.kind !== 'object') return FALSE;
+  if (value.shape === 'promise') return constant(of.kind === 'opaque' && of.library?.path === 'Promise');
+  if (!value.class) return of.kind === 'class' ? FALSE : undefined;
+  if (of.kind === 'class') return constant(lineage(machine, value.class).includes(of));
+  return foreignBase(machine, value.class) ? undefined : FALSE;
+}

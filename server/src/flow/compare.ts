@@ -1,0 +1,175 @@
+import type { Primitive } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
+import { markBypass, presenceOfSecret, resolve, suppose } from './branches';
+import { joinValues } from './conditions';
+import {
+  isCredentialInput,
+  isProductionName,
+  isStandardHeader,
+  presentedCredential,
+} from './credentials';
+import { choose } from './explore';
+import { derived } from './heap';
+import type { Machine } from './machine';
+import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { comparisonCheck, isFraming, secretCheck, type CompareOptions } from './secrets';
+import {
+  constant,
+  FALSE,
+  isNullish,
+  keyOf,
+  originOf,
+  stringOf,
+  TRUE,
+  type Constant,
+  type Opaque,
+  type Value,
+} from './values';
+import { noteGlance } from './walk-state';
+
+/** A proposition that is not known: a fork during a request, an unknown value during set-up. */
+export function proposition(machine: Machine, key: string, origin: Origin): Value {
+  if (!machine.run.tape) return derived(machine, key, origin);
+  return suppose(machine, machine.shorten(key), origin) ? TRUE : FALSE;
+}
+
+/** The outcome of a test on known values. A path that matched nothing is on no allowlist. */
+export function testResult(result: boolean, origin: Origin): Constant {
+  const isMiss = !result && origin.route?.kind === 'allowlist';
+  return constant(result, isMiss ? { ...origin, route: undefined } : origin);
+}
+
+function isStage({ value, origin }: Constant): boolean {
+  return origin.settings?.[0]?.kind === 'stage' && isProductionName(String(value));
+}
+
+function isMethod(value: Value): boolean {
+  const { route, inputs } = originOf(value);
+  return route?.name === 'method' || inputs?.[0]?.place === 'method';
+}
+
+/** Admitting every `OPTIONS` request is a bypass of whichever route the path belongs to. */
+function asPreflight(machine: Machine, at: Span): Value {
+  if (machine.run.walk?.inHandler || choose(machine, 2) === 0) return FALSE;
+  markBypass(machine, [{ kind: 'options', name: 'OPTIONS' }], at);
+  return TRUE;
+}
+
+function constantsEqual(left: Constant, right: Constant, loose = false): Constant {
+  const bothProduction =
+    (isStage(left) && isProductionName(String(right.value))) ||
+    (isStage(right) && isProductionName(String(left.value)));
+  const bothNullish = loose && isNullish(left) && isNullish(right);
+  const isEqual = left.value === right.value || bothProduction || bothNullish;
+  return testResult(isEqual, joinOrigins(left.origin, right.origin));
+}
+
+function isEmpty(value: Primitive): boolean {
+  return value === undefined || value === null || value === '';
+}
+
+function isAbsent(machine: Machine, value: Opaque, empty: Constant, at: Span): Value {
+  const secret = presenceOfSecret(value);
+  if (secret) return constant(false, secret.origin);
+  const isKnownPresent = machine.run.path.facts.some((f) => f.key === value.key && f.choice === 0);
+  if (value.present || isKnownPresent) return FALSE;
+  const absent = proposition(machine, `${value.key}==${keyOf(empty)}`, value.origin);
+  const credential = value.origin.inputs?.find(isCredentialInput);
+  if (credential && absent === TRUE) machine.notePath({ denied: true });
+  if (credential && absent === FALSE) noteGlance(machine, credential, at);
+  return absent;
+}
+
+/** An input that a guard may wrongly let decide: one that ordinary clients do not send. */
+function customInput({ inputs = [] }: Origin): (CallerInput & { name: string }) | undefined {
+  return inputs.find(
+    (input): input is CallerInput & { name: string } =>
+      ['header', 'query', 'cookie'].includes(input.place) &&
+      input.name !== undefined &&
+      !input.decodedAt &&
+      !isStandardHeader(input),
+  );
+}
+
+/** A caller who has read the code can send the literal, so the match is a bypass. */
+function equalsLiteral(
+  machine: Machine,
+  given: Opaque,
+  text: string,
+  at: Span,
+  options: CompareOptions,
+): Value | undefined {
+  const { walk, tape } = machine.run;
+  const credential = presentedCredential(given.origin);
+  const input = credential ?? (walk?.inHandler ? undefined : customInput(given.origin));
+  if (!tape || !input || isFraming(text)) return undefined;
+  if (!suppose(machine, machine.shorten(`${given.key}==string:${text}`), given.origin)) {
+    const check = credential && comparisonCheck(given, undefined, at, options);
+    return constant(false, { check });
+  }
+  const kind = input.place === 'query' ? 'query' : 'header';
+  markBypass(machine, [{ kind, name: input.name ?? input.place }], at);
+  return TRUE;
+}
+
+function opaqueEquals(
+  machine: Machine,
+  unknown: Opaque,
+  other: Value,
+  at: Span,
+  options: CompareOptions,
+): Value {
+  let origin = joinOrigins(unknown.origin, originOf(other));
+  if (other.kind === 'constant') {
+    const { check, settings } = other.origin;
+    // A missing user matches no record, though it does match an input that is missing too.
+    const mayBeMissing = unknown.origin.inputs?.some((input) => input.place !== 'param');
+    if (check && !mayBeMissing) return constant(false, { check });
+    if (isEmpty(other.value) && !settings) return isAbsent(machine, unknown, other, at);
+    const secret = presenceOfSecret(unknown);
+    if (secret) return constant(false, secret.origin);
+
+    const text = settings ? undefined : stringOf(other);
+    const magic = text === undefined ? undefined : equalsLiteral(machine, unknown, text, at, options);
+    if (magic) return magic;
+    if (settings?.[0] && isEmpty(other.value) && customInput(unknown.origin)) {
+      origin = { ...origin, doubt: { what: `whether ${settings[0].name} is a secret`, at } };
+    }
+  }
+  return proposition(machine, `${unknown.key}==${keyOf(other)}`, origin);
+}
+
+/** Whether two values are equal for a caller who knows no secret. */
+export function equals(
+  machine: Machine,
+  first: Value,
+  second: Value,
+  at: Span,
+  options: CompareOptions = {},
+): Value {
+  if (first.kind === 'choice' && !machine.run.tape) {
+    const compare = (value: Value): Value => equals(machine, value, second, at, options);
+    return joinValues(first.options.map((it) => ({ ...it, value: compare(it.value) })));
+  }
+  const left = resolve(machine, first);
+  const right = resolve(machine, second);
+
+  const check = secretCheck(left, right, at, options) ;
+  if (check) return constant(false, { check });
+  const isOptions = (value: Value): boolean => stringOf(value)?.toUpperCase() === 'OPTIONS';
+  if (isOptions(left) !== isOptions(right) && isMethod(isOptions(left) ? right : left)) {
+    return asPreflight(machine, at);
+  }
+  if (left.kind === 'constant' && right.kind === 'constant') {
+    return constantsEqual(left, right, options.loose);
+  }
+  if (left.kind === 'opaque' && right.kind === 'opaque') {
+    if (left.key === right.key) return TRUE;
+    // Two exports of a library, such as members of one enum.
+    if (left.library?.calls.length === 0 && right.library?.calls.length === 0) return FALSE;
+  }
+  if (left.kind === 'opaque') return opaqueEquals(machine, left, right, at, options);
+  if (right.kind === 'opaque') return opaqueEquals(machine, right, left, at, options);
+  const { route, check: absence } = joinOrigins(originOf(left), originOf(right));
+  return testResult(left === right, { route, check: absence });
+}

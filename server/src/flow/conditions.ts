@@ -1,0 +1,194 @@
+import type { Span } from '../workspace/source-file';
+import type { Write } from './journal';
+import type { Machine } from './machine';
+import { joinOrigins, NO_ORIGIN } from './origin';
+import { attempt, NORMAL, Thrown, type Completion } from './signals';
+import {
+  constant,
+  isItems,
+  keyOf,
+  nextId,
+  opaque,
+  originOf,
+  UNDEFINED,
+  type Condition,
+  type Option,
+  type Slot,
+  type Value,
+} from './values';
+
+/**
+ * Set-up code does not fork. Both sides of a branch run, each under its condition, and their
+ * effects are joined: a route registered either way is found, and a guard keeps its condition.
+ */
+
+export function opposite(condition: Condition): Condition {
+  const { byDefault } = condition;
+  return { ...condition, byDefault: byDefault === undefined ? undefined : !byDefault };
+}
+
+export function allOf(conditions: readonly Condition[], at: Span): Condition {
+  const against = conditions.filter((condition) => condition.byDefault === false);
+  const unsure = conditions.some((condition) => condition.byDefault === undefined);
+  const deciding = against.length > 0 ? against : conditions;
+  return {
+    byDefault: against.length > 0 ? false : unsure ? undefined : true,
+    origin: deciding.reduce((origin, each) => joinOrigins(origin, each.origin), NO_ORIGIN),
+    at: deciding.at(-1)?.at ?? at,
+  };
+}
+
+export function under<T>(machine: Machine, conditions: readonly Condition[], code: () => T): T {
+  const stack = machine.run.conditions;
+  const height = stack.length;
+  stack.push(...conditions);
+  try {
+    return code();
+  } finally {
+    stack.length = height;
+  }
+}
+
+/** The conditions under which the current set-up code runs, for a registration to keep. */
+export function currentConditions(machine: Machine): Condition[] {
+  return [...machine.run.conditions];
+}
+
+/** Everything that a value may be, each with the conditions under which it is. */
+export function alternatives(value: Value): { value: Value; conditions: Condition[] }[] {
+  if (value.kind !== 'choice') return [{ value, conditions: [] }];
+  return value.options.flatMap((option) =>
+    alternatives(option.value).map((inner) => ({
+      value: inner.value,
+      conditions: [option.condition, ...inner.conditions],
+    })),
+  );
+}
+
+/** A list item that is there only under a condition. */
+export function onlyIf(condition: Condition, value: Value): Value {
+  return { kind: 'choice', id: nextId(), options: [{ value, condition }] };
+}
+
+const MOST_OPTIONS = 12;
+
+export function joinValues(all: readonly Option[]): Value {
+  const usual = all.find((option) => option.condition.byDefault);
+  const first = usual ?? all[0];
+  if (!first) return UNDEFINED;
+  const origin = all.reduce((sum, option) => joinOrigins(sum, option.condition.origin), NO_ORIGIN);
+  const isSame = all.every((option) => keyOf(option.value) === keyOf(first.value));
+  if (isSame) return first.value;
+
+  const isPlain = ({ value }: Option): boolean =>
+    value.kind === 'constant' || (value.kind === 'opaque' && !value.library);
+  const isDecided = all.every((option) => option.condition.byDefault !== undefined);
+  if (all.every(isPlain) && usual?.value.kind === 'constant' && isDecided) {
+    return constant(usual.value.value, joinOrigins(usual.value.origin, { settings: origin.settings }));
+  }
+  if (all.every(isPlain) && usual?.value.kind === 'opaque') return usual.value;
+  if (all.every(({ value }) => value.kind === 'constant')) {
+    return opaque(`either ${nextId()}`, joinOrigins(origin, originOf(first.value)));
+  }
+  const options = [first, ...all.filter((option) => option !== first)].slice(0, MOST_OPTIONS);
+  return { kind: 'choice', id: nextId(), options };
+}
+
+interface Side {
+  writes: readonly Write[];
+  condition: Condition;
+}
+
+function joinSlots(options: { slot: Slot | undefined; condition: Condition }[]): Slot | undefined {
+  const slots = options.map((option) => option.slot);
+  if (slots.every(isItems)) {
+    const [first = []] = slots;
+    const differs = first.findIndex((item, index) => slots.some((slot) => slot[index] !== item));
+    const shared = differs === -1 ? first.length : differs;
+    const added = options.flatMap(({ condition }, index) =>
+      (slots[index] ?? []).slice(shared).map((item) => onlyIf(condition, item)),
+    );
+    return [...first.slice(0, shared), ...added];
+  }
+  const values = options.flatMap(({ slot = UNDEFINED, condition }) => {
+    if (isItems(slot)) return [];
+    const value = slot.kind === 'thunk' ? slot.state : slot;
+    return value && value !== 'running' ? [{ value, condition }] : [];
+  });
+  if (values.length === options.length) return joinValues(values);
+  return (options.find((option) => option.condition.byDefault) ?? options[0])?.slot;
+}
+
+/** Applies the writes of sides that have been undone, each under its condition. */
+export function joinWrites(machine: Machine, sides: readonly Side[], firstLocalId: number): void {
+  const cells = new Map<string, { write: Write; bySide: Map<Side, Write> }>();
+  for (const side of sides) {
+    for (const write of side.writes) {
+      const id = `${write.holder.id}.${write.key}`;
+      const cell = cells.get(id) ?? { write, bySide: new Map() };
+      cells.set(id, cell);
+      cell.bySide.set(side, write);
+    }
+  }
+  for (const { write, bySide } of cells.values()) {
+    const { holder, key } = write;
+    // What was made on one side does not exist on the others.
+    const concerned = holder.id > firstLocalId ? [...bySide.keys()] : sides;
+    const options = concerned.map((side) => ({
+      slot: bySide.has(side) ? bySide.get(side)?.slot : holder.cells.get(key),
+      condition: side.condition,
+    }));
+    machine.run.journal.write(holder, key, options.length === 1 ? write.slot : joinSlots(options));
+  }
+}
+
+/** Runs both sides of a branch in set-up code. */
+export function bothWays(
+  machine: Machine,
+  condition: Condition,
+  then: () => Completion,
+  otherwise: () => Completion,
+): Completion {
+  const { journal, conditions, frame } = machine.run;
+  const position = journal.position;
+  const firstLocalId = nextId();
+  const runSide = (code: () => Completion, its: Condition): Side & { end: Completion | Thrown } => {
+    const end = under(machine, [its], () => {
+      const ended = attempt(code);
+      if (frame && !(ended instanceof Thrown) && ended.kind === 'return') {
+        const whole = allOf(conditions.slice(frame.conditionsStart), its.at);
+        const writes = journal.writesSince(frame.journalStart);
+        frame.exits.push({ value: ended.value, writes, condition: whole });
+      }
+      return ended;
+    });
+    const writes = journal.writesSince(position);
+    journal.rollBack(position);
+    return { end, writes, condition: its };
+  };
+  const sides = [runSide(then, condition), runSide(otherwise, opposite(condition))];
+
+  // A side that throws stops the program from starting, so the other is simply what happens.
+  const running = sides.flatMap(({ end, ...side }) => (end instanceof Thrown ? [] : [{ end, ...side }]));
+  const continuing = running.flatMap(({ end, ...side }) =>
+    end.kind === 'normal' ? [{ value: end.value, ...side }] : [],
+  );
+  const [survivor] = continuing;
+  if (!survivor) {
+    const last = running.find((side) => side.end.kind !== 'return') ?? running.at(-1);
+    if (!last) throw sides[0]?.end;
+    journal.apply(last.writes);
+    return last.end.kind === 'return' ? ALL_RETURNED : last.end;
+  }
+  if (continuing.length === 1) {
+    journal.apply(survivor.writes);
+    if (running.length === 2) conditions.push(survivor.condition);
+    return { kind: 'normal', value: survivor.value };
+  }
+  joinWrites(machine, continuing, firstLocalId);
+  const value = joinValues(continuing);
+  return value === UNDEFINED ? NORMAL : { kind: 'normal', value };
+}
+
+/** Every side returned, and the frame has each return on record. */
+export const ALL_RETURNED: Completion = { kind: 'break', label: '#returned' };

@@ -1,0 +1,92 @@
+import type { Write } from './journal';
+import type { Machine } from './machine';
+import { mergeOutcomes } from './merge';
+import type { Path } from './path';
+import { PathEnded, Passed, Thrown, type Completion } from './signals';
+import { Tape } from './tape';
+import { nextId, UNDEFINED, type Value } from './values';
+
+/** One way in which a piece of code can end. */
+export interface Outcome {
+  end: Completion | Thrown | Passed;
+  path: Path;
+  writes: Write[];
+}
+
+/** Forks the current path. Gives each number below `count` on one of the resulting paths. */
+export function choose(machine: Machine, count: number): number {
+  return machine.run.tape?.choose(count) ?? 0;
+}
+
+/** Makes something with identity, such that a replay of this path sees the same thing. */
+export function once<T>(machine: Machine, create: () => T): T {
+  return machine.run.tape ? machine.run.tape.once(create) : create();
+}
+
+/** Runs every path through some code, undoing each. */
+export function explore(machine: Machine, code: () => Completion): Outcome[] {
+  const { run } = machine;
+  const { tape: outerTape, path: start } = run;
+  const position = run.journal.position;
+  const tape = new Tape();
+  const outcomes: Outcome[] = [];
+  const record = (end: Outcome['end']): void => {
+    outcomes.push({ end, path: run.path, writes: run.journal.writesSince(position) });
+  };
+  do {
+    run.tape = tape;
+    try {
+      record(code());
+    } catch (signal) {
+      if (signal instanceof Thrown || signal instanceof Passed) record(signal);
+      else if (!(signal instanceof PathEnded)) throw signal;
+    } finally {
+      run.journal.rollBack(position);
+      run.path = start;
+      run.tape = outerTape;
+    }
+  } while (tape.advance());
+  return outcomes;
+}
+
+/**
+ * Runs code as a unit: its paths that end alike become one, and the current path goes on once for
+ * each distinct ending. This keeps branches that decide nothing from multiplying paths.
+ *
+ * A replay skips a finished unit, so code inside one must keep its state in cells, not in
+ * variables of the model that called it.
+ */
+export function merged(machine: Machine, code: () => Completion): Completion {
+  const { run } = machine;
+  if (!run.tape) return code();
+  const outcomes = run.tape.once(() => {
+    const firstLocalId = nextId();
+    return mergeOutcomes(explore(machine, code), firstLocalId);
+  });
+  const outcome = outcomes.length > 0 ? outcomes[choose(machine, outcomes.length)] : undefined;
+  if (!outcome) throw new PathEnded();
+  run.journal.apply(outcome.writes);
+  run.path = outcome.path;
+  if (outcome.end instanceof Thrown || outcome.end instanceof Passed) throw outcome.end;
+  return outcome.end;
+}
+
+export function mergedValue(machine: Machine, code: () => Value): Value {
+  if (!machine.run.tape) return code();
+  const completion = merged(machine, () => ({ kind: 'normal', value: code() }));
+  return 'value' in completion ? completion.value : UNDEFINED;
+}
+
+/** Runs code under production defaults, without forking, even during a request. */
+export function withoutForking(machine: Machine, code: () => Value): Value {
+  const { run } = machine;
+  return mergedValue(machine, () => {
+    const { tape } = run;
+    run.tape = undefined;
+    try {
+      return code();
+    } finally {
+      run.tape = tape;
+    }
+  });
+}

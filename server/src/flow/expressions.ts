@@ -1,0 +1,205 @@
+import type { Expr, ExprOf } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
+import { single } from './branches';
+import { callMethod, callValue, HOME } from './calls';
+import { classInfo, classMember, construct, initialise, instanceMember, newClass, newClosure } from './classes';
+import { alternatives, allOf, joinValues, opposite } from './conditions';
+import { mergedValue } from './explore';
+import { force, lookUp, newList, newObject } from './heap';
+import { ownKeys, someItem, spreadItems } from './lists';
+import { branchValue, evaluateLogical } from './logical';
+import type { Machine } from './machine';
+import { getIndexed, getMember } from './members';
+import { concatenate, negate, operate } from './operators';
+import { joinOrigins, type Origin } from './origin';
+import { bind } from './patterns';
+import { awaitValue } from './promises';
+import { GaveUp } from './signals';
+import {
+  constant,
+  isNullish,
+  keyOf,
+  originOf,
+  UNDEFINED,
+  unfollowed,
+  type Obj,
+  type Scope,
+  type Slot,
+  type Value,
+} from './values';
+
+export const UNREADABLE = 'code with a syntax error';
+
+function evaluateItems(machine: Machine, exprs: readonly Expr[], scope: Scope): { items: Value[]; spans: Span[]; more?: Origin } {
+  const items: Value[] = [];
+  const spans: Span[] = [];
+  let more: Origin | undefined;
+  for (const expr of exprs) {
+    if (expr.kind === 'spread') {
+      const spread = spreadItems(machine, evaluate(machine, expr.value, scope));
+      items.push(...spread.items);
+      spans.push(...spread.items.map(() => expr.at));
+      if (spread.more) more = more ? joinOrigins(more, spread.more) : spread.more;
+    } else {
+      items.push(evaluate(machine, expr, scope));
+      spans.push(expr.at);
+    }
+  }
+  return { items, spans, more };
+}
+
+function evaluateArguments(machine: Machine, exprs: readonly Expr[], scope: Scope): { args: Value[]; argSpans: Span[] } {
+  const { items, spans, more } = evaluateItems(machine, exprs, scope);
+  const spread = more && exprs.findLast((expr) => expr.kind === 'spread');
+  if (!more || !spread) return { args: items, argSpans: spans };
+  // Arguments that cannot be seen may be guards, so one stands for them, in the spread's place.
+  const unseen = someItem(machine, unfollowed('', spread.at), more);
+  const before = spans.filter((span) => span.start <= spread.at.start).length;
+  return { args: items.toSpliced(before, 0, unseen), argSpans: spans.toSpliced(before, 0, spread.at) };
+}
+
+function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: Scope): Obj {
+  const fields = new Map<string, Slot>();
+  const more: Partial<Obj> = {};
+  for (const field of expr.fields) {
+    const value = evaluate(machine, field.value, scope);
+    if (field.key) {
+      const key = single(machine, evaluate(machine, field.key, scope));
+      fields.set(key.kind === 'constant' ? String(key.value) : keyOf(key), value);
+      continue;
+    }
+    const sources = machine.run.tape ? [{ value: single(machine, value), conditions: [] }] : alternatives(value);
+    for (const { value: source, conditions } of sources) {
+      if (source.kind === 'opaque') more.more = source.origin;
+      if (source.kind !== 'object') continue;
+      more.more ??= source.more;
+      more.fallback ??= source.fallback;
+      for (const key of ownKeys(source)) {
+        const slot = source.cells.get(key) ?? UNDEFINED;
+        const condition = allOf(conditions, expr.at);
+        const either = (): Value =>
+          joinValues([
+            { value: force(machine, slot, expr.at), condition },
+            { value: force(machine, fields.get(key) ?? UNDEFINED, expr.at), condition: opposite(condition) },
+          ]);
+        fields.set(key, conditions.length === 0 ? slot : either());
+      }
+    }
+  }
+  return newObject(machine, Object.fromEntries(fields), more);
+}
+
+function callSuper(machine: Machine, expr: ExprOf<'call'>, key: Expr | undefined, scope: Scope): Value {
+  const { at } = expr;
+  const home = lookUp(machine, scope, HOME, at);
+  const receiver = lookUp(machine, scope, 'this', at);
+  const parent = home?.kind === 'class' ? classInfo(machine, home)?.parent : undefined;
+  const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
+  if (parent && !key && receiver?.kind === 'object') {
+    initialise(machine, parent, receiver, args, at);
+    return UNDEFINED;
+  }
+  const name = key?.kind === 'literal' ? String(key.value) : '';
+  let method: Value | undefined;
+  if (parent?.kind === 'class' && receiver?.kind === 'class') method = classMember(machine, parent, name, at);
+  else if (parent) method = instanceMember(machine, parent, name, at);
+  return callValue(machine, method ?? unfollowed(`super.${name}`, at), args, at, { receiver, argSpans });
+}
+
+/** What `?.` gives for a missing object, keeping the reason why it is missing. */
+function skipped(machine: Machine, object: Value, optional: boolean | undefined): Value | undefined {
+  if (!optional || (object.kind === 'choice' && !machine.run.tape)) return undefined;
+  const value = single(machine, object);
+  return isNullish(value) ? constant(undefined, originOf(value)) : undefined;
+}
+
+function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Value {
+  const { callee, at } = expr;
+  if (callee.kind === 'super') return callSuper(machine, expr, undefined, scope);
+  if (callee.kind !== 'member') {
+    const target = evaluate(machine, callee, scope);
+    const nothing = skipped(machine, target, expr.optional);
+    if (nothing) return nothing;
+    const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
+    return callValue(machine, target, args, at, { argSpans });
+  }
+  if (callee.object.kind === 'super') return callSuper(machine, expr, callee.key, scope);
+
+  const receiver = evaluate(machine, callee.object, scope);
+  const nothing = skipped(machine, receiver, callee.optional);
+  if (nothing) return nothing;
+  const key = single(machine, evaluate(machine, callee.key, scope));
+  if (expr.optional && key.kind === 'constant' && receiver.kind === 'object' && receiver.shape === 'record') {
+    const missing = skipped(machine, getMember(machine, receiver, String(key.value), at), true);
+    if (missing) return missing;
+  }
+  const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
+  if (key.kind === 'constant') return callMethod(machine, receiver, String(key.value), args, at, argSpans);
+  return callValue(machine, getIndexed(machine, receiver, key, at), args, at, { receiver, argSpans });
+}
+
+export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
+  const { at } = expr;
+  const value = (inner: Expr): Value => evaluate(machine, inner, scope);
+  switch (expr.kind) {
+    case 'literal':
+      return constant(expr.value);
+    case 'name':
+      return lookUp(machine, scope, expr.name, at) ?? unfollowed(expr.name, at);
+    case 'member': {
+      const object = value(expr.object);
+      const nothing = skipped(machine, object, expr.optional);
+      if (nothing) return nothing;
+      return expr.key.kind === 'literal' && !expr.indexed
+        ? getMember(machine, object, String(expr.key.value), at)
+        : getIndexed(machine, object, value(expr.key), at);
+    }
+    case 'call':
+      return evaluateCall(machine, expr, scope);
+    case 'new': {
+      const callee = value(expr.callee);
+      return construct(machine, callee, evaluateArguments(machine, expr.args, scope).args, at);
+    }
+    case 'list': {
+      const { items, more } = evaluateItems(machine, expr.items, scope);
+      return newList(machine, items, { more });
+    }
+    case 'object':
+      return evaluateObject(machine, expr, scope);
+    case 'function':
+      return newClosure(machine, expr.node, scope);
+    case 'class':
+      return newClass(machine, expr.node.name, () => ({ node: expr.node, scope }));
+    case 'not':
+      return negate(machine, value(expr.operand), at);
+    case 'binary':
+      return operate(machine, expr.operator, value(expr.left), value(expr.right), at, expr.loose);
+    case 'logical':
+      return mergedValue(machine, () => evaluateLogical(machine, expr, scope));
+    case 'conditional':
+      return mergedValue(machine, () =>
+        branchValue(machine, value(expr.test), expr.test.at, () => value(expr.then), () => value(expr.otherwise)),
+      );
+    case 'template':
+      return concatenate(machine, expr.parts.map(value));
+    case 'assign': {
+      const assigned = value(expr.value);
+      bind(machine, expr.target, assigned, scope, at, 'assign');
+      return assigned;
+    }
+    case 'await':
+      return awaitValue(machine, value(expr.value), at);
+    case 'intrinsic': {
+      const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
+      const model = machine.language.intrinsics[expr.name];
+      return model ? mergedValue(machine, () => model({ machine, args, at, argSpans })) : unfollowed(expr.name, at);
+    }
+    case 'spread':
+      return value(expr.value);
+    case 'super':
+      return unfollowed('super', at);
+    case 'unreadable':
+      if (machine.run.walk) throw new GaveUp({ what: UNREADABLE, at });
+      return unfollowed(UNREADABLE, at);
+  }
+}

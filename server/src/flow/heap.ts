@@ -1,0 +1,86 @@
+import type { Span } from '../workspace/source-file';
+import { once } from './explore';
+import type { Machine } from './machine';
+import { NO_ORIGIN } from './origin';
+import {
+  isItems,
+  ITEMS,
+  modelObject,
+  nextId,
+  opaque,
+  unfollowed,
+  type Holder,
+  type Obj,
+  type Scope,
+  type Slot,
+  type Value,
+} from './values';
+
+export function newHolder(machine: Machine): Holder {
+  return { id: nextId(), cells: new Map(), lasting: !machine.run.walk };
+}
+
+export function newObject(
+  machine: Machine,
+  fields: Record<string, Slot> = {},
+  more?: Partial<Obj>,
+): Obj {
+  return once(machine, () => modelObject(fields, { lasting: !machine.run.walk, ...more }));
+}
+
+export function newList(machine: Machine, items: readonly Value[], more?: Partial<Obj>): Obj {
+  return newObject(machine, { [ITEMS]: items }, { shape: 'list', ...more });
+}
+
+export function newScope(machine: Machine, parent?: Scope): Scope {
+  return once(machine, () => ({ ...newHolder(machine), parent }));
+}
+
+export function write(machine: Machine, holder: Holder, key: string, slot: Slot | undefined): void {
+  machine.run.journal.write(holder, key, slot);
+}
+
+/** A collection's items as stored, including those that are there only under a condition. */
+export function rawItems(holder: Holder): readonly Value[] {
+  const items = holder.cells.get(ITEMS);
+  return isItems(items) ? items : [];
+}
+
+/** The value in a slot, computing it if it is lazy. */
+export function force(machine: Machine, slot: Slot, at: Span): Value {
+  if (isItems(slot)) return newList(machine, slot);
+  if (slot.kind !== 'thunk') return slot;
+  if (slot.state === 'running') return unfollowed('a value that depends on itself', at);
+  if (slot.state) return slot.state;
+  slot.state = 'running';
+  try {
+    slot.state = machine.setUp(slot.compute) ?? unfollowed('a value whose set-up fails', at);
+    return slot.state;
+  } finally {
+    if (slot.state === 'running') slot.state = undefined;
+  }
+}
+
+export function read(machine: Machine, holder: Holder, key: string, at: Span): Value | undefined {
+  const slot = holder.cells.get(key);
+  return slot && force(machine, slot, at);
+}
+
+export function lookUp(machine: Machine, scope: Scope, name: string, at: Span): Value | undefined {
+  for (let current: Scope | undefined = scope; current; current = current.parent) {
+    const value = read(machine, current, name, at) ?? current.fallback?.(name, at);
+    if (value) return value;
+  }
+  return undefined;
+}
+
+export function assignName(machine: Machine, scope: Scope, name: string, value: Value): void {
+  let owner: Scope | undefined = scope;
+  while (owner && !owner.cells.has(name)) owner = owner.parent;
+  write(machine, owner ?? scope, name, value);
+}
+
+/** An unknown value computed from others. The same `operation` on the same keys is the same value. */
+export function derived(machine: Machine, operation: string, origin = NO_ORIGIN): Value {
+  return opaque(machine.shorten(operation), origin);
+}

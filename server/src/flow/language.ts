@@ -1,0 +1,20 @@
+import type { Expr, Stmt } from '../ir/nodes';
+import type { SourceFile, Span } from '../workspace/source-file';
+import type { Call, Model, Scope, Value } from './values';
+
+/** What the evaluator asks of a language: its modules and its built-in operations. */
+export interface Language {
+  /** A file's statements, and the scope in which its imports and declarations resolve. */
+  open(source: SourceFile): { statements: Stmt[]; scope: Scope };
+  /** Runs a file as a program's start, with every declaration evaluated in order. */
+  start(source: SourceFile): void;
+  intrinsics: Record<string, Model>;
+  /** A property that the language itself supplies, such as a list's `length`. */
+  member(receiver: Value, key: string, at: Span): Value | undefined;
+  /** A method that the language itself supplies. `undefined` leaves the call to the evaluator. */
+  callMethod(name: string, call: Call & { receiver: Value }): Value | undefined;
+  /** What a parameter or field of a declared type holds when nobody is seen to supply it. */
+  instanceOfType(type: Expr, scope: Scope): Value | undefined;
+  /** One of several results of a call that could not be followed. */
+  resultAt?(results: Value, index: number, count: number, at: Span): Value | undefined;
+}

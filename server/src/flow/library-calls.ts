@@ -1,0 +1,137 @@
+import type { Span } from '../workspace/source-file';
+import { callValue } from './calls';
+import { isCredentialInput, wordsOf } from './credentials';
+import { choose } from './explore';
+import { lastStep } from './library';
+import type { Machine } from './machine';
+import { opaqueMember } from './members';
+import { joinOrigins, NO_ORIGIN, type Doubt, type Origin } from './origin';
+import {
+  deepOrigin,
+  isCallable,
+  keyOf,
+  opaque,
+  type Call,
+  type LibraryRef,
+  type Opaque,
+  type Value,
+} from './values';
+import { noteDoubt } from './walk-state';
+
+/** What importing a package gives. */
+export function libraryRoot(module: string): Opaque {
+  return opaque(`${module}#`, NO_ORIGIN, { present: true, library: { module, path: '', calls: [] } });
+}
+
+/** The path from a package's import to a value, if the value comes from that package. */
+export function libraryPath(value: Value | undefined, ...modules: string[]): string | undefined {
+  const library = value?.kind === 'opaque' ? value.library : undefined;
+  const isFrom = (module: string): boolean => `${library?.module}/`.startsWith(`${module}/`);
+  return modules.some(isFrom) ? library?.path : undefined;
+}
+
+export function libraryMember(machine: Machine, owner: Opaque, library: LibraryRef, key: string, at: Span): Value {
+  if (key === 'default' && library.path === '') return owner;
+  const path = library.path === '' ? key : `${library.path}.${key}`;
+  for (const model of machine.libraries.valueModels(library.module, path)) {
+    const value = model(machine, at, { ...library, path });
+    if (value) return value;
+  }
+  const isExport = library.calls.length === 0;
+  const builtIn = isExport ? undefined : machine.language.member(owner, key, at);
+  return builtIn ?? { ...opaqueMember(machine, owner, key), present: isExport, library: { ...library, path } };
+}
+
+function callResult(callee: Opaque, { machine, args, at }: Call, origin: Origin): Opaque {
+  // Without arguments a call may still differ each time, as a clock does.
+  const key = machine.shorten(`${callee.key}(${args.map(keyOf).join()})@${at.start}`);
+  const { library } = callee;
+  if (!library) return opaque(key, origin);
+  const calls = [...library.calls, { name: lastStep(library.path), args, at }].slice(-12);
+  return opaque(key, origin, { library: { ...library, path: `${library.path}()`, calls } });
+}
+
+/** An instance of a library class whose construction is not seen. */
+export function libraryInstance(machine: Machine, type: Opaque, at: Span): Opaque {
+  const instance = callResult(type, { machine, args: [], at }, type.origin);
+  return { ...instance, key: `${type.key}()`, present: true };
+}
+
+const AUTH_WORD =
+  /auth|session|token|verif|permission|guard|login|sign ?in|jwt|oidc|saml|sso|keycloak|identity|credential|protect|\b(acl|rbac|casl|user)\b/;
+
+/** Names of libraries may raise a doubt. They never settle one. */
+export function soundsLikeAuth({ module, path }: Pick<LibraryRef, 'module' | 'path'>): boolean {
+  return AUTH_WORD.test(wordsOf(`${module} ${path}`));
+}
+
+export function describeLibrary({ module, path }: LibraryRef): Pick<Doubt, 'what' | 'symbol'> {
+  const name = path.replaceAll('()', '');
+  return {
+    what: name === '' ? module : `${name} from ${module}`,
+    symbol: `${module}#${name || 'default'}`,
+  };
+}
+
+/** The doubt that a call raises, and whether the call might itself turn the caller away. */
+function doubtAbout(callee: Opaque, given: Origin, call: Call): { doubt: Doubt; mayRefuse: boolean } {
+  const { library, origin } = callee;
+  const inputs = given.inputs ?? [];
+  const isSuggestive = library !== undefined && soundsLikeAuth(library);
+  const seesRequest = inputs.some(({ place, name }) => place === 'request' || (place === 'header' && !name));
+  const isAhead = call.machine.run.walk?.inHandler === false;
+  const mayRefuse = inputs.some(isCredentialInput) || (seesRequest && (isAhead || isSuggestive));
+  const subject = library
+    ? describeLibrary(library)
+    : { what: origin.doubt?.what ?? `${callee.name ?? 'a function'}()`, symbol: origin.doubt?.symbol };
+  const weak = !mayRefuse && !isSuggestive && !given.check;
+  return { doubt: { ...subject, at: call.at, weak }, mayRefuse };
+}
+
+function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
+  const { machine, args, at } = call;
+  const next = args.find((arg) => arg.kind === 'object' && arg.continues);
+  if (next) {
+    if (result.origin.doubt && !isCertain) noteDoubt(machine, { ...result.origin.doubt, weak: false });
+    callValue(machine, next, [], at);
+  }
+  const callback = args.findLast(isCallable);
+  if (!callback || (!isCertain && choose(machine, 2) === 1)) return;
+  const unknown = (index: number): Value => opaque(`${result.key}/${index}`, result.origin);
+  callValue(machine, callback, [0, 1, 2].map(unknown), at);
+}
+
+/** The treatment of a call that no model knows. */
+function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin): Value {
+  const { machine } = call;
+  const role = callee.library && machine.libraries.roleOf(callee.library.module);
+  const wrapped = callee.library?.path.endsWith('()') && callee.library.calls.at(-1)?.args.find(isCallable);
+  if (role === 'wrapper' && wrapped) return callValue(machine, wrapped, call.args, call.at, call);
+
+  const { doubt, mayRefuse } = doubtAbout(callee, given, call);
+  const isCallersOwn = !callee.library && callee.origin.inputs && !callee.origin.doubt;
+  const isHarmless = role !== undefined || Boolean(isCallersOwn);
+  // What a harmless function makes of a missing user is still not known.
+  const isDoubtful = !isHarmless || given.check !== undefined;
+  const origin = { ...result.origin, check: undefined, route: undefined };
+  const value = { ...result, origin: isDoubtful ? joinOrigins(origin, { doubt }) : origin };
+  if (machine.run.tape) {
+    if (mayRefuse && !isHarmless) noteDoubt(machine, doubt);
+    if (role !== 'wrapper') runCallbacks(call, value, isHarmless);
+  }
+  return value;
+}
+
+/** Calls something whose code is not in the workspace. */
+export function callOpaque(callee: Opaque, call: Call): Value {
+  const given = deepOrigin(call.args);
+  const result = callResult(callee, call, joinOrigins(callee.origin, given));
+  const { library } = callee;
+  if (library) {
+    for (const model of call.machine.libraries.callModels(library)) {
+      const value = model({ ...call, library, name: lastStep(library.path), result });
+      if (value) return value;
+    }
+  }
+  return callUnknown(callee, call, result, given);
+}

@@ -1,0 +1,76 @@
+import type { Span } from '../workspace/source-file';
+import { holds, resolve } from './branches';
+import { alternatives, onlyIf } from './conditions';
+import { rawItems, write } from './heap';
+import type { Machine } from './machine';
+import { joinOrigins, type Origin } from './origin';
+import { secretSetting } from './credentials';
+import { constant, ITEMS, keyOf, opaque, withOrigin, type Obj, type Value } from './values';
+
+/** Lists stop growing here, so that a loop cannot exhaust memory. */
+const MOST_ITEMS = 5_000;
+
+/** An item that stands for any of those that are not known. */
+export function someItem(machine: Machine, collection: Value, origin: Origin): Value {
+  // Under production defaults, a list that is configured by an unset variable has no such item.
+  const { settings, ...rest } = origin;
+  const isUnset = collection.kind === 'object' && settings && !secretSetting(origin);
+  if (isUnset && !Object.values(rest).some(Boolean)) return constant(undefined, origin);
+  const name = collection.kind === 'opaque' ? collection.name : undefined;
+  return opaque(machine.shorten(`${keyOf(collection)}[]`), origin, { name });
+}
+
+/** The origin of what a collection may hold beyond its known items. */
+export function unknownItems(machine: Machine, collection: Obj): Origin | undefined {
+  const isCache = collection.shape === 'map' || collection.shape === 'set';
+  const fillsLater = isCache && collection.lasting && rawItems(collection).length === 0;
+  return collection.more ?? (fillsLater && machine.run.walk ? { stored: true } : undefined);
+}
+
+/** The items that a collection has on this path, or under production defaults during set-up. */
+export function itemsOf(machine: Machine, collection: Obj): Value[] {
+  const isThere = (item: Value): boolean =>
+    item.kind !== 'choice' ||
+    item.options.length > 1 ||
+    item.options.every((option) => holds(machine, option.condition) && isThere(option.value));
+  const { route } = collection.origin;
+  return rawItems(collection)
+    .filter(isThere)
+    .map((item) => (route ? withOrigin(item, { route }) : item));
+}
+
+/** What `...value` adds to a list or an argument list. Conditional items stay conditional. */
+export function spreadItems(machine: Machine, spread: Value): { items: Value[]; more?: Origin } {
+  const options = machine.run.tape
+    ? [{ value: resolve(machine, spread), conditions: [] }]
+    : alternatives(spread);
+  let more: Origin | undefined;
+  const items = options.flatMap(({ value, conditions }) => {
+    const unseen = value.kind === 'object' ? value.more : value.kind === 'opaque' && value.origin;
+    if (unseen) more = more ? joinOrigins(more, unseen) : unseen;
+    if (value.kind !== 'object') return [];
+    const own = machine.run.tape ? itemsOf(machine, value) : rawItems(value);
+    return own.map((item) => conditions.reduceRight((inner, it) => onlyIf(it, inner), item));
+  });
+  return { items: items.slice(0, MOST_ITEMS), more };
+}
+
+export function append(machine: Machine, collection: Obj, items: readonly Value[]): void {
+  write(machine, collection, ITEMS, [...rawItems(collection), ...items].slice(0, MOST_ITEMS));
+}
+
+/** The cell under which a map keeps the value of a key. */
+export function mapCell(key: Value): string {
+  return `#key ${keyOf(key)}`;
+}
+
+/** The keys of a record's own properties. */
+export function ownKeys(object: Obj): string[] {
+  return [...object.cells.keys()].filter((key) => !key.startsWith('#'));
+}
+
+export function unknownItemsOf(machine: Machine, value: Value, at: Span): Origin | undefined {
+  if (value.kind === 'opaque') return value.origin;
+  if (value.kind === 'object') return unknownItems(machine, value);
+  return value.kind === 'constant' ? undefined : { doubt: { what: 'a collection', at } };
+}

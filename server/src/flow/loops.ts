@@ -1,0 +1,96 @@
+import type { StmtOf } from '../ir/nodes';
+import { conditionOf, isTrue, presenceOfSecret, resolve, suppose } from './branches';
+import { alternatives, under } from './conditions';
+import { evaluate } from './expressions';
+import { newList, newScope, rawItems } from './heap';
+import { itemsOf, ownKeys, someItem, spreadItems, unknownItemsOf } from './lists';
+import type { Machine } from './machine';
+import { getIndexed } from './members';
+import { bind } from './patterns';
+import { NORMAL, type Completion } from './signals';
+import { executeAll, executeBlock } from './statements';
+import { constant, keyOf, opaque, type Condition, type Scope, type Value } from './values';
+import type { Span } from '../workspace/source-file';
+
+const MOST_COUNTED_TURNS = 200;
+/** A loop whose end is not known shows what it can do within this many turns. */
+const MOST_UNKNOWN_TURNS = 2;
+
+export interface Entry {
+  key: Value;
+  item: Value;
+  /** During set-up: the item is there only under these. */
+  conditions: Condition[];
+}
+
+function knownEntries(machine: Machine, over: Value, at: Span): Entry[] {
+  const isKeyed = over.kind === 'object' && (over.shape === 'record' || over.shape === 'map');
+  if (isKeyed) {
+    const keys = over.shape === 'map' ? rawItems(over) : ownKeys(over).map((key) => constant(key));
+    return keys.map((key) => ({ key, item: getIndexed(machine, over, key, at), conditions: [] }));
+  }
+  if (machine.run.tape) {
+    const items = over.kind === 'object' ? itemsOf(machine, over) : [];
+    return items.map((item, index) => ({ key: constant(index), item, conditions: [] }));
+  }
+  return spreadItems(machine, over).items.flatMap((item, index) =>
+    alternatives(item).map(({ value, conditions }) => ({ key: constant(index), item: value, conditions })),
+  );
+}
+
+/** What a loop over a collection visits: its known entries, then one that stands for the rest. */
+export function entriesOf(machine: Machine, collection: Value, at: Span): Entry[] {
+  const over = machine.run.tape ? resolve(machine, collection) : collection;
+  const entries = knownEntries(machine, over, at);
+  const origin = over.kind === 'choice' ? undefined : unknownItemsOf(machine, over, at);
+  if (!origin) return entries;
+  const item = someItem(machine, over, origin);
+  const isCertain = item.kind !== 'opaque' || presenceOfSecret(item) !== undefined;
+  if (machine.run.tape && !isCertain && !suppose(machine, `any ${keyOf(item)}`, { doubt: origin.doubt })) {
+    return entries;
+  }
+  const conditions = machine.run.tape || isCertain ? [] : [{ byDefault: undefined, origin, at }];
+  return [...entries, { key: opaque(`key ${keyOf(item)}`, origin), item, conditions }];
+}
+
+/** How the loop ends after a turn that ended so, or `undefined` if it goes on. */
+function endOfLoop(turn: Completion, label: string | undefined): Completion | undefined {
+  if (turn.kind === 'normal') return undefined;
+  if (turn.kind !== 'break' && turn.kind !== 'continue') return turn;
+  if (turn.label && turn.label !== label) return turn;
+  return turn.kind === 'break' ? NORMAL : undefined;
+}
+
+export function executeEach(machine: Machine, loop: StmtOf<'each'>, scope: Scope): Completion {
+  const over = evaluate(machine, loop.over, scope);
+  // JavaScript gives a map's entries as pairs; Go binds the key and the item separately.
+  const givesPairs = over.kind === 'object' && over.shape === 'map' && loop.item.kind === 'items';
+  for (const { key, item, conditions } of entriesOf(machine, over, loop.at)) {
+    const inner = newScope(machine, scope);
+    bind(machine, loop.key, key, inner, loop.at, 'declare');
+    bind(machine, loop.item, givesPairs ? newList(machine, [key, item]) : item, inner, loop.at, 'declare');
+    const turn = under(machine, conditions, () => executeAll(machine, loop.body, inner));
+    const end = endOfLoop(turn, loop.label);
+    if (end) return end;
+  }
+  return NORMAL;
+}
+
+export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope): Completion {
+  const { run } = machine;
+  const { test } = loop;
+  let unknownTurns = 0;
+  for (let turns = 0; turns < MOST_COUNTED_TURNS && unknownTurns < MOST_UNKNOWN_TURNS; turns++) {
+    const { facts } = run.path;
+    const value = test ? evaluate(machine, test, scope) : constant(true);
+    const goesOn = run.tape ? isTrue(machine, value, loop.at) : conditionOf(value, loop.at);
+    if (goesOn === false) break;
+    if (!test || test.kind === 'literal' || goesOn !== true || run.path.facts !== facts) unknownTurns++;
+
+    const conditions = goesOn === true ? [] : [goesOn];
+    const end = endOfLoop(under(machine, conditions, () => executeBlock(machine, loop.body, scope)), loop.label);
+    if (end) return end;
+    executeAll(machine, loop.step, scope);
+  }
+  return NORMAL;
+}

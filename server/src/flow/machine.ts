@@ -1,0 +1,116 @@
+import type { FunctionNode } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
+import type { Project, WorkspaceView } from '../workspace/types';
+import { Journal, type Write } from './journal';
+import type { Language } from './language';
+import type { LibraryTable } from './library';
+import { Observations } from './observations';
+import { START, type Path } from './path';
+import { GaveUp, Passed, Thrown } from './signals';
+import type { Tape } from './tape';
+import type { Condition, Value } from './values';
+import type { WalkState } from './walk-state';
+
+const SET_UP_STEPS = 200_000;
+
+export interface Frame {
+  node: FunctionNode;
+  parent: Frame | undefined;
+  depth: number;
+  /** Where the journal and the conditions stood at the call. */
+  journalStart: number;
+  conditionsStart: number;
+  /** Returns that set-up code takes only under some configuration. */
+  exits: { value: Value; writes: Write[]; condition: Condition }[];
+}
+
+/** The part of the machine that is set aside while something lazy is computed. */
+export class Run {
+  readonly journal = new Journal();
+  /** During set-up: the conditions under which the current code runs. */
+  readonly conditions: Condition[] = [];
+  frame: Frame | undefined;
+  steps = 0;
+  /** Set while a request is evaluated. */
+  walk: WalkState | undefined;
+  /** Set while branches fork into paths. Without it, both sides run and their effects join. */
+  tape: Tape | undefined;
+  path: Path = START;
+}
+
+/** The evaluator's state for one project. Nothing in it is shared with another. */
+export class Machine {
+  run = new Run();
+  readonly language: Language;
+  readonly observations = new Observations();
+  /** Every function that has been called, to find set-up code that nothing reaches. */
+  readonly called = new Set<FunctionNode>();
+  /** Files whose evaluation was cut short, and why. */
+  readonly problems = new Map<string, string>();
+  private readonly states = new Map<unknown, unknown>();
+  private readonly shortKeys = new Map<string, string>();
+
+  constructor(
+    readonly workspace: WorkspaceView,
+    readonly project: Project,
+    readonly libraries: LibraryTable,
+    createLanguage: (machine: Machine) => Language,
+  ) {
+    this.language = createLanguage(this);
+  }
+
+  /** The one instance of a model's state class on this machine. */
+  state<T>(type: new (machine: Machine) => T): T {
+    if (!this.states.has(type)) this.states.set(type, new type(this));
+    return this.states.get(type) as T;
+  }
+
+  /**
+   * Runs set-up code whose effects last, whatever path or branch happened to need it. Gives
+   * `undefined` if that code throws or outruns its budget.
+   */
+  setUp<T>(compute: () => T): T | undefined {
+    try {
+      return this.detached(compute);
+    } catch (signal) {
+      if (signal instanceof GaveUp) this.noteProblem(signal.doubt.at, `could not follow ${signal.doubt.what}`);
+      else if (!(signal instanceof Thrown || signal instanceof Passed)) throw signal;
+      return undefined;
+    }
+  }
+
+  /** Counts a step against the budget. */
+  tick(at: Span): void {
+    const { run } = this;
+    if (++run.steps > (run.walk?.stepLimit ?? SET_UP_STEPS)) {
+      throw new GaveUp({ what: 'code that takes too many steps', at }, true);
+    }
+  }
+
+  /** Runs code with a fresh journal, path and budget. */
+  detached<T>(compute: () => T): T {
+    const interrupted = this.run;
+    this.run = new Run();
+    try {
+      return compute();
+    } finally {
+      this.run = interrupted;
+    }
+  }
+
+  /** Keeps the keys of derived values from growing with every derivation. */
+  shorten(key: string): string {
+    if (key.length <= 60) return key;
+    const short = this.shortKeys.get(key) ?? `$${this.shortKeys.size}`;
+    this.shortKeys.set(key, short);
+    return short;
+  }
+
+  notePath(change: Partial<Path>): void {
+    this.run.path = { ...this.run.path, ...change };
+  }
+
+  noteProblem(at: Span, reason: string): void {
+    if (!this.problems.has(at.source.path)) this.problems.set(at.source.path, reason);
+  }
+}

@@ -1,0 +1,172 @@
+import type { Span } from '../workspace/source-file';
+import { decide, single } from './branches';
+import { classMember, instanceMember } from './classes';
+import { callFunction } from './calls';
+import { joinValues } from './conditions';
+import { describeInput, isCredentialInput, credentialKindOf } from './credentials';
+import { read, rawItems, write } from './heap';
+import { libraryMember } from './library-calls';
+import { itemsOf, mapCell, ownKeys, someItem, unknownItems } from './lists';
+import type { Machine } from './machine';
+import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { Thrown } from './signals';
+import {
+  constant,
+  isNullish,
+  ITEMS,
+  keyOf,
+  opaque,
+  originOf,
+  UNDEFINED,
+  unfollowed,
+  withOrigin,
+  type Constant,
+  type Obj,
+  type Opaque,
+  type Value,
+} from './values';
+import { noteDenial } from './walk-state';
+
+/** Reading from a collection of inputs names the input; a body's fields nest. */
+function narrowInput(input: CallerInput, key: string): CallerInput {
+  const isField = input.place === 'body' && !/^\d+$/.test(key);
+  return input.name === undefined || isField ? { ...input, name: key } : input;
+}
+
+export function opaqueMember(machine: Machine, object: Opaque, key: string): Opaque {
+  const { inputs } = object.origin;
+  const origin = inputs
+    ? { ...object.origin, inputs: inputs.map((input) => narrowInput(input, key)) }
+    : object.origin;
+  const isHeaders = inputs?.[0]?.place === 'header' && inputs[0].name === undefined;
+  const name = /^\d+$/.test(key) ? object.name : key;
+  return opaque(machine.shorten(`${object.key}.${isHeaders ? key.toLowerCase() : key}`), origin, { name });
+}
+
+/**
+ * Ahead of the handler, reading from a missing user throws and so turns the caller away. Inside
+ * it the caller is already in, and a crash is no protection.
+ */
+function memberOfNothing(machine: Machine, nothing: Constant, key: string, at: Span): Value {
+  const { check, settings } = nothing.origin;
+  if (settings) return opaque(`${settings[0]?.name}.${key}`, { settings });
+  if (!check) return unfollowed(`${key} of a value that seems to be missing`, at);
+  const { walk, tape } = machine.run;
+  if (!tape || walk?.inHandler) return constant(undefined, nothing.origin);
+  noteDenial(machine, check);
+  throw new Thrown(opaque('TypeError', {}, { present: true }));
+}
+
+function objectMember(machine: Machine, object: Obj, key: string, at: Span): Value | undefined {
+  if (object.shape === 'list' && /^\d+$/.test(key)) {
+    const item = itemsOf(machine, object)[Number(key)];
+    if (item) return item;
+    if (object.more) return someItem(machine, object, object.more);
+  }
+  return (
+    read(machine, object, key, at) ??
+    (object.class && instanceMember(machine, object.class, key, at)) ??
+    object.fallback?.(key, at)
+  );
+}
+
+function missingMember(machine: Machine, object: Obj, key: string, at: Span): Value {
+  if (object.more && object.shape === 'record') {
+    return opaqueMember(machine, opaque(keyOf(object), object.more), key);
+  }
+  const isFilledElsewhere = object.class && object.lasting && machine.run.walk;
+  if (isFilledElsewhere) return unfollowed(`${object.class?.name}.${key}`, at);
+  return constant(undefined, { check: object.origin.check, settings: object.origin.settings });
+}
+
+/** Reads a property. A method comes back unbound. */
+export function getMember(machine: Machine, from: Value, key: string, at: Span): Value {
+  if (from.kind === 'choice' && !machine.run.tape && from.options.length > 1) {
+    const options = from.options.filter((option) => !isNullish(option.value));
+    return joinValues(options.map((it) => ({ ...it, value: getMember(machine, it.value, key, at) })));
+  }
+  const object = single(machine, from);
+  if (object.kind === 'constant' && isNullish(object)) return memberOfNothing(machine, object, key, at);
+  if (object.kind === 'opaque') {
+    if (object.library) return libraryMember(machine, object, object.library, key, at);
+    return machine.language.member(object, key, at) ?? opaqueMember(machine, object, key);
+  }
+
+  let found: Value | undefined;
+  if (object.kind === 'object') found = objectMember(machine, object, key, at);
+  else if (object.kind === 'class') found = classMember(machine, object, key, at);
+  else if (object.kind === 'function') found = read(machine, object, key, at);
+  found ??= machine.language.member(object, key, at);
+
+  if (!found) return object.kind === 'object' ? missingMember(machine, object, key, at) : UNDEFINED;
+  if (found.kind === 'function' && found.node.isGetter) {
+    return callFunction(machine, found, [], at, object);
+  }
+  const { route } = originOf(object);
+  return route ? withOrigin(found, { route }) : found;
+}
+
+/** What a table of secrets gives for a key that the caller chose: nothing. */
+export function missInStore(key: Value, at: Span): Value | undefined {
+  const { inputs } = originOf(key);
+  const input = inputs?.find((each) => !each.decodedAt && isCredentialInput(each));
+  if (!input) return undefined;
+  const text = `Looks up ${describeInput(input)}, and finds nothing for a made-up one.`;
+  return constant(undefined, { check: { credential: credentialKindOf(input, 'token'), text, at, inputs } });
+}
+
+const MOST_GUESSED_KEYS = 4;
+
+/** Reads a table under a key that is not known: any of its values, or nothing. */
+function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value {
+  const miss = missInStore(key, at);
+  if (miss) return miss;
+  const origin: Origin = joinOrigins(unknownItems(machine, table) ?? table.origin, key.origin);
+  const name = machine.shorten(`${keyOf(table)}[${key.key}]`);
+  const cells = table.shape === 'map' ? rawItems(table).map(mapCell) : ownKeys(table);
+  const canGuess = machine.run.tape && cells.length > 0 && cells.length <= MOST_GUESSED_KEYS;
+  if (!canGuess || origin.doubt) return opaque(name, { ...origin, inputs: undefined });
+  const cell = cells[decide(machine, name, cells.length + 1)];
+  return (cell && read(machine, table, cell, at)) || UNDEFINED;
+}
+
+/** Reads `object[key]`, or a map's entry. */
+export function getIndexed(machine: Machine, from: Value, index: Value, at: Span): Value {
+  const key = single(machine, index);
+  const isPlainKey = key.kind === 'constant' && from.kind !== 'object';
+  if (isPlainKey) return getMember(machine, from, String(key.value), at);
+
+  const object = single(machine, from);
+  if (object.kind !== 'object') {
+    const origin = joinOrigins(originOf(object), { doubt: originOf(key).doubt });
+    if (object.kind === 'constant' && origin.check) return object;
+    return opaque(machine.shorten(`${keyOf(object)}[${keyOf(key)}]`), origin);
+  }
+  const isMap = object.shape === 'map';
+  const entry = isMap ? read(machine, object, mapCell(key), at) : undefined;
+  if (!entry && key.kind === 'opaque') return guessEntry(machine, object, key, at);
+
+  let found = entry;
+  if (!isMap) found = getMember(machine, object, key.kind === 'constant' ? String(key.value) : keyOf(key), at);
+  const { route, check } = originOf(key);
+  if (found && !isNullish(found)) return withOrigin(found, route ? { route } : originOf(UNDEFINED));
+  const more = isMap && !check ? unknownItems(machine, object) : undefined;
+  if (more) return opaque(machine.shorten(`${keyOf(object)}[${keyOf(key)}]`), more);
+  return withOrigin(found ?? UNDEFINED, { check });
+}
+
+export function setIndexed(machine: Machine, on: Value, index: Value, value: Value): void {
+  const object = single(machine, on);
+  const key = single(machine, index);
+  if (object.kind === 'constant' || object.kind === 'opaque') return;
+  const shape = object.kind === 'object' ? object.shape : 'record';
+  const items = rawItems(object);
+  if (shape === 'map' || shape === 'set') {
+    if (!object.cells.has(mapCell(key))) write(machine, object, ITEMS, [...items, key]);
+    write(machine, object, mapCell(key), value);
+  } else if (shape === 'list' && key.kind === 'constant' && typeof key.value === 'number') {
+    write(machine, object, ITEMS, items.toSpliced(key.value, 1, value));
+  } else {
+    write(machine, object, key.kind === 'constant' ? String(key.value) : keyOf(key), value);
+  }
+}

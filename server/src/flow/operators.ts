@@ -1,0 +1,96 @@
+import type { BinaryOperator, Primitive } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
+import { conditionOf, isTrue, presenceOfSecret, resolve, single } from './branches';
+import { isInstanceOf } from './classes';
+import { equals, proposition, testResult } from './compare';
+import { derived } from './heap';
+import type { Machine } from './machine';
+import { joinOrigins, NO_ORIGIN } from './origin';
+import { constant, keyOf, opaque, originOf, stringOf, type Value } from './values';
+
+/** Texts are cut off here, so that a loop that doubles one cannot exhaust memory. */
+const LONGEST_TEXT = 10_000;
+
+export function negate(machine: Machine, operand: Value, at: Span): Value {
+  const known = machine.run.tape ? resolve(machine, operand) : operand;
+  const value = known.kind === 'opaque' ? (presenceOfSecret(known) ?? known) : known;
+  if (value.kind === 'constant') return constant(!value.value, value.origin);
+  if (machine.run.tape) return constant(!isTrue(machine, value, at));
+  const condition = conditionOf(value, at);
+  if (typeof condition === 'boolean') return constant(!condition);
+  if (condition.byDefault === undefined) return derived(machine, `!${keyOf(value)}`, condition.origin);
+  return constant(!condition.byDefault, { settings: condition.origin.settings });
+}
+
+/** Joins values as text. */
+export function concatenate(machine: Machine, values: readonly Value[]): Value {
+  const parts = values.map((value) => single(machine, value));
+  const origin = parts.reduce((sum, part) => joinOrigins(sum, originOf(part)), NO_ORIGIN);
+  const texts = parts.map((part) => {
+    const isUnset = part.kind === 'constant' && part.origin.settings && part.value === undefined;
+    return part.kind === 'constant' && !isUnset ? String(part.value) : undefined;
+  });
+  const text = texts.includes(undefined) ? undefined : texts.join('');
+  if (text !== undefined && text.length <= LONGEST_TEXT) return constant(text, origin);
+  if (parts.length === 2 && texts.includes('')) return parts[1 - texts.indexOf('')] ?? constant('');
+  return opaque(machine.shorten(parts.map(keyOf).join('+')), origin, { parts });
+}
+
+function compute(operator: BinaryOperator, left: Primitive, right: Primitive): Primitive {
+  const bothText = typeof left === 'string' && typeof right === 'string';
+  const [a, b] = bothText ? [left, right] : [Number(left), Number(right)];
+  const operations: Partial<Record<BinaryOperator, () => Primitive>> = {
+    '<': () => a < b,
+    '<=': () => a <= b,
+    '>': () => a > b,
+    '>=': () => a >= b,
+    '+': () => Number(a) + Number(b),
+    '-': () => Number(a) - Number(b),
+    '*': () => Number(a) * Number(b),
+    '/': () => Number(a) / Number(b),
+  };
+  return operations[operator]?.();
+}
+
+function hasProperty(object: Value, key: Value): Value | undefined {
+  const name = stringOf(key);
+  if (object.kind === 'constant') return constant(false, object.origin);
+  if (object.kind !== 'object' || name === undefined) return undefined;
+  const isComplete = !object.fallback && !object.class && !object.more;
+  if (!object.cells.has(name) && !isComplete) return undefined;
+  return testResult(object.cells.has(name), joinOrigins(originOf(key), object.origin));
+}
+
+export function operate(
+  machine: Machine,
+  operator: BinaryOperator,
+  first: Value,
+  second: Value,
+  at: Span,
+  loose = false,
+): Value {
+  if (operator === '==' || operator === '!=') {
+    const equal = equals(machine, first, second, at, { loose });
+    return operator === '==' ? equal : negate(machine, equal, at);
+  }
+  const left = resolve(machine, first);
+  const right = resolve(machine, second);
+  const origin = joinOrigins(originOf(left), originOf(right));
+  const key = `${keyOf(left)}${operator === 'other' ? `@${at.start}` : operator}${keyOf(right)}`;
+
+  if (operator === 'instanceof') {
+    return isInstanceOf(machine, left, right) ?? proposition(machine, key, { doubt: originOf(left).doubt });
+  }
+  if (operator === 'in') return hasProperty(right, left) ?? proposition(machine, key, origin);
+  const isNumeric = (value: Value): boolean =>
+    value.kind === 'constant' && typeof value.value === 'number';
+  if (operator === '+' && !(isNumeric(left) && isNumeric(right))) {
+    return concatenate(machine, [left, right]);
+  }
+  if (left.kind === 'constant' && right.kind === 'constant' && operator !== 'other') {
+    return constant(compute(operator, left.value, right.value), origin);
+  }
+  if (!['<', '<=', '>', '>='].includes(operator)) return derived(machine, key, origin);
+  const missing = [left, right].find((side) => side.kind === 'constant' && side.value === undefined);
+  return missing && originOf(missing).check ? constant(false, originOf(missing)) : proposition(machine, key, origin);
+}

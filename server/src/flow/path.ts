@@ -1,0 +1,57 @@
+import type { BypassKind } from '../model/entry-point';
+import type { Span } from '../workspace/source-file';
+import type { Doubt, RouteFact } from './origin';
+
+/** What one way through the code has assumed and done. It is never changed in place. */
+export interface Path {
+  /** The outcome of each unknown that was tested, so that testing it again agrees. */
+  facts: readonly Fact[];
+  marks: readonly Mark[];
+  /** A credential was found missing or wrong in the current guard or handler. */
+  denied: boolean;
+  /** The response status set so far. */
+  status?: number;
+  /** Where a response was sent. */
+  sentAt?: Span;
+  /** The last statement was an early return that followed a denial. */
+  leftEarly?: boolean;
+  /** A check that failed and was not acted on. */
+  lapse?: Lapse;
+  /** The last `return` or `throw`, for the evidence. */
+  exitAt?: Span;
+  /** Reads of stored data so far in the handler. */
+  reads: number;
+}
+
+export interface Fact {
+  key: string;
+  choice: number;
+}
+
+/** An assumption that keeps a path from counting as an ordinary anonymous request. */
+export type Mark =
+  /** `side` tells apart the two branches on one unfollowed result. */
+  | { kind: 'doubt'; id: string; side?: boolean; doubt: Doubt }
+  | { kind: 'bypass'; id: string; switches: readonly Switch[]; at: Span }
+  /** The path supposes that the route lacked this marker, to learn whether it matters. */
+  | { kind: 'without'; id: string; fact: RouteFact };
+
+export interface Switch {
+  kind: BypassKind;
+  name: string;
+}
+
+export interface Lapse {
+  /** `continues`: a refusal was sent, and the code went on. */
+  kind: 'unawaited' | 'dropped' | 'continues';
+  at: Span;
+}
+
+export const START: Path = { facts: [], marks: [], denied: false, reads: 0 };
+
+export function marksOf<Kind extends Mark['kind']>(
+  marks: readonly Mark[],
+  kind: Kind,
+): Extract<Mark, { kind: Kind }>[] {
+  return marks.filter((mark): mark is Extract<Mark, { kind: Kind }> => mark.kind === kind);
+}

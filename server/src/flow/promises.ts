@@ -1,0 +1,58 @@
+import type { Span } from '../workspace/source-file';
+import { resolve, single } from './branches';
+import { alternatives, joinValues } from './conditions';
+import { newObject } from './heap';
+import type { Machine } from './machine';
+import { attempt, Thrown } from './signals';
+import { isItems, unfollowed, type Obj, type Value } from './values';
+
+/**
+ * Asynchronous code is evaluated at once, and a promise holds how it ended. A rejection that
+ * nobody awaits is therefore lost, as it is at run time.
+ */
+
+export const FULFILLED = '#fulfilled';
+export const REJECTED = '#rejected';
+
+export function isPromise(value: Value): value is Obj & { shape: 'promise' } {
+  return value.kind === 'object' && value.shape === 'promise';
+}
+
+function cell(promise: Obj, key: string): Value | undefined {
+  const slot = promise.cells.get(key);
+  return !slot || isItems(slot) || slot.kind === 'thunk' ? undefined : slot;
+}
+
+/** What a promise was fulfilled or rejected with. */
+export function settledValue(value: Value): Value | undefined {
+  return isPromise(value) ? (cell(value, FULFILLED) ?? cell(value, REJECTED)) : undefined;
+}
+
+export function isRejected(value: Value): boolean {
+  return isPromise(value) && value.cells.has(REJECTED);
+}
+
+/** A promise of what some code gives or throws. */
+export function promiseOf(machine: Machine, code: () => Value): Value {
+  const result = attempt(code);
+  if (result instanceof Thrown) {
+    return newObject(machine, { [REJECTED]: result.value }, { shape: 'promise' });
+  }
+  if (isPromise(result)) return result;
+  return newObject(machine, { [FULFILLED]: result }, { shape: 'promise' });
+}
+
+export function awaitValue(machine: Machine, awaited: Value, at: Span): Value {
+  if (awaited.kind === 'choice' && !machine.run.tape) {
+    if (!alternatives(awaited).some((option) => isPromise(option.value))) return awaited;
+    const options = awaited.options.filter((option) => !isRejected(option.value));
+    return joinValues(options.map((it) => ({ ...it, value: awaitValue(machine, it.value, at) })));
+  }
+  const value = single(machine, awaited);
+  if (!isPromise(value)) return resolve(machine, value);
+  const rejection = cell(value, REJECTED);
+  if (rejection) throw new Thrown(rejection);
+  const result = cell(value, FULFILLED);
+  if (!result || result === value) return unfollowed('a promise that is settled elsewhere', at);
+  return awaitValue(machine, result, at);
+}

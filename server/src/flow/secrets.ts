@@ -1,0 +1,80 @@
+import type { Span } from '../workspace/source-file';
+import {
+  credentialKindOf,
+  describeInput,
+  isCredentialInput,
+  isCredentialName,
+  presentedCredential,
+  secretSetting,
+} from './credentials';
+import type { Check } from './origin';
+import { originOf, stringOf, type Value } from './values';
+
+export interface CompareOptions {
+  /** `null` equals `undefined`. */
+  loose?: boolean;
+  constantTime?: boolean;
+  /** One side is an item of a list that is being searched. */
+  membership?: boolean;
+}
+
+/** Words that frame a credential, such as an authentication scheme, and are no secret. */
+export function isFraming(text: string): boolean {
+  return /^\W*(bearer|basic|token|digest|api-?key|key|jwt|hmac|negotiate|sha\d+|v\d|undefined|null)?\W*$/i.test(text);
+}
+
+/** The name of the secret that `held` is, when a caller's `given` is compared with it. */
+function secretMet(given: Value, held: Value): string | undefined {
+  const caller = originOf(given);
+  if (given.kind !== 'opaque' || !caller.inputs || secretSetting(caller)) return undefined;
+  if (held.kind !== 'opaque' && held.kind !== 'constant') return undefined;
+  if (held.kind === 'constant' && held.value !== undefined && held.value !== '') {
+    if (isFraming(stringOf(held) ?? '')) return undefined;
+  }
+
+  const { settings, stored, inputs, doubt } = held.origin;
+  const secret = secretSetting(held.origin);
+  if (secret) return secret.name;
+  const isPresented = presentedCredential(caller) !== undefined;
+  const name = held.kind === 'opaque' ? held.name : undefined;
+  const isNamedSecret = name !== undefined && isCredentialName(name);
+  if (stored && (isPresented || isNamedSecret)) return name ?? 'a stored value';
+  if (settings?.[0]?.kind === 'option' && isPresented) return settings[0].name;
+  const isCredential = caller.inputs.some(isCredentialInput);
+  return doubt && !inputs && isNamedSecret && isCredential ? name : undefined;
+}
+
+export function comparisonCheck(
+  given: Value,
+  secret: string | undefined,
+  at: Span,
+  { constantTime, membership = false }: CompareOptions,
+): Check {
+  const { inputs = [] } = originOf(given);
+  const input = inputs.find(isCredentialInput) ?? inputs[0];
+  const subject = input ? describeInput(input) : "the caller's value";
+  return {
+    credential: credentialKindOf(input, 'shared-secret'),
+    text: `Compares ${subject} with ${secret ?? 'a literal in the code'}.`,
+    at,
+    inputs,
+    comparison: constantTime ? undefined : { at, input, secret, membership },
+  };
+}
+
+/** The check that a comparison is, if one side is the caller's and the other a secret. */
+export function secretCheck(
+  left: Value,
+  right: Value,
+  at: Span,
+  options: CompareOptions,
+): Check | undefined {
+  for (const [given, held] of [
+    [left, right],
+    [right, left],
+  ] as const) {
+    const secret = secretMet(given, held);
+    if (secret) return comparisonCheck(given, secret, at, options);
+  }
+  return undefined;
+}

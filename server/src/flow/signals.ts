@@ -1,0 +1,45 @@
+import type { Doubt } from './origin';
+import { UNDEFINED, type Value } from './values';
+
+/** How a statement ends. */
+export type Completion =
+  | { kind: 'normal' | 'return'; value: Value }
+  | { kind: 'break' | 'continue'; label?: string };
+
+export const NORMAL: Completion = { kind: 'normal', value: UNDEFINED };
+
+/**
+ * Signals unwind the evaluator through JavaScript's own `throw`. They are not `Error`s, whose
+ * stack traces would cost more than the evaluation.
+ */
+
+/** An exception in the evaluated code. */
+export class Thrown {
+  constructor(readonly value: Value) {}
+}
+
+/** A middleware handed the request on. What it does afterwards cannot take that back. */
+export class Passed {
+  constructor(readonly values: readonly Value[] = []) {}
+}
+
+/** This path has met its end, and the end is on record. */
+export class PathEnded {}
+
+/** The step budget is spent, or the code cannot be read: no path from here can be trusted. */
+export class GaveUp {
+  constructor(
+    readonly doubt: Doubt,
+    readonly outOfSteps = false,
+  ) {}
+}
+
+/** Runs code and gives what it throws instead of throwing it. */
+export function attempt<T>(run: () => T): T | Thrown {
+  try {
+    return run();
+  } catch (signal) {
+    if (signal instanceof Thrown) return signal;
+    throw signal;
+  }
+}

@@ -1,0 +1,109 @@
+import type { Stmt, StmtOf } from '../ir/nodes';
+import { merged } from './explore';
+import { evaluate, UNREADABLE } from './expressions';
+import { newScope } from './heap';
+import { branch } from './logical';
+import { executeEach, executeLoop } from './loops';
+import type { Machine } from './machine';
+import { bind } from './patterns';
+import { isPromise, isRejected, settledValue } from './promises';
+import { attempt, GaveUp, NORMAL, Thrown, type Completion } from './signals';
+import { originOf, UNDEFINED, type Scope, type Value } from './values';
+
+/** Runs statements in a scope that is already theirs. */
+export function executeAll(machine: Machine, statements: readonly Stmt[], scope: Scope): Completion {
+  for (const isHoisting of [true, false]) {
+    for (const statement of statements) {
+      if ((statement.kind === 'declare' && statement.hoisted === true) !== isHoisting) continue;
+      const completion = merged(machine, () => execute(machine, statement, scope));
+      if (completion.kind !== 'normal') return completion;
+    }
+  }
+  return NORMAL;
+}
+
+export function executeBlock(machine: Machine, statements: readonly Stmt[], scope: Scope): Completion {
+  const declares = statements.some((statement) => statement.kind === 'declare');
+  return executeAll(machine, statements, declares ? newScope(machine, scope) : scope);
+}
+
+function executeTry(machine: Machine, { body, caught, last, at }: StmtOf<'try'>, scope: Scope): Completion {
+  let end = attempt(() => executeBlock(machine, body, scope));
+  if (end instanceof Thrown && caught) {
+    const inner = newScope(machine, scope);
+    bind(machine, caught.target, end.value, inner, at, 'declare');
+    end = attempt(() => executeAll(machine, caught.body, inner));
+  }
+  const afterwards = executeBlock(machine, last, scope);
+  if (afterwards.kind !== 'normal') return afterwards;
+  if (end instanceof Thrown) throw end;
+  return end;
+}
+
+/** Notes a failed check whose result a statement throws away. */
+function noteDiscarded(machine: Machine, statement: StmtOf<'expression'>, result: Value): void {
+  if (!machine.run.tape || !['call', 'await'].includes(statement.value.kind)) return;
+  if (isPromise(result) && isRejected(result) && machine.run.path.denied) {
+    machine.notePath({ lapse: { kind: 'unawaited', at: statement.value.at } });
+    return;
+  }
+  const outcome = settledValue(result) ?? result;
+  const isVerdict = outcome.kind === 'constant' && outcome.value === false;
+  if (isVerdict && originOf(outcome).check) {
+    machine.notePath({ lapse: { kind: 'dropped', at: statement.value.at } });
+  }
+}
+
+export function execute(machine: Machine, statement: Stmt, scope: Scope): Completion {
+  const { at } = statement;
+  machine.tick(at);
+  if (machine.run.path.leftEarly) machine.notePath({ leftEarly: undefined });
+  switch (statement.kind) {
+    case 'expression':
+      noteDiscarded(machine, statement, evaluate(machine, statement.value, scope));
+      return NORMAL;
+    case 'declare':
+      bind(machine, statement.target, evaluate(machine, statement.value, scope), scope, at, 'declare');
+      return NORMAL;
+    case 'if': {
+      const { test, then, otherwise } = statement;
+      return branch(
+        machine,
+        evaluate(machine, test, scope),
+        test.at,
+        () => executeBlock(machine, then, scope),
+        () => executeBlock(machine, otherwise, scope),
+      );
+    }
+    case 'return': {
+      const value = statement.value ? evaluate(machine, statement.value, scope) : UNDEFINED;
+      if (statement.early && machine.run.path.denied) machine.notePath({ leftEarly: true, exitAt: at });
+      return { kind: 'return', value };
+    }
+    case 'throw': {
+      const value = evaluate(machine, statement.value, scope);
+      machine.notePath({ exitAt: at });
+      throw new Thrown(value);
+    }
+    case 'try':
+      return executeTry(machine, statement, scope);
+    case 'each':
+      return executeEach(machine, statement, scope);
+    case 'loop':
+      return executeLoop(machine, statement, scope);
+    case 'block': {
+      const end = executeBlock(machine, statement.body, scope);
+      if (end.kind !== 'break') return end;
+      return (end.label ? end.label === statement.label : statement.breakable) ? NORMAL : end;
+    }
+    case 'break':
+    case 'continue':
+      return { kind: statement.kind, label: statement.label };
+    case 'unreadable': {
+      const doubt = { what: UNREADABLE, at };
+      if (machine.run.walk) throw new GaveUp(doubt);
+      machine.run.conditions.push({ byDefault: undefined, origin: { doubt }, at });
+      return NORMAL;
+    }
+  }
+}

@@ -1,0 +1,225 @@
+import type { ClassNode, FunctionNode, Primitive } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
+import type { Machine } from './machine';
+import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
+
+export type Value = Constant | Opaque | Obj | Closure | ClassValue | Choice;
+
+export interface Constant {
+  kind: 'constant';
+  value: Primitive;
+  origin: Origin;
+}
+
+/** A value that is not known, though its origin is. */
+export interface Opaque {
+  kind: 'opaque';
+  /** Equal keys mean the same value, so a path tests it consistently. */
+  key: string;
+  origin: Origin;
+  /** Known to be there: a library export, a new instance, a request's headers. */
+  present?: boolean;
+  /** The property or parameter that it was last read from. */
+  name?: string;
+  library?: LibraryRef;
+  /** The pieces of a text that is only partly known. */
+  parts?: readonly Value[];
+  /** A pending query or request: gives its result when awaited or tested. */
+  settle?: (machine: Machine) => Value;
+}
+
+/** How a value was reached from an import: `jsonwebtoken`, then `verify`, then a call. */
+export interface LibraryRef {
+  module: string;
+  /** The steps as text: `JwtService().verify`. */
+  path: string;
+  /** Every call along the way, with the name that was called. */
+  calls: readonly { name: string; args: readonly Value[]; at: Span }[];
+}
+
+/** Anything with mutable state. Writes go through the journal, so that paths can be undone. */
+export interface Holder {
+  id: number;
+  cells: Map<string, Slot>;
+  /** Made during set-up, so it outlives a request. */
+  lasting: boolean;
+}
+
+/** A list keeps its items, and a map or set its keys, as an array under this cell. */
+export const ITEMS = '#items';
+
+export type Slot = Value | Thunk | readonly Value[];
+
+export interface Thunk {
+  kind: 'thunk';
+  compute: () => Value;
+  state?: Value | 'running';
+}
+
+export interface Obj extends Holder {
+  kind: 'object';
+  shape: 'record' | 'list' | 'map' | 'set' | 'promise';
+  origin: Origin;
+  class?: ClassValue;
+  /** Answers for properties that it does not have. */
+  fallback?: (key: string, at: Span) => Value | undefined;
+  /** Makes it callable. */
+  invoke?: Model;
+  /** It is a `next` function: calling it hands the request on. */
+  continues?: boolean;
+  /** It may hold more than was seen, such as a cache. New items have this origin. */
+  more?: Origin;
+}
+
+export interface Scope extends Holder {
+  parent?: Scope;
+  /** Answers for names that it does not declare. */
+  fallback?: (name: string, at: Span) => Value | undefined;
+}
+
+export interface Closure extends Holder {
+  kind: 'function';
+  node: FunctionNode;
+  scope: Scope;
+  /** The receiver of a bound method. */
+  self?: Value;
+  /** The class that declares it, for `super`. */
+  home?: ClassValue;
+}
+
+export interface ClassValue extends Holder {
+  kind: 'class';
+  name: string;
+  /** Parses the declaring file, so it is called only when members are needed. */
+  load(): { node: ClassNode; scope: Scope } | undefined;
+}
+
+/** What set-up code gives one way or another, depending on configuration. */
+export interface Choice {
+  kind: 'choice';
+  id: number;
+  /** A list item with a single option is there only when the condition holds. */
+  options: readonly Option[];
+}
+
+export interface Option {
+  value: Value;
+  condition: Condition;
+}
+
+export interface Condition {
+  /** Whether it holds under production defaults; `undefined` if that is not known. */
+  byDefault: boolean | undefined;
+  origin: Origin;
+  at: Span;
+}
+
+export interface Call {
+  machine: Machine;
+  args: readonly Value[];
+  at: Span;
+  receiver?: Value;
+  /** Where each argument is written, when the call is in the source. */
+  argSpans?: readonly Span[];
+}
+
+/** What a library or built-in function does. */
+export type Model = (call: Call) => Value;
+
+let lastId = 0;
+
+/** Ids only grow, so an id tells whether something was made before a given moment. */
+export function nextId(): number {
+  return ++lastId;
+}
+
+export function constant(value: Primitive, origin: Origin = NO_ORIGIN): Constant {
+  return { kind: 'constant', value, origin };
+}
+
+export const UNDEFINED = constant(undefined);
+export const NULL = constant(null);
+export const TRUE = constant(true);
+export const FALSE = constant(false);
+
+export function opaque(key: string, origin: Origin = NO_ORIGIN, more?: Partial<Opaque>): Opaque {
+  return { kind: 'opaque', key, origin, ...more };
+}
+
+export function unfollowed(what: string, at: Span): Opaque {
+  return opaque(`?${at.source.path}:${at.start}-${at.end}`, { doubt: { what, at } });
+}
+
+export function thunk(compute: () => Value): Thunk {
+  return { kind: 'thunk', compute };
+}
+
+/** An object that a model owns. State that changes during a request belongs in `newObject`. */
+export function modelObject(fields: Record<string, Slot> = {}, more?: Partial<Obj>): Obj {
+  const cells = new Map(Object.entries(fields));
+  const id = nextId();
+  return { kind: 'object', shape: 'record', id, cells, lasting: true, origin: NO_ORIGIN, ...more };
+}
+
+export function native(invoke: Model, more?: Partial<Obj>): Obj {
+  return modelObject({}, { invoke, ...more });
+}
+
+export function isItems(slot: Slot | undefined): slot is readonly Value[] {
+  return Array.isArray(slot);
+}
+
+export function isList(value: Value | undefined): value is Obj & { shape: 'list' } {
+  return value?.kind === 'object' && value.shape === 'list';
+}
+
+export function isNullish(value: Value | undefined): boolean {
+  if (!value) return true;
+  return value.kind === 'constant' && (value.value === undefined || value.value === null);
+}
+
+export function isCallable(value: Value | undefined): value is Closure | Obj {
+  return value?.kind === 'function' || (value?.kind === 'object' && value.invoke !== undefined);
+}
+
+export function stringOf(value: Value | undefined): string | undefined {
+  return value?.kind === 'constant' && typeof value.value === 'string' ? value.value : undefined;
+}
+
+export function numberOf(value: Value | undefined): number | undefined {
+  return value?.kind === 'constant' && typeof value.value === 'number' ? value.value : undefined;
+}
+
+export function originOf(value: Value | undefined): Origin {
+  return value && 'origin' in value ? value.origin : NO_ORIGIN;
+}
+
+/** The same value with more provenance. Objects keep theirs, since they have identity. */
+export function withOrigin(value: Value, origin: Origin): Value {
+  if (origin === NO_ORIGIN || (value.kind !== 'constant' && value.kind !== 'opaque')) return value;
+  return { ...value, origin: joinOrigins(value.origin, origin) };
+}
+
+/** The origins of values and of what they hold. */
+export function deepOrigin(values: readonly Value[], depth = 4): Origin {
+  return values.reduce((origin, value) => {
+    const own = joinOrigins(origin, originOf(value));
+    const isRequest = originOf(value).inputs?.[0]?.place === 'request';
+    if (value.kind !== 'object' || value.class || isRequest || depth === 0) return own;
+    return joinOrigins(own, deepOrigin(heldValues(value), depth - 1));
+  }, NO_ORIGIN);
+}
+
+/** What a holder contains, without computing anything lazy. */
+export function heldValues(holder: Holder): Value[] {
+  return [...holder.cells.values()].flatMap((slot) => {
+    if (isItems(slot)) return slot;
+    return slot.kind === 'thunk' ? [] : [slot];
+  });
+}
+
+/** Equal for values that are certainly the same. */
+export function keyOf(value: Value): string {
+  if (value.kind === 'constant') return `${typeof value.value}:${String(value.value)}`;
+  return value.kind === 'opaque' ? value.key : `#${value.id}`;
+}

@@ -1,0 +1,92 @@
+import { spanKey, type Span } from '../workspace/source-file';
+import type { Machine } from './machine';
+import type { CallerInput, Check, Doubt } from './origin';
+import type { Mark, Path } from './path';
+import { PathEnded } from './signals';
+
+export interface Ending {
+  /** `answered`: something ahead of the handler replied, and not with a refusal. */
+  kind: 'admitted' | 'refused' | 'answered';
+  path: Path;
+  /** The index in the chain of where it ended; the handler comes after the last link. */
+  step: number;
+}
+
+/** No later path through the handler can change what is known. */
+export class HandlerReached {}
+
+/** What the paths of one anonymous request have found so far. */
+export class WalkState {
+  readonly endings: Ending[] = [];
+  readonly checks = new Map<string, Check & { step: number }>();
+  /** Credentials that were tested for presence or decoded, which verifies nothing. */
+  readonly glances: { input: CallerInput; at: Span; step: number }[] = [];
+  step = 0;
+  /** The marks that the path had on reaching the handler; unset ahead of it. */
+  handlerMarks: readonly Mark[] | undefined;
+  stepLimit = 0;
+  /** Some branch turned on the route's metadata, path or method. */
+  sawRouteFact = false;
+
+  /** With `supposing`, paths also try the route without each of its markers. */
+  constructor(readonly supposing: boolean) {}
+
+  get inHandler(): boolean {
+    return this.handlerMarks !== undefined;
+  }
+}
+
+/** Records that a credential check has failed on this path. */
+export function noteDenial(machine: Machine, check: Check): void {
+  const { walk } = machine.run;
+  if (!walk) return;
+  const key = `${walk.step} ${check.credential} ${spanKey(check.at)}`;
+  if (!walk.checks.has(key)) walk.checks.set(key, { ...check, step: walk.step });
+  if (!machine.run.path.denied) machine.notePath({ denied: true });
+}
+
+export function noteGlance(machine: Machine, input: CallerInput, at: Span): void {
+  const { walk } = machine.run;
+  walk?.glances.push({ input, at, step: walk.step });
+}
+
+export function addMark(machine: Machine, mark: Mark): void {
+  const { marks } = machine.run.path;
+  if (!marks.some((known) => known.id === mark.id)) machine.notePath({ marks: [...marks, mark] });
+}
+
+/** From here on, this path can show no more than `unknown`. */
+export function noteDoubt(machine: Machine, doubt: Doubt, branch?: { id: string; side: boolean }): void {
+  const { walk } = machine.run;
+  if (!walk || (doubt.weak && walk.inHandler)) return;
+  addMark(machine, { kind: 'doubt', id: spanKey(doubt.at), doubt, ...branch });
+}
+
+export function endPath(machine: Machine, kind: Ending['kind']): never {
+  const { walk, path } = machine.run;
+  walk?.endings.push({ kind, path, step: walk.step });
+  const addsNothing = walk?.handlerMarks?.length === path.marks.length;
+  throw kind === 'admitted' && addsNothing ? new HandlerReached() : new PathEnded();
+}
+
+/** The top of a handler may read this much before a check, as to find a webhook's secret. */
+const READS_BEFORE_A_CHECK = 3;
+
+/** A handler that changes data, or reads on and on, before any check has let the caller in. */
+export function noteWork(machine: Machine, kind: 'read' | 'write'): void {
+  const { walk, path, tape } = machine.run;
+  if (!walk?.inHandler || !tape) return;
+  if (path.sentAt && path.denied && kind === 'write') {
+    machine.notePath({ lapse: { kind: 'continues', at: path.sentAt } });
+    endPath(machine, 'admitted');
+  }
+  if (path.denied) return;
+  if (kind === 'write' || path.reads >= READS_BEFORE_A_CHECK) endPath(machine, 'admitted');
+  machine.notePath({ reads: path.reads + 1 });
+}
+
+/** Records that a response is sent, with the status given or the one set before. */
+export function noteResponse(machine: Machine, at: Span, status?: number): void {
+  const { path } = machine.run;
+  if (!path.sentAt) machine.notePath({ status: status ?? path.status ?? 200, sentAt: at });
+}

@@ -1,0 +1,183 @@
+import type { Span } from '../workspace/source-file';
+import { holds } from './branches';
+import { explore, merged } from './explore';
+import { UNREADABLE } from './expressions';
+import type { Machine } from './machine';
+import type { Doubt } from './origin';
+import { marksOf, type Mark } from './path';
+import { attempt, GaveUp, NORMAL, Passed, PathEnded, Thrown, type Completion } from './signals';
+import type { Condition, Value } from './values';
+import { endPath, HandlerReached, noteDoubt, WalkState } from './walk-state';
+
+const CHAIN_STEPS = 60_000;
+const HANDLER_STEPS = 4_000;
+
+/** A guard, middleware or interceptor as a framework attaches it. */
+export interface Link {
+  name: string;
+  /** `global guard`, `middleware`. */
+  role: string;
+  /** Where it is attached. */
+  at: Span;
+  definition?: Span;
+  /** It runs for a whole app, so it says nothing about what one route intends. */
+  isGlobal?: boolean;
+  /** Set-up attaches it only under these. */
+  conditions?: readonly Condition[];
+}
+
+/** What a framework knows of an entry point: how a request travels to it. */
+export interface Route {
+  /** The links that are known ahead of any request. A walk may meet others. */
+  links: readonly Link[];
+  /** Set-up registers the entry point only under these. */
+  conditions?: readonly Condition[];
+  /**
+   * Sends the request through each link and the handler. It runs once for each path, so state
+   * that changes along the way belongs in objects from `newObject`.
+   */
+  travel(walk: Walk): void;
+}
+
+/** One anonymous request on its way. Frameworks drive it; they never decide the verdict. */
+export class Walk {
+  readonly state: WalkState;
+  /** The route's links and those met on the way; an ending's `step` indexes this. */
+  readonly links: Link[];
+  /** The marks of the paths that got past each link. */
+  readonly passes = new Map<number, (readonly Mark[])[]>();
+  /** Why the walk is incomplete, if it is. */
+  gaveUp: Doubt | undefined;
+
+  constructor(
+    readonly machine: Machine,
+    private readonly route: Route,
+    supposing: boolean,
+  ) {
+    this.state = new WalkState(supposing);
+    this.links = [...route.links];
+  }
+
+  /**
+   * Runs one link. The request goes on if `code` gives `true` or the link calls `next`, in which
+   * case this returns what it passed to `next`. Otherwise the path ends here.
+   */
+  step(link: Link, code: () => boolean): readonly Value[] {
+    const { machine, state } = this;
+    if (!this.links.includes(link)) this.links.push(link);
+    const index = this.links.indexOf(link);
+    state.step = index;
+    try {
+      merged(machine, () => this.runLink(link, index, code));
+    } catch (signal) {
+      if (signal instanceof Passed) return signal.values;
+      throw signal;
+    }
+    return [];
+  }
+
+  /** Runs the top of the handler. `code` gives `false` if the handler's result is a refusal. */
+  handler(code: () => boolean): never {
+    const { machine, state } = this;
+    const { run } = machine;
+    const { lapse, sentAt, status = 0 } = run.path;
+    const isRefusalIgnored = sentAt && (status === 401 || status === 403);
+    machine.notePath({
+      denied: false,
+      status: undefined,
+      sentAt: undefined,
+      lapse: lapse ?? (isRefusalIgnored ? { kind: 'continues', at: sentAt } : undefined),
+    });
+    const { steps, path } = run;
+    state.step = HANDLER;
+    state.handlerMarks = path.marks;
+    state.stepLimit = steps + HANDLER_STEPS;
+    try {
+      explore(machine, () => this.runHandler(code));
+    } catch (signal) {
+      if (signal instanceof GaveUp) this.stopInHandler(signal);
+      else if (!(signal instanceof HandlerReached)) throw signal;
+    } finally {
+      state.handlerMarks = undefined;
+      state.stepLimit = CHAIN_STEPS;
+    }
+    const isSettled = state.endings.some((it) => it.kind === 'admitted' && it.path.marks.length === 0);
+    throw isSettled && !state.supposing ? new HandlerReached() : new PathEnded();
+  }
+
+  /** Tries every path of the request. */
+  run(): this {
+    const { machine, state } = this;
+    machine.detached(() => {
+      machine.run.walk = state;
+      state.stepLimit = CHAIN_STEPS;
+      try {
+        explore(machine, () => {
+          this.route.travel(this);
+          return NORMAL;
+        });
+      } catch (signal) {
+        if (signal instanceof GaveUp) this.gaveUp = signal.doubt;
+        else if (!(signal instanceof HandlerReached)) throw signal;
+      }
+    });
+    return this;
+  }
+
+  private isAttached(link: Link): boolean {
+    const isShared = (condition: Condition): boolean =>
+      condition.origin.doubt?.what !== UNREADABLE && this.route.conditions?.includes(condition) === true;
+    return (link.conditions ?? []).every((it) => isShared(it) || holds(this.machine, it));
+  }
+
+  private runLink(link: Link, index: number, code: () => boolean): Completion {
+    const { machine } = this;
+    const pass = (): void => {
+      this.passes.set(index, [...(this.passes.get(index) ?? []), machine.run.path.marks]);
+      machine.notePath({ denied: false, leftEarly: undefined, exitAt: undefined });
+    };
+    let result: boolean | Thrown;
+    try {
+      result = attempt(() => !this.isAttached(link) || code());
+    } catch (signal) {
+      if (signal instanceof Passed) pass();
+      throw signal;
+    }
+    if (result === true) {
+      pass();
+      return NORMAL;
+    }
+    const { status = 0, denied, sentAt } = machine.run.path;
+    if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
+    if (!sentAt) noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at: link.at });
+    return endPath(machine, sentAt ? 'answered' : 'admitted');
+  }
+
+  private runHandler(code: () => boolean): Completion {
+    const { machine } = this;
+    let result: boolean | Thrown;
+    try {
+      result = attempt(code);
+    } catch (signal) {
+      if (!(signal instanceof Passed)) throw signal;
+      result = true;
+    }
+    const { status = 0, leftEarly, sentAt } = machine.run.path;
+    const isRedirect = status >= 300 && status < 400;
+    const isRefusal = result !== true || (sentAt && (status >= 400 || (isRedirect && leftEarly)));
+    return endPath(machine, isRefusal ? 'refused' : 'admitted');
+  }
+
+  /** A handler that runs long without checking anything has no check at its top. */
+  private stopInHandler({ doubt, outOfSteps }: GaveUp): void {
+    const { state, machine } = this;
+    const hasChecked = [...state.checks.values()].some((check) => check.step === HANDLER);
+    const { path } = machine.run;
+    const isUnsure = (hasChecked || !outOfSteps) && marksOf(path.marks, 'doubt').length === 0;
+    const marks: readonly Mark[] = isUnsure ? [...path.marks, { kind: 'doubt', id: 'cut', doubt }] : path.marks;
+    state.endings.push({ kind: 'admitted', path: { ...path, marks }, step: HANDLER });
+  }
+}
+
+/** The `step` of everything that happens in the handler. */
+export const HANDLER = Number.MAX_SAFE_INTEGER;

@@ -1,0 +1,141 @@
+import { single } from '../../../flow/branches';
+import { callValue } from '../../../flow/calls';
+import { isCredentialInput } from '../../../flow/credentials';
+import type { Library, LibraryCall } from '../../../flow/library';
+import { libraryRoot } from '../../../flow/library-calls';
+import type { Machine } from '../../../flow/machine';
+import { getMember } from '../../../flow/members';
+import { negate } from '../../../flow/operators';
+import { settingValue } from '../../../flow/settings';
+import { Thrown } from '../../../flow/signals';
+import { constant, modelObject, opaque, stringOf, UNDEFINED, type Obj, type Value } from '../../../flow/values';
+import { noteGlance } from '../../../flow/walk-state';
+import type { Span } from '../../../workspace/source-file';
+import { metadataCalls } from '../metadata';
+import { newCollection } from './collections';
+import { valueOfJson } from './json';
+import { objectCalls } from './objects';
+import { promiseCalls } from './promises';
+import { regexValue } from './regex';
+
+/** The module name under which the language's and the runtime's globals are modelled. */
+export const GLOBALS = 'globalThis';
+
+const OTHER_RUNTIMES = new Set(['window', 'document', 'self', 'location', 'navigator', 'Bun', 'Deno']);
+
+export function globalValue(machine: Machine, name: string, at: Span): Value | undefined {
+  const root = libraryRoot(GLOBALS);
+  if (name === 'globalThis' || name === 'global') return machine.state(Globals).object;
+  return Object.hasOwn(globalThis, name) || OTHER_RUNTIMES.has(name) ? getMember(machine, root, name, at) : undefined;
+}
+
+class Globals {
+  readonly environment = modelObject({ [ENVIRONMENT]: UNDEFINED }, { fallback: (name, at) => settingValue(name, at) });
+  readonly object: Obj;
+
+  constructor(machine: Machine) {
+    this.object = modelObject({}, { fallback: (name, at) => globalValue(machine, name, at) });
+  }
+}
+
+/** A cell that marks `process.env`, so that a library that is handed it can be recognised. */
+export const ENVIRONMENT = '#environment';
+
+export function environmentObject(machine: Machine): Obj {
+  return machine.state(Globals).environment;
+}
+
+/** What a credential holds, unpacked without verifying: the caller can make it say anything. */
+export function decoded({ machine, args, at, result }: LibraryCall): Value {
+  const token = single(machine, args[0] ?? UNDEFINED);
+  if (token.kind !== 'opaque') return { ...result, library: undefined };
+  const { inputs } = token.origin;
+  const credential = inputs?.find(isCredentialInput);
+  if (credential) noteGlance(machine, credential, at);
+  const unpacked = inputs?.map((input) => (isCredentialInput(input) ? { ...input, decodedAt: at } : input));
+  return opaque(result.key, { ...token.origin, inputs: unpacked });
+}
+
+function parseJson(call: LibraryCall): Value {
+  const [text] = call.args;
+  if (text?.kind !== 'constant') return decoded(call);
+  if (text.origin.settings) return constant(text.value === 'true' ? true : undefined, text.origin);
+  try {
+    return valueOfJson(JSON.parse(String(text.value)));
+  } catch {
+    return call.result;
+  }
+}
+
+/** A conversion that keeps a constant a constant, and an unknown value's origin and name. */
+function converting(convert: (value: string) => string | number) {
+  return ({ machine, args }: LibraryCall): Value | undefined => {
+    const value = single(machine, args[0] ?? UNDEFINED);
+    if (value.kind === 'opaque') return { ...value, library: undefined };
+    if (value.kind !== 'constant') return undefined;
+    return value.value === undefined && (value.origin.settings || value.origin.check)
+      ? value
+      : constant(convert(String(value.value)), value.origin);
+  };
+}
+
+const sameText = converting((text) => text);
+
+function callSoon({ machine, args: [callback = UNDEFINED], at }: LibraryCall): Value {
+  return callValue(machine, callback, [], at);
+}
+
+function exit(): never {
+  throw new Thrown(UNDEFINED);
+}
+
+const processCalls = { exit, nextTick: callSoon };
+
+const bufferFrom = (call: LibraryCall): Value | undefined =>
+  stringOf(call.args[1])?.startsWith('base64') && call.args[0]?.kind === 'opaque' && isEncodedClaims(call.args[0])
+    ? decoded(call)
+    : sameText(call);
+
+/** A signature in base64 is still the credential; a token or Basic header has contents. */
+function isEncodedClaims(value: Value & { kind: 'opaque' }): boolean {
+  return !value.origin.inputs?.some((input) => /sig|hmac/i.test(input.name ?? ''));
+}
+
+export const builtInLibraries: Library[] = [
+  {
+    modules: [GLOBALS],
+    role: 'inert',
+    values: { 'process.env': environmentObject, 'Bun.env': environmentObject },
+    calls: {
+      ...objectCalls,
+      ...promiseCalls,
+      ...metadataCalls,
+      'process.exit': exit,
+      'process.nextTick': callSoon,
+      setImmediate: callSoon,
+      queueMicrotask: callSoon,
+      'Deno.env.get': ({ args, at }) => settingValue(stringOf(args[0]) ?? '', at),
+      Map: (call) => newCollection('map', call),
+      WeakMap: (call) => newCollection('map', call),
+      Set: (call) => newCollection('set', call),
+      Boolean: ({ machine, args, at }) => negate(machine, negate(machine, args[0] ?? UNDEFINED, at), at),
+      String: sameText,
+      Number: converting(Number),
+      parseInt: converting((text) => parseInt(text, 10)),
+      decodeURIComponent: sameText,
+      encodeURIComponent: sameText,
+      atob: decoded,
+      'Buffer.from': bufferFrom,
+      'TextEncoder().encode': sameText,
+      'JSON.parse': parseJson,
+      Symbol: ({ args, at }) => constant(`Symbol(${stringOf(args[0])})@${at.source.path}:${at.start}`),
+      'Symbol.for': ({ args }) => constant(`Symbol(${stringOf(args[0])})`),
+      RegExp: ({ args }) => {
+        const source = stringOf(args[0]);
+        return source === undefined ? undefined : regexValue(source, stringOf(args[1]) ?? '');
+      },
+    },
+  },
+  { modules: ['process'], role: 'inert', values: { env: environmentObject }, calls: processCalls },
+  { modules: ['buffer'], role: 'inert', calls: { 'Buffer.from': bufferFrom } },
+];

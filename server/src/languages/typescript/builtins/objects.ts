@@ -1,0 +1,79 @@
+import { single } from '../../../flow/branches';
+import { callValue } from '../../../flow/calls';
+import { derived, force, newList, newObject, write } from '../../../flow/heap';
+import type { Library, LibraryCall } from '../../../flow/library';
+import { ownKeys, spreadItems } from '../../../flow/lists';
+import { getIndexed, getMember, setIndexed } from '../../../flow/members';
+import { operate } from '../../../flow/operators';
+import { constant, isList, originOf, UNDEFINED, type Value } from '../../../flow/values';
+
+function listing(entry: (key: Value, value: () => Value, call: LibraryCall) => Value) {
+  return (call: LibraryCall): Value | undefined => {
+    const { machine, args, at } = call;
+    const object = single(machine, args[0] ?? UNDEFINED);
+    if (object.kind !== 'object') return { ...call.result, library: undefined, present: true };
+    const items = ownKeys(object).map((key) => entry(constant(key), () => getMember(machine, object, key, at), call));
+    return newList(machine, items, { more: object.more, origin: object.origin });
+  };
+}
+
+function assign({ machine, args }: LibraryCall): Value {
+  const [target = UNDEFINED, ...sources] = args.map((arg) => single(machine, arg));
+  if (!('cells' in target)) return target;
+  for (const source of sources) {
+    if (source.kind !== 'object') continue;
+    for (const key of ownKeys(source)) write(machine, target, key, source.cells.get(key));
+  }
+  return target;
+}
+
+function fromEntries({ machine, args, at }: LibraryCall): Value {
+  const [pairs = UNDEFINED] = args;
+  if (pairs.kind === 'opaque') return { ...pairs, library: undefined };
+  const { items, more } = spreadItems(machine, pairs);
+  const object = newObject(machine, {}, { more });
+  for (const pair of items) setIndexed(machine, object, getMember(machine, pair, '0', at), getMember(machine, pair, '1', at));
+  return object;
+}
+
+function defineProperty({ machine, args, at }: LibraryCall): Value {
+  const [target = UNDEFINED, key = UNDEFINED, descriptor] = args;
+  const slot = descriptor?.kind === 'object' ? descriptor.cells.get('value') : undefined;
+  if (slot) setIndexed(machine, target, key, force(machine, slot, at));
+  return target;
+}
+
+function isArray({ machine, args, result }: LibraryCall): Value {
+  const value = single(machine, args[0] ?? UNDEFINED);
+  if (value.kind !== 'opaque') return constant(isList(value), originOf(value));
+  // Node joins the repeats of a header into one text.
+  const isHeader = value.origin.inputs?.every((input) => input.place === 'header') && !value.present;
+  return isHeader ? constant(false) : derived(machine, result.key, { doubt: value.origin.doubt });
+}
+
+function arrayFrom({ machine, args: [from = UNDEFINED] }: LibraryCall): Value {
+  if (from.kind === 'opaque') return from;
+  const { items, more } = spreadItems(machine, from);
+  return newList(machine, items, { more, origin: originOf(from) });
+}
+
+const first = ({ args }: LibraryCall): Value | undefined => args[0];
+
+export const objectCalls: Library['calls'] = {
+  'Object.keys': listing((key) => key),
+  'Object.values': listing((_, value) => value()),
+  'Object.entries': listing((key, value, { machine }) => newList(machine, [key, value()])),
+  'Object.assign': assign,
+  'Object.fromEntries': fromEntries,
+  'Object.defineProperty': defineProperty,
+  'Object.create': ({ machine }) => newObject(machine),
+  'Object.freeze': first,
+  'Object.seal': first,
+  'Object.hasOwn': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) => operate(machine, 'in', key, object, at),
+  'Reflect.get': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) => getIndexed(machine, object, key, at),
+  'Reflect.apply': ({ machine, args: [callee = UNDEFINED, receiver, list = UNDEFINED], at }) =>
+    callValue(machine, callee, spreadItems(machine, list).items, at, { receiver }),
+  'Array.isArray': isArray,
+  'Array.from': arrayFrom,
+  structuredClone: first,
+};

@@ -1,0 +1,87 @@
+import { single } from '../../../flow/branches';
+import { proposition, testResult } from '../../../flow/compare';
+import { derived, newList } from '../../../flow/heap';
+import { concatenate } from '../../../flow/operators';
+import { joinOrigins, type Origin } from '../../../flow/origin';
+import { secretCheck } from '../../../flow/secrets';
+import { constant, deepOrigin, keyOf, opaque, UNDEFINED, type Call, type Constant, type Opaque, type Value } from '../../../flow/values';
+import { regexOf } from './regex';
+
+const TESTS = ['startsWith', 'endsWith', 'includes'];
+const REWRITES = [
+  'toLowerCase', 'toUpperCase', 'toLocaleLowerCase', 'toLocaleUpperCase', 'trim', 'trimStart', 'trimEnd',
+  'slice', 'substring', 'substr', 'replace', 'replaceAll', 'normalize', 'toString', 'valueOf', 'charAt', 'at',
+];
+const OTHERS = ['split', 'match', 'search', 'indexOf', 'lastIndexOf', 'localeCompare'];
+
+export function isStringMethod(name: string): boolean {
+  return TESTS.includes(name) || REWRITES.includes(name) || OTHERS.includes(name);
+}
+
+function resultValue({ machine }: Call, name: string, result: unknown, origin: Origin): Value {
+  const isMiss = result === false || result === null || result === -1;
+  const kept = isMiss ? testResult(false, origin).origin : origin;
+  if (!Array.isArray(result)) return constant(result as Constant['value'], kept);
+  const { settings, route } = origin;
+  const items = result.map((item: string | undefined) => constant(item, origin));
+  // A configured list may hold more than its default does.
+  const more = settings && name === 'split' ? { settings } : undefined;
+  return newList(machine, items, { origin: name === 'match' ? { route } : { settings }, more });
+}
+
+/** A method of a string whose text is known, or of a setting that is unset by default. */
+export function callStringMethod(name: string, text: Constant, call: Call): Value | undefined {
+  const { machine, at } = call;
+  const args = call.args.map((arg) => single(machine, arg));
+  if (name === 'concat') return concatenate(machine, [text, ...args]);
+  if (!isStringMethod(name)) return undefined;
+
+  const check = args[0] && TESTS.includes(name) ? secretCheck(text, args[0], at, {}) : undefined;
+  if (check) return constant(false, { check });
+  if (text.value === undefined) {
+    if (name === 'split') return resultValue(call, name, [], text.origin);
+    return TESTS.includes(name) ? constant(false, text.origin) : text;
+  }
+  const origin = joinOrigins(text.origin, deepOrigin(args));
+  const known = args.map((arg) => (arg.kind === 'constant' ? arg.value : regexOf(arg)));
+  if (args.some((arg, index) => arg.kind !== 'constant' && !known[index])) {
+    const doubt = origin.doubt ?? (origin.inputs ? undefined : { what: `${name}() of a pattern`, at, weak: true });
+    return derived(machine, `${keyOf(text)}.${name}(${args.map(keyOf).join()})`, { ...origin, doubt });
+  }
+  try {
+    const method = String.prototype[name as 'slice'] as (...args: unknown[]) => unknown;
+    return resultValue(call, name, method.apply(String(text.value), known), origin);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A string method of a value that is not known. A rewritten credential is still a credential. */
+export function callOpaqueStringMethod(name: string, text: Opaque, call: Call): Value | undefined {
+  const { machine, args, at } = call;
+  if (!isStringMethod(name)) return undefined;
+  const key = machine.shorten(`${text.key}.${name}(${args.map(keyOf).join()})`);
+  if (name === 'toString' || name === 'valueOf') return { ...text, library: undefined };
+  if (REWRITES.includes(name) || name === 'split' || name === 'match') {
+    return opaque(key, text.origin, { name: text.name, present: name === 'split' });
+  }
+  const [other = UNDEFINED] = args;
+  const check = secretCheck(text, single(machine, other), at, { membership: !text.origin.inputs });
+  if (check) return constant(TESTS.includes(name) ? false : -1, { check });
+  const origin = joinOrigins(text.origin, deepOrigin(args));
+  if (!TESTS.includes(name)) return derived(machine, key, { ...origin, inputs: origin.inputs && [{ place: 'other' }] });
+  return machine.run.tape ? derived(machine, key, origin) : proposition(machine, key, origin);
+}
+
+/** `pattern.test(text)` and `pattern.exec(text)`. */
+export function callRegexMethod(name: string, regex: Value, call: Call): Value | undefined {
+  const { machine, args } = call;
+  if (name !== 'test' && name !== 'exec') return undefined;
+  const text = single(machine, args[0] ?? UNDEFINED);
+  const matching = { ...call, args: [regex] };
+  if (text.kind === 'opaque') return callOpaqueStringMethod('match', text, matching);
+  if (text.kind !== 'constant') return undefined;
+  const match = callStringMethod('match', constant(String(text.value), text.origin), matching);
+  if (name === 'exec' || !match || match.kind === 'opaque') return match;
+  return testResult(match.kind === 'object', text.origin);
+}

@@ -1,0 +1,246 @@
+import { posix } from 'node:path';
+import { parse as parseJson } from 'jsonc-parser';
+import { newClass } from '../../flow/classes';
+import { evaluate } from '../../flow/expressions';
+import { lookUp, newScope, read } from '../../flow/heap';
+import { libraryRoot } from '../../flow/library-calls';
+import { ownKeys } from '../../flow/lists';
+import type { Machine } from '../../flow/machine';
+import { getMember } from '../../flow/members';
+import { declareLazily } from '../../flow/probe';
+import { promiseOf } from '../../flow/promises';
+import { attempt } from '../../flow/signals';
+import { execute } from '../../flow/statements';
+import {
+  constant,
+  modelObject,
+  native,
+  stringOf,
+  thunk,
+  UNDEFINED,
+  unfollowed,
+  type ClassValue,
+  type Obj,
+  type Scope,
+  type Value,
+} from '../../flow/values';
+import type { Stmt } from '../../ir/nodes';
+import { namesIn } from '../../ir/traverse';
+import type { SourceFile, Span } from '../../workspace/source-file';
+import { environmentObject, globalValue } from './builtins/globals';
+import { valueOfJson } from './builtins/json';
+import { exportedClasses, mayExport } from './export-scan';
+import { lowerModule, type Imported, type ModuleNode } from './lowering/module';
+
+export interface Module {
+  source: SourceFile;
+  node: ModuleNode;
+  scope: Scope;
+  /** CommonJS's `module`. */
+  record: Obj;
+  hasRun: boolean;
+  namespace?: Value;
+}
+
+/** A generated Prisma client is the library, wherever it is written to. */
+const GENERATED_PRISMA = /(generated|\.prisma)\/(.*\/)?(prisma|client)\b|prisma\/(.*\/)?generated/;
+
+/**
+ * Links a project's modules, lazily: a file is parsed when one of its exports is needed, its
+ * statements run then, and each declaration waits until it is read.
+ */
+export class Modules {
+  private readonly modules = new Map<SourceFile, Module>();
+  private readonly classes = new Map<string, ClassValue>();
+  /** The exports being looked for, to stop at a cycle of re-exports. */
+  private readonly searching = new Set<string>();
+
+  constructor(private readonly machine: Machine) {}
+
+  open(source: SourceFile): Module {
+    let module = this.modules.get(source);
+    if (!module) {
+      module = this.machine.detached(() => this.link(source));
+      this.modules.set(source, module);
+    }
+    return module;
+  }
+
+  /** Runs a module's statements once. With `everything`, its declarations are evaluated too. */
+  run(source: SourceFile, everything = false): Module {
+    const { machine } = this;
+    const module = this.open(source);
+    const isFirst = !module.hasRun;
+    if (!isFirst && !everything) return module;
+    module.hasRun = true;
+    const perform = (statement: Stmt): void => {
+      if (statement.kind !== 'declare') {
+        if (isFirst) attempt(() => execute(machine, statement, module.scope));
+      } else if (everything) {
+        for (const name of namesIn(statement.target)) read(machine, module.scope, name, statement.at);
+      }
+    };
+    machine.setUp(() => module.node.statements.forEach(perform));
+    return module;
+  }
+
+  /** The names that a file exports itself, or with `export *` from others. */
+  exportNames(source: SourceFile, seen = new Set<SourceFile>()): string[] {
+    if (seen.has(source)) return [];
+    seen.add(source);
+    const { node } = this.run(source);
+    const commonJs = this.commonJsExports(source);
+    return [
+      ...node.exports.keys(),
+      ...node.stars.flatMap((specifier) => {
+        const target = this.resolve(specifier, source);
+        return target ? this.exportNames(target, seen) : [];
+      }),
+      ...(commonJs?.kind === 'object' ? ownKeys(commonJs) : []),
+    ];
+  }
+
+  exportOf(source: SourceFile, name: string, at: Span): Value | undefined {
+    // Most imports are classes that are only passed around, which needs no parse.
+    if (exportedClasses(source).has(name)) return this.classOf(source, name);
+    const search = `${source.path} ${name}`;
+    if (this.searching.has(search)) return undefined;
+    const { node, scope } = this.run(source);
+    const exported = node.exports.get(name);
+    this.searching.add(search);
+    try {
+      if (typeof exported === 'string') return lookUp(this.machine, scope, exported, at);
+      if (exported) return this.imported(exported, source, at);
+      return this.starExport(source, name, at) ?? this.commonJsExport(source, name, at);
+    } finally {
+      this.searching.delete(search);
+    }
+  }
+
+  /** What an import written in a file gives. */
+  imported({ specifier, name }: Imported, from: SourceFile, at: Span): Value {
+    const target = this.resolve(specifier, from);
+    const isPrisma = GENERATED_PRISMA.test(target?.path ?? specifier);
+    if (target && !isPrisma && !target.path.endsWith('.json')) {
+      if (name === '*' || name === '=') return this.commonJsExports(target) ?? this.namespaceOf(target);
+      return this.exportOf(target, name, at) ?? unfollowed(`${name} from ${specifier}`, at);
+    }
+    const whole = target && !isPrisma
+      ? valueOfJson(parseJson(target.text))
+      : libraryRoot(isPrisma ? '@prisma/client' : specifier.replace(/^node:/, ''));
+    if (['*', '=', 'default'].includes(name)) return whole;
+    return this.machine.detached(() => getMember(this.machine, whole, name, at));
+  }
+
+  private resolve(specifier: string, from: SourceFile): SourceFile | undefined {
+    const { workspace } = this.machine;
+    const path = workspace.resolveImport(specifier, from.path);
+    return path === undefined ? undefined : workspace.read(path);
+  }
+
+  private starExport(source: SourceFile, name: string, at: Span): Value | undefined {
+    const { stars } = this.open(source).node;
+    if (name === 'default') return undefined;
+    let library: string | undefined;
+    for (const specifier of stars) {
+      const target = this.resolve(specifier, source);
+      if (!target) library ??= specifier;
+      const value = target && mayExport(target, name) ? this.exportOf(target, name, at) : undefined;
+      if (value) return value;
+    }
+    return library ? this.imported({ specifier: library, name }, source, at) : undefined;
+  }
+
+  private commonJsExports(source: SourceFile): Value | undefined {
+    const { node, record } = this.run(source);
+    if (node.exports.size > 0 || node.stars.length > 0) return undefined;
+    return read(this.machine, record, 'exports', { source, start: 0, end: 0 });
+  }
+
+  private commonJsExport(source: SourceFile, name: string, at: Span): Value | undefined {
+    const exports = this.commonJsExports(source);
+    if (!exports) return undefined;
+    const value = this.machine.setUp(() => getMember(this.machine, exports, name, at));
+    if (value && (value.kind !== 'constant' || value.value !== undefined || value.origin.settings)) return value;
+    return name === 'default' ? exports : undefined;
+  }
+
+  private namespaceOf(source: SourceFile): Value {
+    const module = this.open(source);
+    const start = { source, start: 0, end: 0 };
+    module.namespace ??= modelObject(
+      Object.fromEntries(
+        this.exportNames(source).map((name) => [name, thunk(() => this.exportOf(source, name, start) ?? UNDEFINED)]),
+      ),
+      { fallback: (name, at) => this.exportOf(source, name, at) },
+    );
+    return module.namespace;
+  }
+
+  private classOf(source: SourceFile, name: string): ClassValue {
+    const key = `${source.path} ${name}`;
+    const load: ClassValue['load'] = () => {
+      const { node, scope } = this.run(source);
+      const values = node.statements.flatMap((it) => (it.kind === 'declare' ? [it.value] : []));
+      const declared = values.find((value) => value.kind === 'class' && value.node.name === name);
+      return declared?.kind === 'class' ? { node: declared.node, scope } : undefined;
+    };
+    const value = this.classes.get(key) ?? this.machine.detached(() => newClass(this.machine, name, load));
+    this.classes.set(key, value);
+    return value;
+  }
+
+  private link(source: SourceFile): Module {
+    const { machine } = this;
+    const node = lowerModule(source);
+    if (node.syntaxError) {
+      const { line } = source.positionAt(node.syntaxError.start);
+      machine.noteProblem(node.syntaxError, `syntax error on line ${line}; the rest was read`);
+    }
+    const scope = newScope(machine);
+    const record = modelObject({ exports: modelObject() });
+    scope.fallback = (name, at) => {
+      const imported = node.imports.get(name);
+      if (imported) return this.imported(imported, source, at);
+      return this.moduleVariable(name, source, record, at) ?? globalValue(machine, name, at);
+    };
+    for (const statement of node.statements) {
+      if (statement.kind !== 'declare') continue;
+      const { target, value, at } = statement;
+      const isClass = value.kind === 'class' && target.kind === 'name' && target.name === value.node.name;
+      if (isClass) scope.cells.set(target.name, this.classOf(source, target.name));
+      else declareLazily(machine, scope, target, () => evaluate(machine, value, scope), at);
+    }
+    return { source, node, scope, record, hasRun: false };
+  }
+
+  private moduleVariable(name: string, source: SourceFile, record: Obj, at: Span): Value | undefined {
+    const { machine } = this;
+    const load = (specifier: Value | undefined, as: string): Value => {
+      const text = stringOf(specifier);
+      if (text === undefined) return unfollowed('an import of a computed name', at);
+      return this.imported({ specifier: text, name: as }, source, at);
+    };
+    const dirname = constant(posix.dirname(source.path));
+    switch (name) {
+      case 'require':
+        return modelObject({ main: record }, { invoke: ({ args }) => load(args[0], '=') });
+      case '#import':
+        return native(({ args }) => promiseOf(machine, () => load(args[0], '*')));
+      case '#meta': {
+        const url = constant(`file://${source.path}`);
+        return modelObject({ env: environmentObject(machine), dirname, url, filename: constant(source.path) });
+      }
+      case 'module':
+        return record;
+      case 'exports':
+        return read(machine, record, 'exports', at);
+      case '__dirname':
+        return dirname;
+      case '__filename':
+        return constant(source.path);
+      default:
+        return undefined;
+    }
+  }
+}
