@@ -105,7 +105,9 @@ export function isTrue(machine: Machine, tested: Value, at: Span): boolean {
     if (originOf(settledValue(value)).check) machine.notePath({ lapse: { kind: 'unawaited', at } });
     return !lacksMarker(machine, origin, at);
   }
-  const flipped = origin.settings ? departs(machine, origin.settings, at) : lacksMarker(machine, origin, at);
+  const flipped = origin.settings
+    ? departs(machine, origin.settings, at)
+    : lacksMarker(machine, origin, at);
   if (origin.check && !flipped) noteDenial(machine, origin.check);
   return Boolean(value.value) !== flipped;
 }
@@ -133,13 +135,17 @@ export function conditionOf(tested: Value, at: Span): boolean | Condition {
 /** Whether something that set-up did under a condition is in force on this path. */
 export function holds(machine: Machine, { byDefault, origin, at }: Condition): boolean {
   if (!machine.run.tape) return byDefault !== false;
-  if (byDefault !== undefined) return isTrue(machine, constant(byDefault, { settings: origin.settings }), at);
+  if (byDefault !== undefined)
+    return isTrue(machine, constant(byDefault, { settings: origin.settings }), at);
   const doubt = { what: 'a condition in the set-up', at };
   return suppose(machine, `holds ${spanKey(at)}`, { doubt });
 }
 
 function originOfChoice({ options }: Choice): Origin {
-  return options.reduce((origin, option) => joinOrigins(origin, option.condition.origin), NO_ORIGIN);
+  return options.reduce(
+    (origin, option) => joinOrigins(origin, option.condition.origin),
+    NO_ORIGIN,
+  );
 }
 
 /** The option to follow without forking: one that is there, and the default if that is. */

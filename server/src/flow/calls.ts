@@ -39,7 +39,13 @@ function isTooDeep(frame: Frame | undefined, node: FunctionNode): boolean {
   return repeats >= DEEPEST_RECURSION || (frame?.depth ?? 0) >= DEEPEST_CALL;
 }
 
-function enter(machine: Machine, closure: Closure, args: readonly Slot[], at: Span, receiver?: Value): Scope {
+function enter(
+  machine: Machine,
+  closure: Closure,
+  args: readonly Slot[],
+  at: Span,
+  receiver?: Value,
+): Scope {
   const { node } = closure;
   const scope = newScope(machine, closure.scope);
   const values = (from: number): Value[] => args.slice(from).map((arg) => force(machine, arg, at));
@@ -65,7 +71,12 @@ function enter(machine: Machine, closure: Closure, args: readonly Slot[], at: Sp
 }
 
 /** Joins the returns that set-up code takes under different configurations. */
-function joinExits(machine: Machine, frame: Frame, end: Completion | Thrown, firstLocalId: number): Value {
+function joinExits(
+  machine: Machine,
+  frame: Frame,
+  end: Completion | Thrown,
+  firstLocalId: number,
+): Value {
   const { journal, conditions } = machine.run;
   const exits = [...frame.exits];
   if (!(end instanceof Thrown) && end !== ALL_RETURNED) {
@@ -80,7 +91,13 @@ function joinExits(machine: Machine, frame: Frame, end: Completion | Thrown, fir
   return joinValues(exits);
 }
 
-function runBody(machine: Machine, closure: Closure, args: readonly Slot[], at: Span, receiver?: Value): Value {
+function runBody(
+  machine: Machine,
+  closure: Closure,
+  args: readonly Slot[],
+  at: Span,
+  receiver?: Value,
+): Value {
   const { run } = machine;
   const frame: Frame = {
     node: closure.node,
@@ -148,7 +165,9 @@ export function callValue(
   const invoke = target.kind === 'object' ? target.invoke : undefined;
   if (invoke) return mergedValue(machine, () => invoke(call));
   if (target.kind === 'constant' && target.origin.check) return target;
-  return mergedValue(machine, () => callOpaque(unfollowed('a function that was not found', at), call));
+  return mergedValue(machine, () =>
+    callOpaque(unfollowed('a function that was not found', at), call),
+  );
 }
 
 export function callMethod(
@@ -162,8 +181,11 @@ export function callMethod(
   const receiver = single(machine, on);
   const isOwn = receiver.kind === 'object' && (receiver.cells.has(name) || receiver.class);
   const builtIn =
-    isOwn || isNullish(receiver) && !(receiver.kind === 'constant' && receiver.origin.settings)
+    isOwn || (isNullish(receiver) && !(receiver.kind === 'constant' && receiver.origin.settings))
       ? undefined
       : machine.language.callMethod(name, { machine, args, at, receiver, argSpans });
-  return builtIn ?? callValue(machine, getMember(machine, receiver, name, at), args, at, { receiver, argSpans });
+  return (
+    builtIn ??
+    callValue(machine, getMember(machine, receiver, name, at), args, at, { receiver, argSpans })
+  );
 }

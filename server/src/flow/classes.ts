@@ -38,7 +38,12 @@ class ClassInfos {
   readonly known = new WeakMap<ClassValue, ClassInfo | undefined>();
 }
 
-export function newClosure(machine: Machine, node: FunctionNode, scope: Scope, more?: Partial<Closure>): Closure {
+export function newClosure(
+  machine: Machine,
+  node: FunctionNode,
+  scope: Scope,
+  more?: Partial<Closure>,
+): Closure {
   return once(machine, () => ({ kind: 'function', ...newHolder(machine), node, scope, ...more }));
 }
 
@@ -76,7 +81,10 @@ export function classInfo(machine: Machine, value: ClassValue): ClassInfo | unde
   const { known } = machine.state(ClassInfos);
   if (!known.has(value)) {
     known.set(value, undefined);
-    known.set(value, machine.setUp(() => describeClass(machine, value)));
+    known.set(
+      value,
+      machine.setUp(() => describeClass(machine, value)),
+    );
   }
   return known.get(value);
 }
@@ -98,9 +106,16 @@ export function foreignBase(machine: Machine, value: ClassValue): Value | undefi
   return base?.kind === 'class' ? undefined : base;
 }
 
-export function instanceMember(machine: Machine, of: Value, key: string, at: Span): Value | undefined {
+export function instanceMember(
+  machine: Machine,
+  of: Value,
+  key: string,
+  at: Span,
+): Value | undefined {
   if (of.kind !== 'class') {
-    return of.kind === 'opaque' ? getMember(machine, libraryInstance(machine, of, at), key, at) : undefined;
+    return of.kind === 'opaque'
+      ? getMember(machine, libraryInstance(machine, of, at), key, at)
+      : undefined;
   }
   if (key === 'constructor') return of;
   for (const ancestor of lineage(machine, of)) {
@@ -111,7 +126,12 @@ export function instanceMember(machine: Machine, of: Value, key: string, at: Spa
   return base && instanceMember(machine, base, key, at);
 }
 
-export function classMember(machine: Machine, of: ClassValue, key: string, at: Span): Value | undefined {
+export function classMember(
+  machine: Machine,
+  of: ClassValue,
+  key: string,
+  at: Span,
+): Value | undefined {
   if (key === 'name') return constant(of.name);
   for (const ancestor of lineage(machine, of)) {
     const slot = classInfo(machine, ancestor)?.statics.get(key);
@@ -126,10 +146,21 @@ export function classMember(machine: Machine, of: ClassValue, key: string, at: S
 export const BASE_ARGUMENTS = '#base arguments';
 
 /** Runs the field initialisers and the constructor of one class on an instance. */
-export function initialise(machine: Machine, of: Value, instance: Obj, args: readonly Slot[], at: Span): void {
+export function initialise(
+  machine: Machine,
+  of: Value,
+  instance: Obj,
+  args: readonly Slot[],
+  at: Span,
+): void {
   const info = of.kind === 'class' ? classInfo(machine, of) : undefined;
   if (of.kind !== 'class' || !info) {
-    write(machine, instance, BASE_ARGUMENTS, args.map((arg) => force(machine, arg, at)));
+    write(
+      machine,
+      instance,
+      BASE_ARGUMENTS,
+      args.map((arg) => force(machine, arg, at)),
+    );
     return;
   }
   const { node, parent } = info;
@@ -158,7 +189,9 @@ export function initialise(machine: Machine, of: Value, instance: Obj, args: rea
 function fieldValue(machine: Machine, value: Value, written: string): Value {
   const isLiteral = written === 'list' || written === 'object';
   if (isLiteral && value.kind === 'object' && !machine.run.walk) {
-    const isEmpty = [...value.cells.values()].every((slot) => Array.isArray(slot) && slot.length === 0);
+    const isEmpty = [...value.cells.values()].every(
+      (slot) => Array.isArray(slot) && slot.length === 0,
+    );
     if (isEmpty) value.more ??= { stored: true };
   }
   return value;
@@ -194,7 +227,8 @@ export function isInstanceOf(machine: Machine, value: Value, of: Value): Value |
     return isExact ? TRUE : undefined;
   }
   if (value.kind !== 'object') return FALSE;
-  if (value.shape === 'promise') return constant(of.kind === 'opaque' && of.library?.path === 'Promise');
+  if (value.shape === 'promise')
+    return constant(of.kind === 'opaque' && of.library?.path === 'Promise');
   if (!value.class) return of.kind === 'class' ? FALSE : undefined;
   if (of.kind === 'class') return constant(lineage(machine, value.class).includes(of));
   return foreignBase(machine, value.class) ? undefined : FALSE;

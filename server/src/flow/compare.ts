@@ -130,7 +130,8 @@ function opaqueEquals(
     if (secret) return constant(false, secret.origin);
 
     const text = settings ? undefined : stringOf(other);
-    const magic = text === undefined ? undefined : equalsLiteral(machine, unknown, text, at, options);
+    const magic =
+      text === undefined ? undefined : equalsLiteral(machine, unknown, text, at, options);
     if (magic) return magic;
     if (settings?.[0] && isEmpty(other.value) && customInput(unknown.origin)) {
       origin = { ...origin, doubt: { what: `whether ${settings[0].name} is a secret`, at } };
@@ -154,7 +155,7 @@ export function equals(
   const left = resolve(machine, first);
   const right = resolve(machine, second);
 
-  const check = secretCheck(left, right, at, options) ;
+  const check = secretCheck(left, right, at, options);
   if (check) return constant(false, { check });
   const isOptions = (value: Value): boolean => stringOf(value)?.toUpperCase() === 'OPTIONS';
   if (isOptions(left) !== isOptions(right) && isMethod(isOptions(left) ? right : left)) {

@@ -84,7 +84,10 @@ export function joinValues(all: readonly Option[]): Value {
     value.kind === 'constant' || (value.kind === 'opaque' && !value.library);
   const isDecided = all.every((option) => option.condition.byDefault !== undefined);
   if (all.every(isPlain) && usual?.value.kind === 'constant' && isDecided) {
-    return constant(usual.value.value, joinOrigins(usual.value.origin, { settings: origin.settings }));
+    return constant(
+      usual.value.value,
+      joinOrigins(usual.value.origin, { settings: origin.settings }),
+    );
   }
   if (all.every(isPlain) && usual?.value.kind === 'opaque') return usual.value;
   if (all.every(({ value }) => value.kind === 'constant')) {
@@ -169,7 +172,9 @@ export function bothWays(
   const sides = [runSide(then, condition), runSide(otherwise, opposite(condition))];
 
   // A side that throws stops the program from starting, so the other is simply what happens.
-  const running = sides.flatMap(({ end, ...side }) => (end instanceof Thrown ? [] : [{ end, ...side }]));
+  const running = sides.flatMap(({ end, ...side }) =>
+    end instanceof Thrown ? [] : [{ end, ...side }],
+  );
   const continuing = running.flatMap(({ end, ...side }) =>
     end.kind === 'normal' ? [{ value: end.value, ...side }] : [],
   );

@@ -2,7 +2,15 @@ import type { Expr, ExprOf } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { callMethod, callValue, HOME } from './calls';
-import { classInfo, classMember, construct, initialise, instanceMember, newClass, newClosure } from './classes';
+import {
+  classInfo,
+  classMember,
+  construct,
+  initialise,
+  instanceMember,
+  newClass,
+  newClosure,
+} from './classes';
 import { alternatives, allOf, joinValues, opposite } from './conditions';
 import { mergedValue } from './explore';
 import { force, lookUp, newList, newObject } from './heap';
@@ -30,7 +38,11 @@ import {
 
 export const UNREADABLE = 'code with a syntax error';
 
-function evaluateItems(machine: Machine, exprs: readonly Expr[], scope: Scope): { items: Value[]; spans: Span[]; more?: Origin } {
+function evaluateItems(
+  machine: Machine,
+  exprs: readonly Expr[],
+  scope: Scope,
+): { items: Value[]; spans: Span[]; more?: Origin } {
   const items: Value[] = [];
   const spans: Span[] = [];
   let more: Origin | undefined;
@@ -48,19 +60,26 @@ function evaluateItems(machine: Machine, exprs: readonly Expr[], scope: Scope): 
   return { items, spans, more };
 }
 
-function evaluateArguments(machine: Machine, exprs: readonly Expr[], scope: Scope): { args: Value[]; argSpans: Span[] } {
+function evaluateArguments(
+  machine: Machine,
+  exprs: readonly Expr[],
+  scope: Scope,
+): { args: Value[]; argSpans: Span[] } {
   const { items, spans, more } = evaluateItems(machine, exprs, scope);
   const spread = more && exprs.findLast((expr) => expr.kind === 'spread');
   if (!more || !spread) return { args: items, argSpans: spans };
   // Arguments that cannot be seen may be guards, so one stands for them, in the spread's place.
   const unseen = someItem(machine, unfollowed('', spread.at), more);
   const before = spans.filter((span) => span.start <= spread.at.start).length;
-  return { args: items.toSpliced(before, 0, unseen), argSpans: spans.toSpliced(before, 0, spread.at) };
+  return {
+    args: items.toSpliced(before, 0, unseen),
+    argSpans: spans.toSpliced(before, 0, spread.at),
+  };
 }
 
 function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: Scope): Obj {
   const fields = new Map<string, Slot>();
-  const more: Partial<Obj> = {};
+  const more: Partial<Obj> = { at: expr.at };
   for (const field of expr.fields) {
     const value = evaluate(machine, field.value, scope);
     if (field.key) {
@@ -68,7 +87,9 @@ function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: Scope):
       fields.set(key.kind === 'constant' ? String(key.value) : keyOf(key), value);
       continue;
     }
-    const sources = machine.run.tape ? [{ value: single(machine, value), conditions: [] }] : alternatives(value);
+    const sources = machine.run.tape
+      ? [{ value: single(machine, value), conditions: [] }]
+      : alternatives(value);
     for (const { value: source, conditions } of sources) {
       if (source.kind === 'opaque') more.more = source.origin;
       if (source.kind !== 'object') continue;
@@ -80,7 +101,10 @@ function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: Scope):
         const either = (): Value =>
           joinValues([
             { value: force(machine, slot, expr.at), condition },
-            { value: force(machine, fields.get(key) ?? UNDEFINED, expr.at), condition: opposite(condition) },
+            {
+              value: force(machine, fields.get(key) ?? UNDEFINED, expr.at),
+              condition: opposite(condition),
+            },
           ]);
         fields.set(key, conditions.length === 0 ? slot : either());
       }
@@ -89,7 +113,12 @@ function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: Scope):
   return newObject(machine, Object.fromEntries(fields), more);
 }
 
-function callSuper(machine: Machine, expr: ExprOf<'call'>, key: Expr | undefined, scope: Scope): Value {
+function callSuper(
+  machine: Machine,
+  expr: ExprOf<'call'>,
+  key: Expr | undefined,
+  scope: Scope,
+): Value {
   const { at } = expr;
   const home = lookUp(machine, scope, HOME, at);
   const receiver = lookUp(machine, scope, 'this', at);
@@ -101,13 +130,21 @@ function callSuper(machine: Machine, expr: ExprOf<'call'>, key: Expr | undefined
   }
   const name = key?.kind === 'literal' ? String(key.value) : '';
   let method: Value | undefined;
-  if (parent?.kind === 'class' && receiver?.kind === 'class') method = classMember(machine, parent, name, at);
+  if (parent?.kind === 'class' && receiver?.kind === 'class')
+    method = classMember(machine, parent, name, at);
   else if (parent) method = instanceMember(machine, parent, name, at);
-  return callValue(machine, method ?? unfollowed(`super.${name}`, at), args, at, { receiver, argSpans });
+  return callValue(machine, method ?? unfollowed(`super.${name}`, at), args, at, {
+    receiver,
+    argSpans,
+  });
 }
 
 /** What `?.` gives for a missing object, keeping the reason why it is missing. */
-function skipped(machine: Machine, object: Value, optional: boolean | undefined): Value | undefined {
+function skipped(
+  machine: Machine,
+  object: Value,
+  optional: boolean | undefined,
+): Value | undefined {
   if (!optional || (object.kind === 'choice' && !machine.run.tape)) return undefined;
   const value = single(machine, object);
   return isNullish(value) ? constant(undefined, originOf(value)) : undefined;
@@ -129,13 +166,22 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
   const nothing = skipped(machine, receiver, callee.optional);
   if (nothing) return nothing;
   const key = single(machine, evaluate(machine, callee.key, scope));
-  if (expr.optional && key.kind === 'constant' && receiver.kind === 'object' && receiver.shape === 'record') {
+  if (
+    expr.optional &&
+    key.kind === 'constant' &&
+    receiver.kind === 'object' &&
+    receiver.shape === 'record'
+  ) {
     const missing = skipped(machine, getMember(machine, receiver, String(key.value), at), true);
     if (missing) return missing;
   }
   const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
-  if (key.kind === 'constant') return callMethod(machine, receiver, String(key.value), args, at, argSpans);
-  return callValue(machine, getIndexed(machine, receiver, key, at), args, at, { receiver, argSpans });
+  if (key.kind === 'constant')
+    return callMethod(machine, receiver, String(key.value), args, at, argSpans);
+  return callValue(machine, getIndexed(machine, receiver, key, at), args, at, {
+    receiver,
+    argSpans,
+  });
 }
 
 export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
@@ -178,7 +224,13 @@ export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
       return mergedValue(machine, () => evaluateLogical(machine, expr, scope));
     case 'conditional':
       return mergedValue(machine, () =>
-        branchValue(machine, value(expr.test), expr.test.at, () => value(expr.then), () => value(expr.otherwise)),
+        branchValue(
+          machine,
+          value(expr.test),
+          expr.test.at,
+          () => value(expr.then),
+          () => value(expr.otherwise),
+        ),
       );
     case 'template':
       return concatenate(machine, expr.parts.map(value));
@@ -192,7 +244,9 @@ export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
     case 'intrinsic': {
       const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
       const model = machine.language.intrinsics[expr.name];
-      return model ? mergedValue(machine, () => model({ machine, args, at, argSpans })) : unfollowed(expr.name, at);
+      return model
+        ? mergedValue(machine, () => model({ machine, args, at, argSpans }))
+        : unfollowed(expr.name, at);
     }
     case 'spread':
       return value(expr.value);

@@ -20,7 +20,10 @@ import { noteDoubt } from './walk-state';
 
 /** What importing a package gives. */
 export function libraryRoot(module: string): Opaque {
-  return opaque(`${module}#`, NO_ORIGIN, { present: true, library: { module, path: '', calls: [] } });
+  return opaque(`${module}#`, NO_ORIGIN, {
+    present: true,
+    library: { module, path: '', calls: [] },
+  });
 }
 
 /** The path from a package's import to a value, if the value comes from that package. */
@@ -30,7 +33,13 @@ export function libraryPath(value: Value | undefined, ...modules: string[]): str
   return modules.some(isFrom) ? library?.path : undefined;
 }
 
-export function libraryMember(machine: Machine, owner: Opaque, library: LibraryRef, key: string, at: Span): Value {
+export function libraryMember(
+  machine: Machine,
+  owner: Opaque,
+  library: LibraryRef,
+  key: string,
+  at: Span,
+): Value {
   if (key === 'default' && library.path === '') return owner;
   const path = library.path === '' ? key : `${library.path}.${key}`;
   for (const model of machine.libraries.valueModels(library.module, path)) {
@@ -39,7 +48,13 @@ export function libraryMember(machine: Machine, owner: Opaque, library: LibraryR
   }
   const isExport = library.calls.length === 0;
   const builtIn = isExport ? undefined : machine.language.member(owner, key, at);
-  return builtIn ?? { ...opaqueMember(machine, owner, key), present: isExport, library: { ...library, path } };
+  return (
+    builtIn ?? {
+      ...opaqueMember(machine, owner, key),
+      present: isExport,
+      library: { ...library, path },
+    }
+  );
 }
 
 function callResult(callee: Opaque, { machine, args, at }: Call, origin: Origin): Opaque {
@@ -74,16 +89,25 @@ export function describeLibrary({ module, path }: LibraryRef): Pick<Doubt, 'what
 }
 
 /** The doubt that a call raises, and whether the call might itself turn the caller away. */
-function doubtAbout(callee: Opaque, given: Origin, call: Call): { doubt: Doubt; mayRefuse: boolean } {
+function doubtAbout(
+  callee: Opaque,
+  given: Origin,
+  call: Call,
+): { doubt: Doubt; mayRefuse: boolean } {
   const { library, origin } = callee;
   const inputs = given.inputs ?? [];
   const isSuggestive = library !== undefined && soundsLikeAuth(library);
-  const seesRequest = inputs.some(({ place, name }) => place === 'request' || (place === 'header' && !name));
+  const seesRequest = inputs.some(
+    ({ place, name }) => place === 'request' || (place === 'header' && !name),
+  );
   const isAhead = call.machine.run.walk?.inHandler === false;
   const mayRefuse = inputs.some(isCredentialInput) || (seesRequest && (isAhead || isSuggestive));
   const subject = library
     ? describeLibrary(library)
-    : { what: origin.doubt?.what ?? `${callee.name ?? 'a function'}()`, symbol: origin.doubt?.symbol };
+    : {
+        what: origin.doubt?.what ?? `${callee.name ?? 'a function'}()`,
+        symbol: origin.doubt?.symbol,
+      };
   const weak = !mayRefuse && !isSuggestive && !given.check;
   return { doubt: { ...subject, at: call.at, weak }, mayRefuse };
 }
@@ -92,7 +116,8 @@ function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
   const { machine, args, at } = call;
   const next = args.find((arg) => arg.kind === 'object' && arg.continues);
   if (next) {
-    if (result.origin.doubt && !isCertain) noteDoubt(machine, { ...result.origin.doubt, weak: false });
+    if (result.origin.doubt && !isCertain)
+      noteDoubt(machine, { ...result.origin.doubt, weak: false });
     callValue(machine, next, [], at);
   }
   const callback = args.findLast(isCallable);
@@ -105,7 +130,8 @@ function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
 function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin): Value {
   const { machine } = call;
   const role = callee.library && machine.libraries.roleOf(callee.library.module);
-  const wrapped = callee.library?.path.endsWith('()') && callee.library.calls.at(-1)?.args.find(isCallable);
+  const wrapped =
+    callee.library?.path.endsWith('()') && callee.library.calls.at(-1)?.args.find(isCallable);
   if (role === 'wrapper' && wrapped) return callValue(machine, wrapped, call.args, call.at, call);
 
   const { doubt, mayRefuse } = doubtAbout(callee, given, call);

@@ -32,7 +32,8 @@ export interface LibraryCall extends Call {
 export type LibraryModel = (call: LibraryCall) => Value | undefined;
 
 function matchLength(pattern: string, module: string): number {
-  if (pattern.endsWith('*')) return module.startsWith(pattern.slice(0, -1)) ? pattern.length - 1 : -1;
+  if (pattern.endsWith('*'))
+    return module.startsWith(pattern.slice(0, -1)) ? pattern.length - 1 : -1;
   return module === pattern || module.startsWith(`${pattern}/`) ? pattern.length : -1;
 }
 

@@ -9,7 +9,15 @@ import { evaluate } from './expressions';
 import type { Machine } from './machine';
 import { joinOrigins, type Setting } from './origin';
 import type { Completion } from './signals';
-import { constant, isNullish, NULL, UNDEFINED, type Constant, type Scope, type Value } from './values';
+import {
+  constant,
+  isNullish,
+  NULL,
+  UNDEFINED,
+  type Constant,
+  type Scope,
+  type Value,
+} from './values';
 
 /** Takes the side or sides of a branch: by forking during a request, both in turn during set-up. */
 export function branch(
@@ -43,7 +51,9 @@ export function branchValue(
 }
 
 function hasEffects(expr: Expr): boolean {
-  return someNode(expr, ({ kind }) => ['call', 'new', 'await', 'assign', 'intrinsic'].includes(kind));
+  return someNode(expr, ({ kind }) =>
+    ['call', 'new', 'await', 'assign', 'intrinsic'].includes(kind),
+  );
 }
 
 /** When either of two settings would do, a stage does not confine the result. */
@@ -91,14 +101,22 @@ export function evaluateLogical(machine: Machine, expr: ExprOf<'logical'>, scope
   if (machine.run.tape) {
     if (isTrue(machine, test, expr.left.at) === takesRightIf) return evaluateRight();
     // The path has settled what the setting is, so the result must not fork on it again.
-    const isSettled = !isMissing && (presence || (left.kind === 'constant' && left.origin.settings));
+    const isSettled =
+      !isMissing && (presence || (left.kind === 'constant' && left.origin.settings));
     const keepsValue = left.kind === 'constant' && Boolean(left.value) === (operator === '||');
     return isSettled && !keepsValue ? constant(operator === '||') : left;
   }
   const condition = conditionOf(test, at);
   if (typeof condition === 'boolean') return condition === takesRightIf ? evaluateRight() : left;
   const forRight = takesRightIf ? condition : opposite(condition);
-  return valueOf(bothWays(machine, forRight, giving(evaluateRight), giving(() => left)));
+  return valueOf(
+    bothWays(
+      machine,
+      forRight,
+      giving(evaluateRight),
+      giving(() => left),
+    ),
+  );
 }
 
 /** The constant that an expression without effects has, whatever the caller sends. */

@@ -34,7 +34,11 @@ function knownEntries(machine: Machine, over: Value, at: Span): Entry[] {
     return items.map((item, index) => ({ key: constant(index), item, conditions: [] }));
   }
   return spreadItems(machine, over).items.flatMap((item, index) =>
-    alternatives(item).map(({ value, conditions }) => ({ key: constant(index), item: value, conditions })),
+    alternatives(item).map(({ value, conditions }) => ({
+      key: constant(index),
+      item: value,
+      conditions,
+    })),
   );
 }
 
@@ -46,7 +50,11 @@ export function entriesOf(machine: Machine, collection: Value, at: Span): Entry[
   if (!origin) return entries;
   const item = someItem(machine, over, origin);
   const isCertain = item.kind !== 'opaque' || presenceOfSecret(item) !== undefined;
-  if (machine.run.tape && !isCertain && !suppose(machine, `any ${keyOf(item)}`, { doubt: origin.doubt })) {
+  if (
+    machine.run.tape &&
+    !isCertain &&
+    !suppose(machine, `any ${keyOf(item)}`, { doubt: origin.doubt })
+  ) {
     return entries;
   }
   const conditions = machine.run.tape || isCertain ? [] : [{ byDefault: undefined, origin, at }];
@@ -68,7 +76,14 @@ export function executeEach(machine: Machine, loop: StmtOf<'each'>, scope: Scope
   for (const { key, item, conditions } of entriesOf(machine, over, loop.at)) {
     const inner = newScope(machine, scope);
     bind(machine, loop.key, key, inner, loop.at, 'declare');
-    bind(machine, loop.item, givesPairs ? newList(machine, [key, item]) : item, inner, loop.at, 'declare');
+    bind(
+      machine,
+      loop.item,
+      givesPairs ? newList(machine, [key, item]) : item,
+      inner,
+      loop.at,
+      'declare',
+    );
     const turn = under(machine, conditions, () => executeAll(machine, loop.body, inner));
     const end = endOfLoop(turn, loop.label);
     if (end) return end;
@@ -85,10 +100,14 @@ export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope
     const value = test ? evaluate(machine, test, scope) : constant(true);
     const goesOn = run.tape ? isTrue(machine, value, loop.at) : conditionOf(value, loop.at);
     if (goesOn === false) break;
-    if (!test || test.kind === 'literal' || goesOn !== true || run.path.facts !== facts) unknownTurns++;
+    if (!test || test.kind === 'literal' || goesOn !== true || run.path.facts !== facts)
+      unknownTurns++;
 
     const conditions = goesOn === true ? [] : [goesOn];
-    const end = endOfLoop(under(machine, conditions, () => executeBlock(machine, loop.body, scope)), loop.label);
+    const end = endOfLoop(
+      under(machine, conditions, () => executeBlock(machine, loop.body, scope)),
+      loop.label,
+    );
     if (end) return end;
     executeAll(machine, loop.step, scope);
   }

@@ -73,7 +73,8 @@ export class Machine {
     try {
       return this.detached(compute);
     } catch (signal) {
-      if (signal instanceof GaveUp) this.noteProblem(signal.doubt.at, `could not follow ${signal.doubt.what}`);
+      if (signal instanceof GaveUp)
+        this.noteProblem(signal.doubt.at, `could not follow ${signal.doubt.what}`);
       else if (!(signal instanceof Thrown || signal instanceof Passed)) throw signal;
       return undefined;
     }

@@ -40,7 +40,9 @@ export function opaqueMember(machine: Machine, object: Opaque, key: string): Opa
     : object.origin;
   const isHeaders = inputs?.[0]?.place === 'header' && inputs[0].name === undefined;
   const name = /^\d+$/.test(key) ? object.name : key;
-  return opaque(machine.shorten(`${object.key}.${isHeaders ? key.toLowerCase() : key}`), origin, { name });
+  return opaque(machine.shorten(`${object.key}.${isHeaders ? key.toLowerCase() : key}`), origin, {
+    name,
+  });
 }
 
 /**
@@ -83,10 +85,13 @@ function missingMember(machine: Machine, object: Obj, key: string, at: Span): Va
 export function getMember(machine: Machine, from: Value, key: string, at: Span): Value {
   if (from.kind === 'choice' && !machine.run.tape && from.options.length > 1) {
     const options = from.options.filter((option) => !isNullish(option.value));
-    return joinValues(options.map((it) => ({ ...it, value: getMember(machine, it.value, key, at) })));
+    return joinValues(
+      options.map((it) => ({ ...it, value: getMember(machine, it.value, key, at) })),
+    );
   }
   const object = single(machine, from);
-  if (object.kind === 'constant' && isNullish(object)) return memberOfNothing(machine, object, key, at);
+  if (object.kind === 'constant' && isNullish(object))
+    return memberOfNothing(machine, object, key, at);
   if (object.kind === 'opaque') {
     if (object.library) return libraryMember(machine, object, object.library, key, at);
     return machine.language.member(object, key, at) ?? opaqueMember(machine, object, key);
@@ -112,7 +117,9 @@ export function missInStore(key: Value, at: Span): Value | undefined {
   const input = inputs?.find((each) => !each.decodedAt && isCredentialInput(each));
   if (!input) return undefined;
   const text = `Looks up ${describeInput(input)}, and finds nothing for a made-up one.`;
-  return constant(undefined, { check: { credential: credentialKindOf(input, 'token'), text, at, inputs } });
+  return constant(undefined, {
+    check: { credential: credentialKindOf(input, 'token'), text, at, inputs },
+  });
 }
 
 const MOST_GUESSED_KEYS = 4;
@@ -147,7 +154,13 @@ export function getIndexed(machine: Machine, from: Value, index: Value, at: Span
   if (!entry && key.kind === 'opaque') return guessEntry(machine, object, key, at);
 
   let found = entry;
-  if (!isMap) found = getMember(machine, object, key.kind === 'constant' ? String(key.value) : keyOf(key), at);
+  if (!isMap)
+    found = getMember(
+      machine,
+      object,
+      key.kind === 'constant' ? String(key.value) : keyOf(key),
+      at,
+    );
   const { route, check } = originOf(key);
   if (found && !isNullish(found)) return withOrigin(found, route ? { route } : originOf(UNDEFINED));
   const more = isMap && !check ? unknownItems(machine, object) : undefined;

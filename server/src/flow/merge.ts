@@ -38,7 +38,8 @@ function signatureOf({ end, path, writes }: Outcome, firstLocalId: number): stri
     if (slot.kind === 'constant' || slot.kind === 'opaque') {
       return `${keyOf(slot)}/${originSignature(slot.origin)}`;
     }
-    if (slot.kind !== 'object' || !isLocal(slot) || slot.invoke || slot.fallback) return keyOf(slot);
+    if (slot.kind !== 'object' || !isLocal(slot) || slot.invoke || slot.fallback)
+      return keyOf(slot);
     if (seen.has(slot)) return `^${seen.get(slot)}`;
     seen.set(slot, seen.size);
     const content = new Map([...slot.cells, ...(writesTo.get(slot) ?? [])]);
@@ -65,7 +66,9 @@ function isOpposite(a: Mark, b: Mark): boolean {
 function implies(wider: readonly Mark[], narrower: readonly Mark[]): boolean {
   const covers = (mark: Mark): boolean =>
     // One doubt is as good as another: the verdict names only the first.
-    narrower.some((other) => other.kind === mark.kind && (mark.kind === 'doubt' || other.id === mark.id));
+    narrower.some(
+      (other) => other.kind === mark.kind && (mark.kind === 'doubt' || other.id === mark.id),
+    );
   return wider.every(covers);
 }
 
@@ -81,7 +84,12 @@ function mergeGroup(group: Outcome[]): Outcome[] {
   // An unfollowed result made no difference if both of its sides lead here.
   const matters = (mark: Mark): boolean =>
     !paths.some((path) => path.marks.some((other) => isOpposite(mark, other)));
-  const simplify = (path: Path): Path => ({ ...path, facts, reads, marks: path.marks.filter(matters) });
+  const simplify = (path: Path): Path => ({
+    ...path,
+    facts,
+    reads,
+    marks: path.marks.filter(matters),
+  });
 
   const kept: Outcome[] = [];
   const candidates = group

@@ -18,7 +18,8 @@ export function negate(machine: Machine, operand: Value, at: Span): Value {
   if (machine.run.tape) return constant(!isTrue(machine, value, at));
   const condition = conditionOf(value, at);
   if (typeof condition === 'boolean') return constant(!condition);
-  if (condition.byDefault === undefined) return derived(machine, `!${keyOf(value)}`, condition.origin);
+  if (condition.byDefault === undefined)
+    return derived(machine, `!${keyOf(value)}`, condition.origin);
   return constant(!condition.byDefault, { settings: condition.origin.settings });
 }
 
@@ -79,7 +80,10 @@ export function operate(
   const key = `${keyOf(left)}${operator === 'other' ? `@${at.start}` : operator}${keyOf(right)}`;
 
   if (operator === 'instanceof') {
-    return isInstanceOf(machine, left, right) ?? proposition(machine, key, { doubt: originOf(left).doubt });
+    return (
+      isInstanceOf(machine, left, right) ??
+      proposition(machine, key, { doubt: originOf(left).doubt })
+    );
   }
   if (operator === 'in') return hasProperty(right, left) ?? proposition(machine, key, origin);
   const isNumeric = (value: Value): boolean =>
@@ -91,6 +95,10 @@ export function operate(
     return constant(compute(operator, left.value, right.value), origin);
   }
   if (!['<', '<=', '>', '>='].includes(operator)) return derived(machine, key, origin);
-  const missing = [left, right].find((side) => side.kind === 'constant' && side.value === undefined);
-  return missing && originOf(missing).check ? constant(false, originOf(missing)) : proposition(machine, key, origin);
+  const missing = [left, right].find(
+    (side) => side.kind === 'constant' && side.value === undefined,
+  );
+  return missing && originOf(missing).check
+    ? constant(false, originOf(missing))
+    : proposition(machine, key, origin);
 }

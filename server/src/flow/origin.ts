@@ -17,14 +17,7 @@ export interface Origin {
 }
 
 export type InputPlace =
-  | 'request'
-  | 'header'
-  | 'cookie'
-  | 'query'
-  | 'param'
-  | 'body'
-  | 'method'
-  | 'other';
+  'request' | 'header' | 'cookie' | 'query' | 'param' | 'body' | 'method' | 'other';
 
 export interface CallerInput {
   place: InputPlace;

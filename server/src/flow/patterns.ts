@@ -16,7 +16,10 @@ function itemAt(machine: Machine, from: Value, index: number, count: number, at:
     const item = (value: Value): Value => itemAt(machine, value, index, count, at);
     return joinValues(from.options.map((option) => ({ ...option, value: item(option.value) })));
   }
-  return machine.language.resultAt?.(from, index, count, at) ?? getMember(machine, from, String(index), at);
+  return (
+    machine.language.resultAt?.(from, index, count, at) ??
+    getMember(machine, from, String(index), at)
+  );
 }
 
 function remainder(machine: Machine, from: Value, taken: (string | undefined)[]): Value {
@@ -26,11 +29,22 @@ function remainder(machine: Machine, from: Value, taken: (string | undefined)[])
     const slot = from.cells.get(key);
     return slot ? [[key, slot] as const] : [];
   });
-  return newObject(machine, Object.fromEntries(fields), { more: from.more, fallback: from.fallback });
+  return newObject(machine, Object.fromEntries(fields), {
+    more: from.more,
+    fallback: from.fallback,
+  });
 }
 
-export function bind(machine: Machine, pattern: Pattern, given: Value, scope: Scope, at: Span, mode: Mode): void {
-  const bindTo = (target: Pattern, value: Value): void => bind(machine, target, value, scope, at, mode);
+export function bind(
+  machine: Machine,
+  pattern: Pattern,
+  given: Value,
+  scope: Scope,
+  at: Span,
+  mode: Mode,
+): void {
+  const bindTo = (target: Pattern, value: Value): void =>
+    bind(machine, target, value, scope, at, mode);
   const whole = (): Value => (machine.run.tape ? resolve(machine, given) : given);
   switch (pattern.kind) {
     case 'name':
@@ -62,11 +76,15 @@ export function bind(machine: Machine, pattern: Pattern, given: Value, scope: Sc
       const list = whole();
       const { items, rest } = pattern;
       items.forEach((target, index) => {
-        if (target.kind !== 'ignore') bindTo(target, itemAt(machine, list, index, items.length, at));
+        if (target.kind !== 'ignore')
+          bindTo(target, itemAt(machine, list, index, items.length, at));
       });
       if (rest && list.kind !== 'object') bindTo(rest, list);
       else if (rest && list.kind === 'object') {
-        bindTo(rest, newList(machine, itemsOf(machine, list).slice(items.length), { more: list.more }));
+        bindTo(
+          rest,
+          newList(machine, itemsOf(machine, list).slice(items.length), { more: list.more }),
+        );
       }
       break;
     }

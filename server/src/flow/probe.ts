@@ -21,7 +21,11 @@ export interface Site {
   scope: Scope;
 }
 
-export type StandIn = (parameter: Parameter, name: string, owner: FunctionNode) => Value | undefined;
+export type StandIn = (
+  parameter: Parameter,
+  name: string,
+  owner: FunctionNode,
+) => Value | undefined;
 
 class StandInInstances {
   readonly byClass = new Map<ClassValue, Value>();
@@ -46,13 +50,20 @@ export function standInInstance(machine: Machine, of: ClassValue, at: Span): Val
   const args = (info?.node.construct?.parameters ?? []).map((parameter) =>
     thunk(() => (info ? parameterValue(machine, parameter, info.scope) : UNDEFINED)),
   );
-  const instance = machine.setUp(() => construct(machine, of, args, at)) ?? unknownParameter(of.name, at);
+  const instance =
+    machine.setUp(() => construct(machine, of, args, at)) ?? unknownParameter(of.name, at);
   byClass.set(of, instance);
   return instance;
 }
 
 /** Declares a pattern's names so that each is computed only if it is read. */
-export function declareLazily(machine: Machine, scope: Scope, target: Pattern, compute: () => Value, at: Span): void {
+export function declareLazily(
+  machine: Machine,
+  scope: Scope,
+  target: Pattern,
+  compute: () => Value,
+  at: Span,
+): void {
   if (target.kind === 'name') {
     scope.cells.set(target.name, thunk(compute));
     return;
@@ -75,23 +86,37 @@ function contains({ start, end }: Span, offset: number): boolean {
 }
 
 /** The last thing assigned to a variable before an offset, in a block or those inside it. */
-function assignedValue(statements: readonly Stmt[], name: string, offset: number): Expr | undefined {
+function assignedValue(
+  statements: readonly Stmt[],
+  name: string,
+  offset: number,
+): Expr | undefined {
   return statements
     .filter((statement) => statement.at.start < offset)
     .map((statement) => {
       const assignment = statement.kind === 'expression' ? statement.value : undefined;
-      const isToName = assignment?.kind === 'assign' && assignment.target.kind === 'name' && assignment.target.name === name;
+      const isToName =
+        assignment?.kind === 'assign' &&
+        assignment.target.kind === 'name' &&
+        assignment.target.name === name;
       return isToName ? assignment.value : assignedValue(blocksOf(statement).flat(), name, offset);
     })
     .findLast((value) => value !== undefined);
 }
 
-function blockScope(machine: Machine, statements: readonly Stmt[], parent: Scope, offset: number): Scope {
+function blockScope(
+  machine: Machine,
+  statements: readonly Stmt[],
+  parent: Scope,
+  offset: number,
+): Scope {
   const scope = newScope(machine, parent);
   for (const statement of statements) {
-    if (statement.kind !== 'declare' || (statement.at.start > offset && !statement.hoisted)) continue;
+    if (statement.kind !== 'declare' || (statement.at.start > offset && !statement.hoisted))
+      continue;
     const { target, at } = statement;
-    const isBlank = statement.value.kind === 'literal' && !statement.value.value && target.kind === 'name';
+    const isBlank =
+      statement.value.kind === 'literal' && !statement.value.value && target.kind === 'name';
     const value = (isBlank && assignedValue(statements, target.name, offset)) || statement.value;
     declareLazily(machine, scope, target, () => evaluate(machine, value, scope), at);
   }
@@ -102,32 +127,45 @@ function methodScope(machine: Machine, node: ClassNode, parent: Scope): Scope {
   const scope = newScope(machine, parent);
   const instance = (): Value => {
     const declared = lookUp(machine, parent, node.name, node.nameAt);
-    return declared?.kind === 'class' ? standInInstance(machine, declared, node.nameAt) : unknownParameter('this', node.nameAt);
+    return declared?.kind === 'class'
+      ? standInInstance(machine, declared, node.nameAt)
+      : unknownParameter('this', node.nameAt);
   };
   scope.cells.set('this', thunk(instance));
   return scope;
 }
 
-function functionScope(machine: Machine, node: FunctionNode, parent: Scope, standIn?: StandIn): Scope {
+function functionScope(
+  machine: Machine,
+  node: FunctionNode,
+  parent: Scope,
+  standIn?: StandIn,
+): Scope {
   const scope = newScope(machine, parent);
   for (const parameter of node.parameters) {
     const target = parameter.target.kind === 'default' ? parameter.target.target : parameter.target;
     const value = (): Value =>
-      standIn?.(parameter, namesIn(target)[0] ?? '', node) ?? parameterValue(machine, parameter, parent);
+      standIn?.(parameter, namesIn(target)[0] ?? '', node) ??
+      parameterValue(machine, parameter, parent);
     declareLazily(machine, scope, target, value, parameter.at);
   }
   return scope;
 }
 
 /** Finds the code at an offset. Only the functions around it are lowered. */
-export function siteAt(machine: Machine, source: SourceFile, offset: number, standIn?: StandIn): Site {
+export function siteAt(
+  machine: Machine,
+  source: SourceFile,
+  offset: number,
+  standIn?: StandIn,
+): Site {
   const { statements, scope } = machine.language.open(source);
   const site: Site = { nodes: [], functions: [], scope };
   const around = <T extends { at: Span }>(items: readonly T[]): T | undefined =>
     items.findLast((item) => contains(item.at, offset));
 
   machine.detached(() => {
-    for (let node: IrNode | undefined = around(statements); node; ) {
+    for (let node: IrNode | undefined = around(statements); node;) {
       site.nodes.push(node);
       if (node.kind === 'class') site.scope = methodScope(machine, node.node, site.scope);
       if (node.kind === 'each' && !contains(node.over.at, offset)) {
@@ -135,7 +173,12 @@ export function siteAt(machine: Machine, source: SourceFile, offset: number, sta
         const outer = site.scope;
         const element = (): Value => {
           const collection = evaluate(machine, over, outer);
-          return someItem(machine, collection, ('more' in collection && collection.more) || ('origin' in collection ? collection.origin : {}));
+          return someItem(
+            machine,
+            collection,
+            ('more' in collection && collection.more) ||
+              ('origin' in collection ? collection.origin : {}),
+          );
         };
         site.scope = newScope(machine, outer);
         declareLazily(machine, site.scope, item, element, at);
@@ -172,10 +215,15 @@ export function runUnreached(machine: Machine, source: SourceFile, pattern: RegE
   for (const { index } of source.text.matchAll(pattern)) {
     const { functions } = siteAt(machine, source, index);
     for (const { node, scope } of functions) {
-      if (functions.some((it, depth) => depth === functions.length - 1 && machine.called.has(it.node))) break;
+      if (
+        functions.some((it, depth) => depth === functions.length - 1 && machine.called.has(it.node))
+      )
+        break;
       if (machine.called.has(node)) continue;
       machine.setUp(() => {
-        const args = node.parameters.map((parameter) => thunk(() => parameterValue(machine, parameter, scope)));
+        const args = node.parameters.map((parameter) =>
+          thunk(() => parameterValue(machine, parameter, scope)),
+        );
         const receiver = lookUp(machine, scope, 'this', node.at);
         callFunction(machine, newClosure(machine, node, scope), args, node.nameAt, receiver);
       });

@@ -20,7 +20,9 @@ export interface CompareOptions {
 
 /** Words that frame a credential, such as an authentication scheme, and are no secret. */
 export function isFraming(text: string): boolean {
-  return /^\W*(bearer|basic|token|digest|api-?key|key|jwt|hmac|negotiate|sha\d+|v\d|undefined|null)?\W*$/i.test(text);
+  return /^\W*(bearer|basic|token|digest|api-?key|key|jwt|hmac|negotiate|sha\d+|v\d|undefined|null)?\W*$/i.test(
+    text,
+  );
 }
 
 /** The name of the secret that `held` is, when a caller's `given` is compared with it. */

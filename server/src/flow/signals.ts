@@ -3,8 +3,7 @@ import { UNDEFINED, type Value } from './values';
 
 /** How a statement ends. */
 export type Completion =
-  | { kind: 'normal' | 'return'; value: Value }
-  | { kind: 'break' | 'continue'; label?: string };
+  { kind: 'normal' | 'return'; value: Value } | { kind: 'break' | 'continue'; label?: string };
 
 export const NORMAL: Completion = { kind: 'normal', value: UNDEFINED };
 

@@ -11,7 +11,11 @@ import { attempt, GaveUp, NORMAL, Thrown, type Completion } from './signals';
 import { originOf, UNDEFINED, type Scope, type Value } from './values';
 
 /** Runs statements in a scope that is already theirs. */
-export function executeAll(machine: Machine, statements: readonly Stmt[], scope: Scope): Completion {
+export function executeAll(
+  machine: Machine,
+  statements: readonly Stmt[],
+  scope: Scope,
+): Completion {
   for (const isHoisting of [true, false]) {
     for (const statement of statements) {
       if ((statement.kind === 'declare' && statement.hoisted === true) !== isHoisting) continue;
@@ -22,12 +26,20 @@ export function executeAll(machine: Machine, statements: readonly Stmt[], scope:
   return NORMAL;
 }
 
-export function executeBlock(machine: Machine, statements: readonly Stmt[], scope: Scope): Completion {
+export function executeBlock(
+  machine: Machine,
+  statements: readonly Stmt[],
+  scope: Scope,
+): Completion {
   const declares = statements.some((statement) => statement.kind === 'declare');
   return executeAll(machine, statements, declares ? newScope(machine, scope) : scope);
 }
 
-function executeTry(machine: Machine, { body, caught, last, at }: StmtOf<'try'>, scope: Scope): Completion {
+function executeTry(
+  machine: Machine,
+  { body, caught, last, at }: StmtOf<'try'>,
+  scope: Scope,
+): Completion {
   let end = attempt(() => executeBlock(machine, body, scope));
   if (end instanceof Thrown && caught) {
     const inner = newScope(machine, scope);
@@ -63,7 +75,14 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
       noteDiscarded(machine, statement, evaluate(machine, statement.value, scope));
       return NORMAL;
     case 'declare':
-      bind(machine, statement.target, evaluate(machine, statement.value, scope), scope, at, 'declare');
+      bind(
+        machine,
+        statement.target,
+        evaluate(machine, statement.value, scope),
+        scope,
+        at,
+        'declare',
+      );
       return NORMAL;
     case 'if': {
       const { test, then, otherwise } = statement;
@@ -77,7 +96,8 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
     }
     case 'return': {
       const value = statement.value ? evaluate(machine, statement.value, scope) : UNDEFINED;
-      if (statement.early && machine.run.path.denied) machine.notePath({ leftEarly: true, exitAt: at });
+      if (statement.early && machine.run.path.denied)
+        machine.notePath({ leftEarly: true, exitAt: at });
       return { kind: 'return', value };
     }
     case 'throw': {

@@ -61,6 +61,8 @@ export interface Obj extends Holder {
   shape: 'record' | 'list' | 'map' | 'set' | 'promise';
   origin: Origin;
   class?: ClassValue;
+  /** The literal that made it, if one did. */
+  at?: Span;
   /** Answers for properties that it does not have. */
   fallback?: (key: string, at: Span) => Value | undefined;
   /** Makes it callable. */

@@ -30,6 +30,8 @@ export interface Verdict {
 const SIGN_IN =
   /\b(log ?(in|on|out)|sign ?(in|up|on|out)|regist(er|ration)|forgot(ten)?|password reset|reset password|reset$|recover|magic link|oauth2?|oidc|sso|saml|webauthn|passkeys?|(verify|confirm|resend) (e ?mail|code|otp|account)|e ?mail (confirm|verif)\w*|refresh tokens?|authenticate)\b|\bauth(entication)?\b(?! (me|user|profile|sessions?|devices?)\b)/;
 
+const REDEEMS = /\b(invit|unsubscri|activat|verif|confirm|reset|refresh|callback|token)/;
+
 /** Whether an entry point's public name says that it is part of signing in or up. */
 export function isSignInName(path: string): boolean {
   return SIGN_IN.test(wordsOf(path));
@@ -41,14 +43,19 @@ function has(ending: Ending, kind: Mark['kind']): boolean {
 
 /** A check of something that the caller submits, not of a credential sent with each request. */
 function isSubmitted({ inputs = [] }: Pick<Check, 'inputs'>): boolean {
-  return inputs.length > 0 && inputs.every(({ place }) => ['body', 'query', 'param'].includes(place));
+  return (
+    inputs.length > 0 && inputs.every(({ place }) => ['body', 'query', 'param'].includes(place))
+  );
 }
 
 function smallestSets(endings: Ending[]): BypassMark[][] {
-  const sets = endings.map(({ path }) => marksOf(path.marks, 'bypass')).sort((a, b) => a.length - b.length);
+  const sets = endings
+    .map(({ path }) => marksOf(path.marks, 'bypass'))
+    .sort((a, b) => a.length - b.length);
   const kept: BypassMark[][] = [];
   for (const set of sets) {
-    const includes = (smaller: BypassMark[]): boolean => smaller.every(({ id }) => set.some((it) => it.id === id));
+    const includes = (smaller: BypassMark[]): boolean =>
+      smaller.every(({ id }) => set.some((it) => it.id === id));
     if (!kept.some(includes)) kept.push(set);
   }
   return kept;
@@ -67,7 +74,13 @@ function optOut(machine: Machine, route: Route): RouteFact | undefined {
   return facts.find((fact) => fact.kind === 'decorator') ?? facts[0];
 }
 
-function judgeAdmitted(machine: Machine, route: Route, name: string, base: Verdict, admitted: Ending): Verdict {
+function judgeAdmitted(
+  machine: Machine,
+  route: Route,
+  name: string,
+  base: Verdict,
+  admitted: Ending,
+): Verdict {
   const { state, links } = base.walk;
   const { lapse } = admitted.path;
   if (lapse) return { ...base, access: 'open', lapse };
@@ -88,7 +101,9 @@ function judgeAdmitted(machine: Machine, route: Route, name: string, base: Verdi
     return { ...base, access: 'public', intent: 'sign-in' };
   }
   const isOptional = checks.some((check) => !links[check.step]?.isGlobal);
-  return isOptional ? { ...base, access: 'public', intent: 'optional auth' } : { ...base, access: 'open' };
+  return isOptional
+    ? { ...base, access: 'public', intent: 'optional auth' }
+    : { ...base, access: 'open' };
 }
 
 /** Checking a password, or redeeming a one-time token, is the work of a sign-in route. */
@@ -96,13 +111,23 @@ function isSigningIn(walk: Walk, name: string, refusals: Ending[]): boolean {
   const last = Math.max(...refusals.map((ending) => ending.step));
   const checks = [...walk.state.checks.values()].filter((check) => check.step === last);
   if (checks.some((check) => check.credential === 'password' && isSubmitted(check))) return true;
-  return last === HANDLER && isSignInName(name) && checks.every(isSubmitted);
+  if (last !== HANDLER || !checks.every(isSubmitted)) return false;
+  const isOneTime = ({ credential, inputs = [] }: Check): boolean =>
+    credential === 'token' && inputs.every((input) => input.place !== 'query');
+  return (
+    isSignInName(name) ||
+    REDEEMS.test(wordsOf(name)) ||
+    (checks.length > 0 && checks.every(isOneTime))
+  );
 }
 
 function keepComparisons({ machine, state }: Walk): void {
   for (const { comparison, step } of state.checks.values()) {
-    const gates = state.endings.some((it) => it.kind === 'refused' && it.path.denied && it.step >= step);
-    if (comparison && gates) machine.observations.comparisons.set(spanKey(comparison.at), comparison);
+    const gates = state.endings.some(
+      (it) => it.kind === 'refused' && it.path.denied && it.step >= step,
+    );
+    if (comparison && gates)
+      machine.observations.comparisons.set(spanKey(comparison.at), comparison);
   }
 }
 
@@ -120,7 +145,9 @@ export function judge(machine: Machine, route: Route, name: string): Verdict {
   const doubtful = admitted.find((ending) => !has(ending, 'bypass'));
   const doubt = walk.gaveUp ?? (doubtful && marksOf(doubtful.path.marks, 'doubt')[0]?.doubt);
   if (doubt) {
-    const isChainClear = walk.links.every((_, index) => walk.passes.get(index)?.some((it) => it.length === 0));
+    const isChainClear = walk.links.every((_, index) =>
+      walk.passes.get(index)?.some((it) => it.length === 0),
+    );
     const signsIn = isChainClear && doubtful && isSignInName(name);
     return signsIn ? judgeAdmitted(machine, route, name, base, doubtful) : { ...base, doubt };
   }
@@ -135,9 +162,12 @@ export function judge(machine: Machine, route: Route, name: string): Verdict {
 
   // A feature that is merely switched off, or wants some header, asks for no credential.
   const [unconfined] = switched.filter(({ path }) => !confines(marksOf(path.marks, 'bypass')));
-  if (usualDenials.length === 0 && unconfined) return judgeAdmitted(machine, route, name, base, unconfined);
+  if (usualDenials.length === 0 && unconfined)
+    return judgeAdmitted(machine, route, name, base, unconfined);
 
-  const decisive = [usualDenials, denials, refusals.filter(({ step }) => step !== HANDLER)].find((it) => it.length > 0);
+  const decisive = [usualDenials, denials, refusals.filter(({ step }) => step !== HANDLER)].find(
+    (it) => it.length > 0,
+  );
   const refusal = decisive?.at(-1);
   const [inHandler] = endings.filter(({ step }) => step === HANDLER);
   if (decisive && refusal && (refusal.path.denied || !inHandler || has(inHandler, 'bypass'))) {
@@ -146,5 +176,11 @@ export function judge(machine: Machine, route: Route, name: string): Verdict {
   }
   if (inHandler) return judgeAdmitted(machine, route, name, base, inHandler);
   const link = walk.links[endings[0]?.step ?? 0];
-  return { ...base, doubt: link && { what: `${link.name}, which seems to answer every request itself`, at: link.at } };
+  return {
+    ...base,
+    doubt: link && {
+      what: `${link.name}, which seems to answer every request itself`,
+      at: link.at,
+    },
+  };
 }

@@ -56,7 +56,11 @@ export function addMark(machine: Machine, mark: Mark): void {
 }
 
 /** From here on, this path can show no more than `unknown`. */
-export function noteDoubt(machine: Machine, doubt: Doubt, branch?: { id: string; side: boolean }): void {
+export function noteDoubt(
+  machine: Machine,
+  doubt: Doubt,
+  branch?: { id: string; side: boolean },
+): void {
   const { walk } = machine.run;
   if (!walk || (doubt.weak && walk.inHandler)) return;
   addMark(machine, { kind: 'doubt', id: spanKey(doubt.at), doubt, ...branch });

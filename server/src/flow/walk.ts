@@ -101,7 +101,9 @@ export class Walk {
       state.handlerMarks = undefined;
       state.stepLimit = CHAIN_STEPS;
     }
-    const isSettled = state.endings.some((it) => it.kind === 'admitted' && it.path.marks.length === 0);
+    const isSettled = state.endings.some(
+      (it) => it.kind === 'admitted' && it.path.marks.length === 0,
+    );
     throw isSettled && !state.supposing ? new HandlerReached() : new PathEnded();
   }
 
@@ -126,7 +128,8 @@ export class Walk {
 
   private isAttached(link: Link): boolean {
     const isShared = (condition: Condition): boolean =>
-      condition.origin.doubt?.what !== UNREADABLE && this.route.conditions?.includes(condition) === true;
+      condition.origin.doubt?.what !== UNREADABLE &&
+      this.route.conditions?.includes(condition) === true;
     return (link.conditions ?? []).every((it) => isShared(it) || holds(this.machine, it));
   }
 
@@ -149,7 +152,8 @@ export class Walk {
     }
     const { status = 0, denied, sentAt } = machine.run.path;
     if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
-    if (!sentAt) noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at: link.at });
+    if (!sentAt)
+      noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at: link.at });
     return endPath(machine, sentAt ? 'answered' : 'admitted');
   }
 
@@ -174,7 +178,9 @@ export class Walk {
     const hasChecked = [...state.checks.values()].some((check) => check.step === HANDLER);
     const { path } = machine.run;
     const isUnsure = (hasChecked || !outOfSteps) && marksOf(path.marks, 'doubt').length === 0;
-    const marks: readonly Mark[] = isUnsure ? [...path.marks, { kind: 'doubt', id: 'cut', doubt }] : path.marks;
+    const marks: readonly Mark[] = isUnsure
+      ? [...path.marks, { kind: 'doubt', id: 'cut', doubt }]
+      : path.marks;
     state.endings.push({ kind: 'admitted', path: { ...path, marks }, step: HANDLER });
   }
 }

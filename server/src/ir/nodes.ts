@@ -8,19 +8,7 @@ import type { Span } from '../workspace/source-file';
 export type Primitive = string | number | boolean | null | undefined;
 
 export type BinaryOperator =
-  | '=='
-  | '!='
-  | '<'
-  | '<='
-  | '>'
-  | '>='
-  | '+'
-  | '-'
-  | '*'
-  | '/'
-  | 'in'
-  | 'instanceof'
-  | 'other';
+  '==' | '!=' | '<' | '<=' | '>' | '>=' | '+' | '-' | '*' | '/' | 'in' | 'instanceof' | 'other';
 
 export type LogicalOperator = '&&' | '||' | '??';
 

@@ -26,18 +26,48 @@ function bodyFrom(cases: SwitchCase[], index: number): Stmt[] {
 }
 
 /** A switch as a chain of `if`s. Without a subject, each test is itself the condition. */
-export function lowerSwitch(subject: Expr | undefined, cases: SwitchCase[], temporary: string, at: Span): Stmt & { kind: 'block' } {
+export function lowerSwitch(
+  subject: Expr | undefined,
+  cases: SwitchCase[],
+  temporary: string,
+  at: Span,
+): Stmt & { kind: 'block' } {
   const matches = (test: Expr): Expr =>
     subject
-      ? { kind: 'binary', operator: '==', left: { kind: 'name', name: temporary, at: subject.at }, right: test, at: test.at }
+      ? {
+          kind: 'binary',
+          operator: '==',
+          left: { kind: 'name', name: temporary, at: subject.at },
+          right: test,
+          at: test.at,
+        }
       : test;
   const fallback = cases.findIndex((each) => each.tests.length === 0);
   let chain = fallback === -1 ? [] : bodyFrom(cases, fallback);
   for (const [index, { tests, at: caseAt }] of [...cases.entries()].reverse()) {
     if (tests.length === 0) continue;
-    const test = tests.map(matches).reduce((left, right) => ({ kind: 'logical', operator: '||', left, right, at: right.at }));
-    chain = [{ kind: 'if', test, then: bodyFrom(cases, index), otherwise: chain, at: { ...caseAt, end: at.end } }];
+    const test = tests
+      .map(matches)
+      .reduce((left, right) => ({ kind: 'logical', operator: '||', left, right, at: right.at }));
+    chain = [
+      {
+        kind: 'if',
+        test,
+        then: bodyFrom(cases, index),
+        otherwise: chain,
+        at: { ...caseAt, end: at.end },
+      },
+    ];
   }
-  const start: Stmt[] = subject ? [{ kind: 'declare', target: { kind: 'name', name: temporary }, value: subject, at: subject.at }] : [];
+  const start: Stmt[] = subject
+    ? [
+        {
+          kind: 'declare',
+          target: { kind: 'name', name: temporary },
+          value: subject,
+          at: subject.at,
+        },
+      ]
+    : [];
   return { kind: 'block', body: [...start, ...chain], breakable: true, at };
 }

@@ -7,7 +7,16 @@ import { read } from '../../flow/heap';
 import { describeLibrary, soundsLikeAuth } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Doubt } from '../../flow/origin';
-import { constant, isCallable, modelObject, UNDEFINED, type ClassValue, type Obj, type Scope, type Value } from '../../flow/values';
+import {
+  constant,
+  isCallable,
+  modelObject,
+  UNDEFINED,
+  type ClassValue,
+  type Obj,
+  type Scope,
+  type Value,
+} from '../../flow/values';
 import type { ClassMember, Expr } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
 import type { Span } from '../../workspace/source-file';
@@ -25,7 +34,9 @@ class Decorations {
 
 export function prototypeOf(machine: Machine, of: ClassValue, at: Span): Obj {
   const { prototypes, owners } = machine.state(Decorations);
-  const prototype = prototypes.get(of) ?? modelObject({}, { fallback: (key) => instanceMember(machine, of, key, at) });
+  const prototype =
+    prototypes.get(of) ??
+    modelObject({}, { fallback: (key) => instanceMember(machine, of, key, at) });
   prototypes.set(of, prototype);
   owners.set(prototype, of);
   return prototype;
@@ -54,11 +65,17 @@ function isInert(machine: Machine, factory: Value): boolean {
 }
 
 /** Applies one decorator, or says why it could not. It may be the result of `applyDecorators`. */
-export function applyDecorator(machine: Machine, decorator: Value, args: readonly Value[], at: Span): Value {
+export function applyDecorator(
+  machine: Machine,
+  decorator: Value,
+  args: readonly Value[],
+  at: Span,
+): Value {
   const subject = args[2]?.kind === 'object' ? read(machine, args[2], 'value', at) : args[0];
   let result: Value = UNDEFINED;
   for (const { value, conditions } of alternatives(decorator)) {
-    if (conditions.some((condition) => condition.byDefault === false) || isInert(machine, value)) continue;
+    if (conditions.some((condition) => condition.byDefault === false) || isInert(machine, value))
+      continue;
     let doubt: Doubt | undefined;
     if (value.kind === 'opaque' && value.library && !machine.libraries.isModelled(value.library)) {
       doubt = { ...describeLibrary(value.library), at, weak: !soundsLikeAuth(value.library) };
@@ -75,12 +92,20 @@ export function applyDecorator(machine: Machine, decorator: Value, args: readonl
   return result;
 }
 
-function applyWritten(machine: Machine, expr: Expr, scope: Scope, args: readonly Value[]): Value | undefined {
+function applyWritten(
+  machine: Machine,
+  expr: Expr,
+  scope: Scope,
+  args: readonly Value[],
+): Value | undefined {
   const metadata = machine.state(Metadata);
   const interrupted = metadata.applying;
   const at = { ...expr.at, start: expr.at.start - 1 };
   const result = machine.setUp(() => {
-    const factory = single(machine, evaluate(machine, expr.kind === 'call' ? expr.callee : expr, scope));
+    const factory = single(
+      machine,
+      evaluate(machine, expr.kind === 'call' ? expr.callee : expr, scope),
+    );
     if (isInert(machine, factory)) return UNDEFINED;
     const decorator = evaluate(machine, expr, scope);
     const definition = definitionOf(machine, factory);
@@ -91,7 +116,12 @@ function applyWritten(machine: Machine, expr: Expr, scope: Scope, args: readonly
   return result ?? applyDecorator(machine, { kind: 'opaque', key: '', origin: {} }, args, at);
 }
 
-function decorateMethod(machine: Machine, of: ClassValue, info: ClassInfo, member: ClassMember): void {
+function decorateMethod(
+  machine: Machine,
+  of: ClassValue,
+  info: ClassInfo,
+  member: ClassMember,
+): void {
   const method = info.methods.get(member.name);
   if (!method || member.isStatic) return;
   let descriptor = modelObject({ value: method });
@@ -114,5 +144,6 @@ export function decorate(machine: Machine, of: ClassValue): void {
   for (const member of info.node.members) {
     if (member.method && member.decorators.length > 0) decorateMethod(machine, of, info, member);
   }
-  for (const expr of info.node.decorators.toReversed()) applyWritten(machine, expr, info.scope, [of]);
+  for (const expr of info.node.decorators.toReversed())
+    applyWritten(machine, expr, info.scope, [of]);
 }

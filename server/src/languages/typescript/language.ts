@@ -41,8 +41,11 @@ export function createTypeScript(machine: Machine): Language {
     instanceOfType(type, scope) {
       const declared = machine.setUp(() => single(machine, evaluate(machine, type, scope)));
       if (declared?.kind === 'class') return standInInstance(machine, declared, type.at);
-      const isLibraryType = declared?.kind === 'opaque' && declared.library?.module !== 'globalThis';
-      return isLibraryType && declared.library ? libraryInstance(machine, declared, type.at) : undefined;
+      const isLibraryType =
+        declared?.kind === 'opaque' && declared.library?.module !== 'globalThis';
+      return isLibraryType && declared.library
+        ? libraryInstance(machine, declared, type.at)
+        : undefined;
     },
   };
 }

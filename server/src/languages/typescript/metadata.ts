@@ -1,45 +1,81 @@
 import { single } from '../../flow/branches';
-import { classInfo, lineage } from '../../flow/classes';
+import { lineage } from '../../flow/classes';
+import { newList } from '../../flow/heap';
 import type { Library } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { joinOrigins, type RouteFact } from '../../flow/origin';
-import { keyOf, UNDEFINED, withOrigin, type Call, type Value } from '../../flow/values';
+import {
+  constant,
+  keyOf,
+  originOf,
+  UNDEFINED,
+  withOrigin,
+  type Call,
+  type Value,
+} from '../../flow/values';
 import { decorate, ownerOfPrototype } from './decorators';
+
+export interface MetadataEntry {
+  key: Value;
+  value: Value;
+  /** The decorator that set it, as the user wrote it. */
+  fact?: RouteFact;
+}
 
 /** What `Reflect.defineMetadata` keeps, with the decorator that each entry came from. */
 export class Metadata {
-  private readonly entries = new Map<string, { value: Value; fact?: RouteFact }>();
-  /** The decorator being applied, as the user wrote it. */
+  private readonly byTarget = new Map<string, Map<string, MetadataEntry>>();
+  /** The decorator being applied. */
   applying: RouteFact | undefined;
 
   constructor(private readonly machine: Machine) {}
 
   define(key: Value, value: Value, target: Value, property: Value = UNDEFINED): void {
-    this.entries.set([target, property, key].map(keyOf).join(' '), { value, fact: this.applying });
+    const place = `${keyOf(target)} ${keyOf(property)}`;
+    const entries = this.byTarget.get(place) ?? new Map<string, MetadataEntry>();
+    // A value that is copied from another function keeps the decorator that first set it.
+    const fact = originOf(value).route ?? this.applying;
+    this.byTarget.set(place, entries.set(keyOf(key), { key, value, fact }));
   }
 
-  /** The value on a target or, for a class, on its nearest ancestor that has one. */
-  get(key: Value, target: Value, property: Value = UNDEFINED): Value | undefined {
+  /** The entries of a target, then for a class those of its ancestors. */
+  entries(target: Value, property: Value = UNDEFINED): MetadataEntry[] {
     const { machine } = this;
-    const owner = target.kind === 'function' ? target.home : (ownerOfPrototype(machine, target) ?? target);
-    if (owner?.kind === 'class' && classInfo(machine, owner)) decorate(machine, owner);
-    for (const each of target.kind === 'class' ? lineage(machine, target) : [target]) {
-      const entry = this.entries.get([each, property, key].map(keyOf).join(' '));
-      if (entry) return marked(entry.value, entry.fact);
-    }
-    return undefined;
+    const owner =
+      target.kind === 'function' ? target.home : (ownerOfPrototype(machine, target) ?? target);
+    if (owner?.kind === 'class') decorate(machine, owner);
+    return (target.kind === 'class' ? lineage(machine, target) : [target]).flatMap((each) => [
+      ...(this.byTarget.get(`${keyOf(each)} ${keyOf(property)}`)?.values() ?? []),
+    ]);
   }
-}
 
-function marked(value: Value, route: RouteFact | undefined): Value {
-  if (!route) return value;
-  if (value.kind === 'object') return { ...value, origin: joinOrigins(value.origin, { route }) };
-  return withOrigin(value, { route });
+  find(key: Value | string, target: Value, property?: Value): MetadataEntry | undefined {
+    const sought = keyOf(typeof key === 'string' ? constant(key) : key);
+    return this.entries(target, property).find((entry) => keyOf(entry.key) === sought);
+  }
+
+  /** An entry's value, marked as coming from its decorator. */
+  get(key: Value, target: Value, property?: Value): Value | undefined {
+    const { value, fact: route } = this.find(key, target, property) ?? {};
+    if (!value || !route) return value;
+    if (value.kind === 'object') return { ...value, origin: joinOrigins(value.origin, { route }) };
+    return withOrigin(value, { route });
+  }
 }
 
 function getMetadata({ machine, args }: Call): Value {
   const [key = UNDEFINED, target = UNDEFINED, property] = args.map((arg) => single(machine, arg));
   return machine.state(Metadata).get(key, target, property) ?? UNDEFINED;
+}
+
+function getMetadataKeys({ machine, args: [target = UNDEFINED, property] }: Call): Value {
+  return newList(
+    machine,
+    machine
+      .state(Metadata)
+      .entries(target, property)
+      .map(({ key }) => key),
+  );
 }
 
 export const metadataCalls: Library['calls'] = {
@@ -50,4 +86,6 @@ export const metadataCalls: Library['calls'] = {
   },
   'Reflect.getMetadata': getMetadata,
   'Reflect.getOwnMetadata': getMetadata,
+  'Reflect.getMetadataKeys': getMetadataKeys,
+  'Reflect.getOwnMetadataKeys': getMetadataKeys,
 };

@@ -52,6 +52,7 @@ const GENERATED_PRISMA = /(generated|\.prisma)\/(.*\/)?(prisma|client)\b|prisma\
 export class Modules {
   private readonly modules = new Map<SourceFile, Module>();
   private readonly classes = new Map<string, ClassValue>();
+  private readonly classSources = new Map<ClassValue, SourceFile>();
   /** The exports being looked for, to stop at a cycle of re-exports. */
   private readonly searching = new Set<string>();
 
@@ -77,7 +78,8 @@ export class Modules {
       if (statement.kind !== 'declare') {
         if (isFirst) attempt(() => execute(machine, statement, module.scope));
       } else if (everything) {
-        for (const name of namesIn(statement.target)) read(machine, module.scope, name, statement.at);
+        for (const name of namesIn(statement.target))
+          read(machine, module.scope, name, statement.at);
       }
     };
     machine.setUp(() => module.node.statements.forEach(perform));
@@ -117,17 +119,30 @@ export class Modules {
     }
   }
 
+  /** The file that declares a class. For one at the top of a file, this needs no parse. */
+  sourceOf(value: ClassValue): SourceFile | undefined {
+    return this.classSources.get(value) ?? value.load()?.node.at.source;
+  }
+
+  /** The named classes at the top of a file, without a parse. */
+  classesIn(source: SourceFile): ClassValue[] {
+    const declarations = source.text.matchAll(/^(?:export )?(?:default )?class ([\w$]+)/gm);
+    return Array.from(declarations, ([, name = '']) => this.classOf(source, name));
+  }
+
   /** What an import written in a file gives. */
   imported({ specifier, name }: Imported, from: SourceFile, at: Span): Value {
     const target = this.resolve(specifier, from);
     const isPrisma = GENERATED_PRISMA.test(target?.path ?? specifier);
     if (target && !isPrisma && !target.path.endsWith('.json')) {
-      if (name === '*' || name === '=') return this.commonJsExports(target) ?? this.namespaceOf(target);
+      if (name === '*' || name === '=')
+        return this.commonJsExports(target) ?? this.namespaceOf(target);
       return this.exportOf(target, name, at) ?? unfollowed(`${name} from ${specifier}`, at);
     }
-    const whole = target && !isPrisma
-      ? valueOfJson(parseJson(target.text))
-      : libraryRoot(isPrisma ? '@prisma/client' : specifier.replace(/^node:/, ''));
+    const whole =
+      target && !isPrisma
+        ? valueOfJson(parseJson(target.text))
+        : libraryRoot(isPrisma ? '@prisma/client' : specifier.replace(/^node:/, ''));
     if (['*', '=', 'default'].includes(name)) return whole;
     return this.machine.detached(() => getMember(this.machine, whole, name, at));
   }
@@ -161,7 +176,8 @@ export class Modules {
     const exports = this.commonJsExports(source);
     if (!exports) return undefined;
     const value = this.machine.setUp(() => getMember(this.machine, exports, name, at));
-    if (value && (value.kind !== 'constant' || value.value !== undefined || value.origin.settings)) return value;
+    if (value && (value.kind !== 'constant' || value.value !== undefined || value.origin.settings))
+      return value;
     return name === 'default' ? exports : undefined;
   }
 
@@ -170,7 +186,10 @@ export class Modules {
     const start = { source, start: 0, end: 0 };
     module.namespace ??= modelObject(
       Object.fromEntries(
-        this.exportNames(source).map((name) => [name, thunk(() => this.exportOf(source, name, start) ?? UNDEFINED)]),
+        this.exportNames(source).map((name) => [
+          name,
+          thunk(() => this.exportOf(source, name, start) ?? UNDEFINED),
+        ]),
       ),
       { fallback: (name, at) => this.exportOf(source, name, at) },
     );
@@ -185,8 +204,10 @@ export class Modules {
       const declared = values.find((value) => value.kind === 'class' && value.node.name === name);
       return declared?.kind === 'class' ? { node: declared.node, scope } : undefined;
     };
-    const value = this.classes.get(key) ?? this.machine.detached(() => newClass(this.machine, name, load));
+    const value =
+      this.classes.get(key) ?? this.machine.detached(() => newClass(this.machine, name, load));
     this.classes.set(key, value);
+    this.classSources.set(value, source);
     return value;
   }
 
@@ -207,14 +228,20 @@ export class Modules {
     for (const statement of node.statements) {
       if (statement.kind !== 'declare') continue;
       const { target, value, at } = statement;
-      const isClass = value.kind === 'class' && target.kind === 'name' && target.name === value.node.name;
+      const isClass =
+        value.kind === 'class' && target.kind === 'name' && target.name === value.node.name;
       if (isClass) scope.cells.set(target.name, this.classOf(source, target.name));
       else declareLazily(machine, scope, target, () => evaluate(machine, value, scope), at);
     }
     return { source, node, scope, record, hasRun: false };
   }
 
-  private moduleVariable(name: string, source: SourceFile, record: Obj, at: Span): Value | undefined {
+  private moduleVariable(
+    name: string,
+    source: SourceFile,
+    record: Obj,
+    at: Span,
+  ): Value | undefined {
     const { machine } = this;
     const load = (specifier: Value | undefined, as: string): Value => {
       const text = stringOf(specifier);
@@ -229,7 +256,12 @@ export class Modules {
         return native(({ args }) => promiseOf(machine, () => load(args[0], '*')));
       case '#meta': {
         const url = constant(`file://${source.path}`);
-        return modelObject({ env: environmentObject(machine), dirname, url, filename: constant(source.path) });
+        return modelObject({
+          env: environmentObject(machine),
+          dirname,
+          url,
+          filename: constant(source.path),
+        });
       }
       case 'module':
         return record;

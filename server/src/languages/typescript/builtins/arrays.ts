@@ -8,22 +8,37 @@ import { entriesOf, type Entry } from '../../../flow/loops';
 import { concatenate, negate } from '../../../flow/operators';
 import { joinOrigins, NO_ORIGIN, type Origin } from '../../../flow/origin';
 import {
-  constant, deepOrigin, isList, ITEMS, keyOf, numberOf, opaque, originOf, UNDEFINED,
-  type Call, type Obj, type Value,
+  constant,
+  deepOrigin,
+  isList,
+  ITEMS,
+  keyOf,
+  numberOf,
+  opaque,
+  originOf,
+  UNDEFINED,
+  type Call,
+  type Obj,
+  type Value,
 } from '../../../flow/values';
 
 type ArrayCall = Call & { receiver: Value };
 
 function callBack({ machine, args, at, receiver }: ArrayCall, entry: Entry): Value {
   const callback = args[0] ?? UNDEFINED;
-  return under(machine, entry.conditions, () => callValue(machine, callback, [entry.item, entry.key, receiver], at));
+  return under(machine, entry.conditions, () =>
+    callValue(machine, callback, [entry.item, entry.key, receiver], at),
+  );
 }
 
 /**
  * The first entry that a test accepts. The origin says what decided the search, so that an empty
  * result still shows the secret or setting that it depends on. `undefined` if set-up cannot tell.
  */
-function search(call: ArrayCall, test: (entry: Entry) => Value): { entry?: Entry; origin: Origin } | undefined {
+function search(
+  call: ArrayCall,
+  test: (entry: Entry) => Value,
+): { entry?: Entry; origin: Origin } | undefined {
   const { machine, receiver, at } = call;
   const { check, route } = originOf(receiver);
   let origin: Origin = check || route ? { check, route } : NO_ORIGIN;
@@ -61,27 +76,37 @@ function position(entry: Entry | undefined, origin: Origin): Value {
   return constant(entry ? (numberOf(entry.key) ?? 0) : -1, origin);
 }
 
-export const includes = searching(isSought, (entry, origin) => constant(entry !== undefined, origin));
+export const includes = searching(isSought, (entry, origin) =>
+  constant(entry !== undefined, origin),
+);
 
 /** A new list from each entry of the receiver. An unknown receiver gives an unknown list. */
-function transforming(itemsFor: (call: ArrayCall, entry: Entry) => readonly Value[]): (call: ArrayCall) => Value {
+function transforming(
+  itemsFor: (call: ArrayCall, entry: Entry) => readonly Value[],
+): (call: ArrayCall) => Value {
   return (call) => {
     const { machine, receiver, at } = call;
     const more = unknownItemsOf(machine, receiver, at);
     const known = more && receiver.kind === 'object' ? { ...receiver, more: undefined } : receiver;
     const items = entriesOf(machine, known, at).flatMap((entry) =>
-      itemsFor(call, entry).map((item) => entry.conditions.reduceRight((inner, it) => onlyIf(it, inner), item)),
+      itemsFor(call, entry).map((item) =>
+        entry.conditions.reduceRight((inner, it) => onlyIf(it, inner), item),
+      ),
     );
-    if (receiver.kind !== 'opaque') return newList(machine, items, { more, origin: originOf(receiver) });
+    if (receiver.kind !== 'opaque')
+      return newList(machine, items, { more, origin: originOf(receiver) });
     const origin = joinOrigins(receiver.origin, deepOrigin(items));
-    return opaque(machine.shorten(`${receiver.key}.each@${at.start}`), origin, { name: receiver.name });
+    return opaque(machine.shorten(`${receiver.key}.each@${at.start}`), origin, {
+      name: receiver.name,
+    });
   };
 }
 
 function kept(call: ArrayCall, entry: Entry): Value[] {
   const { machine, at } = call;
   const result = callBack(call, entry);
-  if (machine.run.tape) return call.receiver.kind === 'opaque' || isTrue(machine, result, at) ? [entry.item] : [];
+  if (machine.run.tape)
+    return call.receiver.kind === 'opaque' || isTrue(machine, result, at) ? [entry.item] : [];
   const condition = conditionOf(result, at);
   if (typeof condition === 'boolean') return condition ? [entry.item] : [];
   return [onlyIf(condition, entry.item)];
@@ -112,10 +137,16 @@ export const collectionMethods: Record<string, (call: ArrayCall) => Value> = {
   reduceRight: (call) => fold(call, entriesOf(call.machine, call.receiver, call.at).reverse()),
 };
 
-function fold({ machine, args: [callback = UNDEFINED, initial], at }: ArrayCall, entries: Entry[]): Value {
+function fold(
+  { machine, args: [callback = UNDEFINED, initial], at }: ArrayCall,
+  entries: Entry[],
+): Value {
   return entries
     .slice(initial ? 0 : 1)
-    .reduce((sum, { item, key }) => callValue(machine, callback, [sum, item, key], at), initial ?? entries[0]?.item ?? UNDEFINED);
+    .reduce(
+      (sum, { item, key }) => callValue(machine, callback, [sum, item, key], at),
+      initial ?? entries[0]?.item ?? UNDEFINED,
+    );
 }
 
 function takeFrom({ machine }: Call, list: Obj, index: 0 | -1): Value {
@@ -126,7 +157,8 @@ function takeFrom({ machine }: Call, list: Obj, index: 0 | -1): Value {
 
 export function callListMethod(name: string, list: Obj, call: ArrayCall): Value | undefined {
   const { machine, args } = call;
-  const like = (items: readonly Value[], more = list.more): Value => newList(machine, items, { more, origin: list.origin });
+  const like = (items: readonly Value[], more = list.more): Value =>
+    newList(machine, items, { more, origin: list.origin });
   switch (name) {
     case 'includes':
       return includes(call);
@@ -160,7 +192,12 @@ export function callListMethod(name: string, list: Obj, call: ArrayCall): Value 
     case 'join': {
       if (list.more) return derived(machine, `${keyOf(list)}.join`, deepOrigin([list]));
       const separator = args[0] ?? constant(',');
-      return concatenate(machine, itemsOf(machine, list).flatMap((item) => [separator, item]).slice(1));
+      return concatenate(
+        machine,
+        itemsOf(machine, list)
+          .flatMap((item) => [separator, item])
+          .slice(1),
+      );
     }
     default:
       return Object.hasOwn(collectionMethods, name) ? collectionMethods[name]?.(call) : undefined;

@@ -4,7 +4,16 @@ import { spreadItems, unknownItems } from '../../../flow/lists';
 import { entriesOf } from '../../../flow/loops';
 import { getIndexed, getMember, missInStore, setIndexed } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
-import { constant, ITEMS, originOf, TRUE, UNDEFINED, type Call, type Obj, type Value } from '../../../flow/values';
+import {
+  constant,
+  ITEMS,
+  originOf,
+  TRUE,
+  UNDEFINED,
+  type Call,
+  type Obj,
+  type Value,
+} from '../../../flow/values';
 import { collectionMethods, includes } from './arrays';
 
 /** `new Map(entries)` and `new Set(items)`. */
@@ -13,11 +22,16 @@ export function newCollection(shape: 'map' | 'set', { machine, args: [from], at 
   const origin = originOf(from);
   if (shape === 'set') return newObject(machine, { [ITEMS]: items }, { shape, more, origin });
   const map = newObject(machine, {}, { shape, more, origin });
-  for (const pair of items) setIndexed(machine, map, getMember(machine, pair, '0', at), getMember(machine, pair, '1', at));
+  for (const pair of items)
+    setIndexed(machine, map, getMember(machine, pair, '0', at), getMember(machine, pair, '1', at));
   return map;
 }
 
-export function callCollectionMethod(name: string, collection: Obj, call: Call & { receiver: Value }): Value | undefined {
+export function callCollectionMethod(
+  name: string,
+  collection: Obj,
+  call: Call & { receiver: Value },
+): Value | undefined {
   const { machine, args, at } = call;
   const [key = UNDEFINED, value = TRUE] = args;
   switch (name) {
@@ -30,8 +44,11 @@ export function callCollectionMethod(name: string, collection: Obj, call: Call &
     case 'has': {
       const isStore = unknownItems(machine, collection)?.stored;
       if (collection.shape === 'set' && !isStore) return includes(call);
-      const entry = missInStore(single(machine, key), at) ?? (collection.shape === 'set' ? includes(call) : getIndexed(machine, collection, key, at));
-      if (entry.kind === 'constant' && collection.shape === 'map') return constant(entry.value !== undefined, entry.origin);
+      const entry =
+        missInStore(single(machine, key), at) ??
+        (collection.shape === 'set' ? includes(call) : getIndexed(machine, collection, key, at));
+      if (entry.kind === 'constant' && collection.shape === 'map')
+        return constant(entry.value !== undefined, entry.origin);
       return negate(machine, negate(machine, entry, at), at);
     }
     case 'keys':
@@ -39,7 +56,10 @@ export function callCollectionMethod(name: string, collection: Obj, call: Call &
     case 'values':
     case 'entries': {
       const entries = entriesOf(machine, collection, at);
-      return newList(machine, entries.map(({ key, item }) => (name === 'values' ? item : newList(machine, [key, item]))));
+      return newList(
+        machine,
+        entries.map(({ key, item }) => (name === 'values' ? item : newList(machine, [key, item]))),
+      );
     }
     case 'forEach':
       return collectionMethods.forEach?.(call);

@@ -7,14 +7,23 @@ import { getIndexed } from '../../../flow/members';
 import { operate } from '../../../flow/operators';
 import { secretCheck } from '../../../flow/secrets';
 import {
-  constant, isCallable, keyOf, native, opaque, stringOf, UNDEFINED,
-  type Call, type Obj, type Opaque, type Value,
+  constant,
+  isCallable,
+  keyOf,
+  native,
+  opaque,
+  stringOf,
+  UNDEFINED,
+  type Call,
+  type Obj,
+  type Opaque,
+  type Value,
 } from '../../../flow/values';
 import type { Span } from '../../../workspace/source-file';
 import { prototypeOf } from '../decorators';
 import { callListMethod, collectionMethods, includes } from './arrays';
 import { callCollectionMethod } from './collections';
-import { callPromiseMethod, PROMISE_METHODS } from './promises';
+import { callObservableMethod, callPromiseMethod, PROMISE_METHODS } from './promises';
 import { isRegex } from './regex';
 import { callOpaqueStringMethod, callRegexMethod, callStringMethod } from './strings';
 
@@ -39,14 +48,24 @@ function lengthOf(machine: Machine, value: Opaque): Value {
   const secret = presenceOfSecret(value);
   if (secret) return constant(SECRET_LENGTH, secret.origin);
   const { inputs, stored, doubt } = value.origin;
-  return derived(machine, `${value.key}.length`, { stored, doubt, inputs: inputs && [{ place: 'other' }] });
+  return derived(machine, `${value.key}.length`, {
+    stored,
+    doubt,
+    inputs: inputs && [{ place: 'other' }],
+  });
 }
 
-export function builtInMember(machine: Machine, receiver: Value, key: string, at: Span): Value | undefined {
+export function builtInMember(
+  machine: Machine,
+  receiver: Value,
+  key: string,
+  at: Span,
+): Value | undefined {
   switch (receiver.kind) {
     case 'constant': {
       const text = stringOf(receiver);
-      if (text !== undefined && /^\d+$/.test(key)) return constant(text[Number(key)], receiver.origin);
+      if (text !== undefined && /^\d+$/.test(key))
+        return constant(text[Number(key)], receiver.origin);
       return constant(key === 'length' ? text?.length : undefined, receiver.origin);
     }
     case 'opaque':
@@ -68,24 +87,36 @@ export function builtInMember(machine: Machine, receiver: Value, key: string, at
 export function typeOf(machine: Machine, operand: Value, at: Span): Value {
   const value = resolve(machine, operand);
   if (value.kind === 'constant') return constant(typeof value.value, value.origin);
-  if (value.kind !== 'opaque') return constant(isCallable(value) || value.kind === 'class' ? 'function' : 'object');
+  if (value.kind !== 'opaque')
+    return constant(isCallable(value) || value.kind === 'class' ? 'function' : 'object');
   const secret = presenceOfSecret(value);
   if (secret) return constant('string', secret.origin);
-  const isText = value.origin.inputs?.every(({ place, name, decodedAt }) => place === 'header' && name && !decodedAt);
-  if (isText && machine.run.tape && !value.present) return constant(isTrue(machine, value, at) ? 'string' : 'undefined');
+  const isText = value.origin.inputs?.every(
+    ({ place, name, decodedAt }) => place === 'header' && name && !decodedAt,
+  );
+  if (isText && machine.run.tape && !value.present)
+    return constant(isTrue(machine, value, at) ? 'string' : 'undefined');
   return derived(machine, `typeof ${value.key}`, { doubt: value.origin.doubt });
 }
 
-function callFunctionMethod(name: string, { machine, receiver, args, at }: MethodCall): Value | undefined {
+function callFunctionMethod(
+  name: string,
+  { machine, receiver, args, at }: MethodCall,
+): Value | undefined {
   const [self = UNDEFINED, ...rest] = args;
   if (name === 'call') return callValue(machine, receiver, rest, at, { receiver: self });
   if (name === 'apply') {
-    return callValue(machine, receiver, spreadItems(machine, rest[0] ?? UNDEFINED).items, at, { receiver: self });
+    return callValue(machine, receiver, spreadItems(machine, rest[0] ?? UNDEFINED).items, at, {
+      receiver: self,
+    });
   }
   if (name !== 'bind') return undefined;
-  if (receiver.kind === 'function' && rest.length === 0) return { ...receiver, self: receiver.self ?? self };
+  if (receiver.kind === 'function' && rest.length === 0)
+    return { ...receiver, self: receiver.self ?? self };
   if (receiver.kind !== 'function' && rest.length === 0) return receiver;
-  return native((call) => callValue(machine, receiver, [...rest, ...call.args], call.at, { receiver: self }));
+  return native((call) =>
+    callValue(machine, receiver, [...rest, ...call.args], call.at, { receiver: self }),
+  );
 }
 
 function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Value | undefined {
@@ -103,20 +134,28 @@ function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Val
     return isText ? callOpaqueStringMethod(name, receiver, call) : undefined;
   }
   const isInputs = origin.inputs?.length === 1 && origin.inputs[0]?.name === undefined;
-  if (isInputs && ['get', 'has', 'getAll'].includes(name)) return getIndexed(machine, receiver, first, at);
+  if (isInputs && ['get', 'has', 'getAll'].includes(name))
+    return getIndexed(machine, receiver, first, at);
   if (name === 'has' && !origin.doubt) return includes(call);
-  if (Object.hasOwn(collectionMethods, name) && isCallable(first)) return collectionMethods[name]?.(call);
-  if (name === 'filter' || name === 'pop' || name === 'shift') return { ...receiver, present: name === 'filter' };
+  if (Object.hasOwn(collectionMethods, name) && isCallable(first))
+    return collectionMethods[name]?.(call);
+  if (name === 'filter' || name === 'pop' || name === 'shift')
+    return { ...receiver, present: name === 'filter' };
   if (name === 'join') return derived(machine, `${receiver.key}.join`, origin);
   return callOpaqueStringMethod(name, receiver, call);
 }
 
 function callObjectMethod(name: string, receiver: Obj, call: MethodCall): Value | undefined {
   if (receiver.shape === 'list') return callListMethod(name, receiver, call);
-  if (receiver.shape === 'promise') return callPromiseMethod(name, receiver, call);
+  if (receiver.shape === 'promise') {
+    return PROMISE_METHODS.includes(name)
+      ? callPromiseMethod(name, receiver, call)
+      : callObservableMethod(name, receiver, call);
+  }
   if (receiver.shape !== 'record') return callCollectionMethod(name, receiver, call);
   if (isRegex(receiver)) return callRegexMethod(name, receiver, call);
-  if (name === 'hasOwnProperty') return operate(call.machine, 'in', call.args[0] ?? UNDEFINED, receiver, call.at);
+  if (name === 'hasOwnProperty')
+    return operate(call.machine, 'in', call.args[0] ?? UNDEFINED, receiver, call.at);
   return receiver.invoke && !receiver.fallback ? callFunctionMethod(name, call) : undefined;
 }
 

@@ -8,7 +8,15 @@ import { getMember } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
 import { settingValue } from '../../../flow/settings';
 import { Thrown } from '../../../flow/signals';
-import { constant, modelObject, opaque, stringOf, UNDEFINED, type Obj, type Value } from '../../../flow/values';
+import {
+  constant,
+  modelObject,
+  opaque,
+  stringOf,
+  UNDEFINED,
+  type Obj,
+  type Value,
+} from '../../../flow/values';
 import { noteGlance } from '../../../flow/walk-state';
 import type { Span } from '../../../workspace/source-file';
 import { metadataCalls } from '../metadata';
@@ -21,16 +29,29 @@ import { regexValue } from './regex';
 /** The module name under which the language's and the runtime's globals are modelled. */
 export const GLOBALS = 'globalThis';
 
-const OTHER_RUNTIMES = new Set(['window', 'document', 'self', 'location', 'navigator', 'Bun', 'Deno']);
+const OTHER_RUNTIMES = new Set([
+  'window',
+  'document',
+  'self',
+  'location',
+  'navigator',
+  'Bun',
+  'Deno',
+]);
 
 export function globalValue(machine: Machine, name: string, at: Span): Value | undefined {
   const root = libraryRoot(GLOBALS);
   if (name === 'globalThis' || name === 'global') return machine.state(Globals).object;
-  return Object.hasOwn(globalThis, name) || OTHER_RUNTIMES.has(name) ? getMember(machine, root, name, at) : undefined;
+  return Object.hasOwn(globalThis, name) || OTHER_RUNTIMES.has(name)
+    ? getMember(machine, root, name, at)
+    : undefined;
 }
 
 class Globals {
-  readonly environment = modelObject({ [ENVIRONMENT]: UNDEFINED }, { fallback: (name, at) => settingValue(name, at) });
+  readonly environment = modelObject(
+    { [ENVIRONMENT]: UNDEFINED },
+    { fallback: (name, at) => settingValue(name, at) },
+  );
   readonly object: Obj;
 
   constructor(machine: Machine) {
@@ -52,7 +73,9 @@ export function decoded({ machine, args, at, result }: LibraryCall): Value {
   const { inputs } = token.origin;
   const credential = inputs?.find(isCredentialInput);
   if (credential) noteGlance(machine, credential, at);
-  const unpacked = inputs?.map((input) => (isCredentialInput(input) ? { ...input, decodedAt: at } : input));
+  const unpacked = inputs?.map((input) =>
+    isCredentialInput(input) ? { ...input, decodedAt: at } : input,
+  );
   return opaque(result.key, { ...token.origin, inputs: unpacked });
 }
 
@@ -92,7 +115,9 @@ function exit(): never {
 const processCalls = { exit, nextTick: callSoon };
 
 const bufferFrom = (call: LibraryCall): Value | undefined =>
-  stringOf(call.args[1])?.startsWith('base64') && call.args[0]?.kind === 'opaque' && isEncodedClaims(call.args[0])
+  stringOf(call.args[1])?.startsWith('base64') &&
+  call.args[0]?.kind === 'opaque' &&
+  isEncodedClaims(call.args[0])
     ? decoded(call)
     : sameText(call);
 
@@ -118,7 +143,8 @@ export const builtInLibraries: Library[] = [
       Map: (call) => newCollection('map', call),
       WeakMap: (call) => newCollection('map', call),
       Set: (call) => newCollection('set', call),
-      Boolean: ({ machine, args, at }) => negate(machine, negate(machine, args[0] ?? UNDEFINED, at), at),
+      Boolean: ({ machine, args, at }) =>
+        negate(machine, negate(machine, args[0] ?? UNDEFINED, at), at),
       String: sameText,
       Number: converting(Number),
       parseInt: converting((text) => parseInt(text, 10)),
@@ -128,7 +154,8 @@ export const builtInLibraries: Library[] = [
       'Buffer.from': bufferFrom,
       'TextEncoder().encode': sameText,
       'JSON.parse': parseJson,
-      Symbol: ({ args, at }) => constant(`Symbol(${stringOf(args[0])})@${at.source.path}:${at.start}`),
+      Symbol: ({ args, at }) =>
+        constant(`Symbol(${stringOf(args[0])})@${at.source.path}:${at.start}`),
       'Symbol.for': ({ args }) => constant(`Symbol(${stringOf(args[0])})`),
       RegExp: ({ args }) => {
         const source = stringOf(args[0]);

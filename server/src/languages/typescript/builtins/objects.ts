@@ -12,7 +12,9 @@ function listing(entry: (key: Value, value: () => Value, call: LibraryCall) => V
     const { machine, args, at } = call;
     const object = single(machine, args[0] ?? UNDEFINED);
     if (object.kind !== 'object') return { ...call.result, library: undefined, present: true };
-    const items = ownKeys(object).map((key) => entry(constant(key), () => getMember(machine, object, key, at), call));
+    const items = ownKeys(object).map((key) =>
+      entry(constant(key), () => getMember(machine, object, key, at), call),
+    );
     return newList(machine, items, { more: object.more, origin: object.origin });
   };
 }
@@ -32,7 +34,13 @@ function fromEntries({ machine, args, at }: LibraryCall): Value {
   if (pairs.kind === 'opaque') return { ...pairs, library: undefined };
   const { items, more } = spreadItems(machine, pairs);
   const object = newObject(machine, {}, { more });
-  for (const pair of items) setIndexed(machine, object, getMember(machine, pair, '0', at), getMember(machine, pair, '1', at));
+  for (const pair of items)
+    setIndexed(
+      machine,
+      object,
+      getMember(machine, pair, '0', at),
+      getMember(machine, pair, '1', at),
+    );
   return object;
 }
 
@@ -47,7 +55,8 @@ function isArray({ machine, args, result }: LibraryCall): Value {
   const value = single(machine, args[0] ?? UNDEFINED);
   if (value.kind !== 'opaque') return constant(isList(value), originOf(value));
   // Node joins the repeats of a header into one text.
-  const isHeader = value.origin.inputs?.every((input) => input.place === 'header') && !value.present;
+  const isHeader =
+    value.origin.inputs?.every((input) => input.place === 'header') && !value.present;
   return isHeader ? constant(false) : derived(machine, result.key, { doubt: value.origin.doubt });
 }
 
@@ -55,6 +64,14 @@ function arrayFrom({ machine, args: [from = UNDEFINED] }: LibraryCall): Value {
   if (from.kind === 'opaque') return from;
   const { items, more } = spreadItems(machine, from);
   return newList(machine, items, { more, origin: originOf(from) });
+}
+
+function describeProperty({
+  machine,
+  args: [object = UNDEFINED, key = UNDEFINED],
+  at,
+}: LibraryCall): Value {
+  return newObject(machine, { value: getIndexed(machine, object, key, at) });
 }
 
 const first = ({ args }: LibraryCall): Value | undefined => args[0];
@@ -66,11 +83,15 @@ export const objectCalls: Library['calls'] = {
   'Object.assign': assign,
   'Object.fromEntries': fromEntries,
   'Object.defineProperty': defineProperty,
+  'Object.getOwnPropertyDescriptor': describeProperty,
+  'Reflect.getOwnPropertyDescriptor': describeProperty,
   'Object.create': ({ machine }) => newObject(machine),
   'Object.freeze': first,
   'Object.seal': first,
-  'Object.hasOwn': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) => operate(machine, 'in', key, object, at),
-  'Reflect.get': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) => getIndexed(machine, object, key, at),
+  'Object.hasOwn': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>
+    operate(machine, 'in', key, object, at),
+  'Reflect.get': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>
+    getIndexed(machine, object, key, at),
   'Reflect.apply': ({ machine, args: [callee = UNDEFINED, receiver, list = UNDEFINED], at }) =>
     callValue(machine, callee, spreadItems(machine, list).items, at, { receiver }),
   'Array.isArray': isArray,

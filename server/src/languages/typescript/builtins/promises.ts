@@ -4,11 +4,23 @@ import type { Library } from '../../../flow/library';
 import { itemsOf } from '../../../flow/lists';
 import { awaitValue, FULFILLED, promiseOf, REJECTED } from '../../../flow/promises';
 import { attempt, Thrown } from '../../../flow/signals';
-import { constant, isCallable, isList, native, UNDEFINED, type Call, type Value } from '../../../flow/values';
+import {
+  constant,
+  isCallable,
+  isList,
+  native,
+  UNDEFINED,
+  type Call,
+  type Value,
+} from '../../../flow/values';
 
 export const PROMISE_METHODS = ['then', 'catch', 'finally'];
 
-export function callPromiseMethod(name: string, promise: Value, { machine, args, at }: Call): Value {
+export function callPromiseMethod(
+  name: string,
+  promise: Value,
+  { machine, args, at }: Call,
+): Value {
   const handlers = name === 'then' ? args : [UNDEFINED, args[0]];
   return promiseOf(machine, () => {
     const outcome = attempt(() => awaitValue(machine, promise, at));
@@ -21,6 +33,17 @@ export function callPromiseMethod(name: string, promise: Value, { machine, args,
     if (isRejection) throw outcome;
     return outcome;
   });
+}
+
+/** An observable that gives one value is modelled as a promise. */
+export function callObservableMethod(
+  name: string,
+  source: Value,
+  { machine, args, at }: Call,
+): Value | undefined {
+  if (name === 'toPromise') return source;
+  if (name !== 'pipe') return undefined;
+  return args.reduce((piped, operator) => callValue(machine, operator, [piped], at), source);
 }
 
 function newPromise({ machine, args: [executor = UNDEFINED], at }: Call): Value {
@@ -56,11 +79,14 @@ function fulfilled(outcome: Value | Thrown | undefined): Value {
 export const promiseCalls: Library['calls'] = {
   Promise: newPromise,
   'Promise.resolve': ({ machine, args }) => promiseOf(machine, () => args[0] ?? UNDEFINED),
-  'Promise.reject': ({ machine, args }) => promiseOf(machine, () => fulfilled(new Thrown(args[0] ?? UNDEFINED))),
+  'Promise.reject': ({ machine, args }) =>
+    promiseOf(machine, () => fulfilled(new Thrown(args[0] ?? UNDEFINED))),
   'Promise.all': combining((outcomes, { machine }) => newList(machine, outcomes.map(fulfilled))),
   // The others in a race are usually timeouts.
   'Promise.race': combining((outcomes) => fulfilled(outcomes[0])),
-  'Promise.any': combining((outcomes) => fulfilled(outcomes.find((it) => !(it instanceof Thrown)) ?? outcomes[0])),
+  'Promise.any': combining((outcomes) =>
+    fulfilled(outcomes.find((it) => !(it instanceof Thrown)) ?? outcomes[0]),
+  ),
   'Promise.allSettled': combining((outcomes, { machine }) => {
     const report = (outcome: Value | Thrown): Value =>
       outcome instanceof Thrown

@@ -4,13 +4,38 @@ import { derived, newList } from '../../../flow/heap';
 import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
 import { secretCheck } from '../../../flow/secrets';
-import { constant, deepOrigin, keyOf, opaque, UNDEFINED, type Call, type Constant, type Opaque, type Value } from '../../../flow/values';
+import {
+  constant,
+  deepOrigin,
+  keyOf,
+  opaque,
+  UNDEFINED,
+  type Call,
+  type Constant,
+  type Opaque,
+  type Value,
+} from '../../../flow/values';
 import { regexOf } from './regex';
 
 const TESTS = ['startsWith', 'endsWith', 'includes'];
 const REWRITES = [
-  'toLowerCase', 'toUpperCase', 'toLocaleLowerCase', 'toLocaleUpperCase', 'trim', 'trimStart', 'trimEnd',
-  'slice', 'substring', 'substr', 'replace', 'replaceAll', 'normalize', 'toString', 'valueOf', 'charAt', 'at',
+  'toLowerCase',
+  'toUpperCase',
+  'toLocaleLowerCase',
+  'toLocaleUpperCase',
+  'trim',
+  'trimStart',
+  'trimEnd',
+  'slice',
+  'substring',
+  'substr',
+  'replace',
+  'replaceAll',
+  'normalize',
+  'toString',
+  'valueOf',
+  'charAt',
+  'at',
 ];
 const OTHERS = ['split', 'match', 'search', 'indexOf', 'lastIndexOf', 'localeCompare'];
 
@@ -45,8 +70,13 @@ export function callStringMethod(name: string, text: Constant, call: Call): Valu
   const origin = joinOrigins(text.origin, deepOrigin(args));
   const known = args.map((arg) => (arg.kind === 'constant' ? arg.value : regexOf(arg)));
   if (args.some((arg, index) => arg.kind !== 'constant' && !known[index])) {
-    const doubt = origin.doubt ?? (origin.inputs ? undefined : { what: `${name}() of a pattern`, at, weak: true });
-    return derived(machine, `${keyOf(text)}.${name}(${args.map(keyOf).join()})`, { ...origin, doubt });
+    const doubt =
+      origin.doubt ??
+      (origin.inputs ? undefined : { what: `${name}() of a pattern`, at, weak: true });
+    return derived(machine, `${keyOf(text)}.${name}(${args.map(keyOf).join()})`, {
+      ...origin,
+      doubt,
+    });
   }
   try {
     const method = String.prototype[name as 'slice'] as (...args: unknown[]) => unknown;
@@ -69,7 +99,8 @@ export function callOpaqueStringMethod(name: string, text: Opaque, call: Call): 
   const check = secretCheck(text, single(machine, other), at, { membership: !text.origin.inputs });
   if (check) return constant(TESTS.includes(name) ? false : -1, { check });
   const origin = joinOrigins(text.origin, deepOrigin(args));
-  if (!TESTS.includes(name)) return derived(machine, key, { ...origin, inputs: origin.inputs && [{ place: 'other' }] });
+  if (!TESTS.includes(name))
+    return derived(machine, key, { ...origin, inputs: origin.inputs && [{ place: 'other' }] });
   return machine.run.tape ? derived(machine, key, origin) : proposition(machine, key, origin);
 }
 

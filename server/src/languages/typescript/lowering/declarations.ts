@@ -1,5 +1,12 @@
 import ts from 'typescript';
-import type { ClassMember, ClassNode, Expr, FunctionNode, Parameter, Stmt } from '../../../ir/nodes';
+import type {
+  ClassMember,
+  ClassNode,
+  Expr,
+  FunctionNode,
+  Parameter,
+  Stmt,
+} from '../../../ir/nodes';
 import { markEarlyReturns } from '../../../ir/traverse';
 import { spanText } from '../../../workspace/source-file';
 import type { Lowering } from './context';
@@ -8,7 +15,12 @@ import { lowerBinding, withDefault } from './patterns';
 import { lowerStatements } from './statements';
 
 const Kind = ts.SyntaxKind;
-const FIELD_MODIFIERS = [Kind.PrivateKeyword, Kind.ProtectedKeyword, Kind.PublicKeyword, Kind.ReadonlyKeyword];
+const FIELD_MODIFIERS = [
+  Kind.PrivateKeyword,
+  Kind.ProtectedKeyword,
+  Kind.PublicKeyword,
+  Kind.ReadonlyKeyword,
+];
 
 export function hasModifier(node: ts.Node, ...kinds: ts.SyntaxKind[]): boolean {
   const modifiers = ts.canHaveModifiers(node) ? node.modifiers : undefined;
@@ -29,7 +41,8 @@ function lowerTypeName(context: Lowering, name: ts.EntityName): Expr {
 }
 
 function lowerType(context: Lowering, type: ts.TypeNode | undefined): Expr | undefined {
-  if (type && (ts.isUnionTypeNode(type) || ts.isIntersectionTypeNode(type))) return lowerType(context, type.types[0]);
+  if (type && (ts.isUnionTypeNode(type) || ts.isIntersectionTypeNode(type)))
+    return lowerType(context, type.types[0]);
   return type && ts.isTypeReferenceNode(type) ? lowerTypeName(context, type.typeName) : undefined;
 }
 
@@ -45,20 +58,31 @@ function lowerParameter(context: Lowering, node: ts.ParameterDeclaration): Param
 }
 
 /** A loop that ORs together the XOR of two arguments' units is a comparison in constant time. */
-function asConstantTimeComparison(context: Lowering, body: ts.Node, parameters: Parameter[]): Stmt[] | undefined {
+function asConstantTimeComparison(
+  context: Lowering,
+  body: ts.Node,
+  parameters: Parameter[],
+): Stmt[] | undefined {
   const at = context.span(body);
-  const args = parameters.flatMap(({ target }): Expr[] => (target.kind === 'name' ? [{ ...target, at }] : []));
+  const args = parameters.flatMap(({ target }): Expr[] =>
+    target.kind === 'name' ? [{ ...target, at }] : [],
+  );
   const text = args.length === 2 && at.end - at.start < 1_000 ? spanText(at) : '';
   if (!/\|=[^;\n]*\^/.test(text) || !/return[^;\n]*(===? 0|!\w)/.test(text)) return undefined;
   return [{ kind: 'return', value: context.intrinsic('constantTimeEqual', args, body), at }];
 }
 
-function lowerBody(context: Lowering, node: ts.FunctionLikeDeclaration, parameters: Parameter[]): Stmt[] {
+function lowerBody(
+  context: Lowering,
+  node: ts.FunctionLikeDeclaration,
+  parameters: Parameter[],
+): Stmt[] {
   const { body } = node;
   if (!body) return [];
   const at = context.span(body);
   const statements: Stmt[] = ts.isBlock(body)
-    ? (asConstantTimeComparison(context, body, parameters) ?? lowerStatements(context, body.statements))
+    ? (asConstantTimeComparison(context, body, parameters) ??
+      lowerStatements(context, body.statements))
     : [{ kind: 'return', value: lowerExpression(context, body), at }];
   const isDamaged = context.errorsIn(node).length > 0;
   return markEarlyReturns(isDamaged ? [{ kind: 'unreadable', at }, ...statements] : statements);
@@ -68,11 +92,19 @@ function isThisParameter({ name }: ts.ParameterDeclaration): boolean {
   return ts.isIdentifier(name) && name.text === 'this';
 }
 
-export function lowerFunction(context: Lowering, node: ts.FunctionLikeDeclaration, givenName?: ts.Node): FunctionNode {
+export function lowerFunction(
+  context: Lowering,
+  node: ts.FunctionLikeDeclaration,
+  givenName?: ts.Node,
+): FunctionNode {
   const at = context.span(node);
   const name = node.name ?? givenName;
-  const nameAt = name ? context.span(name) : { ...at, end: Math.min(at.end, node.parameters.end + 1) };
-  const parameters = node.parameters.filter((it) => !isThisParameter(it)).map((it) => lowerParameter(context, it));
+  const nameAt = name
+    ? context.span(name)
+    : { ...at, end: Math.min(at.end, node.parameters.end + 1) };
+  const parameters = node.parameters
+    .filter((it) => !isThisParameter(it))
+    .map((it) => lowerParameter(context, it));
   let body: Stmt[] | undefined;
   return {
     name: name && (ts.isMemberName(name) || ts.isStringLiteral(name)) ? name.text : '',
@@ -88,7 +120,8 @@ export function lowerFunction(context: Lowering, node: ts.FunctionLikeDeclaratio
 
 function lowerMember(context: Lowering, node: ts.ClassElement): ClassMember[] {
   const isMethod = (ts.isMethodDeclaration(node) || ts.isGetAccessor(node)) && node.body;
-  if (!(isMethod || ts.isPropertyDeclaration(node)) || ts.isComputedPropertyName(node.name)) return [];
+  if (!(isMethod || ts.isPropertyDeclaration(node)) || ts.isComputedPropertyName(node.name))
+    return [];
   const member: ClassMember = {
     name: node.name.text,
     at: context.span(node),
@@ -102,10 +135,14 @@ function lowerMember(context: Lowering, node: ts.ClassElement): ClassMember[] {
 
 export function lowerClass(context: Lowering, node: ts.ClassLikeDeclaration): ClassNode {
   const at = context.span(node);
-  const parent = node.heritageClauses?.find((clause) => clause.token === Kind.ExtendsKeyword)?.types[0];
+  const parent = node.heritageClauses?.find((clause) => clause.token === Kind.ExtendsKeyword)
+    ?.types[0];
   const construct = node.members.filter(ts.isConstructorDeclaration).find((member) => member.body);
-  const bodies = node.members.flatMap((member) => (ts.isMethodDeclaration(member) && member.body) || []);
-  const isInBody = (offset: number): boolean => bodies.some((body) => body.pos < offset && offset < body.end);
+  const bodies = node.members.flatMap(
+    (member) => (ts.isMethodDeclaration(member) && member.body) || [],
+  );
+  const isInBody = (offset: number): boolean =>
+    bodies.some((body) => body.pos < offset && offset < body.end);
   return {
     name: node.name?.text ?? 'default',
     at,

@@ -65,10 +65,15 @@ function lowerBinary(context: Lowering, node: ts.BinaryExpression): Expr {
     ? { kind: 'logical', operator: logical, left, right, at }
     : { kind: 'binary', operator: BINARY[token] ?? 'other', left, right, loose, at };
   const isCompound = token >= Kind.FirstCompoundAssignment && token <= Kind.LastCompoundAssignment;
-  return isCompound ? { kind: 'assign', target: lowerTarget(context, node.left), value, at } : value;
+  return isCompound
+    ? { kind: 'assign', target: lowerTarget(context, node.left), value, at }
+    : value;
 }
 
-function lowerUnary(context: Lowering, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Expr {
+function lowerUnary(
+  context: Lowering,
+  node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression,
+): Expr {
   const at = context.span(node);
   const operand = lowerExpression(context, node.operand);
   switch (node.operator) {
@@ -90,14 +95,25 @@ function lowerUnary(context: Lowering, node: ts.PrefixUnaryExpression | ts.Postf
 }
 
 function lowerField(context: Lowering, property: ts.ObjectLiteralElementLike): Field[] {
-  if (ts.isSpreadAssignment(property)) return [{ value: lowerExpression(context, property.expression) }];
+  if (ts.isSpreadAssignment(property))
+    return [{ value: lowerExpression(context, property.expression) }];
   if (ts.isSetAccessor(property)) return [];
   const key = lowerKey(context, property.name);
-  if (ts.isShorthandPropertyAssignment(property)) return [{ key, value: lowerExpression(context, property.name) }];
+  if (ts.isShorthandPropertyAssignment(property))
+    return [{ key, value: lowerExpression(context, property.name) }];
   if (ts.isPropertyAssignment(property)) {
     return [{ key, value: lowerNamed(context, property.initializer, property.name) }];
   }
-  return [{ key, value: { kind: 'function', node: lowerFunction(context, property), at: context.span(property) } }];
+  return [
+    {
+      key,
+      value: {
+        kind: 'function',
+        node: lowerFunction(context, property),
+        at: context.span(property),
+      },
+    },
+  ];
 }
 
 /** An anonymous function or class takes the name of the variable or property that it is given to. */
@@ -170,57 +186,110 @@ export function lowerExpression(context: Lowering, written: ts.Expression): Expr
 
   if (ts.isIdentifier(node)) {
     if (node.text === '') return { kind: 'unreadable', at };
-    return node.text === 'undefined' ? { kind: 'literal', value: undefined, at } : { kind: 'name', name: node.text, at };
+    return node.text === 'undefined'
+      ? { kind: 'literal', value: undefined, at }
+      : { kind: 'name', name: node.text, at };
   }
   if (ts.isPropertyAccessExpression(node)) {
     const key = context.literal(node.name.text, node.name);
-    return { kind: 'member', object: lower(node.expression), key, optional: ts.isOptionalChain(node), at };
+    return {
+      kind: 'member',
+      object: lower(node.expression),
+      key,
+      optional: ts.isOptionalChain(node),
+      at,
+    };
   }
   if (ts.isCallExpression(node)) {
     const optional = node.questionDotToken !== undefined;
-    return { kind: 'call', callee: lower(node.expression), args: node.arguments.map(lower), optional, at };
+    return {
+      kind: 'call',
+      callee: lower(node.expression),
+      args: node.arguments.map(lower),
+      optional,
+      at,
+    };
   }
   if (ts.isStringLiteralLike(node)) return { kind: 'literal', value: node.text, at };
   if (ts.isNumericLiteral(node)) return { kind: 'literal', value: Number(node.text), at };
   if (ts.isObjectLiteralExpression(node)) {
     return { kind: 'object', fields: node.properties.flatMap((it) => lowerField(context, it)), at };
   }
-  if (ts.isArrayLiteralExpression(node)) return { kind: 'list', items: node.elements.map(lower), at };
+  if (ts.isArrayLiteralExpression(node))
+    return { kind: 'list', items: node.elements.map(lower), at };
   if (ts.isBinaryExpression(node)) return lowerBinary(context, node);
   if (ts.isArrowFunction(node) || ts.isFunctionExpression(node)) {
     return { kind: 'function', node: lowerFunction(context, node), at };
   }
   if (ts.isAwaitExpression(node)) return { kind: 'await', value: lower(node.expression), at };
-  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) return lowerUnary(context, node);
+  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node))
+    return lowerUnary(context, node);
   if (ts.isElementAccessExpression(node)) {
     const key = lower(node.argumentExpression);
-    return { kind: 'member', object: lower(node.expression), key, optional: ts.isOptionalChain(node), indexed: true, at };
+    return {
+      kind: 'member',
+      object: lower(node.expression),
+      key,
+      optional: ts.isOptionalChain(node),
+      indexed: true,
+      at,
+    };
   }
   if (ts.isNewExpression(node)) {
-    return { kind: 'new', callee: lower(node.expression), args: node.arguments?.map(lower) ?? [], at };
+    return {
+      kind: 'new',
+      callee: lower(node.expression),
+      args: node.arguments?.map(lower) ?? [],
+      at,
+    };
   }
   if (ts.isConditionalExpression(node)) {
-    return { kind: 'conditional', test: lower(node.condition), then: lower(node.whenTrue), otherwise: lower(node.whenFalse), at };
+    return {
+      kind: 'conditional',
+      test: lower(node.condition),
+      then: lower(node.whenTrue),
+      otherwise: lower(node.whenFalse),
+      at,
+    };
   }
   if (ts.isTemplateExpression(node)) {
-    const parts = templateParts(context, node).filter((part) => part.kind !== 'literal' || part.value !== '');
+    const parts = templateParts(context, node).filter(
+      (part) => part.kind !== 'literal' || part.value !== '',
+    );
     return { kind: 'template', parts, at };
   }
   if (ts.isTaggedTemplateExpression(node)) {
     const parts = templateParts(context, node.template);
     const texts: Expr = { kind: 'list', items: parts.filter((_, index) => index % 2 === 0), at };
-    return { kind: 'call', callee: lower(node.tag), args: [texts, ...parts.filter((_, index) => index % 2 === 1)], at };
+    return {
+      kind: 'call',
+      callee: lower(node.tag),
+      args: [texts, ...parts.filter((_, index) => index % 2 === 1)],
+      at,
+    };
   }
   if (ts.isSpreadElement(node)) return { kind: 'spread', value: lower(node.expression), at };
   if (ts.isClassExpression(node)) return { kind: 'class', node: lowerClass(context, node), at };
-  if (ts.isRegularExpressionLiteral(node)) return context.intrinsic('regex', [context.literal(node.text, node)], node);
-  if (ts.isTypeOfExpression(node)) return context.intrinsic('typeof', [lower(node.expression)], node);
+  if (ts.isRegularExpressionLiteral(node))
+    return context.intrinsic('regex', [context.literal(node.text, node)], node);
+  if (ts.isTypeOfExpression(node))
+    return context.intrinsic('typeof', [lower(node.expression)], node);
   if (ts.isVoidExpression(node)) {
-    return context.intrinsic('last', [lower(node.expression), context.literal(undefined, node)], node);
+    return context.intrinsic(
+      'last',
+      [lower(node.expression), context.literal(undefined, node)],
+      node,
+    );
   }
-  if (ts.isYieldExpression(node)) return context.intrinsic('unknown', node.expression ? [lower(node.expression)] : [], node);
+  if (ts.isYieldExpression(node))
+    return context.intrinsic('unknown', node.expression ? [lower(node.expression)] : [], node);
   if (ts.isDeleteExpression(node)) {
-    return { kind: 'assign', target: lowerTarget(context, node.expression), value: context.literal(undefined, node), at };
+    return {
+      kind: 'assign',
+      target: lowerTarget(context, node.expression),
+      value: context.literal(undefined, node),
+      at,
+    };
   }
   return lowerKeyword(context, node);
 }

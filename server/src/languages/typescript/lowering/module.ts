@@ -27,19 +27,29 @@ const lowered = new WeakMap<SourceFile, ModuleNode>();
 
 /** Parses a file with TypeScript's parser alone: no program, no types. */
 export function parse(source: SourceFile): ts.SourceFile {
-  const options = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
+  const options = {
+    languageVersion: ts.ScriptTarget.Latest,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
+  };
   return ts.createSourceFile(source.path, source.text, options);
 }
 
 function syntaxErrors(tree: ts.SourceFile): number[] {
   // The public way to these is a whole `Program`.
-  const { parseDiagnostics } = tree as ts.SourceFile & { parseDiagnostics: ts.DiagnosticWithLocation[] };
+  const { parseDiagnostics } = tree as ts.SourceFile & {
+    parseDiagnostics: ts.DiagnosticWithLocation[];
+  };
   return parseDiagnostics.map((diagnostic) => diagnostic.start);
 }
 
 function requireCall(context: Lowering, specifier: ts.Expression): Expr {
   const at = context.span(specifier);
-  return { kind: 'call', callee: { kind: 'name', name: 'require', at }, args: [lowerExpression(context, specifier)], at };
+  return {
+    kind: 'call',
+    callee: { kind: 'name', name: 'require', at },
+    args: [lowerExpression(context, specifier)],
+    at,
+  };
 }
 
 function addImport(context: Lowering, module: ModuleNode, node: ts.ImportDeclaration): void {
@@ -49,17 +59,26 @@ function addImport(context: Lowering, module: ModuleNode, node: ts.ImportDeclara
     module.imports.set(local.text, { specifier: moduleSpecifier.text, name });
   };
   if (!importClause) {
-    module.statements.push({ kind: 'expression', value: requireCall(context, moduleSpecifier), at: context.span(node) });
+    module.statements.push({
+      kind: 'expression',
+      value: requireCall(context, moduleSpecifier),
+      at: context.span(node),
+    });
     return;
   }
   const { name, namedBindings } = importClause;
   if (name) add(name, 'default');
   if (namedBindings && ts.isNamespaceImport(namedBindings)) add(namedBindings.name, '*');
-  else for (const it of namedBindings?.elements ?? []) add(it.name, (it.propertyName ?? it.name).text);
+  else
+    for (const it of namedBindings?.elements ?? []) add(it.name, (it.propertyName ?? it.name).text);
 }
 
-function addExport(module: ModuleNode, { exportClause, moduleSpecifier }: ts.ExportDeclaration): void {
-  const specifier = moduleSpecifier && ts.isStringLiteral(moduleSpecifier) ? moduleSpecifier.text : undefined;
+function addExport(
+  module: ModuleNode,
+  { exportClause, moduleSpecifier }: ts.ExportDeclaration,
+): void {
+  const specifier =
+    moduleSpecifier && ts.isStringLiteral(moduleSpecifier) ? moduleSpecifier.text : undefined;
   const add = (exported: string, name: string): void => {
     module.exports.set(exported, specifier === undefined ? name : { specifier, name });
   };
@@ -72,10 +91,23 @@ function addDefaultExport(context: Lowering, module: ModuleNode, node: ts.Export
   const at = context.span(node);
   const value = lowerExpression(context, node.expression);
   if (node.isExportEquals) {
-    const target = { kind: 'member', object: { kind: 'name', name: 'module', at }, key: context.literal('exports', node) } as const;
-    module.statements.push({ kind: 'expression', value: { kind: 'assign', target, value, at }, at });
+    const target = {
+      kind: 'member',
+      object: { kind: 'name', name: 'module', at },
+      key: context.literal('exports', node),
+    } as const;
+    module.statements.push({
+      kind: 'expression',
+      value: { kind: 'assign', target, value, at },
+      at,
+    });
   } else {
-    module.statements.push({ kind: 'declare', target: { kind: 'name', name: '#default' }, value, at });
+    module.statements.push({
+      kind: 'declare',
+      target: { kind: 'name', name: '#default' },
+      value,
+      at,
+    });
     module.exports.set('default', '#default');
   }
 }
@@ -83,7 +115,8 @@ function addDefaultExport(context: Lowering, module: ModuleNode, node: ts.Export
 /** Functions and classes account for their own errors; any other damaged value is not trusted. */
 function distrust(statement: Stmt): Stmt[] {
   const { at } = statement;
-  if (statement.kind !== 'declare') return [{ kind: 'unreadable', at: { ...at, end: at.start } }, statement];
+  if (statement.kind !== 'declare')
+    return [{ kind: 'unreadable', at: { ...at, end: at.start } }, statement];
   const isSelfChecking = statement.value.kind === 'function' || statement.value.kind === 'class';
   return isSelfChecking ? [statement] : [{ ...statement, value: { kind: 'unreadable', at } }];
 }
@@ -94,11 +127,14 @@ function addStatement(context: Lowering, module: ModuleNode, node: ts.Statement)
   if (ts.isExportAssignment(node)) return addDefaultExport(context, module, node);
   if (ts.isImportEqualsDeclaration(node) && ts.isExternalModuleReference(node.moduleReference)) {
     const { expression } = node.moduleReference;
-    if (ts.isStringLiteral(expression)) module.imports.set(node.name.text, { specifier: expression.text, name: '=' });
+    if (ts.isStringLiteral(expression))
+      module.imports.set(node.name.text, { specifier: expression.text, name: '=' });
     return;
   }
   const statements = lowerStatement(context, node);
-  module.statements.push(...(context.errorsIn(node).length > 0 ? statements.flatMap(distrust) : statements));
+  module.statements.push(
+    ...(context.errorsIn(node).length > 0 ? statements.flatMap(distrust) : statements),
+  );
   if (!hasModifier(node, ts.SyntaxKind.ExportKeyword)) return;
   const isDefault = hasModifier(node, ts.SyntaxKind.DefaultKeyword);
   for (const statement of statements) {

@@ -4,18 +4,28 @@ import type { Lowering } from './context';
 import { lowerExpression, unwrap } from './expressions';
 
 export function lowerKey(context: Lowering, name: ts.PropertyName): Expr {
-  return ts.isComputedPropertyName(name) ? lowerExpression(context, name.expression) : context.literal(name.text, name);
+  return ts.isComputedPropertyName(name)
+    ? lowerExpression(context, name.expression)
+    : context.literal(name.text, name);
 }
 
-export function withDefault(context: Lowering, target: Pattern, fallback: ts.Expression | undefined): Pattern {
-  return fallback ? { kind: 'default', target, fallback: lowerExpression(context, fallback) } : target;
+export function withDefault(
+  context: Lowering,
+  target: Pattern,
+  fallback: ts.Expression | undefined,
+): Pattern {
+  return fallback
+    ? { kind: 'default', target, fallback: lowerExpression(context, fallback) }
+    : target;
 }
 
 /** The left side of a declaration, or a parameter. */
 export function lowerBinding(context: Lowering, name: ts.BindingName): Pattern {
   if (ts.isIdentifier(name)) return { kind: 'name', name: name.text };
   const elements: readonly ts.ArrayBindingElement[] = name.elements;
-  const restElement = elements.filter(ts.isBindingElement).find((element) => element.dotDotDotToken);
+  const restElement = elements
+    .filter(ts.isBindingElement)
+    .find((element) => element.dotDotDotToken);
   const rest = restElement && lowerBinding(context, restElement.name);
   const listed = elements.filter((element) => element !== restElement);
   const target = (element: ts.ArrayBindingElement): Pattern =>
@@ -41,13 +51,18 @@ export function lowerTarget(context: Lowering, written: ts.Expression): Pattern 
     const fields = node.properties.flatMap((property) => {
       if (ts.isSpreadAssignment(property)) return [];
       const value = ts.isPropertyAssignment(property) ? property.initializer : property.name;
-      const target = ts.isExpression(value) ? lowerTarget(context, value) : { kind: 'ignore' as const };
+      const target = ts.isExpression(value)
+        ? lowerTarget(context, value)
+        : { kind: 'ignore' as const };
       return [{ key: lowerKey(context, property.name), target }];
     });
     return { kind: 'fields', fields };
   }
-  if (ts.isBinaryExpression(node)) return withDefault(context, lowerTarget(context, node.left), node.right);
+  if (ts.isBinaryExpression(node))
+    return withDefault(context, lowerTarget(context, node.left), node.right);
   const expr = lowerExpression(context, node);
   if (expr.kind === 'name') return { kind: 'name', name: expr.name };
-  return expr.kind === 'member' ? { kind: 'member', object: expr.object, key: expr.key } : { kind: 'ignore' };
+  return expr.kind === 'member'
+    ? { kind: 'member', object: expr.object, key: expr.key }
+    : { kind: 'ignore' };
 }

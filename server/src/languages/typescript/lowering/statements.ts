@@ -15,14 +15,23 @@ export function lowerStatements(context: Lowering, nodes: readonly ts.Statement[
 
 function lowerBlock(context: Lowering, node: ts.Statement | undefined): Stmt[] {
   if (!node) return [];
-  return ts.isBlock(node) ? lowerStatements(context, node.statements) : lowerStatement(context, node);
+  return ts.isBlock(node)
+    ? lowerStatements(context, node.statements)
+    : lowerStatement(context, node);
 }
 
 function lowerVariables(context: Lowering, list: ts.VariableDeclarationList): Stmt[] {
   return list.declarations.map((declaration) => {
     const { name, initializer } = declaration;
-    const value = initializer ? lowerNamed(context, initializer, name) : context.literal(undefined, name);
-    return { kind: 'declare', target: lowerBinding(context, name), value, at: context.span(declaration) };
+    const value = initializer
+      ? lowerNamed(context, initializer, name)
+      : context.literal(undefined, name);
+    return {
+      kind: 'declare',
+      target: lowerBinding(context, name),
+      value,
+      at: context.span(declaration),
+    };
   });
 }
 
@@ -35,11 +44,21 @@ function lowerLoop(context: Lowering, node: ts.IterationStatement, label?: strin
   const body = lowerBlock(context, node.statement);
   if (ts.isForOfStatement(node) || ts.isForInStatement(node)) {
     const { initializer } = node;
-    const name = ts.isVariableDeclarationList(initializer) ? initializer.declarations[0]?.name : undefined;
+    const name = ts.isVariableDeclarationList(initializer)
+      ? initializer.declarations[0]?.name
+      : undefined;
     let target = name ? lowerBinding(context, name) : IGNORED;
     if (!ts.isVariableDeclarationList(initializer)) target = lowerTarget(context, initializer);
     const [key, item] = ts.isForInStatement(node) ? [target, IGNORED] : [IGNORED, target];
-    return { kind: 'each', key, item, over: lowerExpression(context, node.expression), body, label, at };
+    return {
+      kind: 'each',
+      key,
+      item,
+      over: lowerExpression(context, node.expression),
+      body,
+      label,
+      at,
+    };
   }
   if (!ts.isForStatement(node)) {
     const test = ts.isWhileStatement(node) ? lowerExpression(context, node.expression) : undefined;
@@ -47,7 +66,14 @@ function lowerLoop(context: Lowering, node: ts.IterationStatement, label?: strin
   }
   const { initializer, condition, incrementor } = node;
   const step = incrementor ? [expressionStatement(context, incrementor)] : [];
-  const loop: Stmt = { kind: 'loop', test: condition && lowerExpression(context, condition), step, body, label, at };
+  const loop: Stmt = {
+    kind: 'loop',
+    test: condition && lowerExpression(context, condition),
+    step,
+    body,
+    label,
+    at,
+  };
   if (!initializer) return loop;
   const start = ts.isVariableDeclarationList(initializer)
     ? lowerVariables(context, initializer)
@@ -60,12 +86,18 @@ function lowerSwitchStatement(context: Lowering, node: ts.SwitchStatement): Stmt
     const [only, ...more] = clause.statements;
     return {
       tests: ts.isCaseClause(clause) ? [lowerExpression(context, clause.expression)] : [],
-      body: more.length === 0 ? lowerBlock(context, only) : lowerStatements(context, clause.statements),
+      body:
+        more.length === 0 ? lowerBlock(context, only) : lowerStatements(context, clause.statements),
       fallsThrough: true,
       at: context.span(clause),
     };
   });
-  return lowerSwitch(lowerExpression(context, node.expression), cases, context.temporary(), context.span(node));
+  return lowerSwitch(
+    lowerExpression(context, node.expression),
+    cases,
+    context.temporary(),
+    context.span(node),
+  );
 }
 
 function lowerTry(context: Lowering, node: ts.TryStatement): Stmt {
@@ -84,27 +116,54 @@ function lowerTry(context: Lowering, node: ts.TryStatement): Stmt {
 }
 
 /** A namespace is a function that returns its declarations, called at once. */
-function lowerNamespace(context: Lowering, node: ts.ModuleDeclaration, block: ts.ModuleBlock): Expr {
+function lowerNamespace(
+  context: Lowering,
+  node: ts.ModuleDeclaration,
+  block: ts.ModuleBlock,
+): Expr {
   const at = context.span(node);
   const statements = lowerStatements(context, block.statements);
   const fields = statements
     .flatMap((statement) => (statement.kind === 'declare' ? namesIn(statement.target) : []))
-    .map((name) => ({ key: context.literal(name, node.name), value: { kind: 'name' as const, name, at } }));
-  const body: Stmt[] = [...statements, { kind: 'return', value: { kind: 'object', fields, at }, at }];
-  const wrapper: FunctionNode = { name: node.name.text, at, nameAt: at, parameters: [], body: () => body };
+    .map((name) => ({
+      key: context.literal(name, node.name),
+      value: { kind: 'name' as const, name, at },
+    }));
+  const body: Stmt[] = [
+    ...statements,
+    { kind: 'return', value: { kind: 'object', fields, at }, at },
+  ];
+  const wrapper: FunctionNode = {
+    name: node.name.text,
+    at,
+    nameAt: at,
+    parameters: [],
+    body: () => body,
+  };
   return { kind: 'call', callee: { kind: 'function', node: wrapper, at }, args: [], at };
 }
 
 function lowerDeclaration(context: Lowering, node: ts.Statement): Stmt[] {
   const at = context.span(node);
-  const declare = (name: ts.Node & { text: string } | undefined, value: Expr, hoisted = false): Stmt[] => [
-    { kind: 'declare', target: { kind: 'name', name: name?.text ?? '#default' }, value, hoisted, at },
+  const declare = (
+    name: (ts.Node & { text: string }) | undefined,
+    value: Expr,
+    hoisted = false,
+  ): Stmt[] => [
+    {
+      kind: 'declare',
+      target: { kind: 'name', name: name?.text ?? '#default' },
+      value,
+      hoisted,
+      at,
+    },
   ];
   if (ts.isVariableStatement(node)) return lowerVariables(context, node.declarationList);
   if (ts.isFunctionDeclaration(node) && node.body) {
     return declare(node.name, { kind: 'function', node: lowerFunction(context, node), at }, true);
   }
-  if (ts.isClassDeclaration(node)) return declare(node.name, { kind: 'class', node: lowerClass(context, node), at });
+  if (ts.isClassDeclaration(node))
+    return declare(node.name, { kind: 'class', node: lowerClass(context, node), at });
   if (ts.isEnumDeclaration(node)) return declare(node.name, lowerEnum(context, node));
   if (ts.isModuleDeclaration(node) && node.body && ts.isModuleBlock(node.body)) {
     return declare(node.name, lowerNamespace(context, node, node.body));
@@ -115,11 +174,21 @@ function lowerDeclaration(context: Lowering, node: ts.Statement): Stmt[] {
 export function lowerStatement(context: Lowering, node: ts.Statement): Stmt[] {
   const at = context.span(node);
   const lower = (inner: ts.Expression): Expr => lowerExpression(context, inner);
-  if (ts.isExpressionStatement(node)) return [{ kind: 'expression', value: lower(node.expression), at }];
-  if (ts.isReturnStatement(node)) return [{ kind: 'return', value: node.expression && lower(node.expression), at }];
+  if (ts.isExpressionStatement(node))
+    return [{ kind: 'expression', value: lower(node.expression), at }];
+  if (ts.isReturnStatement(node))
+    return [{ kind: 'return', value: node.expression && lower(node.expression), at }];
   if (ts.isIfStatement(node)) {
     const then = lowerBlock(context, node.thenStatement);
-    return [{ kind: 'if', test: lower(node.expression), then, otherwise: lowerBlock(context, node.elseStatement), at }];
+    return [
+      {
+        kind: 'if',
+        test: lower(node.expression),
+        then,
+        otherwise: lowerBlock(context, node.elseStatement),
+        at,
+      },
+    ];
   }
   if (ts.isThrowStatement(node)) return [{ kind: 'throw', value: lower(node.expression), at }];
   if (ts.isTryStatement(node)) return [lowerTry(context, node)];
@@ -127,11 +196,14 @@ export function lowerStatement(context: Lowering, node: ts.Statement): Stmt[] {
   if (ts.isSwitchStatement(node)) return [lowerSwitchStatement(context, node)];
   if (ts.isIterationStatement(node, false)) return [lowerLoop(context, node)];
   if (ts.isBreakOrContinueStatement(node)) {
-    return [{ kind: ts.isBreakStatement(node) ? 'break' : 'continue', label: node.label?.text, at }];
+    return [
+      { kind: ts.isBreakStatement(node) ? 'break' : 'continue', label: node.label?.text, at },
+    ];
   }
   if (ts.isLabeledStatement(node)) {
     const { statement, label } = node;
-    if (ts.isIterationStatement(statement, false)) return [lowerLoop(context, statement, label.text)];
+    if (ts.isIterationStatement(statement, false))
+      return [lowerLoop(context, statement, label.text)];
     return [{ kind: 'block', body: lowerBlock(context, statement), label: label.text, at }];
   }
   return hasModifier(node, ts.SyntaxKind.DeclareKeyword) ? [] : lowerDeclaration(context, node);

@@ -1,0 +1,106 @@
+import type { Analysis } from '../model/analysis';
+import type { Finding, Fix } from '../model/finding';
+import type { Project, WorkspaceView } from '../workspace/types';
+import { Workspace } from '../workspace/workspace';
+import { assemble, findingKey } from './assemble';
+import { Pacer } from './pacer';
+import { analyzeProject, type ProjectResult } from './project';
+import type { AnalyzeOptions, Analyzer, AnalyzerOptions, FileChange } from './types';
+
+interface Remembered {
+  result: ProjectResult;
+  /** The files that the result rests on. */
+  read: Set<string>;
+}
+
+/** A view of the workspace that notes which files are read through it. */
+function watching(workspace: WorkspaceView, read: Set<string>): WorkspaceView {
+  return {
+    roots: workspace.roots,
+    projects: () => workspace.projects(),
+    projectOf: (file) => workspace.projectOf(file),
+    files: () => workspace.files(),
+    filesIn: (directory) => workspace.filesIn(directory),
+    resolveImport: (specifier, from) => workspace.resolveImport(specifier, from),
+    environment: (project) => workspace.environment(project),
+    hostNames: (project) => workspace.hostNames(project),
+    skipped: () => workspace.skipped(),
+    read(file) {
+      read.add(file);
+      return workspace.read(file);
+    },
+  };
+}
+
+class Engine implements Analyzer {
+  private readonly workspace: Workspace;
+  private readonly remembered = new Map<Project, Remembered>();
+  private pending: FileChange[] = [];
+  private fixes = new Map<string, () => Fix[]>();
+  /** Analyses take turns, so that changes never land in the middle of one. */
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(options: AnalyzerOptions) {
+    this.workspace = new Workspace(options);
+  }
+
+  analyze(options: AnalyzeOptions = {}): Promise<Analysis> {
+    const analysis = this.queue.then(() => this.analyzeNow(options));
+    this.queue = analysis.catch(() => undefined);
+    return analysis;
+  }
+
+  filesChanged(changes: FileChange[]): void {
+    this.pending = this.pending.concat(changes);
+  }
+
+  fixesFor(finding: Finding): Fix[] {
+    return this.fixes.get(findingKey(finding))?.() ?? [];
+  }
+
+  private forgetOutdated(): void {
+    const changes = this.pending;
+    this.pending = [];
+    if (changes.length === 0) return;
+    const { structural } = this.workspace.applyChanges(changes);
+    for (const [project, { read }] of this.remembered) {
+      if (structural || changes.some(({ path }) => read.has(path))) this.remembered.delete(project);
+    }
+  }
+
+  private assembleKnown(): Analysis {
+    const results = new Map(
+      Array.from(this.remembered, ([project, { result }]) => [project, result]),
+    );
+    const { analysis, fixes } = assemble(this.workspace, results);
+    this.fixes = fixes;
+    return analysis;
+  }
+
+  private async analyzeNow({ priorityFiles = [], onProgress }: AnalyzeOptions): Promise<Analysis> {
+    const { workspace, remembered } = this;
+    this.forgetOutdated();
+    const urgent = priorityFiles.flatMap((file) => workspace.projectOf(file) ?? []);
+    const outdated = [...new Set([...urgent, ...workspace.projects()])].filter(
+      (project) => !remembered.has(project),
+    );
+    const pacer = new Pacer();
+    for (const [index, project] of outdated.entries()) {
+      const read = new Set(project.files);
+      remembered.set(project, {
+        result: await analyzeProject(watching(workspace, read), project, pacer),
+        read,
+      });
+      onProgress?.({
+        done: index + 1,
+        total: outdated.length,
+        partial: () => this.assembleKnown(),
+      });
+    }
+    return this.assembleKnown();
+  }
+}
+
+export function createAnalyzer(options: AnalyzerOptions): Analyzer {
+  return new Engine(options);
+}

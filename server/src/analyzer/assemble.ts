@@ -1,0 +1,69 @@
+import type { Analysis, Service, Skipped } from '../model/analysis';
+import { entryLabel } from '../model/entry-point';
+import type { Finding, Fix } from '../model/finding';
+import { compareLocations, compareText } from '../model/location';
+import { groupBy } from '../rules/rule';
+import { languageOf } from '../workspace/file-kinds';
+import type { Project, WorkspaceView } from '../workspace/types';
+import type { ProjectResult } from './project';
+
+export function findingKey({ rule, file, line, column }: Finding): string {
+  return [rule, file, line, column].join(' ');
+}
+
+function serviceOf(project: Project, result: ProjectResult | undefined): Service[] {
+  const entryPoints = result?.entryPoints ?? [];
+  if (project.kind !== 'application' && entryPoints.length === 0) return [];
+  const { name, root, language } = project;
+  const frameworks = [...new Set(entryPoints.map((entry) => entry.framework))].sort();
+  const zone = entryPoints.some((entry) => entry.kind !== 'rpc') ? 'internet' : 'internal';
+  return [{ name, root, language, frameworks, zone }];
+}
+
+/** Puts the projects' results together in a deterministic order, each finding once. */
+export function assemble(
+  workspace: WorkspaceView,
+  results: ReadonlyMap<Project, ProjectResult>,
+): { analysis: Analysis; fixes: Map<string, () => Fix[]> } {
+  const projects = workspace.projects();
+  const all = projects.flatMap((project) => results.get(project) ?? []);
+  const services = projects.flatMap((project) => serviceOf(project, results.get(project)));
+
+  // Code that evaluation reached in tests, generated or excluded files gives no results.
+  const ownFiles = new Map<Project, Set<string>>();
+  const isReportable = ({ file }: { file: string }): boolean => {
+    const project = workspace.projectOf(file);
+    if (!project || !languageOf(file)) return true;
+    if (!ownFiles.has(project)) ownFiles.set(project, new Set(project.files));
+    return ownFiles.get(project)?.has(file) === true;
+  };
+
+  const fixes = new Map<string, () => Fix[]>();
+  const reported = all.flatMap((result) => result.findings).filter(isReportable);
+  const findings = groupBy(reported, findingKey).map(([{ fixes: fix, ...finding }]): Finding => {
+    if (fix) fixes.set(findingKey(finding), fix);
+    const service = services.find(({ name }) => name === workspace.projectOf(finding.file)?.name);
+    return service ? { ...finding, service: service.name } : finding;
+  });
+  const skipped: Skipped[] = [...workspace.skipped(), ...all.flatMap((result) => result.skipped)];
+
+  const analysis: Analysis = {
+    services: services.sort((a, b) => compareText(a.name, b.name)),
+    entryPoints: all
+      .flatMap((result) => result.entryPoints)
+      .filter(isReportable)
+      .sort(
+        (a, b) =>
+          compareText(a.service, b.service) ||
+          compareLocations(a, b) ||
+          compareText(entryLabel(a), entryLabel(b)),
+      ),
+    findings: findings.sort((a, b) => compareLocations(a, b) || compareText(a.rule, b.rule)),
+    edges: all.flatMap((result) => result.edges),
+    outsiders: [],
+    skipped: groupBy(skipped, ({ file }) => file)
+      .map(([first]) => first)
+      .sort((a, b) => compareText(a.file, b.file)),
+  };
+  return { analysis, fixes };
+}

@@ -1,0 +1,189 @@
+import { credentialLabel, describeInput } from '../flow/credentials';
+import type { Check } from '../flow/origin';
+import type { Verdict, BypassMark } from '../flow/verdict';
+import { HANDLER, type Link, type Walk } from '../flow/walk';
+import type { Registration } from '../frameworks/framework';
+import type { Bypass, ChainStep, EntryPoint, Marker } from '../model/entry-point';
+import type { Evidence } from '../model/location';
+import { evidenceAt, groupBy } from '../rules/rule';
+import { locate, spanKey, type Span } from '../workspace/source-file';
+
+/** Turns a verdict into the plain data that outputs show. */
+
+const MOST_CHECKS_SHOWN = 4;
+
+function effectOf(walk: Walk, index: number): ChainStep['effect'] {
+  const passes = (step: number): boolean[] =>
+    (walk.passes.get(step) ?? [])
+      .filter((marks) => marks.every(({ kind }) => kind === 'doubt'))
+      .map((marks) => marks.length === 0);
+  if (index > 0 && passes(index - 1).length === 0) return 'not-reached';
+  if (passes(index).length === 0) return walk.gaveUp ? 'unknown' : 'refuses';
+  const isDoubtOwn =
+    !passes(index).includes(true) && (index === 0 || passes(index - 1).includes(true));
+  return isDoubtOwn ? 'unknown' : 'passes';
+}
+
+function chainStep({ name, role, at, definition }: Link, effect: ChainStep['effect']): ChainStep {
+  return {
+    ...locate(at),
+    name,
+    role,
+    effect,
+    ...(definition && { definition: locate(definition) }),
+  };
+}
+
+function bypassOf(marks: BypassMark[]): Bypass[] {
+  const last = marks.at(-1);
+  const switches = marks.flatMap((mark) => mark.switches);
+  const main = switches.findLast(({ kind }) => kind !== 'stage') ?? switches[0];
+  if (!last || !main) return [];
+  const inProduction = !switches.some(({ kind }) => kind === 'stage' || kind === 'options');
+  return [
+    {
+      ...locate(last.at),
+      kind: main.kind,
+      switch: [...new Set(switches.map(({ name }) => name))].join(' + '),
+      inProduction,
+    },
+  ];
+}
+
+/** The checks that an anonymous caller meets under production defaults. */
+function decidingChecks({ walk, refusal }: Verdict): (Check & { step: number })[] {
+  const checks = [...walk.state.checks.values()].filter(
+    ({ step }) => step <= (refusal?.step ?? HANDLER),
+  );
+  const verifying = checks.filter(({ credential }) => credential !== 'identity');
+  return verifying.length > 0 ? verifying : checks;
+}
+
+/** The refusing step's credentials first; a password is implied by the Basic header it came in. */
+function credentialsOf(verdict: Verdict): string[] {
+  const checks = decidingChecks(verdict).sort((a, b) => b.step - a.step);
+  const kinds = new Set(checks.map((check) => check.credential));
+  if (kinds.has('basic')) kinds.delete('password');
+  if (kinds.size > 1) kinds.delete('passport');
+  return [...kinds];
+}
+
+function reasonOf(
+  { access, intent, doubt, lapse, unverified }: Verdict,
+  credentials: string[],
+): string {
+  if (access === 'protected')
+    return credentials.slice(0, 3).map(credentialLabel).join(' or ') || 'refuses everyone';
+  if (access === 'unknown') return doubt ? `cannot follow ${doubt.what}` : '';
+  if (lapse) return 'its check stops nobody';
+  if (unverified) return 'token not verified';
+  if (typeof intent === 'object') return intent.kind === 'decorator' ? intent.name : 'allowlist';
+  return intent ?? '';
+}
+
+function markerOf({ intent }: Verdict): Marker | undefined {
+  if (typeof intent !== 'object' || !intent.at) return undefined;
+  const { kind, name, at, definition } = intent;
+  return {
+    ...locate(at),
+    kind,
+    name: kind === 'decorator' ? name : 'allowlist',
+    ...(definition && { definition: locate(definition) }),
+  };
+}
+
+const EFFECTS: Record<ChainStep['effect'], string> = {
+  refuses: 'turns an anonymous caller away',
+  passes: 'lets an anonymous caller through',
+  unknown: 'could not be followed',
+  'not-reached': 'is not reached',
+};
+
+function conclusionOf(verdict: Verdict, at: Span): Evidence[] {
+  const { intent, doubt, lapse, unverified, refusal } = verdict;
+  if (refusal) {
+    const exit = refusal.path.sentAt ?? refusal.path.exitAt;
+    return exit ? [evidenceAt(exit, 'The caller is refused here.')] : [];
+  }
+  if (doubt) {
+    const advice = 'If it checks a credential, declare it in auth-boundaries.json.';
+    return [
+      evidenceAt(doubt.at, `Cannot follow ${doubt.what}.${doubt.symbol ? ` ${advice}` : ''}`),
+    ];
+  }
+  if (lapse) return [evidenceAt(lapse.at, 'The check fails here, and the request goes on.')];
+  if (unverified)
+    return [
+      evidenceAt(
+        unverified.at,
+        `Any value of ${describeInput(unverified.input)} will do: nothing verifies it.`,
+      ),
+    ];
+  if (typeof intent === 'object') {
+    const subject = intent.kind === 'decorator' ? intent.name : `This test of the ${intent.name}`;
+    return [
+      evidenceAt(intent.at ?? at, `${subject} exempts it; without that, a credential is required.`),
+    ];
+  }
+  if (intent === 'sign-in')
+    return [
+      evidenceAt(
+        at,
+        'It is part of signing in or up, so it is for callers who have no credential yet.',
+      ),
+    ];
+  if (intent)
+    return [
+      evidenceAt(at, 'A credential is checked if one is sent, and the handler runs without one.'),
+    ];
+  return [evidenceAt(at, 'The handler runs, and nothing has required a credential.')];
+}
+
+function evidenceOf(verdict: Verdict, chain: ChainStep[], at: Span): Evidence[] {
+  const checks = groupBy(decidingChecks(verdict), (check) => spanKey(check.at))
+    .map(([first]) => first)
+    .slice(-MOST_CHECKS_SHOWN);
+  const checksAt = (step: number): Evidence[] =>
+    checks.filter((check) => check.step === step).map((check) => evidenceAt(check.at, check.text));
+  const ahead = verdict.walk.links.flatMap((link, index) => {
+    const effect = chain[index]?.effect ?? 'not-reached';
+    const own = checksAt(index);
+    // Body parsers, loggers and the like stay in the chain, out of the evidence.
+    const isIdle =
+      effect === 'passes' && own.length === 0 && link.isGlobal && !link.role.includes('guard');
+    return effect === 'not-reached' || isIdle
+      ? []
+      : [evidenceAt(link.at, `${link.name} (${link.role}) ${EFFECTS[effect]}.`), ...own];
+  });
+  return [...ahead, ...checksAt(HANDLER), ...conclusionOf(verdict, at)];
+}
+
+export function describeEntry(
+  registration: Registration,
+  verdict: Verdict,
+  service: string,
+  framework: string,
+): EntryPoint {
+  const { kind, method, path, at } = registration;
+  const { access, walk, doubt } = verdict;
+  const chain = walk.links.map((link, index) => chainStep(link, effectOf(walk, index)));
+  const credentials = access === 'protected' ? credentialsOf(verdict) : [];
+  const marker = markerOf(verdict);
+  return {
+    service,
+    framework,
+    kind,
+    ...(method && { method }),
+    path,
+    ...locate(at),
+    access,
+    reason: reasonOf(verdict, credentials),
+    credentials,
+    roles: [],
+    bypasses: verdict.bypasses.flatMap(bypassOf),
+    evidence: evidenceOf(verdict, chain, at),
+    chain,
+    ...(marker && { marker }),
+    ...(doubt && { unfollowed: { ...evidenceAt(doubt.at, doubt.what), symbol: doubt.symbol } }),
+  };
+}

@@ -1,0 +1,112 @@
+import { LibraryTable } from '../flow/library';
+import { Machine } from '../flow/machine';
+import { judge } from '../flow/verdict';
+import { frameworks } from '../frameworks';
+import type { Framework } from '../frameworks/framework';
+import type { Edge, Skipped } from '../model/analysis';
+import { entryLabel, type Access, type EntryPoint } from '../model/entry-point';
+import type { Finding, Fix } from '../model/finding';
+import { rules } from '../rules';
+import { groupBy, type JudgedEntry } from '../rules/rule';
+import { messageOf } from '../workspace/errors';
+import type { Project, WorkspaceView } from '../workspace/types';
+import { describeEntry } from './describe';
+import { loadLanguage } from './languages';
+import type { Pacer } from './pacer';
+
+export interface ProjectResult {
+  entryPoints: EntryPoint[];
+  findings: (Finding & { fixes?(): Fix[] })[];
+  edges: Edge[];
+  skipped: Skipped[];
+}
+
+const LEAST_SAFE_FIRST: Access[] = ['open', 'public', 'unknown', 'protected'];
+
+/** Runs one step so that a fault in it costs only that step's results, and is reported. */
+function contained<T>(machine: Machine, file: string, what: string, step: () => T[]): T[] {
+  try {
+    return machine.detached(step);
+  } catch (error) {
+    const reason = error instanceof RangeError ? 'the code nests too deeply' : messageOf(error);
+    machine.problems.set(file, `could not ${what}: ${reason}`);
+    return [];
+  }
+}
+
+async function judgeEntries(
+  machine: Machine,
+  framework: Framework,
+  pacer: Pacer,
+): Promise<JudgedEntry[]> {
+  const { name, manifest, root } = machine.project;
+  const registrations = contained(
+    machine,
+    manifest ?? root,
+    `follow the ${framework.title} set-up`,
+    () => framework.discover(machine),
+  );
+  const entries: JudgedEntry[] = [];
+  for (const registration of registrations) {
+    await pacer.pause();
+    entries.push(
+      ...contained(
+        machine,
+        registration.at.source.path,
+        `judge ${entryLabel(registration)}`,
+        () => {
+          const verdict = judge(machine, registration, registration.path);
+          return [
+            {
+              registration,
+              verdict,
+              entryPoint: describeEntry(registration, verdict, name, framework.id),
+            },
+          ];
+        },
+      ),
+    );
+  }
+  return entries;
+}
+
+/** One handler may be registered at one path twice, as by two bootstrap files. The laxer one counts. */
+function withoutRepeats(entries: JudgedEntry[]): JudgedEntry[] {
+  const rank = ({ entryPoint }: JudgedEntry): number => LEAST_SAFE_FIRST.indexOf(entryPoint.access);
+  return groupBy(entries, ({ entryPoint: it }) =>
+    [entryLabel(it), it.file, it.line, it.column].join(' '),
+  ).map((group) => group.reduce((laxest, entry) => (rank(entry) < rank(laxest) ? entry : laxest)));
+}
+
+export async function analyzeProject(
+  workspace: WorkspaceView,
+  project: Project,
+  pacer: Pacer,
+): Promise<ProjectResult> {
+  const result: ProjectResult = { entryPoints: [], findings: [], edges: [], skipped: [] };
+  const language = await loadLanguage(project.language);
+  if (!language) return result;
+  const own = frameworks.filter((framework) => framework.language === project.language);
+  const libraries = new LibraryTable([
+    ...own.flatMap((framework) => framework.libraries),
+    ...language.libraries,
+  ]);
+  const machine = new Machine(workspace, project, libraries, language.create);
+
+  const judged: JudgedEntry[] = [];
+  for (const framework of own) judged.push(...(await judgeEntries(machine, framework, pacer)));
+  const entries = withoutRepeats(judged);
+  result.entryPoints = entries.map((entry) => entry.entryPoint);
+
+  for (const rule of rules) {
+    await pacer.pause();
+    const reports = contained(machine, project.manifest ?? project.root, `check ${rule.id}`, () =>
+      rule.check({ machine, entries }),
+    );
+    for (const { at, message, severity = rule.severity, related = [], fixes } of reports) {
+      result.findings.push({ rule: rule.id, severity, ...at, message, related, fixes });
+    }
+  }
+  result.skipped = Array.from(machine.problems, ([file, reason]) => ({ file, reason }));
+  return result;
+}

@@ -1,0 +1,38 @@
+import type { Library } from '../flow/library';
+import type { Machine } from '../flow/machine';
+import type { Route } from '../flow/walk';
+import type { EntryKind } from '../model/entry-point';
+import type { SourceFile, Span } from '../workspace/source-file';
+
+/** A framework finds entry points and says how a request reaches them. It decides no verdict. */
+export interface Framework {
+  id: string;
+  title: string;
+  language: 'typescript' | 'go';
+  /** Models of its API. They are in force for every project of the language. */
+  libraries: readonly Library[];
+  /** Runs a project's set-up code. It must be cheap for a project that does not use the framework. */
+  discover(machine: Machine): Registration[];
+}
+
+export interface Registration extends Route {
+  kind: EntryKind;
+  method?: string;
+  path: string;
+  /** Where its lens goes. */
+  at: Span;
+  /** A page or a static file: open to all without that being worth a warning. */
+  isContent?: boolean;
+}
+
+/** The project's own files whose text matches. This is how most files escape being parsed. */
+export function filesMatching(
+  machine: Machine,
+  pattern: RegExp,
+  files = machine.project.files,
+): SourceFile[] {
+  return files.flatMap((path) => {
+    const source = machine.workspace.read(path);
+    return source && source.text.search(pattern) !== -1 ? [source] : [];
+  });
+}

@@ -1,0 +1,4 @@
+import type { Framework } from './framework';
+import { nestjs } from './nestjs';
+
+export const frameworks: readonly Framework[] = [nestjs];

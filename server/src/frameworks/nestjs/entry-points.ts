@@ -1,0 +1,240 @@
+import { callValue } from '../../flow/calls';
+import { fieldOf } from '../../flow/fields';
+import type { Machine } from '../../flow/machine';
+import { stringOf, type ClassValue, type Condition } from '../../flow/values';
+import { Modules } from '../../languages/typescript/modules';
+import { filesMatching, type Registration } from '../framework';
+import { linkFor, runMiddleware } from '../node-http/middleware';
+import { newRequest } from '../node-http/request';
+import { newResponse } from '../node-http/response';
+import { displayPath, joinPath, patternCovers } from '../paths';
+import type { Application } from './application';
+import { handlersOf, httpRoutesOf, messageOf, type Handler, type HttpRoute } from './handlers';
+import { bindingFor, bindingsOf, type Binding } from './middleware';
+import {
+  doubtStage,
+  globalGuards,
+  middlewareStage,
+  ownStages,
+  routeThrough,
+  type Stage,
+} from './pipeline';
+import { newExchange } from './request';
+
+/** Lists what one application serves, each with the stages that Nest puts ahead of it. */
+export class EntryPoints {
+  private readonly bindings: Binding[];
+  private readonly guards: Stage[];
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly app: Application,
+  ) {
+    this.bindings = bindingsOf(machine, app);
+    this.guards = globalGuards(machine, app, app.guards);
+  }
+
+  all(): Registration[] {
+    const { machine, app } = this;
+    const { modules, paths } = app.container.graph;
+    const servesMessages = (declared: ClassValue): boolean =>
+      /@(Resolver|WebSocketGateway)\(/.test(machine.state(Modules).sourceOf(declared)?.text ?? '');
+    const declared = modules.flatMap((module) =>
+      [
+        ...module.controllers,
+        ...module.providers.filter(({ value }) => value.kind === 'class' && servesMessages(value)),
+      ].flatMap(({ value, conditions }) =>
+        value.kind === 'class'
+          ? this.ofClass(
+              value,
+              [...module.conditions, ...conditions],
+              paths.get(module.class) ?? '',
+            )
+          : [],
+      ),
+    );
+    return [...declared, ...this.onAdapter()];
+  }
+
+  ofClass(owner: ClassValue, conditions: Condition[], modulePath: string): Registration[] {
+    const { machine, app } = this;
+    return handlersOf(machine, owner, conditions).flatMap((handler) => {
+      const registrations = machine.setUp(() => [
+        ...(app.servesHttp ? httpRoutesOf(machine, app, handler, modulePath) : []).map((route) =>
+          this.http(handler, route),
+        ),
+        ...this.messages(handler),
+      ]);
+      return registrations ?? [];
+    });
+  }
+
+  private directMiddleware(path: string, count?: number): Stage[] {
+    const { machine, app } = this;
+    return app.middleware
+      .slice(0, count)
+      .filter((middleware) => patternCovers(joinPath(middleware.path), path, true))
+      .map((middleware) => middlewareStage(machine, app, middleware, path, middleware.path));
+  }
+
+  private http(handler: Handler, route: HttpRoute): Registration {
+    const { machine, app } = this;
+    const path = displayPath(route.path);
+    const method = route.method === 'ALL' ? 'ANY' : route.method;
+    const bound = this.bindings.flatMap((binding) => {
+      const cover = bindingFor(app, binding, handler, {
+        ...route,
+        path,
+        localPath: displayPath(route.localPath),
+      });
+      if (!cover) return [];
+      return binding.middleware.map((each) =>
+        middlewareStage(
+          machine,
+          app,
+          { ...each, conditions: [...each.conditions, ...cover.conditions] },
+          path,
+          cover.mount,
+        ),
+      );
+    });
+    const stages = [
+      ...this.directMiddleware(path),
+      ...bound,
+      ...this.guards,
+      ...ownStages(machine, app, handler),
+    ];
+    const begin = (): ReturnType<typeof newExchange> =>
+      newExchange(machine, 'http', handler, method, path);
+    return {
+      kind: 'http',
+      method,
+      path,
+      at: handler.at,
+      ...routeThrough(machine, app, stages, handler, begin, path),
+    };
+  }
+
+  private messages(handler: Handler): Registration[] {
+    const { machine, app } = this;
+    const message = messageOf(machine, handler);
+    if (!message) return [];
+    const { transport, first, second } = message;
+    const register = (
+      kind: Registration['kind'],
+      path: string,
+      type: 'rpc' | 'graphql' | 'ws',
+      ahead: Stage[],
+    ): Registration[] => {
+      const stages = [...ahead, ...ownStages(machine, app, handler)];
+      const begin = (): ReturnType<typeof newExchange> =>
+        newExchange(machine, type, handler, 'POST', '/graphql');
+      return [
+        { kind, path, at: handler.at, ...routeThrough(machine, app, stages, handler, begin) },
+      ];
+    };
+
+    if (transport === 'grpc') {
+      const service = stringOf(first) ?? handler.owner.name;
+      const method = stringOf(second) ?? handler.name;
+      const [microservice] = app.microservices.toSorted(
+        (a, b) => b.packages.length - a.packages.length,
+      );
+      const name = [this.packageOf(service) ?? microservice?.packages[0], service]
+        .filter(Boolean)
+        .join('.');
+      const guards = microservice?.guards ? globalGuards(machine, app, microservice.guards) : [];
+      return register(
+        'rpc',
+        `/${name}/${method.charAt(0).toUpperCase()}${method.slice(1)}`,
+        'rpc',
+        guards,
+      );
+    }
+    if (transport === 'ws') {
+      return register(
+        'function',
+        `${handler.owner.name}.${stringOf(first) ?? handler.name}`,
+        'ws',
+        this.gatewayStages(handler),
+      );
+    }
+    const options = [first, second].find((each) => each?.kind === 'object');
+    const name =
+      stringOf(first) ?? stringOf(fieldOf(machine, options, 'name', handler.at)) ?? handler.name;
+    return register('function', `${transport}.${name}`, 'graphql', [
+      ...this.directMiddleware('/graphql'),
+      ...this.guards,
+    ]);
+  }
+
+  /** Global guards reach gateways from Nest 12. A gateway may also check when a socket connects. */
+  private gatewayStages({ owner }: Handler): Stage[] {
+    const { machine } = this;
+    const major = Number(/\d+/.exec(machine.project.dependencies.get('@nestjs/core') ?? '')?.[0]);
+    const source = machine.state(Modules).sourceOf(owner);
+    const check = source && /\.disconnect\(|\.use\(/.exec(source.text);
+    const at = source &&
+      check && { source, start: check.index + 1, end: check.index + check[0].length - 1 };
+    return [
+      ...(at
+        ? [doubtStage(machine, { what: 'the check made when a socket connects', at }, 'connection')]
+        : []),
+      ...(major >= 12 ? this.guards : []),
+    ];
+  }
+
+  private packageOf(service: string): string | undefined {
+    const { machine } = this;
+    const protos = machine.workspace.files().filter((file) => file.endsWith('.proto'));
+    const declaring = filesMatching(
+      machine,
+      new RegExp(`\\bservice\\s+${service.replace(/\W/g, '')}\\b`),
+      protos,
+    );
+    const packages = declaring.flatMap(
+      ({ text }) => /^\s*package\s+([\w.]+)/m.exec(text)?.[1] ?? [],
+    );
+    return (
+      packages.find((name) =>
+        this.app.microservices.some((each) => each.packages.includes(name)),
+      ) ?? packages[0]
+    );
+  }
+
+  private onAdapter(): Registration[] {
+    const { machine, app } = this;
+    return app.adapterRoutes.map(({ handlers, after, at, ...route }) => {
+      const path = displayPath(route.path);
+      const method = route.method === 'ALL' ? 'ANY' : route.method;
+      const ahead = [
+        ...app.middleware
+          .slice(0, after)
+          .filter((each) => patternCovers(joinPath(each.path), path, true)),
+        ...handlers.slice(0, -1),
+      ];
+      const steps = ahead.map((each) => ({
+        ...each,
+        link: linkFor(machine, each.value, each.at, 'middleware', { conditions: each.conditions }),
+      }));
+      const travel: Registration['travel'] = (walk) => {
+        const exchange = [newRequest(machine, method, path), newResponse(machine)] as const;
+        for (const { link, value } of steps)
+          walk.step(link, () => runMiddleware(machine, value, ...exchange, link.at));
+        walk.handler(() => {
+          for (const { value } of handlers.slice(-1)) callValue(machine, value, exchange, at);
+          return true;
+        });
+      };
+      return {
+        kind: 'http',
+        method,
+        path,
+        at,
+        links: steps.map((step) => step.link),
+        conditions: handlers[0]?.conditions,
+        travel,
+      };
+    });
+  }
+}

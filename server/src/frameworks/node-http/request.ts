@@ -1,0 +1,161 @@
+import { isCredentialName, wordsOf } from '../../flow/credentials';
+import { once } from '../../flow/explore';
+import { newObject } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import { getIndexed } from '../../flow/members';
+import type { Check, InputPlace } from '../../flow/origin';
+import {
+  constant,
+  modelObject,
+  native,
+  opaque,
+  UNDEFINED,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import { callerValue } from '../../libraries/typescript/credential-parsers';
+import type { Span } from '../../workspace/source-file';
+
+/** The anonymous request as Node's servers present it: Express, Fastify and those built on them. */
+
+const IDENTITY =
+  /\b(user|username|auth\w*|account|principal|identity|claims|logged|login|signed|admin|passport|uid|member|customer|roles?|permissions|me|email|jwt)\b/;
+
+/** Whether a property of a request, session or context is one that holds who the caller is. */
+export function isIdentityName(name: string): boolean {
+  const words = wordsOf(name);
+  return (
+    (IDENTITY.test(words) && !/\b(agent|ip|info|locale|lang\w*)\b/.test(words)) ||
+    isCredentialName(name)
+  );
+}
+
+/** What only a verifier would have set, and has not. */
+export function missingIdentity(what: string, at: Span, credential = 'identity'): Value {
+  const check: Check = { credential, text: `${what} is not set for an anonymous caller.`, at };
+  return constant(undefined, { check });
+}
+
+/**
+ * A property that nothing on this path has set. It is missing if it holds an identity or a check
+ * has already failed; otherwise something that was not followed may have set it.
+ */
+export function unsetProperty(machine: Machine, owner: string, key: string, at: Span): Value {
+  const hasChecked = once(machine, () => machine.run.walk?.checks.size !== 0);
+  if (isIdentityName(key) || (hasChecked && machine.state(AssignedProperties).has(key))) {
+    return missingIdentity(`${owner}.${key}`, at);
+  }
+  return opaque(
+    `${owner}.${key}`,
+    { doubt: { what: `what sets ${owner}.${key}`, at, weak: true } },
+    { name: key },
+  );
+}
+
+/** The names that the workspace assigns to, as in `request.name = value`. */
+class AssignedProperties {
+  private readonly known = new Map<string, boolean>();
+
+  constructor(private readonly machine: Machine) {}
+
+  has(key: string): boolean {
+    if (!/^\w+$/.test(key)) return false;
+    const assignment = new RegExp(`(\\.${key}|\\[['"]${key}['"]\\]) = `);
+    // Only code that has run can have been meant to set it.
+    const assigns =
+      this.known.get(key) ??
+      [...this.machine.called].some(({ at }) =>
+        assignment.test(at.source.text.slice(at.start, at.end)),
+      );
+    if (assigns) this.known.set(key, true);
+    return assigns;
+  }
+}
+
+/** All of the caller's headers, cookies or the like. Reading a property names the input. */
+export function inputs(place: InputPlace): Value {
+  return callerValue({ place }, { present: true });
+}
+
+/** The route's own path or method: a test of it is an allowlist. */
+export function routePath(path: string): Value {
+  return constant(path, { route: { kind: 'allowlist', name: 'path' } });
+}
+
+export function routeMethod(method: string): Value {
+  if (method === 'ANY') return callerValue({ place: 'method', name: 'method' }, { present: true });
+  return constant(method, { route: { kind: 'allowlist', name: 'method' } });
+}
+
+/** A server-side session that nobody has signed in to. */
+export function emptySession(machine: Machine): Obj {
+  const entry = (key: string, at: Span): Value =>
+    isIdentityName(key)
+      ? missingIdentity(`session.${key}`, at, 'session')
+      : opaque(
+          `session.${key}`,
+          { stored: true, doubt: { what: `what sets session.${key}`, at, weak: true } },
+          { name: key },
+        );
+  const get = native(({ args: [key], at }) =>
+    entry(key?.kind === 'constant' ? String(key.value) : '', at),
+  );
+  return newObject(
+    machine,
+    { get, id: opaque('session.id', {}, { present: true }) },
+    { fallback: entry },
+  );
+}
+
+const HARMLESS =
+  /^(ips?|hostname|host|protocol|secure|socket|connection|xhr|subdomains|files?|id|log|app|server|is|accepts\w*|on|once|pipe|useragent|clientIp|i18n\w*|t|flash|csrfToken|sessionID|httpVersion|log[oO]ut|log[iI]n)$/;
+
+export function newRequest(
+  machine: Machine,
+  method: string,
+  path: string,
+  fields: Record<string, Value> = {},
+): Obj {
+  const headers = inputs('header');
+  const header = native(({ args, at }) => getIndexed(machine, headers, args[0] ?? UNDEFINED, at));
+  const url = routePath(path);
+  const isAuthenticated = (answer: boolean): Value =>
+    native(({ at }) =>
+      constant(answer, {
+        check: { credential: 'session', text: 'The session has no signed-in user.', at },
+      }),
+    );
+  const known: Record<string, Value> = {
+    method: routeMethod(method),
+    ...Object.fromEntries(['path', 'url', 'originalUrl', 'routerPath'].map((key) => [key, url])),
+    baseUrl: constant(''),
+    route: modelObject({ path: url }),
+    routeOptions: modelObject({ url, config: modelObject() }),
+    headers,
+    header,
+    get: header,
+    cookies: inputs('cookie'),
+    signedCookies: modelObject(
+      {},
+      { fallback: (key, at) => missingIdentity(`The signed cookie ${key}`, at, 'session') },
+    ),
+    query: inputs('query'),
+    params: inputs('param'),
+    body: inputs('body'),
+    rawBody: inputs('body'),
+    session: emptySession(machine),
+    isAuthenticated: isAuthenticated(false),
+    isUnauthenticated: isAuthenticated(true),
+    ...fields,
+  };
+  const fallback = (key: string, at: Span): Value => {
+    if (key === 'raw') return request;
+    if (HARMLESS.test(key)) return callerValue({ place: 'other', name: key });
+    return unsetProperty(machine, 'request', key, at);
+  };
+  const request = newObject(machine, known, {
+    origin: { inputs: [{ place: 'request' }] },
+    fallback,
+  });
+  return request;
+}

@@ -1,0 +1,86 @@
+import { single } from '../../flow/branches';
+import { newObject } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import {
+  constant,
+  native,
+  numberOf,
+  UNDEFINED,
+  type Call,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import { noteResponse } from '../../flow/walk-state';
+import { fieldOf } from '../../flow/fields';
+import { ownKeys } from '../../flow/lists';
+import type { Span } from '../../workspace/source-file';
+import { unsetProperty } from './request';
+
+const SENDS = ['send', 'json', 'jsonp', 'end', 'render', 'view', 'sendFile', 'download'];
+
+/** A response object as Express, Fastify and Node itself have it. Other methods just chain. */
+export function newResponse(machine: Machine, fields: Record<string, Value> = {}): Obj {
+  const chaining = (effect: (call: Call) => void): Value =>
+    native((call) => {
+      effect(call);
+      return response;
+    });
+  const statusIn = ({ args }: Call): number | undefined =>
+    numberOf(single(machine, args[0] ?? UNDEFINED));
+  const setStatus = chaining((call) => {
+    if (!machine.run.path.sentAt) machine.notePath({ status: statusIn(call) });
+  });
+  const send = chaining(({ at }) => {
+    const assigned = response.cells.has('statusCode')
+      ? fieldOf(machine, response, 'statusCode', at)
+      : undefined;
+    noteResponse(machine, at, numberOf(assigned));
+  });
+  const known: Record<string, Value> = {
+    ...Object.fromEntries(SENDS.map((name) => [name, send])),
+    status: setStatus,
+    code: setStatus,
+    writeHead: setStatus,
+    sendStatus: chaining((call) => noteResponse(machine, call.at, statusIn(call))),
+    redirect: chaining(({ at }) => noteResponse(machine, at, 302)),
+    locals: newObject(
+      machine,
+      {},
+      { fallback: (key, at) => unsetProperty(machine, 'locals', key, at) },
+    ),
+    ...fields,
+  };
+  const other = chaining(() => undefined);
+  const fallback = (key: string): Value => {
+    if (key === 'raw') return response;
+    return ['headersSent', 'sent', 'writableEnded'].includes(key)
+      ? constant(Boolean(machine.run.path.sentAt))
+      : other;
+  };
+  const response = newObject(machine, known, { fallback });
+  return response;
+}
+
+/**
+ * Whether what a handler returns turns the caller away: an error in place of a result, or nothing
+ * at all straight after a failed check. Returning `null` or other data is an answer.
+ */
+export function isRefusal(machine: Machine, returned: Value, at: Span): boolean {
+  const value = single(machine, returned);
+  const { leftEarly, sentAt } = machine.run.path;
+  if (value.kind === 'constant') return value.value === undefined && leftEarly === true && !sentAt;
+  if (value.kind === 'opaque')
+    return leftEarly === true && /(Error|Exception)\(\)$/.test(value.library?.path ?? '');
+  if (value.kind !== 'object') return false;
+  const field = (key: string): Value | undefined =>
+    ownKeys(value).includes(key) ? fieldOf(machine, value, key, at) : undefined;
+  const isSet = (each: Value | undefined): boolean =>
+    each !== undefined && (each.kind !== 'constant' || Boolean(each.value));
+  const isFalse = (each: Value | undefined): boolean =>
+    each?.kind === 'constant' && each.value === false;
+  return (
+    ['error', 'errors'].some((key) => isSet(field(key))) ||
+    ['success', 'ok'].some((key) => isFalse(field(key))) ||
+    ['status', 'statusCode', 'code'].some((key) => [401, 403].includes(numberOf(field(key)) ?? 0))
+  );
+}

@@ -1,0 +1,51 @@
+/** Route paths as they are reported: parameters as `:name`, catch-alls as `*`. */
+
+export function joinPath(...parts: readonly (string | undefined)[]): string {
+  const segments = parts
+    .flatMap((part) => part?.split('/') ?? [])
+    .filter((segment) => segment !== '');
+  return `/${segments.join('/')}`;
+}
+
+/** Stands for a piece of a path that could not be worked out. */
+export const UNKNOWN_SEGMENT = '?';
+
+/** Drops the patterns and optional marks of path-to-regexp's syntax, in any of its versions. */
+export function displayPath(pattern: string): string {
+  return joinPath(
+    pattern
+      .replace(/(:\w+)\((?:[^()]|\([^()]*\))*\)/g, '$1')
+      .replace(/\(\.\*\)|:\w+[*+]|\*\w*/g, '*')
+      .replace(/(:\w+)\?/g, '$1')
+      .replace(/[{}]/g, ''),
+  );
+}
+
+const PATTERN_TOKEN = /\/?:\w+(?:\((?:[^()]|\([^()]*\))*\))?[?*+]?|\(\.\*\)|\*\w*|[^]/g;
+
+function tokenSource(token: string): string {
+  if (token === '{') return '(?:';
+  if (token === '}') return ')?';
+  if (token === '(.*)' || token === '*') return '.*';
+  if (token.startsWith('*')) return '.+';
+  const parameter = /^(\/?):\w+.*?([?*+]?)$/.exec(token);
+  if (parameter) return `(?:${parameter[1]}[^/]+)${parameter[2]}`;
+  return token.replace(/[.+?^$()|[\]\\]/, '\\$&');
+}
+
+/**
+ * Whether every request for a route matches a path-to-regexp pattern, of any version. With
+ * `subpaths`, the pattern also covers what lies below it.
+ */
+export function patternCovers(pattern: string, route: string, subpaths = false): boolean {
+  const source = pattern.replace(/\/$/, '').replace(PATTERN_TOKEN, tokenSource);
+  const requests = route.includes('*')
+    ? ['any', 'any/thing'].map((rest) => route.replaceAll('*', rest))
+    : [route];
+  try {
+    const matcher = new RegExp(`^${source}${subpaths ? '(?:/.*)?' : '/?'}$`, 'i');
+    return requests.every((request) => matcher.test(request));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,64 @@
+import { describeInput, isCredentialInput } from '../flow/credentials';
+import { newObject } from '../flow/heap';
+import type { LibraryCall, LibraryModel } from '../flow/library';
+import { describeLibrary } from '../flow/library-calls';
+import type { Machine } from '../flow/machine';
+import type { Check } from '../flow/origin';
+import { promiseOf } from '../flow/promises';
+import { Thrown } from '../flow/signals';
+import { constant, deepOrigin, opaque, type Obj, type Value } from '../flow/values';
+import { noteDenial } from '../flow/walk-state';
+
+/** The ways in which a library's verifier fails for a caller who knows no secret. */
+
+export function checkOf({ args, at, library }: LibraryCall, credential: string): Check {
+  const { inputs } = deepOrigin(args);
+  const input = inputs?.find(isCredentialInput) ?? inputs?.[0];
+  const subject = input ? describeInput(input) : "the caller's credential";
+  const text = `${describeLibrary(library).what} verifies ${subject}, and fails without a valid one.`;
+  return { credential, text, at, library: library.module, inputs };
+}
+
+/** The error that a failed check gives. */
+export function errorOf(check: Check): Value {
+  return opaque(`error ${check.at.source.path}:${check.at.start}`, { check }, { present: true });
+}
+
+/** Throws in the evaluated code, as a failed check does. */
+export function failWith(machine: Machine, check: Check): never {
+  noteDenial(machine, check);
+  throw new Thrown(errorOf(check));
+}
+
+/** An object that is there, and whose every other property is missing because of the check. */
+export function signedOut(machine: Machine, check: Check, fields: Record<string, Value> = {}): Obj {
+  return newObject(machine, fields, { origin: { check } });
+}
+
+/** A verifier whose failure is whatever `fail` makes of it. During set-up there is no caller. */
+export function verifier(
+  credential: string,
+  fail: (check: Check, call: LibraryCall) => Value,
+): LibraryModel {
+  return (call) => (call.machine.run.walk ? fail(checkOf(call, credential), call) : call.result);
+}
+
+export function throwing(credential: string): LibraryModel {
+  return verifier(credential, (check, { machine }) => failWith(machine, check));
+}
+
+export function rejecting(credential: string): LibraryModel {
+  return verifier(credential, (check, { machine }) =>
+    promiseOf(machine, () => failWith(machine, check)),
+  );
+}
+
+export function givingFalse(credential: string): LibraryModel {
+  return verifier(credential, (check) => constant(false, { check }));
+}
+
+export function resolvingFalse(credential: string): LibraryModel {
+  return verifier(credential, (check, { machine }) =>
+    promiseOf(machine, () => constant(false, { check })),
+  );
+}

@@ -1,0 +1,112 @@
+import { fieldOf } from '../../flow/fields';
+import type { Library, LibraryCall } from '../../flow/library';
+import type { Machine } from '../../flow/machine';
+import { settingValue } from '../../flow/settings';
+import {
+  constant,
+  heldValues,
+  modelObject,
+  stringOf,
+  TRUE,
+  UNDEFINED,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import { ENVIRONMENT } from '../../languages/typescript/builtins/globals';
+import type { Span } from '../../workspace/source-file';
+
+/** Schema libraries that validate `process.env` and fill in defaults. */
+
+function isEnvironment(value: Value, depth = 1): boolean {
+  if (value.kind !== 'object') return false;
+  const isSpread = value.fallback !== undefined && value.cells.size === 0 && !value.invoke;
+  if (value.cells.has(ENVIRONMENT) || (isSpread && value.lasting)) return true;
+  return (
+    depth > 0 && !value.class && heldValues(value).some((inner) => isEnvironment(inner, depth - 1))
+  );
+}
+
+/** The rule for one variable, wherever in a schema it is. */
+function ruleFor(
+  machine: Machine,
+  schema: Value,
+  name: string,
+  at: Span,
+  depth = 4,
+): Value | undefined {
+  if (depth === 0 || isEnvironment(schema, 0)) return undefined;
+  let inner: readonly Value[] = [];
+  if (schema.kind === 'opaque') inner = schema.library?.calls.flatMap((call) => call.args) ?? [];
+  if (schema.kind === 'object') {
+    const rule = schema.cells.has(name) ? fieldOf(machine, schema, name, at) : undefined;
+    if (rule?.kind === 'opaque' && rule.library) return rule;
+    inner = heldValues(schema);
+  }
+  return inner
+    .map((each) => ruleFor(machine, each, name, at, depth - 1))
+    .find((rule) => rule !== undefined);
+}
+
+/** The default that a zod, Joi, yup or envalid schema gives a variable. */
+export function schemaDefault(
+  machine: Machine,
+  schemas: readonly Value[],
+  name: string,
+  at: Span,
+): Value | undefined {
+  const rule = schemas
+    .map((schema) => ruleFor(machine, schema, name, at))
+    .find((each) => each !== undefined);
+  const calls = rule?.kind === 'opaque' ? (rule.library?.calls ?? []) : [];
+  const value = calls
+    .map((call) =>
+      call.name === 'default'
+        ? call.args[0]
+        : call.args[0]?.kind === 'object'
+          ? fieldOf(machine, call.args[0], 'default', at)
+          : undefined,
+    )
+    .findLast((each) => each !== undefined);
+  const text = stringOf(value);
+  const isFlag =
+    (text === 'true' || text === 'false') &&
+    calls.some((call) => /bool|transform/i.test(call.name));
+  return isFlag ? constant(text === 'true') : value;
+}
+
+function validatedEnvironment({ machine, name, args, receiver }: LibraryCall): Obj | undefined {
+  const isWhole = name === 'createEnv' || args.some((arg) => isEnvironment(arg));
+  if (!isWhole) return undefined;
+  const schemas = receiver ? [receiver, ...args] : args;
+  const fallback = (key: string, at: Span): Value =>
+    settingValue(key, at, schemaDefault(machine, schemas, key, at));
+  const environment = modelObject({ [ENVIRONMENT]: UNDEFINED }, { fallback });
+  if (name === 'safeParse')
+    return modelObject({ success: TRUE, data: environment, output: environment });
+  return name === 'validate' ? modelObject({ value: environment }) : environment;
+}
+
+function namedSetting({ args, at }: LibraryCall): Value | undefined {
+  const name = stringOf(args[0]);
+  return name === undefined ? undefined : settingValue(name, at);
+}
+
+export const configLibraries: Library[] = [
+  {
+    modules: [
+      'zod',
+      'joi',
+      '@hapi/joi',
+      'yup',
+      'valibot',
+      'envalid',
+      '@t3-oss/*',
+      'znv',
+      'class-transformer',
+      'env-schema',
+    ],
+    role: 'inert',
+    calls: { '*': validatedEnvironment },
+  },
+  { modules: ['config', 'nconf'], role: 'inert', calls: { get: namedSetting } },
+];

@@ -1,0 +1,78 @@
+import { callValue } from '../../flow/calls';
+import { equals } from '../../flow/compare';
+import { presentedCredential } from '../../flow/credentials';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import { promiseOf } from '../../flow/promises';
+import { constant, isCallable, NULL, UNDEFINED, type Value } from '../../flow/values';
+import { checkOf, givingFalse, resolvingFalse, throwing } from '../checks';
+
+function constantTimeEqual({
+  machine,
+  args: [left = UNDEFINED, right = UNDEFINED],
+  at,
+}: LibraryCall): Value {
+  return equals(machine, left, right, at, { constantTime: true });
+}
+
+/** Compares a password with its hash. */
+function comparePassword(isAsync: boolean): LibraryModel {
+  return (call) => {
+    const { machine, args, at } = call;
+    if (!machine.run.walk) return undefined;
+    const found = checkOf(call, 'password');
+    const header = found.inputs?.find((input) => input.place === 'header');
+    const check = header ? { ...found, credential: header.decodedAt ? 'basic' : 'api-key' } : found;
+    const mismatch = constant(false, { check });
+    const callback = args.find(isCallable);
+    if (callback) return callValue(machine, callback, [NULL, mismatch], at);
+    return isAsync ? promiseOf(machine, () => mismatch) : mismatch;
+  };
+}
+
+/** Authenticated decryption of what the caller sent fails; of anything else it is no check. */
+const decrypt: LibraryModel = (call) => {
+  const isAuthenticated = call.library.calls.some(({ name }) => name === 'setAuthTag');
+  return isAuthenticated && presentedCredential(call.result.origin)
+    ? throwing('token')(call)
+    : undefined;
+};
+
+export const cryptoLibraries: Library[] = [
+  {
+    modules: ['crypto'],
+    role: 'inert',
+    calls: {
+      timingSafeEqual: constantTimeEqual,
+      verify: givingFalse('signature'),
+      '*.verify': (call) =>
+        (call.library.path.includes('subtle') ? resolvingFalse('hmac') : givingFalse('signature'))(
+          call,
+        ),
+      '*.final': decrypt,
+    },
+  },
+  {
+    modules: ['globalThis'],
+    calls: {
+      'crypto.subtle.verify': resolvingFalse('hmac'),
+      'crypto.subtle.timingSafeEqual': constantTimeEqual,
+      'Bun.password.verify': comparePassword(true),
+    },
+  },
+  {
+    modules: ['safe-compare', 'tsscmp', 'secure-compare', 'buffer-equal-constant-time', 'scmp'],
+    role: 'inert',
+    calls: { '': constantTimeEqual },
+  },
+  {
+    modules: ['bcrypt', 'bcryptjs', 'bcrypt-ts', '@node-rs/bcrypt', 'argon2', '@node-rs/argon2'],
+    role: 'inert',
+    calls: {
+      compare: comparePassword(true),
+      verify: comparePassword(true),
+      compareSync: comparePassword(false),
+      verifySync: comparePassword(false),
+    },
+  },
+  { modules: ['tweetnacl'], role: 'inert', calls: { '*.verify': givingFalse('signature') } },
+];

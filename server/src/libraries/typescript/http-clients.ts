@@ -1,0 +1,77 @@
+import { describeInput, presentedCredential, wordsOf } from '../../flow/credentials';
+import { fieldOf } from '../../flow/fields';
+import type { Library, LibraryCall } from '../../flow/library';
+import type { Check } from '../../flow/origin';
+import { promiseOf } from '../../flow/promises';
+import { textOf } from '../../flow/text';
+import { constant, deepOrigin, native, opaque, type Value } from '../../flow/values';
+import { noteDoubt, noteWork } from '../../flow/walk-state';
+import { failWith, signedOut } from '../checks';
+
+/** A request that sends the caller's token to an identity endpoint is a remote check of it. */
+
+const IDENTITY_ENDPOINT =
+  /user ?info|introspect|token ?info|whoami|\b(me|auth\w*|oauth\d?|verify|validate|sessions?|identity|sso)\b|\buser$/;
+
+function addressWords({ machine, args, at, library }: LibraryCall): string {
+  const [target] = args;
+  const url = target?.kind === 'object' ? fieldOf(machine, target, 'url', at) : target;
+  const bases = library.calls.map((call) => fieldOf(machine, call.args[0], 'baseURL', at));
+  const parts = [...bases, url].flatMap((part) => part ?? []);
+  const names = deepOrigin(parts).settings?.map((setting) => setting.name) ?? [];
+  return wordsOf([...names, ...parts.map((part) => textOf(machine, part, ' ') ?? '')].join(' '));
+}
+
+function remoteCheck(call: LibraryCall): Check | undefined {
+  const { machine, args, at, library } = call;
+  const origin = deepOrigin(args);
+  const input =
+    presentedCredential(origin) ?? origin.inputs?.find((it) => it.place === 'header' && !it.name);
+  if (!input) return undefined;
+  if (!IDENTITY_ENDPOINT.test(addressWords(call))) {
+    noteDoubt(machine, { what: `what the remote service does with ${describeInput(input)}`, at });
+    return undefined;
+  }
+  const text = `Sends ${describeInput(input)} to an identity endpoint, which rejects a made-up one.`;
+  const credential = /clerk/.test(addressWords(call)) ? 'clerk-oauth' : 'remote-token';
+  return { credential, text, at, library: library.module, inputs: [input] };
+}
+
+/** `throwsOnError`: the client rejects on a 401, as axios does and `fetch` does not. */
+function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
+  const { machine, result } = call;
+  if (!machine.run.walk) return undefined;
+  const check = remoteCheck(call);
+  if (!check) {
+    noteWork(machine, 'read');
+    return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
+  }
+  // Token introspection answers 200, with `active: false`.
+  const isOk = /introspect/.test(addressWords(call));
+  return promiseOf(machine, () => {
+    if (throwsOnError && !isOk) failWith(machine, check);
+    const body = signedOut(machine, check);
+    const status = constant(isOk ? 200 : 401, { check });
+    const json = native(() => promiseOf(machine, () => body));
+    const text = native(() => opaque(result.key, { stored: true }));
+    return signedOut(machine, check, {
+      ok: constant(isOk, { check }),
+      status,
+      data: body,
+      json,
+      text,
+    });
+  });
+}
+
+const SENDS = /^(|get|post|put|patch|delete|head|request|create\(\))$/;
+
+export const httpClientLibraries: Library[] = [
+  { modules: ['globalThis', 'undici'], calls: { fetch: (call) => send(call, false) } },
+  { modules: ['node-fetch', 'cross-fetch'], calls: { '': (call) => send(call, false) } },
+  {
+    modules: ['axios', '@nestjs/axios'],
+    role: 'inert',
+    calls: { '*': (call) => (SENDS.test(call.name) ? send(call, true) : undefined) },
+  },
+];

@@ -1,0 +1,26 @@
+import type { Library } from '../../flow/library';
+import { builtInLibraries } from '../../languages/typescript/builtins/globals';
+import { configLibraries } from './config';
+import { credentialParserLibraries } from './credential-parsers';
+import { cryptoLibraries } from './crypto';
+import { httpClientLibraries } from './http-clients';
+import { inertLibraries } from './inert';
+import { passportLibraries } from './passport';
+import { statusCodeLibraries } from './status-codes';
+import { storeLibraries } from './stores';
+import { tokenLibraries } from './tokens';
+import { utilityLibraries } from './utilities';
+
+export const typeScriptLibraries: Library[] = [
+  ...builtInLibraries,
+  ...configLibraries,
+  ...credentialParserLibraries,
+  ...cryptoLibraries,
+  ...httpClientLibraries,
+  ...inertLibraries,
+  ...passportLibraries,
+  ...statusCodeLibraries,
+  ...storeLibraries,
+  ...tokenLibraries,
+  ...utilityLibraries,
+];

@@ -1,0 +1,159 @@
+import { callValue } from '../../flow/calls';
+import { newList } from '../../flow/heap';
+import type { Library, LibraryCall } from '../../flow/library';
+import { describeLibrary } from '../../flow/library-calls';
+import type { Machine } from '../../flow/machine';
+import type { Check } from '../../flow/origin';
+import { promiseOf } from '../../flow/promises';
+import { constant, isCallable, opaque, type LibraryRef, type Value } from '../../flow/values';
+import { noteWork } from '../../flow/walk-state';
+import { failWith, signedOut } from '../checks';
+import { lookupCheck } from '../lookups';
+
+/** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
+
+const DATABASES = [
+  'typeorm',
+  '@nestjs/typeorm',
+  '@prisma/client',
+  'nestjs-prisma',
+  'mongoose',
+  '@nestjs/mongoose',
+  'mongodb',
+  '@typegoose/*',
+  'drizzle-orm',
+  'sequelize',
+  'sequelize-typescript',
+  '@nestjs/sequelize',
+  '@mikro-orm/*',
+  'knex',
+  'objection',
+  'kysely',
+  'pg',
+  'postgres',
+  'mysql',
+  'mysql2',
+  'sqlite3',
+  'better-sqlite3',
+  '@libsql/client',
+  '@vercel/postgres',
+  '@neondatabase/serverless',
+  '@planetscale/database',
+  'slonik',
+  'dynamoose',
+];
+const CACHES = [
+  'redis',
+  'ioredis',
+  '@upstash/redis',
+  '@vercel/kv',
+  'cache-manager',
+  '@nestjs/cache-manager',
+  'keyv',
+  'node-cache',
+  'lru-cache',
+  '@liaoliaots/nestjs-redis',
+  '@nestjs-modules/ioredis',
+];
+
+/** What a query gives when it matches nothing, by the method that decides its shape. */
+const MISSES: [RegExp, 'throws' | 'nothing' | 'zero' | 'rows' | 'record'][] = [
+  [/Or(Fail|Throw)$|^orFail$/, 'throws'],
+  [
+    /^(find(One|Unique|First|ById|ByPk)\w*|get|getOne|getRawOne|getdel|hget|first|executeTakeFirst|maybeOne)$/i,
+    'nothing',
+  ],
+  [/^(count\w*|getCount|exists?|existsBy|getExists|has|sismember|hexists)$/i, 'zero'],
+  [
+    /^(find|findMany|findAll|findBy|getMany|getRawMany|all|query|execute|select|selectFrom|toArray|aggregate|\$queryRaw\w*|sql)$/,
+    'rows',
+  ],
+  [/^hgetall$/i, 'record'],
+];
+const WRITE =
+  /^(save|create(Many)?|insert\w*|update\w*|upsert|delete\w*|softDelete|remove|destroy|bulk\w+|persist\w*|\$executeRaw\w*)$/;
+/** Names that only an ORM's repository has, so they identify one whose package is not known. */
+const ORM_METHOD = /^(findOne(By)?(OrFail)?|findUnique(OrThrow)?|findFirst(OrThrow)?|findMany)$/;
+
+function missOf({ calls }: LibraryRef): (typeof MISSES)[number][1] | undefined {
+  for (const { name } of calls.toReversed()) {
+    const miss = MISSES.find(([pattern]) => pattern.test(name));
+    if (miss) return miss[1];
+  }
+  return undefined;
+}
+
+function noRows(machine: Machine, check: Check, module: string): Value {
+  const empty = newList(machine, [], { origin: { check } });
+  if (module.startsWith('mysql2')) return newList(machine, [empty]);
+  const fallback = (key: string): Value | undefined => {
+    if (key === 'rows' || key === 'results') return empty;
+    return key === 'rowCount' || key === 'count' ? constant(0, { check }) : undefined;
+  };
+  return newList(machine, [], { origin: { check }, fallback });
+}
+
+function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef): Value {
+  const miss = missOf(query);
+  const isWrite = query.calls.some(({ name }) => WRITE.test(name));
+  const args = query.calls.slice(query.path.startsWith('()') ? 1 : 0).flatMap((call) => call.args);
+  const check = machine.run.walk && !isWrite ? lookupCheck(args, at, query.module) : undefined;
+  if (!check && !miss && !isWrite) return { ...result, settle: undefined };
+  if (!check)
+    return opaque(result.key, { stored: true }, { present: miss === 'rows' || miss === 'throws' });
+  switch (miss) {
+    case 'throws':
+      return failWith(machine, check);
+    case 'nothing':
+      return constant(null, { check });
+    case 'zero':
+      return constant(0, { check });
+    case 'rows':
+      return noRows(machine, check, query.module);
+    case 'record':
+      return signedOut(machine, check);
+    default:
+      return opaque(result.key, { doubt: { ...describeLibrary(query), at } });
+  }
+}
+
+function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
+  const { machine, name, args, at, result, receiver } = call;
+  const query = result.library;
+  const work = args.find(isCallable);
+  if (/^\$?(transaction|transactional|withTransaction)$/.test(name) && work && receiver) {
+    return promiseOf(machine, () => callValue(machine, work, [receiver], at));
+  }
+  // Decorators and constructors start no query.
+  if (!query || /^[A-Z]\w*\(\)$/.test(query.path)) return undefined;
+  if (WRITE.test(name)) noteWork(machine, holdsData ? 'write' : 'read');
+  else if (MISSES.some(([pattern]) => pattern.test(name))) noteWork(machine, 'read');
+  const origin = {
+    ...result.origin,
+    stored: true,
+    settings: undefined,
+    check: undefined,
+    route: undefined,
+  };
+  const pending = { ...result, origin };
+  return { ...pending, settle: (current) => settle(current, { ...call, result: pending }, query) };
+}
+
+export const storeLibraries: Library[] = [
+  { modules: DATABASES, role: 'inert', calls: { '*': (call) => storeCall(call, true) } },
+  { modules: CACHES, role: 'inert', calls: { '*': (call) => storeCall(call, false) } },
+  {
+    modules: ['*'],
+    calls: { '*': (call) => (ORM_METHOD.test(call.name) ? storeCall(call, true) : undefined) },
+  },
+  {
+    modules: ['fs', 'fs-extra', 'child_process'],
+    role: 'inert',
+    calls: {
+      '*': ({ machine, name }) => {
+        if (/^(write|append|unlink|rm|rename|exec|spawn)/.test(name)) noteWork(machine, 'write');
+        return undefined;
+      },
+    },
+  },
+];

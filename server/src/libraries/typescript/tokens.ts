@@ -1,0 +1,69 @@
+import { callValue } from '../../flow/calls';
+import type { Library, LibraryModel } from '../../flow/library';
+import { constant, isCallable, UNDEFINED } from '../../flow/values';
+import { noteDenial } from '../../flow/walk-state';
+import { decoded } from '../../languages/typescript/builtins/globals';
+import { errorOf, failWith, rejecting, throwing, verifier } from '../checks';
+
+/** `verify(token, key, [options], [callback])`: it throws unless it is given a callback. */
+const verifyJwt: LibraryModel = verifier('jwt', (check, { machine, args, at }) => {
+  const callback = args.length > 2 ? args.at(-1) : undefined;
+  if (!isCallable(callback)) return failWith(machine, check);
+  noteDenial(machine, check);
+  callValue(machine, callback, [errorOf(check), constant(undefined, { check })], at);
+  return UNDEFINED;
+});
+
+export const tokenLibraries: Library[] = [
+  { modules: ['jsonwebtoken'], role: 'inert', calls: { verify: verifyJwt, decode: decoded } },
+  { modules: ['jwt-decode'], role: 'inert', calls: { '': decoded, jwtDecode: decoded } },
+  {
+    modules: ['@nestjs/jwt'],
+    role: 'inert',
+    calls: { '*.verify': throwing('jwt'), '*.verifyAsync': rejecting('jwt'), '*.decode': decoded },
+  },
+  {
+    modules: ['jose'],
+    role: 'inert',
+    calls: {
+      jwtVerify: rejecting('jwt'),
+      jwtDecrypt: rejecting('jwt'),
+      compactVerify: rejecting('jwt'),
+      compactDecrypt: rejecting('jwt'),
+      'JWT.verify': throwing('jwt'),
+      decodeJwt: decoded,
+      decodeProtectedHeader: decoded,
+    },
+  },
+  {
+    modules: ['fast-jwt'],
+    calls: { 'createVerifier()': throwing('jwt'), 'createDecoder()': decoded },
+  },
+  {
+    modules: ['aws-jwt-verify'],
+    calls: { '*.verify': rejecting('jwt'), '*.verifySync': throwing('jwt') },
+  },
+  {
+    modules: ['@okta/jwt-verifier'],
+    calls: { '*.verifyAccessToken': rejecting('jwt'), '*.verifyIdToken': rejecting('oidc') },
+  },
+  {
+    modules: ['paseto'],
+    calls: { '*.verify': rejecting('paseto'), '*.decrypt': rejecting('paseto') },
+  },
+  {
+    modules: ['firebase-admin'],
+    calls: {
+      '*.verifyIdToken': rejecting('firebase-token'),
+      '*.verifySessionCookie': rejecting('firebase-token'),
+    },
+  },
+  {
+    modules: ['google-auth-library', 'apple-signin-auth'],
+    calls: { '*.verifyIdToken': rejecting('oidc'), '*.getTokenInfo': rejecting('oauth') },
+  },
+  {
+    modules: ['openid-client'],
+    calls: { '*.userinfo': rejecting('oidc'), fetchUserInfo: rejecting('oidc') },
+  },
+];

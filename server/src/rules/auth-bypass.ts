@@ -1,0 +1,117 @@
+import type { Machine } from '../flow/machine';
+import { probe, siteAt } from '../flow/probe';
+import { originOf } from '../flow/values';
+import { filesMatching } from '../frameworks/framework';
+import { lastNameIn } from '../ir/traverse';
+import { entryLabel, type Bypass, type EntryPoint } from '../model/entry-point';
+import { locationOf } from '../model/location';
+import { locate } from '../workspace/source-file';
+import { guardExample } from './examples';
+import { groupBy, type Report, type Rule } from './rule';
+
+const MOST_RELATED = 10;
+
+function describe({ kind, switch: name, inProduction }: Bypass): string {
+  const reach = inProduction
+    ? 'Nothing confines it to development.'
+    : 'The stage keeps it out of production.';
+  switch (kind) {
+    case 'options':
+      return 'OPTIONS requests skip authentication here.';
+    case 'stage':
+      return `Authentication is skipped when ${name} names another stage than production.`;
+    case 'missing-secret':
+      return `Authentication fails open when ${name} is not set. ${reach}`;
+    case 'header':
+    case 'query':
+      return `A caller who sends the right ${name} ${kind === 'query' ? 'query parameter' : 'header'} skips authentication. ${reach}`;
+    case 'variable':
+      return `${name} can switch authentication off. ${reach}`;
+  }
+}
+
+function report(bypass: Bypass, opened: EntryPoint[]): Report {
+  const count = opened.length === 1 ? '1 entry point' : `${opened.length} entry points`;
+  return {
+    at: locationOf(bypass),
+    severity: bypass.kind === 'options' ? 'information' : undefined,
+    message:
+      bypass.kind === 'options' ? describe(bypass) : `${describe(bypass)} It opens ${count}.`,
+    related: opened
+      .slice(0, MOST_RELATED)
+      .map((entry) => ({ ...locationOf(entry), text: `Opens ${entryLabel(entry)}` })),
+  };
+}
+
+const REFUSES = /Unauthori[sz]ed|Forbidden|\b40[13]\b/;
+
+/** Other checks that the same switch skips. Those behind the first are never met by an anonymous caller. */
+function furtherSkips(machine: Machine, bypass: Bypass): Report[] {
+  const known = machine.workspace.read(bypass.file);
+  const test =
+    known &&
+    siteAt(machine, known, known.offsetAt(bypass.line, bypass.column)).nodes.findLast(
+      (node) => node.kind === 'if',
+    );
+  const name = test?.kind === 'if' ? lastNameIn(test.test) : undefined;
+  if (bypass.kind !== 'variable' || !name || !/^\w+$/.test(name)) return [];
+  const mention = new RegExp(`\\b${name}\\b`, 'g');
+  return filesMatching(machine, mention).flatMap((source) =>
+    Array.from(source.text.matchAll(mention)).flatMap(({ index }): Report[] => {
+      const site = siteAt(machine, source, index);
+      const branch = site.nodes.findLast((node) => node.kind === 'if');
+      const owner = site.functions.at(-1)?.node;
+      if (
+        branch?.kind !== 'if' ||
+        !owner ||
+        index >= branch.test.at.end ||
+        branch.then.at(-1)?.kind !== 'return'
+      )
+        return [];
+      const isSameSwitch = originOf(probe(machine, branch.test, site)).settings?.some(
+        (setting) => setting.name === bypass.switch,
+      );
+      if (!isSameSwitch || !REFUSES.test(source.text.slice(branch.at.end, owner.at.end))) return [];
+      const related = [
+        { ...locationOf(bypass), text: 'The same switch lets anonymous callers in here.' },
+      ];
+      return [
+        {
+          at: locate(branch.test.at),
+          message: `${bypass.switch} switches this check off too.`,
+          related,
+        },
+      ];
+    }),
+  );
+}
+
+export const authBypass: Rule = {
+  id: 'auth-bypass',
+  severity: 'warning',
+  summary: 'A variable, stage, missing secret or magic value lets callers in without a credential.',
+  explanation:
+    'Under production defaults the entry point is protected, but this branch admits a caller who has no credential. ' +
+    'One wrong variable in a deployment, or one caller who has read the code, is then enough. Remove the branch, ' +
+    'or refuse to start when the switch is on in production. A missing secret should refuse every caller.\n\n' +
+    'Letting `OPTIONS` requests through is usual for CORS, and is reported as information.',
+  examples: {
+    bad: guardExample(
+      "if (process.env.SKIP_AUTH === 'true') return true;\nawait jwtVerify(token, keys);\nreturn true;",
+    ),
+    good: guardExample('await jwtVerify(token, keys);\nreturn true;'),
+  },
+  check({ machine, entries }) {
+    const uses = entries.flatMap(({ entryPoint }) =>
+      entryPoint.bypasses.map((bypass) => ({ bypass, entryPoint })),
+    );
+    const groups = groupBy(uses, ({ bypass }) => `${bypass.file}:${bypass.line}`);
+    const reports = groups.map((group) =>
+      report(group[0].bypass, [...new Set(group.map((use) => use.entryPoint))]),
+    );
+    const further = groups.flatMap(([{ bypass }]) => furtherSkips(machine, bypass));
+    const isNew = ({ at }: Report): boolean =>
+      !reports.some((known) => known.at.file === at.file && known.at.line === at.line);
+    return [...reports, ...further.filter(isNew)];
+  },
+};

@@ -1,0 +1,14 @@
+import { authBypass } from './auth-bypass';
+import { ineffectiveGuard } from './ineffective-guard';
+import { publicRoute } from './public-route';
+import type { Rule } from './rule';
+import { unguardedRoute } from './unguarded-route';
+import { unverifiedToken } from './unverified-token';
+
+export const rules: readonly Rule[] = [
+  authBypass,
+  ineffectiveGuard,
+  publicRoute,
+  unguardedRoute,
+  unverifiedToken,
+];
