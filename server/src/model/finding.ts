@@ -19,6 +19,8 @@ export interface Fix {
   /** A safe fix admits nobody new and turns away no rightful caller. */
   safe: boolean;
   edits: TextEdit[];
+  /** A file to create, empty, before the edits are made. */
+  creates?: string;
 }
 
 export interface TextEdit extends Location {
