@@ -1,13 +1,14 @@
 // Bundles the command line (which is also the language server), the extension and the graph page.
 // Usage: node scripts/build.mjs [--minify] [--sourcemap]
-import { chmodSync, copyFileSync, existsSync, mkdirSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { thirdPartyNotices } from './lib/notices.mjs';
+import { projectRoot } from './lib/shell.mjs';
 
-const root = path.resolve(import.meta.dirname, '..');
-const dist = path.join(root, 'dist');
+const dist = path.join(projectRoot, 'dist');
 const flag = { type: 'boolean', default: false };
 const { values: flags } = parseArgs({ options: { minify: flag, sourcemap: flag } });
 
@@ -53,21 +54,23 @@ const BUNDLES = [
 
 const bundle = (options) =>
   build({
-    absWorkingDir: root,
+    absWorkingDir: projectRoot,
     bundle: true,
     minify: flags.minify,
     sourcemap: flags.sourcemap,
     loader: { '.css': 'text' },
+    metafile: true,
     logLevel: 'warning',
     ...options,
   });
 
 mkdirSync(dist, { recursive: true });
-const present = BUNDLES.filter(({ entryPoints }) => existsSync(path.join(root, entryPoints[0])));
-await Promise.all(present.map(bundle));
-if (existsSync(path.join(dist, 'cli.js'))) chmodSync(path.join(dist, 'cli.js'), 0o755);
+const results = await Promise.all(BUNDLES.map(bundle));
+chmodSync(path.join(dist, 'cli.js'), 0o755);
 
 const require = createRequire(import.meta.url);
-for (const wasm of WASM_FILES) {
-  copyFileSync(require.resolve(wasm), path.join(dist, path.basename(wasm)));
-}
+const wasmFiles = WASM_FILES.map((specifier) => require.resolve(specifier));
+for (const file of wasmFiles) copyFileSync(file, path.join(dist, path.basename(file)));
+
+const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+writeFileSync(path.join(dist, 'notices.txt'), thirdPartyNotices([...bundled, ...wasmFiles]));
