@@ -19,7 +19,7 @@ export const STEP_EFFECTS: Record<ChainStep['effect'], string> = {
 };
 
 /** `protected: Clerk session`, `public (@Public)` or `open`. */
-function verdictText({ access, reason }: EntryPoint): string {
+export function verdictText({ access, reason }: EntryPoint): string {
   if (reason === '') return access;
   return access === 'public' ? `public (${reason})` : `${access}: ${reason}`;
 }
