@@ -28,6 +28,21 @@ function indexed() {
 }
 
 describe('changes', () => {
+  it('that leave the text as it was, or are to ignored paths, affect nothing', () => {
+    const { host, workspace } = indexed();
+    for (const file of ['src/a.ts', 'src/new.ts', 'logs/1.json', 'a.tmp']) {
+      host.files[`/repo/${file}`] = 'edited';
+    }
+    const affects = (kind, file) => workspace.isAffectedBy({ path: `/repo/${file}`, kind });
+    expect(affects('changed', 'src/a.ts')).toBe(true);
+    expect(affects('created', 'src/new.ts')).toBe(true);
+    expect(affects('deleted', 'src/b.ts')).toBe(true);
+    expect(affects('deleted', 'src')).toBe(true);
+    expect(affects('changed', 'src/b.ts')).toBe(false);
+    expect(affects('created', 'logs/1.json')).toBe(false);
+    expect(affects('changed', 'a.tmp')).toBe(false);
+  });
+
   it.each(['changed', 'created'] as const)('drop only the source that is %s in place', (kind) => {
     const { host, workspace } = indexed();
     const [project, other] = [workspace.projects()[0], workspace.read('/repo/src/b.ts')];

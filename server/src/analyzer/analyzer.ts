@@ -54,6 +54,10 @@ class Engine implements Analyzer {
     this.pending = this.pending.concat(changes);
   }
 
+  isAffectedBy(change: FileChange): boolean {
+    return this.workspace.isAffectedBy(change);
+  }
+
   fixesFor(finding: Finding): Fix[] {
     return this.fixes.get(findingKey(finding))?.() ?? [];
   }

@@ -28,6 +28,8 @@ export interface Analyzer {
   analyze(options?: AnalyzeOptions): Promise<Analysis>;
   /** Takes effect at the next `analyze`. A path may be a folder. */
   filesChanged(changes: FileChange[]): void;
+  /** False when a change is certain to make no difference, so that it need not cause an analysis. */
+  isAffectedBy(change: FileChange): boolean;
   /** The fixes for a finding of the latest analysis, against the text that it was found in. */
   fixesFor(finding: Finding): Fix[];
 }

@@ -9,14 +9,16 @@ const SECTIONS: { effect: Effect; title: string; style: Style }[] = [
   { effect: 'shrank', title: 'Less exposed', style: 'green' },
 ];
 
-function sectionsOf(diff: ExposureDiff): { title: string; style: Style; changes: Change[] }[] {
+export function sectionsOf(
+  diff: ExposureDiff,
+): { title: string; style: Style; changes: Change[] }[] {
   return SECTIONS.map((section) => ({
     ...section,
     changes: diff.changes.filter(({ effect }) => effect === section.effect),
   })).filter(({ changes }) => changes.length > 0);
 }
 
-function summary({ revision, commit, changes }: ExposureDiff): string {
+export function summary({ revision, commit, changes }: ExposureDiff): string {
   const short = commit.slice(0, 7);
   const base = commit.startsWith(revision) ? short : `${revision} (${short})`;
   const { length } = changes.filter(({ effect }) => effect === 'grew');

@@ -116,6 +116,16 @@ export class Workspace implements WorkspaceView {
     return { structural };
   }
 
+  /** False for a file that was opened or saved with the text it had, and for an ignored path. */
+  isAffectedBy({ path, kind }: FileChange): boolean {
+    const known = this.sources.get(path);
+    if (known instanceof SourceFile && kind !== 'deleted') {
+      const now = this.load(path);
+      return !(now instanceof SourceFile) || now.text !== known.text;
+    }
+    return known !== undefined || !this.current || this.index().couldList(path);
+  }
+
   private changesLayout({ path, kind }: FileChange): boolean {
     if (!this.current) return true;
     const { reader } = this.current;
