@@ -5,6 +5,7 @@ import { messageOf } from '../workspace/errors';
 import { parseInput } from './arguments';
 import { EXIT, UsageError, type Command, type Context, type ExitCode } from './command';
 import { diff } from './commands/diff';
+import { explain } from './commands/explain';
 import { graph } from './commands/graph';
 import { init } from './commands/init';
 import { lsp } from './commands/lsp';
@@ -12,7 +13,7 @@ import { routes } from './commands/routes';
 import { scan } from './commands/scan';
 import { commandHelp, generalHelp } from './help';
 
-export const COMMANDS: readonly Command[] = [scan, routes, diff, graph, init, lsp];
+export const COMMANDS: readonly Command[] = [scan, routes, diff, graph, init, explain, lsp];
 
 /** Runs a command line. Whatever goes wrong becomes a message and an exit code. */
 export async function run(args: string[], context: Context): Promise<ExitCode> {

@@ -1,6 +1,6 @@
 import type { Analysis } from '../model/analysis';
 import { entryLabel, type Access, type Bypass, type EntryPoint } from '../model/entry-point';
-import { counted, verdictText } from '../output/entry-summary';
+import { counted, entrySummary } from '../output/entry-summary';
 import { change, type Change, type Effect } from './change';
 import { pairUp } from './pair';
 
@@ -22,7 +22,7 @@ export function entryChanges(before: Analysis, after: Analysis): Change[] {
   return [
     ...pairs.flatMap(([old, entry]) => compare(old, entry)),
     ...added.map((entry) => {
-      const message = `${entryLabel(entry)} is new, and is ${verdictText(entry)}.`;
+      const message = `${entryLabel(entry)} is new, and is ${entrySummary(entry)}.`;
       return change('entry-added', letsIn(entry) ? 'grew' : 'changed', entry, message);
     }),
     ...removed.map((old) => {
@@ -40,7 +40,7 @@ function compare(old: EntryPoint, entry: EntryPoint): Change[] {
     // Becoming unknown proves no improvement.
     const shrank = step < 0 && entry.access === 'protected';
     const effect: Effect = step > 0 ? 'grew' : shrank ? 'shrank' : 'changed';
-    const message = `${label} was ${old.access}, and is now ${verdictText(entry)}.`;
+    const message = `${label} was ${old.access}, and is now ${entrySummary(entry)}.`;
     return [change('access-changed', effect, entry, message)];
   }
   if (entry.access !== 'protected') return [];

@@ -1,4 +1,4 @@
-import leven from 'leven';
+import { distance } from 'fastest-levenshtein';
 
 const MAX_LISTED = 8;
 
@@ -7,7 +7,7 @@ export function suggestion(given: string, valid: readonly string[]): string {
   // Comparing long texts is slow, and their start tells enough.
   const typed = given.slice(0, 100).toLowerCase();
   const [nearest] = valid
-    .map((word) => ({ word, distance: leven(typed, word.toLowerCase()) }))
+    .map((word) => ({ word, distance: distance(typed, word.toLowerCase()) }))
     .sort((a, b) => a.distance - b.distance);
   if (!nearest) return 'There are none.';
 

@@ -1,3 +1,4 @@
+import type { Library } from '../flow/library';
 import type { Analysis } from '../model/analysis';
 import type { EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
@@ -5,13 +6,14 @@ import { compareLocations, compareText } from '../model/location';
 import { isEnvFile } from '../workspace/environment/env-files';
 import { messageOf } from '../workspace/errors';
 import type { Host } from '../workspace/host';
-import { childPath, isInside } from '../workspace/paths';
+import { childPath, isInside, joinPath } from '../workspace/paths';
 import type { Globs } from '../workspace/scope';
 import { locate, SourceFile } from '../workspace/source-file';
-import type { FileChange, WorkspaceView } from '../workspace/types';
-import { Config, configMistake } from './config/config';
+import type { FileChange, Project, WorkspaceView } from '../workspace/types';
+import { Config, configMistake, type ServiceRule } from './config/config';
 import { CONFIG_FILE, configSchema } from './config/schema';
 import { applyGuardDeclarations, declarationFixes } from './declarations';
+import { declaredLibraries } from './declared-libraries';
 import {
   applyAcceptDirectives,
   applyPublicDirectives,
@@ -25,6 +27,13 @@ import { bindServices, nameServices } from './services';
 
 /** How much of the workspace an analysis covers. What it leaves out is not reported as missing. */
 export type Coverage = 'all' | 'some-files' | 'in-progress';
+
+/** The settings that bear on how a project is analysed. */
+export interface ProjectPolicy {
+  /** Models of the declared package exports. */
+  libraries: Library[];
+  requiresAuth: boolean;
+}
 
 /** What a team has decided about its workspace, in `auth-boundaries.json` and in directives. */
 export class Policy {
@@ -59,6 +68,33 @@ export class Policy {
       include,
       exclude,
     }));
+  }
+
+  forProject({ name, root }: Project): ProjectPolicy {
+    const config = this.configOf(root);
+    if (!config) return { libraries: [], requiresAuth: false };
+    const { declarations = {}, services = {} } = config.settings;
+    const isAbout = (key: string, rule: ServiceRule): boolean =>
+      rule.root === undefined ? key === name : joinPath(config.root, rule.root) === root;
+    return {
+      libraries: declaredLibraries(declarations),
+      requiresAuth: Object.entries(services).some(
+        ([key, it]) => it.requireAuth && isAbout(key, it),
+      ),
+    };
+  }
+
+  /** False if only those settings differ that `apply` lays over a finished analysis. */
+  analysesDifferently(other: Policy): boolean {
+    const [own, others] = [this, other].map(({ configs }) =>
+      JSON.stringify(
+        configs.map(({ root, settings: { include, exclude, declarations, services = {} } }) => [
+          [root, include, exclude, declarations],
+          Object.entries(services).flatMap(([name, it]) => (it.requireAuth ? [name, it.root] : [])),
+        ]),
+      ),
+    );
+    return own !== others;
   }
 
   isOutdatedBy(changes: readonly FileChange[]): boolean {

@@ -1,7 +1,9 @@
+import type { Analysis } from '../../model/analysis';
 import type { Severity } from '../../model/finding';
 import { renderJson } from '../../output/json';
 import { renderScan } from '../../output/text';
-import { EXIT, type Command } from '../command';
+import { diskHost } from '../../workspace/disk-host';
+import { EXIT, type Command, type Context } from '../command';
 import { analyzeFolder, emit, OUTPUT_FLAG, resolveFolder, SCOPE_FLAGS } from '../folder';
 
 const FAILING: Record<string, Severity[]> = {
@@ -16,7 +18,11 @@ export const scan: Command = {
   summary: 'Report the findings, and how many entry points are protected.',
   operands: ['[DIR]'],
   flags: {
-    format: { choices: ['text', 'json'], default: 'text', description: 'The output format.' },
+    format: {
+      choices: ['text', 'json', 'sarif'],
+      default: 'text',
+      description: 'The output format.',
+    },
     'fail-on': {
       choices: Object.keys(FAILING),
       default: 'warning',
@@ -28,14 +34,22 @@ export const scan: Command = {
   async run(input, context) {
     const root = resolveFolder(input.operands[0], context);
     const analysis = await analyzeFolder(root, input, context);
-    const text =
-      input.value('format') === 'json'
-        ? renderJson(analysis, root)
-        : renderScan(analysis, { root, paint: context.paint });
-    emit(text, input, context);
+    emit(await render(analysis, root, input.value('format'), context), input, context);
 
     const failing = FAILING[input.value('fail-on') ?? ''] ?? [];
     const fails = analysis.findings.some((it) => !it.accepted && failing.includes(it.severity));
     return fails ? EXIT.failed : EXIT.clean;
   },
 };
+
+async function render(
+  analysis: Analysis,
+  root: string,
+  format: string | undefined,
+  { paint }: Context,
+): Promise<string> {
+  if (format === 'json') return renderJson(analysis, root);
+  if (format !== 'sarif') return renderScan(analysis, { root, paint });
+  const { renderSarif } = await import('../../output/sarif');
+  return renderSarif(analysis, root, diskHost);
+}
