@@ -65,7 +65,10 @@ export async function applyFirstFix(fixture: Fixture, rule: string) {
   const { analysis, analyzer } = await analyzeFixture(fixture);
   const finding = analysis.findings.find((each) => each.rule === rule);
   expect(finding, `a ${rule} finding`).toBeDefined();
-  const [fix] = analyzer.fixesFor(finding);
+  // Every finding can be accepted with a directive, which mends nothing.
+  const fix = analyzer
+    .fixesFor(finding)
+    .find((it) => !it.edits[0].newText.includes('auth-boundaries:'));
   if (!fix) return undefined;
   const files = { ...filesOf(fixture) };
   for (const path of new Set(fix.edits.map((edit) => edit.file.slice(ROOT.length + 1)))) {

@@ -1,5 +1,8 @@
 import type { Analysis } from '../model/analysis';
+import type { EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
+import { Policy, type Coverage } from '../policy/policy';
+import { allRules } from '../policy/rules';
 import type { Project, WorkspaceView } from '../workspace/types';
 import { Workspace } from '../workspace/workspace';
 import { assemble, findingKey } from './assemble';
@@ -33,15 +36,17 @@ function watching(workspace: WorkspaceView, read: Set<string>): WorkspaceView {
 }
 
 class Engine implements Analyzer {
-  private readonly workspace: Workspace;
+  private policy: Policy;
+  private workspace: Workspace;
   private readonly remembered = new Map<Project, Remembered>();
   private pending: FileChange[] = [];
   private fixes = new Map<string, () => Fix[]>();
   /** Analyses take turns, so that changes never land in the middle of one. */
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(options: AnalyzerOptions) {
-    this.workspace = new Workspace(options);
+  constructor(private readonly options: AnalyzerOptions) {
+    this.policy = new Policy(options.host, options.roots, allRules);
+    this.workspace = new Workspace({ ...options, globs: this.policy.globs });
   }
 
   analyze(options: AnalyzeOptions = {}): Promise<Analysis> {
@@ -59,31 +64,45 @@ class Engine implements Analyzer {
   }
 
   fixesFor(finding: Finding): Fix[] {
-    return this.fixes.get(findingKey(finding))?.() ?? [];
+    const cures = this.fixes.get(findingKey(finding))?.() ?? [];
+    return [...cures, ...this.policy.fixesFor(finding, this.workspace)];
+  }
+
+  fixesForEntry(entry: EntryPoint): Fix[] {
+    return this.policy.fixesForEntry(entry);
+  }
+
+  private reloadPolicy(): void {
+    const { options, policy: previous } = this;
+    this.policy = new Policy(options.host, options.roots, allRules);
+    if (!this.policy.analysesDifferently(previous)) return;
+    this.workspace = new Workspace({ ...options, globs: this.policy.globs });
+    this.remembered.clear();
   }
 
   private forgetOutdated(): void {
     const changes = this.pending;
     this.pending = [];
     if (changes.length === 0) return;
+    if (this.policy.isOutdatedBy(changes)) this.reloadPolicy();
     const { structural } = this.workspace.applyChanges(changes);
     for (const [project, { read }] of this.remembered) {
       if (structural || changes.some(({ path }) => read.has(path))) this.remembered.delete(project);
     }
   }
 
-  private assembleKnown(): Analysis {
+  private assembleKnown(coverage: Coverage): Analysis {
     const results = new Map(
       Array.from(this.remembered, ([project, { result }]) => [project, result]),
     );
     const { analysis, fixes } = assemble(this.workspace, results);
     this.fixes = fixes;
-    return analysis;
+    return this.policy.apply(analysis, this.workspace, coverage);
   }
 
   private async analyzeNow({ priorityFiles = [], onProgress }: AnalyzeOptions): Promise<Analysis> {
-    const { workspace, remembered } = this;
     this.forgetOutdated();
+    const { workspace, policy, remembered } = this;
     const urgent = priorityFiles.flatMap((file) => workspace.projectOf(file) ?? []);
     const outdated = [...new Set([...urgent, ...workspace.projects()])].filter(
       (project) => !remembered.has(project),
@@ -91,17 +110,17 @@ class Engine implements Analyzer {
     const pacer = new Pacer();
     for (const [index, project] of outdated.entries()) {
       const read = new Set(project.files);
-      remembered.set(project, {
-        result: await analyzeProject(watching(workspace, read), project, pacer),
-        read,
-      });
+      const view = watching(workspace, read);
+      const result = await analyzeProject(view, project, policy.forProject(project), pacer);
+      remembered.set(project, { result, read });
       onProgress?.({
         done: index + 1,
         total: outdated.length,
-        partial: () => this.assembleKnown(),
+        partial: () => this.assembleKnown('in-progress'),
       });
     }
-    return this.assembleKnown();
+    const { include = [], exclude = [] } = this.options;
+    return this.assembleKnown(include.length + exclude.length > 0 ? 'some-files' : 'all');
   }
 }
 

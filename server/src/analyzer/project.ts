@@ -6,6 +6,7 @@ import type { Framework } from '../frameworks/framework';
 import type { Edge, Skipped } from '../model/analysis';
 import { entryLabel, type Access, type EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
+import type { ProjectPolicy } from '../policy/policy';
 import { rules } from '../rules';
 import { groupBy, type JudgedEntry } from '../rules/rule';
 import { messageOf } from '../workspace/errors';
@@ -81,6 +82,7 @@ function withoutRepeats(entries: JudgedEntry[]): JudgedEntry[] {
 export async function analyzeProject(
   workspace: WorkspaceView,
   project: Project,
+  { libraries: declared, requiresAuth }: ProjectPolicy,
   pacer: Pacer,
 ): Promise<ProjectResult> {
   const result: ProjectResult = { entryPoints: [], findings: [], edges: [], skipped: [] };
@@ -88,6 +90,7 @@ export async function analyzeProject(
   if (!language) return result;
   const own = frameworks.filter((framework) => framework.language === project.language);
   const libraries = new LibraryTable([
+    ...declared,
     ...own.flatMap((framework) => framework.libraries),
     ...language.libraries,
   ]);
@@ -101,7 +104,7 @@ export async function analyzeProject(
   for (const rule of rules) {
     await pacer.pause();
     const reports = contained(machine, project.manifest ?? project.root, `check ${rule.id}`, () =>
-      rule.check({ machine, entries }),
+      rule.check({ machine, entries, requiresAuth }),
     );
     for (const { at, message, severity = rule.severity, related = [], fixes } of reports) {
       result.findings.push({ rule: rule.id, severity, ...at, message, related, fixes });

@@ -1,6 +1,10 @@
 import type { Analysis } from '../model/analysis';
+import type { EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import type { Host } from '../workspace/host';
+import type { FileChange } from '../workspace/types';
+
+export type { FileChange };
 
 export interface AnalyzerOptions {
   host: Host;
@@ -17,11 +21,6 @@ export interface AnalyzeOptions {
   onProgress?(progress: { done: number; total: number; partial(): Analysis }): void;
 }
 
-export interface FileChange {
-  path: string;
-  kind: 'created' | 'changed' | 'deleted';
-}
-
 /** The engine that the command line, the language server and the tests share. */
 export interface Analyzer {
   /** Redoes only what changes have outdated. It yields to the event loop as it works. */
@@ -32,4 +31,6 @@ export interface Analyzer {
   isAffectedBy(change: FileChange): boolean;
   /** The fixes for a finding of the latest analysis, against the text that it was found in. */
   fixesFor(finding: Finding): Fix[];
+  /** The ways to declare what an `unknown` entry point of the latest analysis depends on. */
+  fixesForEntry(entry: EntryPoint): Fix[];
 }

@@ -23,6 +23,8 @@ export interface RuleContext {
   /** The project's evaluator, after its set-up code has run and its entry points were judged. */
   machine: Machine;
   entries: readonly JudgedEntry[];
+  /** The configuration demands authentication of this service. */
+  requiresAuth: boolean;
 }
 
 export interface JudgedEntry {

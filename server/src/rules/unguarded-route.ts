@@ -37,9 +37,12 @@ function siblingOf(entry: EntryPoint, guarded: EntryPoint[]): EntryPoint | undef
 function report(entry: EntryPoint, guarded: EntryPoint[], all: number): Report {
   const sibling = siblingOf(entry, guarded);
   const guard = sibling?.chain.find((step) => step.effect === 'refuses');
+  const contrast = sibling
+    ? `${guarded.length} of this service's ${all} entry points require a credential`
+    : 'the configuration requires authentication of this service';
   return {
     at: locationOf(entry),
-    message: `${entryLabel(entry)} lets anonymous callers in, while ${guarded.length} of this service's ${all} entry points require a credential.`,
+    message: `${entryLabel(entry)} lets anonymous callers in, while ${contrast}.`,
     related:
       sibling && guard
         ? [{ ...locationOf(guard), text: `${entryLabel(sibling)} is behind ${guard.name}.` }]
@@ -74,7 +77,7 @@ export const unguardedRoute: Rule = {
     'point as public on purpose.\n\nHealth checks, static files, sign-in routes and plain pages get a lens only. ' +
     'So does a read in a service whose reads are often open, as a blog’s or a catalogue’s are.',
   examples: { bad: example(''), good: example("\n  @UseGuards(AuthGuard('jwt'))") },
-  check({ entries }) {
+  check({ entries, requiresAuth }) {
     const all = entries.map((entry) => entry.entryPoint);
     const guarded = all.filter((entry) => entry.access === 'protected');
     // A check that fails to stop the caller has a finding of its own.
@@ -87,9 +90,10 @@ export const unguardedRoute: Rule = {
           !isExpectedOpen(entry),
       )
       .map((entry) => entry.entryPoint);
-    if (guarded.length === 0) return [];
+    if (guarded.length === 0 && !requiresAuth) return [];
     const openReads = open.filter(isRead).length;
-    const readsArePublic = openReads >= 3 && openReads >= guarded.filter(isRead).length;
+    const readsArePublic =
+      !requiresAuth && openReads >= 3 && openReads >= guarded.filter(isRead).length;
     const suspects = open.filter((entry) => !(readsArePublic && isRead(entry)));
     return groupBy(suspects, ({ file, line, column }) => `${file}:${line}:${column}`).map(
       ([entry]) => report(entry, guarded, all.length),
