@@ -9,11 +9,11 @@ import {
   State,
 } from 'vscode-languageclient/node';
 import {
-  ANALYSED_FILES,
   ANALYSIS_REQUEST,
   SETTINGS_SECTION,
   type Status,
   STATUS_NOTIFICATION,
+  SYNCED_FILES,
 } from '../../server/src/lsp/protocol';
 import type { Analysis } from '../../server/src/model/analysis';
 import { withoutIcons } from './display';
@@ -112,7 +112,7 @@ export class LanguageServer {
 
   private options(): LanguageClientOptions {
     return {
-      documentSelector: ANALYSED_FILES.map((pattern) => ({ scheme: 'file', pattern })),
+      documentSelector: SYNCED_FILES.map((pattern) => ({ scheme: 'file', pattern })),
       diagnosticCollectionName: 'auth-boundaries',
       outputChannel: this.output,
       revealOutputChannelOn: RevealOutputChannelOn.Never,

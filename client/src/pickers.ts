@@ -9,7 +9,7 @@ interface Choice extends vscode.QuickPickItem {
   location?: vscode.Location;
 }
 
-/** What a click on a lens shows: its evidence, or the entry points that it counts. */
+/** Lists places under their headings, and goes to the one that is picked. */
 export async function showPlaces({ title, places }: PlaceList): Promise<void> {
   const choices = places.flatMap(({ label, group, uri, range: { start } }, index): Choice[] => {
     const position = new vscode.Position(start.line, start.character);
@@ -18,7 +18,8 @@ export async function showPlaces({ title, places }: PlaceList): Promise<void> {
     const startsGroup = group !== places[index - 1]?.group;
     return startsGroup ? [separator(group), choice] : [choice];
   });
-  await pickAndGo(choices, { title, placeHolder: 'Select a line to go to its code' });
+  const placeHolder = places.length > 0 ? 'Select a line to go to its code' : 'Nothing to list';
+  await pickAndGo(choices, { title, placeHolder });
 }
 
 export async function goToEntryPoint(server: LanguageServer): Promise<void> {

@@ -59,12 +59,12 @@ test('an unknown verdict says what was not followed and what to do', () => {
   );
 });
 
-test('the body of an inline handler has no hover', () => {
+test('a route has its hover from its first decorator to its name, and no further', () => {
   const analysis = analysisOf({
-    entryPoints: [entry({ ...at('/api/a.ts', 2), endLine: 9 }, '/', 'open')],
+    entryPoints: [entry({ ...at('/api/a.ts', 2), endLine: 4 }, '/', 'open')],
   });
-  expect(hover(analysis, '/api/a.ts', 2)).toContain('GET /');
-  expect(hover(analysis, '/api/a.ts', 3)).toBeUndefined();
+  expect(hover(analysis, '/api/a.ts', 3)).toContain('GET /');
+  expect(hover(analysis, '/api/a.ts', 5)).toBeUndefined();
 });
 
 test('text from the code forms no markup, and odd file names break no link', () => {

@@ -21,6 +21,7 @@ function wordEngine(files) {
       let changes = [];
       return {
         filesChanged: (more) => (changes = more),
+        isAffectedBy: ({ path }) => !path.endsWith('.log'),
         fixesFor: (found) => [
           { title: 'Mend', safe: true, edits: [{ ...found, newText: 'good' }] },
         ],
@@ -132,15 +133,11 @@ describe('changes', () => {
     expect(engine.runs.map((run) => run.changes.length)).toEqual([0, 3000]);
   });
 
-  test('only events that can matter reach the engine', async () => {
+  test('events that cannot matter cause no analysis', async () => {
     const { engine, editor } = await ready({});
-    const names = 'a.go go.mod a.proto .env.local compose.yaml tsconfig.json auth-boundaries.json';
-    const matter = names.split(' ').map((name) => `/api/${name}`);
-    const noise = ['/api/app.log', '/api/.git/x.json', '/api/node_modules/x/a.js', '/api2/a.ts'];
-    await editor.filesChanged('changed', ...[...matter, ...noise].map((path) => `file://${path}`));
-    await editor.filesChanged('deleted', 'file:///api/folder');
+    await editor.filesChanged('changed', 'file:///api/app.log', 'file:///api2/a.ts');
     await editor.analysis();
-    expect(engine.runs[1].changes.map(({ path }) => path)).toEqual([...matter, '/api/folder']);
+    expect(engine.runs).toHaveLength(1);
   });
 
   test('closing a file without saving brings back what is on disk', async () => {

@@ -5,9 +5,10 @@ import {
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from 'vscode-languageserver';
+import { WATCHERS } from './file-events';
 import { hoverAt } from './hovers';
 import { lensesFor } from './lenses';
-import { ANALYSIS_REQUEST, SETTINGS_SECTION } from './protocol';
+import { ANALYSIS_REQUEST, DIFF_REQUEST, type DiffParams, SETTINGS_SECTION } from './protocol';
 import { type Engine, Session } from './session';
 import { property } from './settings';
 import { pathOf } from './uris';
@@ -38,7 +39,7 @@ function followWorkspace(connection: Connection, session: Session): void {
     }
     if (session.canWatchFiles) {
       connection.client
-        .register(DidChangeWatchedFilesNotification.type, { watchers: [{ globPattern: '**/*' }] })
+        .register(DidChangeWatchedFilesNotification.type, { watchers: WATCHERS })
         .catch(() => connection.console.warn('Changes outside the editor will not be noticed.'));
     }
     session.reindex();
@@ -68,4 +69,5 @@ function answerRequests(connection: Connection, session: Session): void {
   });
   connection.onCodeActionResolve((action) => codeActions.resolve(action));
   connection.onRequest(ANALYSIS_REQUEST, async () => (await indexer.settled()).analysis);
+  connection.onRequest(DIFF_REQUEST, (params: DiffParams) => session.diff(params));
 }

@@ -22,7 +22,7 @@ import {
   text,
   where,
 } from './hover-markdown';
-import { isOnHead, startKey, toRange } from './ranges';
+import { contains, startKey, toRange } from './ranges';
 import { ruleDocsUri } from './rule-docs';
 import type { Coverage, Snapshot } from './snapshot';
 
@@ -41,7 +41,7 @@ type CardSource = (snapshot: Snapshot, file: string, isHere: (at: Location) => b
 const CARD_SOURCES: CardSource[] = [entryCards, coverageCards, findingCards];
 
 export function hoverAt(snapshot: Snapshot, file: string, position: Position): Hover | null {
-  const isHere = (location: Location): boolean => isOnHead(location, position);
+  const isHere = (location: Location): boolean => contains(location, position);
   const cards = CARD_SOURCES.flatMap((source) => source(snapshot, file, isHere));
   const [first] = cards;
   if (!first) return null;

@@ -50,10 +50,12 @@ export class Indexer {
 
   edited(path: string): void {
     this.typingQuietAt = Date.now() + TYPING_PAUSE_MS;
-    this.outdate([{ path, kind: 'changed' }]);
+    // With nothing to redo the analysis is still announced, for a file that has just been opened.
+    this.outdate(this.relevant([{ path, kind: 'changed' }]));
   }
 
-  changedOnDisk(changes: FileChange[]): void {
+  changedOnDisk(reported: FileChange[]): void {
+    const changes = this.relevant(reported);
     if (changes.length === 0) return;
     this.diskQuietAt = Date.now() + DISK_PAUSE_MS;
     this.outdate(changes);
@@ -80,6 +82,10 @@ export class Indexer {
   /** Only for a finding of a settled snapshot. */
   fixesFor(finding: Finding): Fix[] {
     return this.analyzer?.fixesFor(finding) ?? [];
+  }
+
+  private relevant(changes: FileChange[]): FileChange[] {
+    return changes.filter((change) => this.analyzer?.isAffectedBy(change) ?? true);
   }
 
   private isBusy(): boolean {

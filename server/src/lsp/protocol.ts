@@ -9,21 +9,30 @@ export const STATUS_NOTIFICATION = 'authBoundaries/status';
 /** Client to server, without parameters. Gives the `Analysis` once every change is in it. */
 export const ANALYSIS_REQUEST = 'authBoundaries/analysis';
 
+/** Client to server, with `DiffParams`. Gives the changes in exposure as a `PlaceList`. */
+export const DIFF_REQUEST = 'authBoundaries/diff';
+
 /** The command of every lens. The client runs it, with one `PlaceList` as its argument. */
 export const SHOW_PLACES_COMMAND = 'authBoundaries.showPlaces';
 
 export const SETTINGS_SECTION = 'authBoundaries';
 
-/** The files whose content can change an analysis. */
-export const ANALYSED_FILES = [
+/** The files whose unsaved text is sent to the server. Others are read from disk. */
+export const SYNCED_FILES = [
   '**/*.{ts,tsx,mts,cts,js,jsx,mjs,cjs,go,proto,json,jsonc,yaml,yml,env}',
-  '**/{go.mod,go.work,.gitignore,.env*,Dockerfile*}',
+  '**/{go.mod,go.work,.gitignore,.env*,*.env.*,.dev.vars*,Dockerfile*,wrangler.toml}',
 ];
 
 export type Status =
   | { state: 'indexing'; done: number; total: number }
   | { state: 'ready'; entryPoints: Record<Access, number>; findings: number; skipped: number }
   | { state: 'failed'; message: string };
+
+export interface DiffParams {
+  /** The URI of a workspace folder. */
+  folder: string;
+  revision: string;
+}
 
 export interface PlaceList {
   title: string;

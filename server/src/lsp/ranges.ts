@@ -18,10 +18,8 @@ export function overlaps(a: Range, b: Range): boolean {
   return !isBefore(a.end, b.start) && !isBefore(b.end, a.start);
 }
 
-/** A registration can span its whole handler, but only its first line stands for the route. */
-export function isOnHead(location: Location, position: Position): boolean {
-  const range = toRange(location);
-  return position.line === range.start.line && overlaps(range, { start: position, end: position });
+export function contains(location: Location, position: Position): boolean {
+  return overlaps(toRange(location), { start: position, end: position });
 }
 
 /** Equal for two locations that start at the same place. */

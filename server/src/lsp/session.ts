@@ -2,8 +2,10 @@ import {
   type ClientCapabilities,
   CodeLensRefreshRequest,
   type Connection,
+  ErrorCodes,
   type FileEvent,
   type InitializeParams,
+  ResponseError,
   type WorkspaceFoldersChangeEvent,
 } from 'vscode-languageserver';
 import type { Analyzer, AnalyzerOptions } from '../analyzer/types';
@@ -11,10 +13,11 @@ import { countByAccess, counted } from '../output/entry-summary';
 import type { Host } from '../workspace/host';
 import { CodeActions } from './code-actions';
 import { DiagnosticPublisher } from './diagnostics';
-import { relevantChanges } from './file-events';
+import { exposureSince } from './exposure-diff';
+import { toFileChanges } from './file-events';
 import { Indexer } from './indexer';
 import { OpenFiles } from './open-files';
-import { type Status, STATUS_NOTIFICATION } from './protocol';
+import { type DiffParams, type PlaceList, type Status, STATUS_NOTIFICATION } from './protocol';
 import { readSettings, type Settings } from './settings';
 import { pathOf } from './uris';
 
@@ -72,22 +75,17 @@ export class Session {
   }
 
   reindex(): void {
-    const { include, exclude } = this.settings;
-    const options: AnalyzerOptions = {
-      host: this.openFiles.over(this.engine.disk),
-      roots: this.roots,
-      include: include.length > 0 ? include : undefined,
-      exclude,
-    };
+    const options = this.analyzerOptions();
     this.indexer.reset(() => this.engine.createAnalyzer(options));
   }
 
+  diff({ folder, revision }: DiffParams): Promise<PlaceList> {
+    const options = { ...this.analyzerOptions(), roots: [this.rootAt(folder)] satisfies [string] };
+    return exposureSince(revision, options, this.engine.createAnalyzer);
+  }
+
   filesChanged(events: FileEvent[]): void {
-    // Saving an open file tells nothing new: its buffer has been analysed already.
-    const changes = relevantChanges(events, this.roots).filter(
-      ({ path, kind }) => kind !== 'changed' || !this.openFiles.has(path),
-    );
-    this.indexer.changedOnDisk(changes);
+    this.indexer.changedOnDisk(toFileChanges(events, this.roots));
   }
 
   foldersChanged({ added, removed }: WorkspaceFoldersChangeEvent): void {
@@ -103,6 +101,22 @@ export class Session {
     this.settings = this.read(section);
     if (scope(before) !== scope(this.settings)) this.reindex();
     this.refreshLenses();
+  }
+
+  private analyzerOptions(): AnalyzerOptions {
+    const { include, exclude } = this.settings;
+    return {
+      host: this.openFiles.over(this.engine.disk),
+      roots: this.roots,
+      include: include.length > 0 ? include : undefined,
+      exclude,
+    };
+  }
+
+  private rootAt(uri: string): string {
+    const root = this.roots.find((each) => each === pathOf(uri));
+    if (root) return root;
+    throw new ResponseError(ErrorCodes.InvalidParams, `${uri} is not a workspace folder.`);
   }
 
   private read(section: unknown): Settings {
