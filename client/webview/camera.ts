@@ -24,6 +24,10 @@ export class Camera {
     content.ownerSVGElement?.addEventListener('pointerdown', (event) => this.drag(event));
   }
 
+  get frameSize(): Size {
+    return { width: this.frame.clientWidth, height: this.frame.clientHeight };
+  }
+
   setContentSize(size: Size): void {
     this.size = size;
     if (this.fitted) this.fit();

@@ -1,6 +1,7 @@
+import { describeNode } from '../../server/src/output/graph/cards';
 import { drawGraph } from '../../server/src/output/graph/drawing';
 import type { AuthGraph } from '../../server/src/output/graph/graph';
-import { layOut, type Layout } from '../../server/src/output/graph/layout';
+import { layOut, layOutToFit, type Layout } from '../../server/src/output/graph/layout';
 import { drawLegend } from '../../server/src/output/graph/legend';
 import { element } from '../../server/src/output/graph/markup';
 import { Camera } from './camera';
@@ -15,8 +16,8 @@ export class Canvas {
   readonly element: HTMLElement;
   private readonly content = toSvg(element('g', { class: 'camera' }));
   private readonly camera: Camera;
-  private graph?: AuthGraph;
   private layout?: Layout;
+  private signature = '';
 
   constructor(private readonly select: (name: string | undefined) => void) {
     const drawing = svg({ class: 'drawing' });
@@ -30,7 +31,7 @@ export class Canvas {
   }
 
   render(view: View): void {
-    if (view.graph !== this.graph) this.draw(view.graph);
+    this.draw(view.graph);
     const highlight = highlightOf(view);
     for (const node of this.content.querySelectorAll<SVGElement>('[data-node]')) {
       const name = node.dataset.node ?? '';
@@ -46,10 +47,17 @@ export class Canvas {
   }
 
   private draw(graph: AuthGraph): void {
+    // Layout is the slow step, and most edits change nothing that is drawn.
+    const signature = signatureOf(graph);
+    if (signature === this.signature) return;
+    this.signature = signature;
+
     // Turning the drawing on its side over an edit would lose the reader's place.
-    const sameNodes = graph.nodes.length === this.graph?.nodes.length;
-    this.layout = layOut(graph, sameNodes ? this.layout?.direction : undefined);
-    this.graph = graph;
+    const sameNodes = graph.nodes.length === this.layout?.nodes.length;
+    this.layout =
+      sameNodes && this.layout
+        ? layOut(graph, this.layout.direction)
+        : layOutToFit(graph, this.camera.frameSize);
     const drawn = toSvg(drawGraph(this.layout));
     for (const node of drawn.querySelectorAll<SVGElement>('[data-node]')) {
       node.tabIndex = 0;
@@ -74,8 +82,8 @@ export class Canvas {
   /** A click on a link selects its caller, whose channels lead to the code. */
   private click(event: Event): void {
     const id = attributeAt(event, 'data-link');
-    const link = this.graph?.links.find((candidate) => candidate.id === id);
-    this.select(link?.from ?? attributeAt(event, 'data-node'));
+    const clicked = this.layout?.links.find(({ link }) => link.id === id);
+    this.select(clicked?.link.from ?? attributeAt(event, 'data-node'));
   }
 
   private press(event: KeyboardEvent): void {
@@ -103,6 +111,13 @@ export class Canvas {
     const focused = this.layout?.nodes.find(({ node }) => node.name === name);
     if (focused) this.camera.reveal(focused.box);
   }
+}
+
+function signatureOf({ nodes, links }: AuthGraph): string {
+  return JSON.stringify([
+    nodes.map((node) => [node.zone, node.kind, describeNode(node)]),
+    links.map(({ id }) => id),
+  ]);
 }
 
 function attributeAt({ target }: Event, name: string): string | undefined {

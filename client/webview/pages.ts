@@ -97,7 +97,8 @@ function reachPage(reach: Reach, { choices }: View): Page {
     title: 'What an anonymous caller can reach',
     summary:
       'Entry points that admit a caller with no credential, and the services behind them that ' +
-      'check nothing more. Any handler of a service is assumed able to make any of its calls.',
+      'check nothing more. A dashed border means "possibly". Any handler of a service is ' +
+      'assumed able to make any of its calls.',
     sections: reach.ways.map((way) => ({
       title: way.service,
       note: describeWay(way),

@@ -168,6 +168,7 @@ export const AWKWARD_NAMES = [
   '%%{init: {}}%% $$x$$',
   'direction LR',
   'end',
+  '1. fa:fa-car \\n',
   '__proto__',
   'WWWWWWWW 注文サービス 🔒',
 ];

@@ -15,14 +15,16 @@ export interface Layout extends Routed, Size {
 const MARGIN = 20;
 /** The room along one side of the zones, which nothing else enters, for their titles. */
 const GUTTERS: Record<Direction, number> = { TB: 84, LR: 40 };
-const SCREEN: Size = { width: 1100, height: 760 };
 
-/** Without a direction, takes the one in which the graph is larger on a usual screen. */
-export function layOut(graph: AuthGraph, direction?: Direction): Layout {
-  if (direction === 'TB') return layOutDownwards(graph, direction);
-  if (direction === 'LR') return transpose(layOutDownwards(graph, direction));
+export function layOut(graph: AuthGraph, direction: Direction): Layout {
+  const layout = layOutDownwards(graph, direction);
+  return direction === 'LR' ? transpose(layout) : layout;
+}
+
+/** Left to right, unless the graph would have to shrink less to fit the frame top to bottom. */
+export function layOutToFit(graph: AuthGraph, frame: Size): Layout {
   const [down, across] = [layOut(graph, 'TB'), layOut(graph, 'LR')];
-  return scaleToFit(across, SCREEN) >= Math.min(1, scaleToFit(down, SCREEN)) ? across : down;
+  return scaleToFit(across, frame) >= Math.min(1, scaleToFit(down, frame)) ? across : down;
 }
 
 /** A left-to-right layout is made top to bottom too, of transposed boxes. */

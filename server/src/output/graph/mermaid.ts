@@ -40,6 +40,8 @@ export function mermaidLabel(...lines: string[]): string {
   const escaped = lines.map((line) =>
     line
       .replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ')
+      // Mermaid finds maths, icons and `\n` even behind entities; an invisible joiner splits them.
+      .replace(/\$(?=\$)|:(?=fa-)|\\(?=n)/g, '$&\u2060')
       .replace(
         /[^\p{L}\p{N} ,./·_-]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|(?<=direction) /gu,
         (character) => `#${character.codePointAt(0)};`,

@@ -47,7 +47,8 @@ function spread(graph: AuthGraph, reach: Reach, certain: boolean): void {
   for (const link of graph.links) {
     const [caller, callee] = [nodes.get(link.from), nodes.get(link.to)];
     if (caller?.kind === 'service' || !callee) continue;
-    // A port that an outsider calls is open to everyone, whatever that outsider presents.
+    // Anyone can call a port that an outsider calls, unless a gateway passes only some paths on.
+    if (certain && callee.zone === 'internal') continue;
     const entries = admitted(link.edges.flatMap((edge) => entriesServing(callee, edge)));
     if (entries.length === 0) continue;
     enter(callee, [], entries);

@@ -1,16 +1,17 @@
 import type { Analysis } from '../../model/analysis';
 import { drawGraph, moveTo } from './drawing';
 import { buildGraph } from './graph';
-import { layOut } from './layout';
+import { layOutToFit } from './layout';
 import { drawLegend } from './legend';
 import { element, serialize } from './markup';
 import { DARK, drawingStyles, LIGHT } from './styles';
 
 const MIN_WIDTH = 480;
+const SCREEN = { width: 1100, height: 760 };
 
 /** The graph and its legend as an image that follows the viewer's light or dark scheme. */
 export function renderSvg(analysis: Analysis): string {
-  const layout = layOut(buildGraph(analysis));
+  const layout = layOutToFit(buildGraph(analysis), SCREEN);
   const width = Math.max(layout.width, MIN_WIDTH);
   const legend = drawLegend(width);
   const height = layout.height + legend.height;
