@@ -60,7 +60,7 @@ class Engine implements Analyzer {
   }
 
   isAffectedBy(change: FileChange): boolean {
-    return this.workspace.isAffectedBy(change);
+    return this.policy.isOutdatedBy([change]) || this.workspace.isAffectedBy(change);
   }
 
   fixesFor(finding: Finding): Fix[] {
