@@ -51,14 +51,6 @@ test('an accepted finding shows its reason', () => {
   );
 });
 
-test('an unknown verdict says what was not followed and what to do', () => {
-  const unfollowed = { ...at('/api/a.ts', 1), text: 'sso() comes from a package' };
-  const entryPoints = [entry(at('/api/a.ts', 2), '/', 'unknown', { unfollowed })];
-  expect(hover(analysisOf({ entryPoints }), '/api/a.ts', 2)).toMatch(
-    /sso\(\) comes from a package.*declare it in `auth-boundaries.json`/,
-  );
-});
-
 test('a route has its hover from its first decorator to its name, and no further', () => {
   const analysis = analysisOf({
     entryPoints: [entry({ ...at('/api/a.ts', 2), endLine: 4 }, '/', 'open')],

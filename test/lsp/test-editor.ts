@@ -5,7 +5,7 @@ import { ANALYSIS_REQUEST, STATUS_NOTIFICATION } from '../../server/src/lsp/prot
 export const VS_CODE_CAPABILITIES = {
   workspace: {
     workspaceFolders: true,
-    workspaceEdit: { documentChanges: true },
+    workspaceEdit: { documentChanges: true, resourceOperations: ['create'] },
     didChangeWatchedFiles: { dynamicRegistration: true },
     codeLens: { refreshSupport: true },
   },
@@ -134,8 +134,9 @@ export class TestEditor {
 
   async apply(action) {
     const { edit } = await this.resolve(action);
-    for (const { textDocument, edits } of edit.documentChanges) {
-      await this.edit(textDocument.uri, edits);
+    for (const change of edit.documentChanges) {
+      if (change.kind === 'create') await this.open(change.uri, '');
+      else await this.edit(change.textDocument.uri, change.edits);
     }
   }
 

@@ -1,23 +1,28 @@
 import {
+  type ClientCapabilities,
   type CodeAction,
   CodeActionKind,
+  CreateFile,
   LSPErrorCodes,
   type Range,
   ResponseError,
   type WorkspaceEdit,
 } from 'vscode-languageserver';
+import type { EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
+import type { Location } from '../model/location';
 import { toDiagnostic } from './diagnostics';
 import type { Indexer } from './indexer';
 import type { OpenFiles } from './open-files';
 import { overlaps, toRange } from './ranges';
 import { groupBy, type Snapshot } from './snapshot';
 
-export interface EditSupport {
+interface EditSupport {
   /** The client asks for an action's edit at the moment the user picks it. */
   resolves: boolean;
   /** The client takes edits that name the document version they are for. */
   versions: boolean;
+  createsFiles: boolean;
 }
 
 /** What an action was offered for, kept by the client until it resolves the action. */
@@ -32,16 +37,24 @@ interface Offer {
  * client that can resolve gets the edit only when it is picked, and only if the text is unchanged.
  */
 export class CodeActions {
+  private readonly support: EditSupport;
+
   constructor(
     private readonly indexer: Indexer,
     private readonly openFiles: OpenFiles,
-    private readonly support: EditSupport,
-  ) {}
+    { textDocument, workspace }: ClientCapabilities,
+  ) {
+    this.support = {
+      resolves: textDocument?.codeAction?.resolveSupport?.properties.includes('edit') === true,
+      versions: workspace?.workspaceEdit?.documentChanges === true,
+      createsFiles: workspace?.workspaceEdit?.resourceOperations?.includes('create') === true,
+    };
+  }
 
   async offer(file: string, range: Range): Promise<CodeAction[]> {
     const offer: Offer = { file, range, version: this.openFiles.versionOf(file) };
-    // Editors ask at every cursor move, so wait for indexing only where there is a finding.
-    if (findingsAt(await this.indexer.current(), offer).length === 0) return [];
+    // Editors ask at every cursor move, so wait for indexing only where there may be a fix.
+    if (subjectsAt(await this.indexer.current(), offer).length === 0) return [];
     const actions = await this.actionsFor(offer);
     if (!this.support.resolves) return actions;
     return actions.map((action) => ({ ...action, edit: undefined, data: offer }));
@@ -61,15 +74,20 @@ export class CodeActions {
   private async actionsFor(offer: Offer): Promise<CodeAction[]> {
     const snapshot = await this.indexer.settled();
     if (this.openFiles.versionOf(offer.file) !== offer.version) return [];
-    return findingsAt(snapshot, offer).flatMap((finding) =>
-      this.indexer.fixesFor(finding).map((fix) => ({
-        title: fix.title,
-        kind: CodeActionKind.QuickFix,
-        diagnostics: [toDiagnostic(finding)],
-        isPreferred: fix.safe,
-        edit: this.toWorkspaceEdit(fix),
-      })),
+    const actions = subjectsAt(snapshot, offer).flatMap((subject) =>
+      this.indexer
+        .fixesFor(subject)
+        .filter((fix) => !fix.creates || this.support.createsFiles)
+        .map((fix) => ({
+          title: fix.title,
+          kind: CodeActionKind.QuickFix,
+          diagnostics: 'rule' in subject ? [toDiagnostic(subject)] : undefined,
+          isPreferred: fix.safe,
+          edit: this.toWorkspaceEdit(fix),
+        })),
     );
+    // Every route behind one guard offers the same declarations.
+    return [...new Map(actions.map((action) => [identify(action), action])).values()];
   }
 
   private toWorkspaceEdit(fix: Fix): WorkspaceEdit {
@@ -77,16 +95,26 @@ export class CodeActions {
       textDocument: { uri: this.openFiles.uriOf(file), version: this.openFiles.versionOf(file) },
       edits: edits.map((edit) => ({ range: toRange(edit), newText: edit.newText })),
     }));
+    if (fix.creates) {
+      const create = CreateFile.create(this.openFiles.uriOf(fix.creates));
+      return { documentChanges: [create, ...documentChanges] };
+    }
     if (this.support.versions) return { documentChanges };
     const byUri = documentChanges.map(({ textDocument, edits }) => [textDocument.uri, edits]);
     return { changes: Object.fromEntries(byUri) };
   }
 }
 
-function findingsAt(snapshot: Snapshot, { file, range }: Offer): Finding[] {
-  return snapshot
-    .findingsIn(file)
-    .filter((finding) => !finding.accepted && overlaps(toRange(finding), range));
+/** The findings in a range, and the `unknown` entry points that it holds or holds the cause of. */
+function subjectsAt(snapshot: Snapshot, { file, range }: Offer): (Finding | EntryPoint)[] {
+  const isHere = (location?: Location): boolean =>
+    location?.file === file && overlaps(toRange(location), range);
+  return [
+    ...snapshot.findingsIn(file).filter((finding) => !finding.accepted && isHere(finding)),
+    ...snapshot.analysis.entryPoints.filter(
+      (entry) => entry.access === 'unknown' && (isHere(entry) || isHere(entry.unfollowed)),
+    ),
+  ];
 }
 
 /** Two findings in one selection can offer fixes with the same title. */

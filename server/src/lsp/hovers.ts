@@ -28,7 +28,6 @@ import type { Coverage, Snapshot } from './snapshot';
 
 const MOST_LISTED = 10;
 const MOST_EXPLAINED = 3;
-const HOW_TO_DECLARE = 'If it checks a credential, declare it in `auth-boundaries.json`.';
 
 /** What one subject under the cursor has to say. */
 interface Card {
@@ -89,14 +88,12 @@ function findingCards(snapshot: Snapshot, file: string, isHere: (at: Location) =
 }
 
 function explainEntry(entry: EntryPoint): string {
-  const { unfollowed } = entry;
   return paragraphs(
     `**${text(entryLabel(entry))}** · ${text(entrySummary(entry))}`,
     ACCESS_MEANINGS[entry.access],
     section('Chain', numbered(entry.chain.map(describeStep))),
     section('Evidence', numbered(entry.evidence.map(describeEvidence))),
     section('Bypasses', bulleted(entry.bypasses.map(describeBypass))),
-    unfollowed && section('Not followed', `${describeEvidence(unfollowed)}. ${HOW_TO_DECLARE}`),
   );
 }
 

@@ -1,4 +1,5 @@
 import type { Analyzer, AnalyzeOptions, FileChange } from '../analyzer/types';
+import type { EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import { Snapshot } from './snapshot';
 
@@ -79,9 +80,11 @@ export class Indexer {
     return this.snapshot;
   }
 
-  /** Only for a finding of a settled snapshot. */
-  fixesFor(finding: Finding): Fix[] {
-    return this.analyzer?.fixesFor(finding) ?? [];
+  /** Only for a subject of a settled snapshot. */
+  fixesFor(subject: Finding | EntryPoint): Fix[] {
+    const { analyzer } = this;
+    if (!analyzer) return [];
+    return 'rule' in subject ? analyzer.fixesFor(subject) : analyzer.fixesForEntry(subject);
   }
 
   private relevant(changes: FileChange[]): FileChange[] {

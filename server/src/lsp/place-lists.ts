@@ -12,10 +12,9 @@ function place(group: string, label: string, location: Location): Place {
 }
 
 export function evidencePlaces(entry: EntryPoint): Place[] {
-  const { evidence, unfollowed, bypasses, chain } = entry;
+  const { evidence, bypasses, chain } = entry;
   const places = [
     ...evidence.map((step) => place('Evidence', step.text, step)),
-    ...(unfollowed ? [place('Not followed', unfollowed.text, unfollowed)] : []),
     ...bypasses.map((bypass) =>
       place('Bypasses', `${bypass.switch}: ${bypassReach(bypass)}`, bypass),
     ),

@@ -55,11 +55,7 @@ export class Session {
       finished: (run) => this.finish(run),
       failed: (error) => this.fail(error),
     });
-    const resolvable = this.client.textDocument?.codeAction?.resolveSupport?.properties ?? [];
-    this.codeActions = new CodeActions(this.indexer, this.openFiles, {
-      resolves: resolvable.includes('edit'),
-      versions: this.client.workspace?.workspaceEdit?.documentChanges === true,
-    });
+    this.codeActions = new CodeActions(this.indexer, this.openFiles, this.client);
     this.openFiles.listen(connection, {
       edit: (path) => this.indexer.edited(path),
       save: (path) => this.saved(path),
