@@ -1,6 +1,6 @@
 import { cpSync, symlinkSync } from 'node:fs';
-import { expect, it } from 'vitest';
-import { resolveCommit } from '../../server/src/diff/git';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { GitError, resolveCommit } from '../../server/src/diff/git';
 import { revisionHost } from '../../server/src/diff/revision-host';
 import { diskHost } from '../../server/src/workspace/disk-host';
 import { Workspace } from '../../server/src/workspace/workspace';
@@ -41,6 +41,23 @@ it('gives a folder that the revision lacks as empty', async () => {
   writeFiles(folder, { 'later/a.ts': '' });
   const root = `${folder}/later`;
   expect(contents(await revisionHost(root, first), root).texts).toEqual([]);
+});
+
+it('reads a subfolder under the environment of a git hook', async () => {
+  const { folder, first } = repository({ 'a.ts': '', 'app/b.ts': '' });
+  vi.stubEnv('GIT_DIR', `${folder}/.git`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const host = await revisionHost(`${folder}/app`, first);
+  expect(host.readDirectory(`${folder}/app`)).toEqual([{ name: 'b.ts', kind: 'file' }]);
+});
+
+it('refuses to fetch what a partial clone lacks', async () => {
+  const { folder, git, commit, first } = repository({ 'a.ts': 'old' });
+  commit({ 'a.ts': 'new' });
+  git('config', 'uploadpack.allowFilter', 'true');
+  const clone = temporaryFolder();
+  git('clone', '--filter=blob:none', `file://${folder}`, clone);
+  await expect(revisionHost(clone, first)).rejects.toThrow(GitError);
 });
 
 it('finds where a branch began', async () => {

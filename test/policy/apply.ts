@@ -1,5 +1,6 @@
 import { Policy } from '../../server/src/policy/policy';
 import { SourceFile } from '../../server/src/workspace/source-file';
+import { Workspace } from '../../server/src/workspace/workspace';
 import { analysis } from '../support/analysis';
 import { open } from '../workspace/open';
 
@@ -10,8 +11,9 @@ export const RULES = [
 
 /** Applies the policy of some files to what an engine is supposed to have found in them. */
 export function applyPolicy(files, found = {}, coverage = 'all') {
-  const { host, workspace } = open(files);
+  const { host } = open(files);
   const policy = new Policy(host, ['/repo'], RULES);
+  const workspace = new Workspace({ host, roots: ['/repo'], globs: policy.globs });
   const result = policy.apply(analysis(found), workspace, coverage);
   const report = result.findings.map(
     ({ line, rule, message, accepted }) =>

@@ -53,6 +53,14 @@ describe('mistakes', () => {
   });
 });
 
+it('leaves out findings in an excluded file that is not source', () => {
+  const findings = [
+    finding('weak-secret', at(1, '.env.example')),
+    finding('weak-secret', at(2, '.env')),
+  ];
+  expect(configured({ exclude: ['*.example'] }, { findings }).findings).toEqual(findings.slice(1));
+});
+
 describe('services', () => {
   const found = {
     services: [service('api'), service('web')],

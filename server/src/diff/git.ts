@@ -3,12 +3,17 @@ import { execFile, execFileSync } from 'node:child_process';
 /** A problem that the user can mend, such as a revision that does not exist. */
 export class GitError extends Error {}
 
-const OPTIONS = {
-  maxBuffer: 2 ** 31 - 1,
-  windowsHide: true,
+function spawnOptions(): { maxBuffer: number; windowsHide: true; env: NodeJS.ProcessEnv } {
   // A partial clone would otherwise fetch missing objects from its remote.
-  env: { ...process.env, GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' },
-};
+  const noFetch = { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' };
+  // Hooks run with these set, and git would then take any subfolder for the repository's top.
+  const unset = { GIT_DIR: undefined, GIT_WORK_TREE: undefined };
+  return {
+    maxBuffer: 2 ** 31 - 1,
+    windowsHide: true,
+    env: { ...process.env, ...noFetch, ...unset },
+  };
+}
 
 function argumentsFor(folder: string, args: string[]): string[] {
   return ['-C', folder, '-c', 'protocol.allow=never', '-c', 'core.fsmonitor=false', ...args];
@@ -17,7 +22,7 @@ function argumentsFor(folder: string, args: string[]): string[] {
 /** Only commands that read objects are run, so the working tree and the index are never touched. */
 export function git(folder: string, args: string[], input = ''): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    const options = { ...OPTIONS, encoding: 'buffer' } as const;
+    const options = { ...spawnOptions(), encoding: 'buffer' } as const;
     const child = execFile('git', argumentsFor(folder, args), options, (error, output, errors) => {
       if (!error) return resolve(output);
       const said = errors.toString().trim().split('\n')[0];
@@ -31,7 +36,7 @@ export function git(folder: string, args: string[], input = ''): Promise<Buffer>
 
 export function readBlobSync(folder: string, id: string): Buffer {
   const args = argumentsFor(folder, ['cat-file', 'blob', id]);
-  return execFileSync('git', args, { ...OPTIONS, stdio: 'pipe' });
+  return execFileSync('git', args, { ...spawnOptions(), stdio: 'pipe' });
 }
 
 export async function readBlobs(folder: string, ids: string[]): Promise<Map<string, Buffer>> {
@@ -41,7 +46,10 @@ export async function readBlobs(folder: string, ids: string[]): Promise<Map<stri
   for (const id of ids) {
     const start = output.indexOf('\n', offset) + 1;
     const size = Number(output.toString('latin1', offset, start).split(' ')[2]);
-    if (Number.isNaN(size)) throw new GitError(`The clone lacks the object ${id}. Fetch it.`);
+    if (Number.isNaN(size))
+      throw new GitError(
+        'This partial clone lacks files of that revision. Clone without a filter.',
+      );
     blobs.set(id, output.subarray(start, start + size));
     offset = start + size + 1;
   }

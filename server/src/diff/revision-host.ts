@@ -69,7 +69,8 @@ async function addTree(blobs: Map<string, Blob>, folder: string, commit: string)
   const wanted = entries.filter(
     ({ type, size, path, isLink }) =>
       type === 'blob' &&
-      size <= MAX_FILE_BYTES &&
+      // An object that the clone lacks has no size. Asking for it gives the error.
+      (size <= MAX_FILE_BYTES || Number.isNaN(size)) &&
       (isLink || (LIKELY_READ.test(basename(path)) && !NEVER_READ.test(`/${path}`))),
   );
   const contents = await readBlobs(folder, [...new Set(wanted.map(({ id }) => id))]);

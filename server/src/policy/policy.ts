@@ -10,6 +10,7 @@ import { childPath, isInside, joinPath } from '../workspace/paths';
 import type { Globs } from '../workspace/scope';
 import { locate, SourceFile } from '../workspace/source-file';
 import type { FileChange, Project, WorkspaceView } from '../workspace/types';
+import type { Workspace } from '../workspace/workspace';
 import { Config, configMistake, type ServiceRule } from './config/config';
 import { CONFIG_FILE, configSchema } from './config/schema';
 import { applyGuardDeclarations, declarationFixes } from './declarations';
@@ -103,7 +104,7 @@ export class Policy {
   }
 
   /** Gives a new analysis, and leaves the one passed in as it is. */
-  apply(found: Analysis, workspace: WorkspaceView, coverage: Coverage): Analysis {
+  apply(found: Analysis, workspace: Workspace, coverage: Coverage): Analysis {
     const { policies, unmatched } = bindServices(this.configs, found);
     const byName = new Map(Array.from(policies.values(), (policy) => [policy.name, policy]));
     const directives = this.directivesOf(found, workspace);
@@ -115,11 +116,12 @@ export class Policy {
     analysis = applyEdgeRules(analysis, byName);
     analysis = applyAcceptDirectives(analysis, directives);
 
+    const reported = [...analysis.findings, ...malformedDirectives(directives)];
     const findings = [
-      ...analysis.findings.filter(
-        (it) => coverage !== 'in-progress' || it.rule !== 'unused-directive',
-      ),
-      ...malformedDirectives(directives),
+      // Findings in env and compose files belong to no project, so the globs have not met them yet.
+      ...reported
+        .filter(({ file }) => workspace.isInScope(file))
+        .filter(({ rule }) => coverage !== 'in-progress' || rule !== 'unused-directive'),
       ...this.unreadable,
       ...this.configs.flatMap(({ mistakes }) => mistakes),
       ...(coverage === 'all' ? unmatched : []),
