@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 const timeouts = { testTimeout: 60_000, hookTimeout: 120_000 };
 
-const PROTOCOL = ['test/lsp/process/**/*.test.ts'];
+const PROTOCOL = ['test/lsp/process/**/*.test.ts', 'test/cli/process.test.ts'];
 const PACKAGED = ['test/editor/**/*.test.ts', 'test/install/**/*.test.ts'];
 
 // A project's set-up runs only when one of its tests is chosen.
