@@ -229,6 +229,10 @@ export function isInstanceOf(machine: Machine, value: Value, of: Value): Value |
   if (value.kind !== 'object') return FALSE;
   if (value.shape === 'promise')
     return constant(of.kind === 'opaque' && of.library?.path === 'Promise');
+  const libraryClass = of.kind === 'opaque' ? of.library?.path : undefined;
+  if (libraryClass !== undefined && (value.brands || value.at)) {
+    return constant(libraryClass === 'Object' || Boolean(value.brands?.includes(libraryClass)));
+  }
   if (!value.class) return of.kind === 'class' ? FALSE : undefined;
   if (of.kind === 'class') return constant(lineage(machine, value.class).includes(of));
   return foreignBase(machine, value.class) ? undefined : FALSE;

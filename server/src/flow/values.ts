@@ -61,6 +61,8 @@ export interface Obj extends Holder {
   shape: 'record' | 'list' | 'map' | 'set' | 'promise';
   origin: Origin;
   class?: ClassValue;
+  /** The library classes that a model's object is an instance of, by their exported names. */
+  brands?: readonly string[];
   /** The literal that made it, if one did. */
   at?: Span;
   /** Answers for properties that it does not have. */
