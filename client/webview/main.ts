@@ -26,7 +26,7 @@ let choices = NO_CHOICES;
 let shown: Pick<View, 'analysis' | 'graph'> | undefined;
 
 function choose(changes: Partial<Choices>): void {
-  choices = { ...choices, ...changes };
+  choices = { ...choices, listHidden: false, ...changes };
   render();
 }
 

@@ -69,7 +69,7 @@ export function renderRow({ glyph, title, notes, target }: Row, view: View): HTM
     glyph ? icon(glyph) : html('span'),
     html('span', { class: 'title' }, title),
     ...notes.filter(Boolean).map((note) => html('span', { class: 'note' }, note)),
-    place !== '' && html('span', { class: 'note place' }, place),
+    place !== '' && html('span', { class: 'note place', title: place }, html('bdi', {}, place)),
   ];
   const follow =
     'file' in target

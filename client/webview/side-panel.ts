@@ -18,6 +18,7 @@ export class SidePanel {
     const listed = sections.filter(({ rows, keep }) => keep || rows.length > 0);
     const scrollTop = title === this.title ? this.element.scrollTop : 0;
     this.title = title;
+    this.element.hidden = view.choices.listHidden ?? false;
     const back = button({ class: 'back' }, () => view.choose({ selected: undefined }), '← Back');
     replaceKeepingFocus(this.element, [
       ...(view.choices.selected === undefined ? [] : [back]),

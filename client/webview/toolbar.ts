@@ -19,6 +19,7 @@ export class Toolbar {
     'aria-label': 'Search',
   });
   private readonly anonymous: HTMLButtonElement;
+  private readonly list: HTMLButtonElement;
   private readonly filters: HTMLButtonElement[];
 
   constructor(choose: (changes: Partial<Choices>) => void, save?: (format: ExportFormat) => void) {
@@ -27,6 +28,7 @@ export class Toolbar {
       (anonymous) => choose({ anonymous, selected: undefined }),
       'What can an anonymous caller reach?',
     );
+    this.list = toggle((listHidden) => choose({ listHidden }), 'Hide list');
     this.filters = FILTERS.map((filter) =>
       toggle((on) => choose({ filter: on ? filter : undefined }), icon(filter), filter),
     );
@@ -35,6 +37,7 @@ export class Toolbar {
       {},
       this.anonymous,
       this.search,
+      this.list,
       group('Only', this.filters),
       save &&
         group(
@@ -44,9 +47,10 @@ export class Toolbar {
     );
   }
 
-  render({ query, filter, anonymous }: Choices): void {
+  render({ query, filter, anonymous, listHidden = false }: Choices): void {
     if (this.search.value !== query) this.search.value = query;
     this.anonymous.ariaPressed = String(anonymous);
+    this.list.ariaPressed = String(listHidden);
     this.filters.forEach((toggle, index) => {
       toggle.ariaPressed = String(FILTERS[index] === filter);
     });

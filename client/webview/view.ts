@@ -11,6 +11,8 @@ export interface Choices {
   query: string;
   filter?: Mark | 'plaintext';
   anonymous: boolean;
+  /** Gives the drawing the whole page, until the next choice. */
+  listHidden?: boolean;
 }
 
 export interface View {

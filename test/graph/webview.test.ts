@@ -123,6 +123,14 @@ it('pans by dragging without selecting, zooms about the pointer, and fits again'
   expect(await core.boundingBox()).toEqual(start);
 });
 
+it('gives the drawing the whole page until something is selected', async () => {
+  const page = await openInEditor(shop());
+  await press(page, 'Hide list');
+  expect((await page.locator('.frame').boundingBox()).width).toBe(page.viewportSize().width);
+  await node(page, 'core').click();
+  expect(await page.locator('aside').isVisible()).toBe(true);
+});
+
 it('works by keyboard', async () => {
   const page = await openInEditor(shop());
   await page.locator('.frame').focus();

@@ -101,7 +101,7 @@ export function describeMechanism({ protocol, transport, credential }: Link): [s
 }
 
 function serviceNode({ name, zone, frameworks, language }: Service): GraphNode {
-  const fallback = { typescript: 'TypeScript', go: 'Go', other: 'not analysed' }[language];
+  const fallback = language === 'other' ? 'not analysed' : 'no known server';
   const caption = frameworks.join(', ') || fallback;
   return { name, kind: 'service', zone, caption, entryPoints: [] };
 }
