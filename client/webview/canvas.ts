@@ -131,7 +131,8 @@ function legend(): HTMLElement {
     const { markup, height } = drawLegend(holder.clientWidth);
     holder.replaceChildren(svg({ width: '100%', height }, markup));
   };
-  window.addEventListener('resize', redraw);
+  // Redrawing changes the height, which an observer must not do within its own callback.
+  new ResizeObserver(() => requestAnimationFrame(redraw)).observe(holder);
   queueMicrotask(redraw);
   return holder;
 }
