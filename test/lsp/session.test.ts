@@ -3,6 +3,7 @@ import { PassThrough } from 'node:stream';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createConnection } from 'vscode-languageserver';
 import { createProtocolConnection } from 'vscode-languageserver/node';
+import { LocalEngine } from '../../server/src/lsp/engine/local-engine';
 import { serve } from '../../server/src/lsp/handlers';
 import { memoryHost } from '../support/memory-host';
 import { analysisOf, at, entry, finding } from './model';
@@ -48,7 +49,10 @@ function findWords(file, text) {
 function connect(engine, folders = ['file:///api'], params = {}) {
   const [toServer, fromServer] = [new PassThrough(), new PassThrough()];
   const protocol = (logger) => createProtocolConnection(toServer, fromServer, logger);
-  serve(createConnection(protocol, { initialize() {}, exit() {} }), engine);
+  serve(
+    createConnection(protocol, { initialize() {}, exit() {} }),
+    new LocalEngine(engine.disk, engine.createAnalyzer),
+  );
   const editor = new TestEditor(fromServer, toServer);
   onTestFinished(() => editor.connection.dispose());
   return editor.start(folders, params);

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { createMessageConnection } from 'vscode-languageserver/node';
 import { ANALYSIS_REQUEST, STATUS_NOTIFICATION } from '../../server/src/lsp/protocol';
@@ -65,6 +66,11 @@ export class TestEditor {
     this.documents.set(uri, TextDocument.create(uri, 'plaintext', 1, text));
     const textDocument = { uri, languageId: 'plaintext', version: 1, text };
     return this.notify('textDocument/didOpen', { textDocument });
+  }
+
+  create(uri) {
+    writeFileSync(new URL(uri), '');
+    return this.open(uri, '');
   }
 
   close(uri) {
@@ -135,7 +141,7 @@ export class TestEditor {
   async apply(action) {
     const { edit } = await this.resolve(action);
     for (const change of edit.documentChanges) {
-      if (change.kind === 'create') await this.open(change.uri, '');
+      if (change.kind === 'create') await this.create(change.uri);
       else await this.edit(change.textDocument.uri, change.edits);
     }
   }

@@ -12,6 +12,7 @@ import type { EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import type { Location } from '../model/location';
 import { toDiagnostic } from './diagnostics';
+import type { Engine } from './engine/engine';
 import type { Indexer } from './indexer';
 import type { OpenFiles } from './open-files';
 import { overlaps, toRange } from './ranges';
@@ -40,6 +41,7 @@ export class CodeActions {
   private readonly support: EditSupport;
 
   constructor(
+    private readonly engine: Engine,
     private readonly indexer: Indexer,
     private readonly openFiles: OpenFiles,
     { textDocument, workspace }: ClientCapabilities,
@@ -73,21 +75,25 @@ export class CodeActions {
 
   private async actionsFor(offer: Offer): Promise<CodeAction[]> {
     const snapshot = await this.indexer.settled();
+    const subjects = subjectsAt(snapshot, offer);
+    const actions = (await Promise.all(subjects.map((subject) => this.actionsOf(subject)))).flat();
+    // An edit may have landed while the fixes were made.
+    if (this.indexer.isOutdated(snapshot)) return this.actionsFor(offer);
     if (this.openFiles.versionOf(offer.file) !== offer.version) return [];
-    const actions = subjectsAt(snapshot, offer).flatMap((subject) =>
-      this.indexer
-        .fixesFor(subject)
-        .filter((fix) => !fix.creates || this.support.createsFiles)
-        .map((fix) => ({
-          title: fix.title,
-          kind: CodeActionKind.QuickFix,
-          diagnostics: 'rule' in subject ? [toDiagnostic(subject)] : undefined,
-          isPreferred: fix.safe,
-          edit: this.toWorkspaceEdit(fix),
-        })),
-    );
     // Every route behind one guard offers the same declarations.
     return [...new Map(actions.map((action) => [identify(action), action])).values()];
+  }
+
+  private async actionsOf(subject: Finding | EntryPoint): Promise<CodeAction[]> {
+    return (await this.engine.fixesFor(subject))
+      .filter((fix) => !fix.creates || this.support.createsFiles)
+      .map((fix) => ({
+        title: fix.title,
+        kind: CodeActionKind.QuickFix,
+        diagnostics: 'rule' in subject ? [toDiagnostic(subject)] : undefined,
+        isPreferred: fix.safe,
+        edit: this.toWorkspaceEdit(fix),
+      }));
   }
 
   private toWorkspaceEdit(fix: Fix): WorkspaceEdit {

@@ -5,11 +5,12 @@ import {
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from 'vscode-languageserver';
+import type { Engine } from './engine/engine';
 import { WATCHERS } from './file-events';
 import { hoverAt } from './hovers';
 import { lensesFor } from './lenses';
 import { ANALYSIS_REQUEST, DIFF_REQUEST, type DiffParams, SETTINGS_SECTION } from './protocol';
-import { type Engine, Session } from './session';
+import { Session } from './session';
 import { property } from './settings';
 import { pathOf } from './uris';
 

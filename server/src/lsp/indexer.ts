@@ -1,6 +1,5 @@
-import type { Analyzer, AnalyzeOptions, FileChange } from '../analyzer/types';
-import type { EntryPoint } from '../model/entry-point';
-import type { Finding, Fix } from '../model/finding';
+import type { FileChange } from '../analyzer/types';
+import type { Engine, Progress, Run, Scope } from './engine/engine';
 import { Snapshot } from './snapshot';
 
 /** How long typing must pause before an analysis starts. */
@@ -13,7 +12,6 @@ const LONGEST_DELAY_MS = 10_000;
 const PATIENCE_MS = 1000;
 /** A batch of this many changes is indexing: it shows progress, and no request waits for it. */
 const LARGE_BATCH = 50;
-const PARTIAL_INTERVAL_MS = 500;
 
 export interface IndexerListener {
   priorityFiles(): string[];
@@ -28,8 +26,10 @@ export interface IndexerListener {
 export class Indexer {
   snapshot = new Snapshot();
 
-  private create: (() => Analyzer) | undefined;
-  private analyzer: Analyzer | undefined;
+  private scope: Scope | undefined;
+  private mustStartOver = true;
+  /** How many file events the engine is still checking for relevance. */
+  private unsifted = 0;
   private changes: FileChange[] = [];
   private outdatedSince: number | undefined;
   private typingQuietAt = 0;
@@ -38,26 +38,32 @@ export class Indexer {
   private run: { isIndexing: boolean } | undefined;
   private readonly waiting = new Set<() => void>();
 
-  constructor(private readonly listener: IndexerListener) {}
+  constructor(
+    private readonly engine: Engine,
+    private readonly listener: IndexerListener,
+  ) {}
 
-  /** Starts over with a new analyser. */
-  reset(create: () => Analyzer): void {
-    this.create = create;
-    this.analyzer = undefined;
+  startOver(scope: Scope): void {
+    this.scope = scope;
+    this.mustStartOver = true;
     // The pause lets the editor say which files are open first.
     this.typingQuietAt = Date.now() + TYPING_PAUSE_MS;
     this.outdate([]);
   }
 
-  edited(path: string): void {
+  /** `null` is for a buffer that was closed. */
+  edited(path: string, text: string | null): void {
+    void this.engine.setBuffer(path, text);
     this.typingQuietAt = Date.now() + TYPING_PAUSE_MS;
-    // With nothing to redo the analysis is still announced, for a file that has just been opened.
-    this.outdate(this.relevant([{ path, kind: 'changed' }]));
+    this.outdate([{ path, kind: 'changed' }]);
   }
 
-  changedOnDisk(reported: FileChange[]): void {
-    const changes = this.relevant(reported);
-    if (changes.length === 0) return;
+  /** Sifts first, so that a build writing to an ignored folder never holds up an analysis. */
+  async changedOnDisk(reported: FileChange[]): Promise<void> {
+    this.unsifted += reported.length;
+    const changes = await this.engine.relevant(reported).catch(() => reported);
+    this.unsifted -= reported.length;
+    if (changes.length === 0) return this.carryOn();
     this.diskQuietAt = Date.now() + DISK_PAUSE_MS;
     this.outdate(changes);
   }
@@ -65,6 +71,10 @@ export class Indexer {
   /** The files that have changed since the snapshot's analysis began. */
   outdatedFiles(): Set<string> {
     return new Set(this.changes.map((change) => change.path));
+  }
+
+  isOutdated(snapshot: Snapshot): boolean {
+    return snapshot !== this.snapshot || this.run !== undefined || this.outdatedSince !== undefined;
   }
 
   /** The snapshot once every change so far is in it. */
@@ -75,28 +85,18 @@ export class Indexer {
 
   /** The snapshot for a request: up to date after an edit, but never held up by indexing. */
   async current(): Promise<Snapshot> {
-    const isIndexing = this.run?.isIndexing === true || this.needsIndexing();
+    const isIndexing =
+      this.run?.isIndexing === true || this.needsIndexing() || this.unsifted >= LARGE_BATCH;
     if (this.isBusy() && !isIndexing) await this.idle(PATIENCE_MS);
     return this.snapshot;
   }
 
-  /** Only for a subject of a settled snapshot. */
-  fixesFor(subject: Finding | EntryPoint): Fix[] {
-    const { analyzer } = this;
-    if (!analyzer) return [];
-    return 'rule' in subject ? analyzer.fixesFor(subject) : analyzer.fixesForEntry(subject);
-  }
-
-  private relevant(changes: FileChange[]): FileChange[] {
-    return changes.filter((change) => this.analyzer?.isAffectedBy(change) ?? true);
-  }
-
   private isBusy(): boolean {
-    return this.run !== undefined || this.outdatedSince !== undefined;
+    return this.isOutdated(this.snapshot) || this.unsifted > 0;
   }
 
   private needsIndexing(): boolean {
-    return this.analyzer === undefined || this.changes.length >= LARGE_BATCH;
+    return this.mustStartOver || this.changes.length >= LARGE_BATCH;
   }
 
   private idle(limitMs?: number): Promise<void> {
@@ -119,55 +119,63 @@ export class Indexer {
   }
 
   private schedule(): void {
-    const { create, outdatedSince } = this;
-    if (this.run || !create || outdatedSince === undefined) return;
+    const { outdatedSince } = this;
+    if (this.run || !this.scope || outdatedSince === undefined) return;
     // Someone who is waiting for an answer has stopped typing.
     const quietAt = Math.max(this.diskQuietAt, this.waiting.size > 0 ? 0 : this.typingQuietAt);
     const startAt = Math.min(quietAt, outdatedSince + LONGEST_DELAY_MS);
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => void this.analyze(create), Math.max(0, startAt - Date.now()));
+    this.timer = setTimeout(() => void this.analyze(), Math.max(0, startAt - Date.now()));
   }
 
-  private async analyze(create: () => Analyzer): Promise<void> {
+  private async analyze(): Promise<void> {
     const startedAt = Date.now();
     const isIndexing = this.needsIndexing();
-    const changes = this.changes;
+    const run = this.takeRun(isIndexing);
     this.run = { isIndexing };
-    this.changes = [];
-    this.outdatedSince = undefined;
 
     try {
       if (isIndexing) this.listener.progressed(0, 0);
-      this.analyzer?.filesChanged(changes);
-      this.analyzer ??= create();
-      const analysis = await this.analyzer.analyze({
-        priorityFiles: this.listener.priorityFiles(),
-        onProgress: isIndexing ? this.progressReporter() : undefined,
-      });
+      const analysis = await this.engine.analyze(run, (progress) => this.advance(progress));
       this.snapshot = new Snapshot(analysis);
       this.listener.finished({ indexed: isIndexing, milliseconds: Date.now() - startedAt });
     } catch (error) {
       // A verdict that may be out of date is worse than none. The next change starts over.
-      this.analyzer = undefined;
+      this.mustStartOver = true;
       this.snapshot = new Snapshot();
       this.listener.failed(error);
     }
 
     this.run = undefined;
-    if (this.isBusy()) this.schedule();
-    else for (const wake of this.waiting) wake();
+    this.carryOn();
   }
 
-  private progressReporter(): AnalyzeOptions['onProgress'] {
+  /** Hands over everything that has gathered. */
+  private takeRun(isIndexing: boolean): Run {
     // A partial result would blank out what an earlier, complete one still shows.
-    const showsPartials = this.snapshot.analysis.services.length === 0;
-    let shownAt = 0;
-    return ({ done, total, partial }) => {
-      this.listener.progressed(done, total);
-      if (!showsPartials || done === total || Date.now() - shownAt < PARTIAL_INTERVAL_MS) return;
-      this.snapshot = new Snapshot(partial());
-      shownAt = Date.now();
-      this.listener.advanced();
+    const hasResults = this.snapshot.analysis.services.length > 0;
+    const whileIndexing = hasResults ? 'progress' : 'partial-results';
+    const run: Run = {
+      startOver: this.mustStartOver ? this.scope : undefined,
+      changes: this.changes,
+      priorityFiles: this.listener.priorityFiles(),
+      reports: isIndexing ? whileIndexing : 'nothing',
     };
+    this.mustStartOver = false;
+    this.changes = [];
+    this.outdatedSince = undefined;
+    return run;
+  }
+
+  private advance({ done, total, partial }: Progress): void {
+    this.listener.progressed(done, total);
+    if (!partial) return;
+    this.snapshot = new Snapshot(partial);
+    this.listener.advanced();
+  }
+
+  private carryOn(): void {
+    if (this.isBusy()) this.schedule();
+    else for (const wake of this.waiting) wake();
   }
 }

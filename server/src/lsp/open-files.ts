@@ -1,14 +1,18 @@
 import { type Connection, TextDocuments } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { checkSize } from '../workspace/decode';
-import type { Host } from '../workspace/host';
 import { pathOf, uriOf } from './uris';
+
+export interface BufferListener {
+  /** A file was opened or edited, or with `null` closed. */
+  edit(path: string, text: string | null): void;
+  save(path: string): void;
+}
 
 /** The editor's buffers, by path. While a file is open, its buffer is the truth. */
 export class OpenFiles {
   private readonly byPath = new Map<string, TextDocument>();
 
-  listen(connection: Connection, on: Record<'edit' | 'save', (path: string) => void>): void {
+  listen(connection: Connection, on: BufferListener): void {
     const documents = new TextDocuments(TextDocument);
     const forFiles =
       (handle: (path: string, document: TextDocument) => void) =>
@@ -20,26 +24,22 @@ export class OpenFiles {
     documents.onDidChangeContent(
       forFiles((path, document) => {
         this.byPath.set(path, document);
-        on.edit(path);
+        on.edit(path, document.getText());
       }),
     );
     documents.onDidClose(
       forFiles((path) => {
         this.byPath.delete(path);
-        on.edit(path);
+        on.edit(path, null);
       }),
     );
-    documents.onDidSave(forFiles(on.save));
+    documents.onDidSave(forFiles((path) => on.save(path)));
     documents.listen(connection);
   }
 
   /** The most recently opened first. */
   paths(): string[] {
     return [...this.byPath.keys()].reverse();
-  }
-
-  has(path: string): boolean {
-    return this.byPath.has(path);
   }
 
   versionOf(path: string): number | null {
@@ -49,21 +49,5 @@ export class OpenFiles {
   /** The editor's own spelling if the file is open, since not every editor normalises URIs. */
   uriOf(path: string): string {
     return this.byPath.get(path)?.uri ?? uriOf(path);
-  }
-
-  /**
-   * The disk with unsaved text laid over it. Folders are listed from the disk alone, so a tab
-   * left open on a deleted file keeps no route alive.
-   */
-  over(disk: Host): Host {
-    return {
-      readFile: (path) => {
-        const text = this.byPath.get(path)?.getText();
-        if (text === undefined) return disk.readFile(path);
-        checkSize(Buffer.byteLength(text));
-        return text.replace(/^\uFEFF/, '');
-      },
-      readDirectory: (path) => disk.readDirectory(path),
-    };
   }
 }

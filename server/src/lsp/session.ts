@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   type ClientCapabilities,
   CodeLensRefreshRequest,
@@ -8,23 +9,17 @@ import {
   ResponseError,
   type WorkspaceFoldersChangeEvent,
 } from 'vscode-languageserver';
-import type { Analyzer, AnalyzerOptions } from '../analyzer/types';
 import { countByAccess, counted } from '../output/entry-summary';
-import type { Host } from '../workspace/host';
+import { messageOf } from '../workspace/errors';
 import { CodeActions } from './code-actions';
 import { DiagnosticPublisher } from './diagnostics';
-import { exposureSince } from './exposure-diff';
+import type { Engine, Scope } from './engine/engine';
 import { toFileChanges } from './file-events';
 import { Indexer } from './indexer';
 import { OpenFiles } from './open-files';
 import { type DiffParams, type PlaceList, type Status, STATUS_NOTIFICATION } from './protocol';
 import { readSettings, type Settings } from './settings';
 import { pathOf } from './uris';
-
-export interface Engine {
-  disk: Host;
-  createAnalyzer(options: AnalyzerOptions): Analyzer;
-}
 
 /** One editor's workspace: feeds its changes to the indexer, and tells it the results. */
 export class Session {
@@ -48,16 +43,16 @@ export class Session {
     this.diagnostics = new DiagnosticPublisher(this.openFiles, (diagnostics) => {
       void connection.sendDiagnostics(diagnostics);
     });
-    this.indexer = new Indexer({
+    this.indexer = new Indexer(engine, {
       priorityFiles: () => this.openFiles.paths(),
       progressed: (done, total) => this.report({ state: 'indexing', done, total }),
       advanced: () => this.publish(),
       finished: (run) => this.finish(run),
       failed: (error) => this.fail(error),
     });
-    this.codeActions = new CodeActions(this.indexer, this.openFiles, this.client);
+    this.codeActions = new CodeActions(engine, this.indexer, this.openFiles, this.client);
     this.openFiles.listen(connection, {
-      edit: (path) => this.indexer.edited(path),
+      edit: (path, text) => this.indexer.edited(path, text),
       save: (path) => this.saved(path),
     });
   }
@@ -71,17 +66,15 @@ export class Session {
   }
 
   reindex(): void {
-    const options = this.analyzerOptions();
-    this.indexer.reset(() => this.engine.createAnalyzer(options));
+    this.indexer.startOver(this.scope());
   }
 
   diff({ folder, revision }: DiffParams): Promise<PlaceList> {
-    const options = { ...this.analyzerOptions(), roots: [this.rootAt(folder)] satisfies [string] };
-    return exposureSince(revision, options, this.engine.createAnalyzer);
+    return this.engine.diff(this.rootAt(folder), revision, this.scope());
   }
 
   filesChanged(events: FileEvent[]): void {
-    this.indexer.changedOnDisk(toFileChanges(events, this.roots));
+    void this.indexer.changedOnDisk(toFileChanges(events, this.roots));
   }
 
   foldersChanged({ added, removed }: WorkspaceFoldersChangeEvent): void {
@@ -92,21 +85,15 @@ export class Session {
   }
 
   settingsChanged(section: unknown): void {
-    const scope = ({ include, exclude }: Settings): string => JSON.stringify([include, exclude]);
-    const before = this.settings;
+    const before = this.scope();
     this.settings = this.read(section);
-    if (scope(before) !== scope(this.settings)) this.reindex();
+    if (!isDeepStrictEqual(before, this.scope())) this.reindex();
     this.refreshLenses();
   }
 
-  private analyzerOptions(): AnalyzerOptions {
+  private scope(): Scope {
     const { include, exclude } = this.settings;
-    return {
-      host: this.openFiles.over(this.engine.disk),
-      roots: this.roots,
-      include: include.length > 0 ? include : undefined,
-      exclude,
-    };
+    return { roots: this.roots, include: include.length > 0 ? include : undefined, exclude };
   }
 
   private rootAt(uri: string): string {
@@ -121,7 +108,7 @@ export class Session {
 
   /** Without a watcher, a save is the only sign that a file has come into being. */
   private saved(path: string): void {
-    if (!this.canWatchFiles) this.indexer.changedOnDisk([{ path, kind: 'created' }]);
+    if (!this.canWatchFiles) void this.indexer.changedOnDisk([{ path, kind: 'created' }]);
   }
 
   private finish({ indexed, milliseconds }: { indexed: boolean; milliseconds: number }): void {
@@ -146,8 +133,9 @@ export class Session {
   }
 
   private fail(error: unknown): void {
-    const { message, stack } = error instanceof Error ? error : new Error(String(error));
-    this.connection.console.error(`The analysis failed. ${stack}`);
+    const message = messageOf(error);
+    const stack = error instanceof ResponseError ? String(error.data) : '';
+    this.connection.console.error(`The analysis failed: ${message}\n${stack}`);
     this.publish();
     this.report({ state: 'failed', message });
   }

@@ -1,0 +1,34 @@
+import type { AnalyzerOptions, FileChange } from '../../analyzer/types';
+import type { Analysis } from '../../model/analysis';
+import type { EntryPoint } from '../../model/entry-point';
+import type { Finding, Fix } from '../../model/finding';
+import type { PlaceList } from '../protocol';
+
+export type Scope = Omit<AnalyzerOptions, 'host'>;
+
+export interface Run {
+  /** Forget everything, and analyse this instead. The first run must have it. */
+  startOver?: Scope;
+  changes: FileChange[];
+  priorityFiles: string[];
+  reports: 'nothing' | 'progress' | 'partial-results';
+}
+
+export interface Progress {
+  done: number;
+  total: number;
+  partial?: Analysis;
+}
+
+/** The analyser as the server uses it. Only plain data goes in and out, so it can cross threads. */
+export interface Engine {
+  /** Lays an editor's buffer over the file on disk, or with `null` takes it away. */
+  setBuffer(path: string, text: string | null): Promise<void>;
+  /** Those of the changes that can make a difference. */
+  relevant(changes: FileChange[]): Promise<FileChange[]>;
+  /** One at a time. */
+  analyze(run: Run, onProgress: (progress: Progress) => void): Promise<Analysis>;
+  /** For a subject of the latest analysis. */
+  fixesFor(subject: Finding | EntryPoint): Promise<Fix[]>;
+  diff(root: string, revision: string, scope: Scope): Promise<PlaceList>;
+}
