@@ -10,7 +10,7 @@ export const lsp: Command = {
   },
   async run() {
     const { startLanguageServer } = await import('../../lsp/server');
-    startLanguageServer();
+    await startLanguageServer();
     return EXIT.clean;
   },
 };
