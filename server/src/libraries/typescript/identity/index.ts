@@ -1,0 +1,4 @@
+import type { Library } from '../../../flow/library';
+import { clerkBackendLibrary } from './clerk-backend';
+
+export const identityLibraries: Library[] = [clerkBackendLibrary];

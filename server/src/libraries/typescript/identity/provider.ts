@@ -1,0 +1,59 @@
+import { isTrue } from '../../../flow/branches';
+import type { LibraryCall, LibraryModel } from '../../../flow/library';
+import { describeLibrary } from '../../../flow/library-calls';
+import type { Check } from '../../../flow/origin';
+import { promiseOf } from '../../../flow/promises';
+import { Thrown } from '../../../flow/signals';
+import { constant, opaque, type Call, type Value } from '../../../flow/values';
+import { noteDenial, noteWork } from '../../../flow/walk-state';
+import { errorOf } from '../../checks';
+
+/** What the models of identity providers share. */
+
+export function sessionCheck({ library, at }: LibraryCall, credential: string): Check {
+  const text = `${describeLibrary(library).what} verifies the caller's session, and finds none.`;
+  return { credential, text, at, library: library.module };
+}
+
+/** A function that verifies the current request's session, with what it gives when there is none. */
+export function sessionReader(
+  credential: string,
+  give: (check: Check, call: LibraryCall) => Value,
+): LibraryModel {
+  return (call) => (call.machine.run.walk ? give(sessionCheck(call, credential), call) : undefined);
+}
+
+export function asyncSessionReader(
+  credential: string,
+  give: (check: Check, call: LibraryCall) => Value = nobody,
+): LibraryModel {
+  return sessionReader(credential, (check, call) =>
+    promiseOf(call.machine, () => give(check, call)),
+  );
+}
+
+export function nobody(check: Check): Value {
+  return constant(null, { check });
+}
+
+/** Turns the caller away by throwing, as a redirect does in the frameworks that render pages. */
+export function turnAway({ machine, at }: Call, check: Check): never {
+  noteDenial(machine, check);
+  machine.notePath({ exitAt: at });
+  throw new Thrown(errorOf(check));
+}
+
+/** Whether an option is there and on. */
+export function isOn({ machine, at }: Call, option: Value | undefined): boolean {
+  return option !== undefined && isTrue(machine, option, at);
+}
+
+const CHANGES = /^(create|update|delete|del|remove|revoke|ban|unban|lock|unlock|cancel|invite)/;
+
+/** A call to a provider's management API. Looking a user up verifies nothing. */
+export const managementCall: LibraryModel = ({ machine, name, library, result }) => {
+  const isRequest = /\w\.\w+$/.test(library.path);
+  if (!machine.run.walk || !isRequest) return undefined;
+  noteWork(machine, CHANGES.test(name) ? 'write' : 'read');
+  return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
+};
