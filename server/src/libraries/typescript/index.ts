@@ -4,6 +4,7 @@ import { configLibraries } from './config';
 import { credentialParserLibraries } from './credential-parsers';
 import { cryptoLibraries } from './crypto';
 import { httpClientLibraries } from './http-clients';
+import { identityLibraries } from './identity';
 import { inertLibraries } from './inert';
 import { passportLibraries } from './passport';
 import { statusCodeLibraries } from './status-codes';
@@ -17,6 +18,7 @@ export const typeScriptLibraries: Library[] = [
   ...credentialParserLibraries,
   ...cryptoLibraries,
   ...httpClientLibraries,
+  ...identityLibraries,
   ...inertLibraries,
   ...passportLibraries,
   ...statusCodeLibraries,
