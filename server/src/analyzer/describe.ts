@@ -15,6 +15,7 @@ const MOST_CHECKS_SHOWN = 4;
 function effectOf(walk: Walk, index: number): ChainStep['effect'] {
   const passes = (step: number): boolean[] =>
     (walk.passes.get(step) ?? [])
+      .map((path) => path.marks)
       .filter((marks) => marks.every(({ kind }) => kind === 'doubt'))
       .map((marks) => marks.length === 0);
   if (index > 0 && passes(index - 1).length === 0) return 'not-reached';

@@ -61,6 +61,8 @@ function departs(machine: Machine, settings: readonly Setting[], at: Span): bool
   if (marksOf(machine.run.path.marks, 'bypass').length >= MOST_SWITCHES) return false;
   if (choose(machine, 2) === 0) return false;
   markBypass(machine, settings.map(switchOf), at);
+  // Refusing because the secret is missing is a refusal for want of a credential too.
+  if (settings.some(({ kind }) => kind === 'secret')) machine.notePath({ denied: true });
   return true;
 }
 
@@ -88,7 +90,7 @@ export function isPresent(machine: Machine, value: Opaque, at: Span): boolean {
   if (value.present) return true;
   const present = suppose(machine, value.key, value.origin);
   const credential = value.origin.inputs?.find(isCredentialInput);
-  if (credential && present) noteGlance(machine, credential, at);
+  if (credential && present) noteGlance(machine, credential, at, { key: value.key, choice: 0 });
   else if (credential) machine.notePath({ denied: true });
   return present;
 }

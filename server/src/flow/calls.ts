@@ -8,13 +8,16 @@ import { force, lookUp, newList, newScope, write } from './heap';
 import { callOpaque } from './library-calls';
 import type { Frame, Machine } from './machine';
 import { getMember } from './members';
+import type { Origin } from './origin';
 import { bind } from './patterns';
 import { promiseOf } from './promises';
 import { attempt, Thrown, type Completion } from './signals';
 import { executeAll } from './statements';
 import {
+  deepOrigin,
   isItems,
   isNullish,
+  withOrigin,
   UNDEFINED,
   unfollowed,
   type Call,
@@ -121,15 +124,12 @@ function runBody(
   }
 }
 
-/** A helper such as `parseFlag(process.env.X)`: its result is a setting, not a decision. */
-function onlyParsesSettings(closure: Closure, args: readonly Slot[]): boolean {
+/** The settings given to a helper such as `parseFlag(process.env.X)`, whose result is a setting too. */
+function settingsParsed(closure: Closure, args: readonly Slot[]): Origin['settings'] {
   const constants = args.flatMap((arg) => (!isItems(arg) && arg.kind === 'constant' ? [arg] : []));
-  return (
-    closure.scope.lasting &&
-    !closure.node.isAsync &&
-    constants.length === args.length &&
-    constants.some((arg) => arg.origin.settings)
-  );
+  const isPlain =
+    closure.scope.lasting && !closure.node.isAsync && constants.length === args.length;
+  return isPlain ? deepOrigin(constants).settings : undefined;
 }
 
 export function callFunction(
@@ -146,7 +146,13 @@ export function callFunction(
     return result;
   }
   const body = (): Value => runBody(machine, closure, args, at, receiver);
-  if (onlyParsesSettings(closure, args)) return withoutForking(machine, body);
+  const settings = settingsParsed(closure, args);
+  if (settings) {
+    const result = withoutForking(machine, body);
+    return result.kind === 'constant' && !result.origin.check
+      ? withOrigin(result, { settings })
+      : result;
+  }
   return mergedValue(machine, closure.node.isAsync ? () => promiseOf(machine, body) : body);
 }
 

@@ -73,10 +73,11 @@ function isAbsent(machine: Machine, value: Opaque, empty: Constant, at: Span): V
   if (secret) return constant(false, secret.origin);
   const isKnownPresent = machine.run.path.facts.some((f) => f.key === value.key && f.choice === 0);
   if (value.present || isKnownPresent) return FALSE;
-  const absent = proposition(machine, `${value.key}==${keyOf(empty)}`, value.origin);
+  const key = machine.shorten(`${value.key}==${keyOf(empty)}`);
+  const absent = proposition(machine, key, value.origin);
   const credential = value.origin.inputs?.find(isCredentialInput);
   if (credential && absent === TRUE) machine.notePath({ denied: true });
-  if (credential && absent === FALSE) noteGlance(machine, credential, at);
+  if (credential && absent === FALSE) noteGlance(machine, credential, at, { key, choice: 1 });
   return absent;
 }
 

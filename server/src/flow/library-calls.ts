@@ -81,11 +81,16 @@ export function soundsLikeAuth({ module, path }: Pick<LibraryRef, 'module' | 'pa
 }
 
 export function describeLibrary({ module, path }: LibraryRef): Pick<Doubt, 'what' | 'symbol'> {
-  const name = path.replaceAll('()', '');
+  const name = path.replaceAll('()', '').replace(/^\./, '');
   return {
     what: name === '' ? module : `${name} from ${module}`,
     symbol: `${module}#${name || 'default'}`,
   };
+}
+
+/** Whether a value was made from the whole request, or all of its headers. */
+export function holdsRequest({ inputs = [] }: Origin): boolean {
+  return inputs.some(({ place, name }) => place === 'request' || (place === 'header' && !name));
 }
 
 /** The doubt that a call raises, and whether the call might itself turn the caller away. */
@@ -97,18 +102,15 @@ function doubtAbout(
   const { library, origin } = callee;
   const inputs = given.inputs ?? [];
   const isSuggestive = library !== undefined && soundsLikeAuth(library);
-  const seesRequest = inputs.some(
-    ({ place, name }) => place === 'request' || (place === 'header' && !name),
-  );
-  const isAhead = call.machine.run.walk?.inHandler === false;
-  const mayRefuse = inputs.some(isCredentialInput) || (seesRequest && (isAhead || isSuggestive));
+  const mayRefuse = inputs.some(isCredentialInput) || (isSuggestive && holdsRequest(given));
   const subject = library
     ? describeLibrary(library)
     : {
         what: origin.doubt?.what ?? `${callee.name ?? 'a function'}()`,
         symbol: origin.doubt?.symbol,
       };
-  const weak = !mayRefuse && !isSuggestive && !given.check;
+  const isAhead = call.machine.run.walk?.inHandler === false;
+  const weak = !mayRefuse && !isSuggestive && !given.check && !(isAhead && holdsRequest(given));
   return { doubt: { ...subject, at: call.at, weak }, mayRefuse };
 }
 

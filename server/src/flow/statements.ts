@@ -2,6 +2,7 @@ import type { Stmt, StmtOf } from '../ir/nodes';
 import { merged } from './explore';
 import { evaluate, UNREADABLE } from './expressions';
 import { newScope } from './heap';
+import { holdsRequest } from './library-calls';
 import { branch } from './logical';
 import { executeEach, executeLoop } from './loops';
 import type { Machine } from './machine';
@@ -9,6 +10,7 @@ import { bind } from './patterns';
 import { isPromise, isRejected, settledValue } from './promises';
 import { attempt, GaveUp, NORMAL, Thrown, type Completion } from './signals';
 import { originOf, UNDEFINED, type Scope, type Value } from './values';
+import { noteDoubt } from './walk-state';
 
 /** Runs statements in a scope that is already theirs. */
 export function executeAll(
@@ -60,6 +62,9 @@ function noteDiscarded(machine: Machine, statement: StmtOf<'expression'>, result
     return;
   }
   const outcome = settledValue(result) ?? result;
+  // A call that is given the request and whose result is not used may be there to throw.
+  const { doubt } = originOf(outcome);
+  if (doubt && outcome.kind === 'opaque' && holdsRequest(outcome.origin)) noteDoubt(machine, doubt);
   const isVerdict = outcome.kind === 'constant' && outcome.value === false;
   if (isVerdict && originOf(outcome).check) {
     machine.notePath({ lapse: { kind: 'dropped', at: statement.value.at } });

@@ -1,7 +1,7 @@
 import { spanKey, type Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import type { CallerInput, Check, Doubt } from './origin';
-import type { Mark, Path } from './path';
+import type { Fact, Mark, Path } from './path';
 import { PathEnded } from './signals';
 
 export interface Ending {
@@ -12,15 +12,28 @@ export interface Ending {
   step: number;
 }
 
+/** A credential that was tested for presence or decoded, which verifies nothing. */
+export interface Glance {
+  input: CallerInput;
+  at: Span;
+  step: number;
+  /** What a path on which the credential is there has decided. */
+  fact?: Fact;
+}
+
+export function hasMark({ path }: Ending, kind: Mark['kind']): boolean {
+  return path.marks.some((mark) => mark.kind === kind);
+}
+
 /** No later path through the handler can change what is known. */
 export class HandlerReached {}
 
 /** What the paths of one anonymous request have found so far. */
 export class WalkState {
   readonly endings: Ending[] = [];
-  readonly checks = new Map<string, Check & { step: number }>();
-  /** Credentials that were tested for presence or decoded, which verifies nothing. */
-  readonly glances: { input: CallerInput; at: Span; step: number }[] = [];
+  /** `byDefault`: a path that throws no switch meets it. */
+  readonly checks = new Map<string, Check & { step: number; byDefault: boolean }>();
+  readonly glances: Glance[] = [];
   step = 0;
   /** The marks that the path had on reaching the handler; unset ahead of it. */
   handlerMarks: readonly Mark[] | undefined;
@@ -41,13 +54,15 @@ export function noteDenial(machine: Machine, check: Check): void {
   const { walk } = machine.run;
   if (!walk) return;
   const key = `${walk.step} ${check.credential} ${spanKey(check.at)}`;
-  if (!walk.checks.has(key)) walk.checks.set(key, { ...check, step: walk.step });
+  const byDefault = !machine.run.path.marks.some(({ kind }) => kind === 'bypass');
+  if (!walk.checks.get(key)?.byDefault)
+    walk.checks.set(key, { ...check, step: walk.step, byDefault });
   if (!machine.run.path.denied) machine.notePath({ denied: true });
 }
 
-export function noteGlance(machine: Machine, input: CallerInput, at: Span): void {
+export function noteGlance(machine: Machine, input: CallerInput, at: Span, fact?: Fact): void {
   const { walk } = machine.run;
-  walk?.glances.push({ input, at, step: walk.step });
+  walk?.glances.push({ input, at, step: walk.step, fact });
 }
 
 export function addMark(machine: Machine, mark: Mark): void {

@@ -4,7 +4,7 @@ import { explore, merged } from './explore';
 import { UNREADABLE } from './expressions';
 import type { Machine } from './machine';
 import type { Doubt } from './origin';
-import { marksOf, type Mark } from './path';
+import { marksOf, type Mark, type Path } from './path';
 import { attempt, GaveUp, NORMAL, Passed, PathEnded, Thrown, type Completion } from './signals';
 import type { Condition, Value } from './values';
 import { endPath, HandlerReached, noteDoubt, WalkState } from './walk-state';
@@ -39,19 +39,32 @@ export interface Route {
   travel(walk: Walk): void;
 }
 
+const ERROR_STATUSES: [RegExp, number][] = [
+  [/BadRequest|Unprocessable|NotAcceptable/i, 400],
+  [/NotFound/i, 404],
+  [/TooManyRequests|Throttler/i, 429],
+  [/ServiceUnavailable/i, 503],
+];
+
+/** The status of a library's HTTP error, where its name shows that it is not about credentials. */
+function statusOfError(error: Value): number | undefined {
+  const path = error.kind === 'opaque' ? (error.library?.path ?? '') : '';
+  return ERROR_STATUSES.find(([name]) => name.test(path))?.[1];
+}
+
 /** One anonymous request on its way. Frameworks drive it; they never decide the verdict. */
 export class Walk {
   readonly state: WalkState;
   /** The route's links and those met on the way; an ending's `step` indexes this. */
   readonly links: Link[];
-  /** The marks of the paths that got past each link. */
-  readonly passes = new Map<number, (readonly Mark[])[]>();
+  /** The paths that got past each link. */
+  readonly passes = new Map<number, Path[]>();
   /** Why the walk is incomplete, if it is. */
   gaveUp: Doubt | undefined;
 
   constructor(
     readonly machine: Machine,
-    private readonly route: Route,
+    readonly route: Route,
     supposing: boolean,
   ) {
     this.state = new WalkState(supposing);
@@ -136,7 +149,7 @@ export class Walk {
   private runLink(link: Link, index: number, code: () => boolean): Completion {
     const { machine } = this;
     const pass = (): void => {
-      this.passes.set(index, [...(this.passes.get(index) ?? []), machine.run.path.marks]);
+      this.passes.set(index, [...(this.passes.get(index) ?? []), machine.run.path]);
       machine.notePath({ denied: false, leftEarly: undefined, exitAt: undefined });
     };
     let result: boolean | Thrown;
@@ -150,6 +163,7 @@ export class Walk {
       pass();
       return NORMAL;
     }
+    if (result instanceof Thrown) machine.notePath({ status: statusOfError(result.value) });
     const { status = 0, denied, sentAt } = machine.run.path;
     if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
     if (!sentAt)

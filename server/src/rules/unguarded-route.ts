@@ -5,7 +5,7 @@ import { nestExample } from './examples';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
 
 const FOR_EVERYONE =
-  /\b(health\w*|healthz|livez?|liveness|readyz?|readiness|ping|alive|status|version|info|robots|sitemap|favicon|\w*manifest|static|assets?|logos?|icons?|docs?|swagger|openapi|well known|public|callback)\b/;
+  /\b(health\w*|healthz|livez?|liveness|readyz?|readiness|ping|alive|status|version|info|robots|sitemap|favicon|\w*manifest|static|assets?|logos?|icons?|docs?|swagger|openapi|well known|public|callback|csrf|captcha)\b/;
 
 /** Health checks, static files and plain pages are open in nearly every service. */
 function isExpectedOpen({ registration, entryPoint }: JudgedEntry): boolean {

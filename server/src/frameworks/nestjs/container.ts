@@ -21,6 +21,7 @@ import {
   type Value,
 } from '../../flow/values';
 import type { Expr } from '../../ir/nodes';
+import { lastNameIn } from '../../ir/traverse';
 import { spanText, type Span } from '../../workspace/source-file';
 import { configuredBy } from './config';
 import type { ModuleGraph, NestModule } from './modules';
@@ -139,9 +140,7 @@ export class Container {
     const isType =
       token.kind === 'class' ||
       (token.kind === 'opaque' && token.library && token.library.module !== 'globalThis');
-    return isType
-      ? this.instanceOf(token, at)
-      : unfollowed(`what is injected as ${spanText(at).split(/\s/).at(-1)}`, at);
+    return isType ? this.instanceOf(token, at) : unfollowed('a provider that was not found', at);
   }
 
   /** The token of `@Inject(token)`, if one of the decorators is that. */
@@ -156,6 +155,14 @@ export class Container {
     return undefined;
   }
 
+  /** With `@InjectRedis()` and its like, the decorator's package tells what the value is. */
+  private injectedByLibrary(decorators: readonly Expr[], scope: Scope): Value | undefined {
+    const made = decorators.map((decorator) => evaluate(this.machine, decorator, scope));
+    return made.find(
+      (value) => value.kind === 'opaque' && value.library && !libraryPath(value, '@nestjs/common'),
+    );
+  }
+
   private dependency(
     asker: ClassValue,
     scope: Scope,
@@ -166,15 +173,18 @@ export class Container {
       const at = wanted.type?.at ?? wanted.at;
       const token = this.injectedToken(wanted.decorators ?? [], scope);
       const byToken = token && this.resolve(single(machine, token), at, asker);
-      const isLibraryToken = token?.kind === 'opaque' && byToken?.kind === 'opaque';
-      if (byToken && !isLibraryToken && !(byToken.kind === 'opaque' && byToken.origin.doubt))
-        return byToken;
+      if (byToken && (byToken.kind !== 'opaque' || byToken.origin.settings)) return byToken;
       // A library may provide the token, in which case the declared type says what it is.
       const type = wanted.type && single(machine, evaluate(machine, wanted.type, scope));
-      if (type?.kind === 'class' && byToken) return byToken;
-      return type
-        ? this.resolve(type, at, asker)
-        : (byToken ?? unfollowed('an injected value of no known type', at));
+      const isLibraryType =
+        type?.kind === 'opaque' && type.library && type.library.module !== 'globalThis';
+      if (type && (isLibraryType || (type.kind === 'class' && !byToken)))
+        return this.resolve(type, at, asker);
+      return (
+        byToken ??
+        this.injectedByLibrary(wanted.decorators ?? [], scope) ??
+        unfollowed(`what is injected as ${(wanted.type && lastNameIn(wanted.type)) ?? 'this'}`, at)
+      );
     });
   }
 

@@ -1,12 +1,18 @@
 import { fieldOf } from '../../flow/fields';
 import type { Library, LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
+import { ownKeys } from '../../flow/lists';
+import { getMember } from '../../flow/members';
 import { settingValue } from '../../flow/settings';
 import {
   constant,
   heldValues,
+  isNullish,
   modelObject,
+  originOf,
   stringOf,
+  thunk,
+  withOrigin,
   TRUE,
   UNDEFINED,
   type Obj,
@@ -74,16 +80,45 @@ export function schemaDefault(
   return isFlag ? constant(text === 'true') : value;
 }
 
-function validatedEnvironment({ machine, name, args, receiver }: LibraryCall): Obj | undefined {
-  const isWhole = name === 'createEnv' || args.some((arg) => isEnvironment(arg));
-  if (!isWhole) return undefined;
+/** Settings that were gathered into an object, each unset one given its default. */
+function withDefaults(machine: Machine, given: Obj, schemas: readonly Value[], at: Span): Obj {
+  const field = (key: string): Value => {
+    const value = getMember(machine, given, key, at);
+    if (value.kind === 'object' && value.shape === 'record') {
+      return withDefaults(
+        machine,
+        value,
+        schemas.flatMap((schema) => ruleFor(machine, schema, key, at) ?? []),
+        at,
+      );
+    }
+    const fallback = isNullish(value) ? schemaDefault(machine, schemas, key, at) : undefined;
+    return fallback ? withOrigin(fallback, originOf(value)) : value;
+  };
+  return modelObject(
+    Object.fromEntries(ownKeys(given).map((key) => [key, thunk(() => field(key))])),
+  );
+}
+
+/** What a validating method gives for valid data. */
+function resultOf(method: string, data: Obj): Obj {
+  if (method === 'safeParse') return modelObject({ success: TRUE, data, output: data });
+  return method === 'validate' ? modelObject({ value: data }) : data;
+}
+
+function validatedEnvironment({ machine, name, args, receiver, at }: LibraryCall): Obj | undefined {
   const schemas = receiver ? [receiver, ...args] : args;
-  const fallback = (key: string, at: Span): Value =>
-    settingValue(key, at, schemaDefault(machine, schemas, key, at));
-  const environment = modelObject({ [ENVIRONMENT]: UNDEFINED }, { fallback });
-  if (name === 'safeParse')
-    return modelObject({ success: TRUE, data: environment, output: environment });
-  return name === 'validate' ? modelObject({ value: environment }) : environment;
+  const isWhole = name === 'createEnv' || args.some((arg) => isEnvironment(arg));
+  const [given] = args;
+  const isAssembled =
+    /^(safeParse|parse)$/.test(name) && given?.kind === 'object' && !machine.run.walk;
+  if (!isWhole)
+    return isAssembled
+      ? resultOf(name, withDefaults(machine, given, schemas.slice(0, 1), at))
+      : undefined;
+  const fallback = (key: string, readAt: Span): Value =>
+    settingValue(key, readAt, schemaDefault(machine, schemas, key, readAt));
+  return resultOf(name, modelObject({ [ENVIRONMENT]: UNDEFINED }, { fallback }));
 }
 
 function namedSetting({ args, at }: LibraryCall): Value | undefined {

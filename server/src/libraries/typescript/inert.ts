@@ -40,6 +40,7 @@ const MIDDLEWARE = [
   'express-prom-bundle',
   'xss-clean',
   'request-ip',
+  '@supercharge/request-ip',
   'response-time',
   'method-override',
   'serve-static',

@@ -5,7 +5,14 @@ import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
-import { constant, isCallable, opaque, type LibraryRef, type Value } from '../../flow/values';
+import {
+  constant,
+  deepOrigin,
+  isCallable,
+  opaque,
+  type LibraryRef,
+  type Value,
+} from '../../flow/values';
 import { noteWork } from '../../flow/walk-state';
 import { failWith, signedOut } from '../checks';
 import { lookupCheck } from '../lookups';
@@ -29,6 +36,8 @@ const DATABASES = [
   'knex',
   'objection',
   'kysely',
+  'nestjs-kysely',
+  'nestjs-knex',
   'pg',
   'postgres',
   'mysql',
@@ -99,8 +108,17 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
   const args = query.calls.slice(query.path.startsWith('()') ? 1 : 0).flatMap((call) => call.args);
   const check = machine.run.walk && !isWrite ? lookupCheck(args, at, query.module) : undefined;
   if (!check && !miss && !isWrite) return { ...result, settle: undefined };
-  if (!check)
-    return opaque(result.key, { stored: true }, { present: miss === 'rows' || miss === 'throws' });
+  if (!check) {
+    // What a query gives whoever is calling is configuration, and its value is not known.
+    const { inputs, check: absence } = deepOrigin(args);
+    const doubt =
+      inputs || absence ? undefined : { what: 'a setting that is stored', at, weak: true };
+    return opaque(
+      result.key,
+      { stored: true, doubt },
+      { present: miss === 'rows' || miss === 'throws' },
+    );
+  }
   switch (miss) {
     case 'throws':
       return failWith(machine, check);

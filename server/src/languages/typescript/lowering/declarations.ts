@@ -40,7 +40,7 @@ function lowerTypeName(context: Lowering, name: ts.EntityName): Expr {
   return { kind: 'member', object: lowerTypeName(context, name.left), key, at };
 }
 
-function lowerType(context: Lowering, type: ts.TypeNode | undefined): Expr | undefined {
+export function lowerType(context: Lowering, type: ts.TypeNode | undefined): Expr | undefined {
   if (type && (ts.isUnionTypeNode(type) || ts.isIntersectionTypeNode(type)))
     return lowerType(context, type.types[0]);
   return type && ts.isTypeReferenceNode(type) ? lowerTypeName(context, type.typeName) : undefined;

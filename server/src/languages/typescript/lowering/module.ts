@@ -3,7 +3,7 @@ import type { Expr, Stmt } from '../../../ir/nodes';
 import { namesIn } from '../../../ir/traverse';
 import type { SourceFile, Span } from '../../../workspace/source-file';
 import { Lowering } from './context';
-import { hasModifier } from './declarations';
+import { hasModifier, lowerType } from './declarations';
 import { lowerExpression } from './expressions';
 import { lowerStatement } from './statements';
 
@@ -143,6 +143,25 @@ function addStatement(context: Lowering, module: ModuleNode, node: ts.Statement)
   }
 }
 
+/** `type Db = Kysely<Tables>` makes `Db` another name for the class, unless a value has that name. */
+function addTypeAliases(context: Lowering, module: ModuleNode): void {
+  const isDeclared = (name: string): boolean =>
+    module.imports.has(name) ||
+    module.statements.some((it) => it.kind === 'declare' && namesIn(it.target).includes(name));
+  for (const node of context.tree.statements.filter(ts.isTypeAliasDeclaration)) {
+    const name = node.name.text;
+    const value = lowerType(context, node.type);
+    if (!value || isDeclared(name)) continue;
+    module.statements.push({
+      kind: 'declare',
+      target: { kind: 'name', name },
+      value,
+      at: context.span(node),
+    });
+    if (hasModifier(node, ts.SyntaxKind.ExportKeyword)) module.exports.set(name, name);
+  }
+}
+
 /** A file's top level in the intermediate form. Function bodies are lowered when first called. */
 export function lowerModule(source: SourceFile): ModuleNode {
   const known = lowered.get(source);
@@ -152,6 +171,7 @@ export function lowerModule(source: SourceFile): ModuleNode {
   const context = new Lowering(source, tree, errors);
   const module: ModuleNode = { statements: [], imports: new Map(), exports: new Map(), stars: [] };
   for (const statement of tree.statements) addStatement(context, module, statement);
+  addTypeAliases(context, module);
   const [start] = errors;
   if (start !== undefined) module.syntaxError = { source, start, end: start };
   lowered.set(source, module);

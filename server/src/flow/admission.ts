@@ -1,0 +1,68 @@
+import type { RouteFact } from './origin';
+import { marksOf } from './path';
+import { checksPassword, isSignInName, isSubmitted } from './sign-in';
+import type { Verdict } from './verdict';
+import { HANDLER, Walk } from './walk';
+import { hasMark, type Ending, type Glance } from './walk-state';
+
+/** Why an anonymous caller gets in: on purpose, by a fault, or for no stated reason. */
+
+/** The marker without which the route would be protected, found by trying the route without it. */
+function optOut({ machine, route, state }: Walk): RouteFact | undefined {
+  if (!state.sawRouteFact) return undefined;
+  const { endings } = new Walk(machine, route, true).run().state;
+  const supposed = endings.filter(
+    (ending) => hasMark(ending, 'without') && !hasMark(ending, 'bypass'),
+  );
+  const marksOn = (some: Ending[]): ReturnType<typeof marksOf<'without'>> =>
+    some.flatMap(({ path }) => marksOf(path.marks, 'without'));
+  const idle = marksOn(supposed.filter(({ kind }) => kind === 'admitted'));
+  const facts = marksOn(supposed.filter(({ kind, path }) => kind === 'refused' && path.denied))
+    .filter(({ id }) => !idle.some((mark) => mark.id === id))
+    .map((mark) => mark.fact);
+  return facts.find((fact) => fact.kind === 'decorator') ?? facts[0];
+}
+
+/** A credential that a caller must send, and that may be anything. */
+function unverifiedCredential({ state, passes }: Walk): Glance | undefined {
+  const checks = [...state.checks.values()];
+  const isDemanded = ({ step }: Glance): boolean =>
+    state.endings.some((it) => it.kind === 'refused' && it.path.denied && it.step >= step);
+  const isUnchecked = ({ step }: Glance): boolean =>
+    !checks.some((check) => check.step === step && check.credential !== 'identity');
+  // Whatever else a guard checks, a made-up credential passes it and a missing one does not.
+  const isAllThatPasses = ({ step, fact }: Glance): boolean =>
+    passes
+      .get(step)
+      ?.every(({ facts }) =>
+        facts.some((it) => it.key === fact?.key && it.choice === fact.choice),
+      ) === true;
+  return state.glances.findLast(
+    (glance) =>
+      !isSubmitted({ inputs: [glance.input] }) &&
+      isDemanded(glance) &&
+      (isUnchecked(glance) || isAllThatPasses(glance)),
+  );
+}
+
+export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Verdict {
+  const { walk } = base;
+  const { lapse } = admitted.path;
+  if (lapse) return { ...base, access: 'open', lapse };
+  const marker = optOut(walk);
+  if (marker) return { ...base, access: 'public', intent: marker };
+
+  const checks = [...walk.state.checks.values()].filter((check) => check.byDefault);
+  // Middleware that looks up the user for a whole app says nothing about one route.
+  const own = checks.filter((check) => !walk.links[check.step]?.isGlobal);
+  const isGuardOptional = own.some((check) => check.step !== HANDLER);
+  if (isSignInName(name) && !isGuardOptional)
+    return { ...base, access: 'public', intent: 'sign-in' };
+
+  const unverified = unverifiedCredential(walk);
+  if (unverified) return { ...base, access: 'open', unverified };
+  if (checksPassword(checks)) return { ...base, access: 'public', intent: 'sign-in' };
+  return own.length > 0
+    ? { ...base, access: 'public', intent: 'optional auth' }
+    : { ...base, access: 'open' };
+}

@@ -1,0 +1,36 @@
+import { wordsOf } from './credentials';
+import type { Check } from './origin';
+
+/** Sign-in, sign-up and reset routes are public: checking a password or a one-time token is their work. */
+
+const SIGN_IN =
+  /\b(log ?(in|on|out)|sign ?(in|up|on|out)|regist(er|ration)|forgot(ten)?|password reset|reset password|recover|magic link|oauth2?|oidc|sso|saml|webauthn|passkeys?|(verify|confirm|resend) (e ?mail|code|otp|account)|e ?mail (confirm|verif)\w*|refresh tokens?|authenticate)\b|\bauth(entication)?\b(?! (me|user|profile|sessions?|devices?)\b)/;
+const REDEEMS = /\b(invit|unsubscri|activat|verif|confirm|reset|refresh|callback|token)/;
+
+/** Whether an entry point's public name says that it is part of signing in or up. */
+export function isSignInName(name: string): boolean {
+  return SIGN_IN.test(wordsOf(name));
+}
+
+/** A check of something that the caller submits, not of a credential sent with each request. */
+export function isSubmitted({ inputs = [] }: Pick<Check, 'inputs'>): boolean {
+  return (
+    inputs.length > 0 && inputs.every(({ place }) => ['body', 'query', 'param'].includes(place))
+  );
+}
+
+export function checksPassword(checks: readonly Check[]): boolean {
+  return checks.some((check) => check.credential === 'password' && isSubmitted(check));
+}
+
+/** Whether the checks that a handler makes are those of signing in, or of redeeming a link. */
+export function redeemsSubmission(name: string, checks: readonly Check[]): boolean {
+  if (!checks.every(isSubmitted)) return false;
+  const isOneTime = ({ credential, inputs = [] }: Check): boolean =>
+    credential === 'token' && inputs.every((input) => input.place !== 'query');
+  return (
+    isSignInName(name) ||
+    REDEEMS.test(wordsOf(name)) ||
+    (checks.length > 0 && checks.every(isOneTime))
+  );
+}
