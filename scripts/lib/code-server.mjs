@@ -71,6 +71,13 @@ function environment(extra) {
   return { ...Object.fromEntries(inherited), EXTENSIONS_GALLERY: '{}', ...extra };
 }
 
+/** Gives a new profile its first settings, and leaves those of a used one alone. */
+export function createProfile(profile, settings) {
+  const file = path.join(profile, 'data/User/settings.json');
+  mkdirSync(path.dirname(file), { recursive: true });
+  if (!existsSync(file)) writeFileSync(file, JSON.stringify(settings, undefined, 2));
+}
+
 export function installExtension(profile, vsix) {
   const args = [entry, ...profileFlags(profile), '--install-extension', vsix, '--force'];
   run(process.execPath, args, { env: environment(), stdio: ['ignore', 'ignore', 'inherit'] });
