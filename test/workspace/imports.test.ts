@@ -73,6 +73,11 @@ describe('tsconfig', () => {
   });
 });
 
+it('resolves a bundler alias by convention, where only one file can be meant', () => {
+  const resolve = resolver({ 'package.json': {}, ...emptyFiles('src/a.ts', 'src/b.ts', 'b.ts') });
+  expect(['~/a', '@/a', '@/b'].map(resolve)).toEqual(['src/a.ts', 'src/a.ts', undefined]);
+});
+
 describe('packages', () => {
   it.each([
     [{ main: 'dist/index.js' }, '', 'src/index.ts'],

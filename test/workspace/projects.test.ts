@@ -104,6 +104,18 @@ replace a.io/three v1.0.0 => ../three`,
     ).toEqual(['repo @ typescript application']);
   });
 
+  it('tells a service called vendor from vendored packages', () => {
+    const files = {
+      'a/package.json': {},
+      'a/vendor/x/package.json': {},
+      'vendor/package.json': {},
+    };
+    expect(projects(files)).toEqual([
+      'a @a typescript application',
+      'vendor @vendor typescript application',
+    ]);
+  });
+
   it('gives namesakes different names, across roots too', () => {
     const files = { 'a/api/package.json': {}, 'b/api/package.json': {}, 'b/api/go.mod': '' };
     const names = (options) => projects(files, options).map((line) => line.split(' @')[0]);
@@ -117,13 +129,14 @@ describe('own files', () => {
     ...['src/routes/api/test.tsx', 'app/api/test/route.ts', 'src/app/build/page.tsx'],
     ...['app/.well-known/jwks/route.ts', 'src/vendor/vendor.service.ts', 'src/build/run.ts'],
     ...['src/tests/tests.controller.ts', 'src/latest.ts', 'pages/api/mocks/list.ts'],
+    ...['src/third-party/stripe.ts', 'app/api/testdata/route.ts'],
   ])('include %s', (file) => expect(ownFiles(emptyFiles(file))).toEqual([file]));
 
   it.each([
     ...['a.test.ts', 'src/a.e2e-spec.ts', 'src/a.stories.tsx', 'src/a.d.ts', 'src/a_pb.ts'],
     ...['test/a.controller.ts', 'src/test/util.ts', 'app/x/__tests__/a.ts', 'dist/a.js'],
     ...['public/vendor/a.js', 'src/generated/a.ts', '.storybook/main.ts', 'node_modules/a/a.js'],
-    'src/routes/users.test.ts',
+    ...['src/routes/users.test.ts', 'third_party/a.js', 'api/mocks/a.go', '_examples/a.go'],
   ])('leave out %s', (file) => expect(ownFiles(emptyFiles(file))).toEqual([]));
 
   it('include a flat file route whose last segment is "test"', () => {

@@ -8,14 +8,15 @@ export function languageOf(file: string): Language | undefined {
 }
 
 /** No feature is ever called this. */
-const NEVER_OWN = /^(__\w+__|testdata|third[_-]?party|\.(?!well-known$|server$|client$).*)$/;
+const NEVER_OWN = /^(__\w+__|\.(?!well-known$|server$|client$).*)$/;
 
 /** A feature may be called `build` or `vendor`, so these count only at the top of a project. */
-const NOT_OWN_AT_TOP = /^(dist|build|out|coverage|vendor|storybook-static|specs?|playwright)$/;
+const NOT_OWN_AT_TOP =
+  /^(dist|build|out|coverage|vendor|third[_-]?party|storybook-static|specs?|playwright)$/;
 
 /** These count at any depth, except where a folder's name is part of a URL. */
 const NOT_OWN_OUTSIDE_ROUTES =
-  /^(tests?|e2e|cypress|mocks?|fixtures|test[-_]?(utils?|helpers?)|generated|.+-e2e)$/;
+  /^(tests?|testdata|e2e|cypress|mocks?|fixtures|test[-_]?(utils?|helpers?)|generated|.+-e2e)$/;
 
 const ROUTE_FOLDER = /^(app|pages|routes|api)$/;
 const ASSET_FOLDER = /^(public|static|assets|wwwroot)$/;
@@ -48,10 +49,16 @@ export function isOwnCode(
 ): boolean {
   const folders = relativeFile.split('/');
   const name = folders.pop() ?? '';
+  if (name.endsWith('.go') && folders.some(isForeignGoFolder)) return false;
   if (NOT_OWN_FILE.test(name) || isForeignFolder(folders, FEATURE_FILE.test(name))) return false;
   // In a flat route tree, `api.test.ts` serves /api/test.
   if (TEST_FILE.test(name)) return folders.includes('routes') && testText(exportsFileRoute);
   return !testText(hasGeneratedHeader);
+}
+
+/** Go has no routes by folder, and its tools pass over a folder that starts with `_`. */
+function isForeignGoFolder(name: string): boolean {
+  return name.startsWith('_') || NOT_OWN_OUTSIDE_ROUTES.test(name);
 }
 
 function exportsFileRoute(text: string): boolean {

@@ -66,8 +66,18 @@ export class ImportResolver {
     return (
       first(this.aliases.candidates(specifier, folder), (path) => this.asPath(path)) ??
       this.fromManifest(specifier, folder) ??
-      this.fromPackage(specifier, folder)
+      this.fromPackage(specifier, folder) ??
+      this.fromConvention(specifier, folder)
     );
+  }
+
+  /** No package can be called `@` or `~`, so these are aliases that a bundler sets up. */
+  private fromConvention(specifier: string, folder: string): string | undefined {
+    if (!/^[@~]\//.test(specifier)) return undefined;
+    const found = ['src', 'app', '.'].flatMap(
+      (base) => this.asPath(joinPath(folder, base, specifier.slice(2))) ?? [],
+    );
+    return found.length === 1 ? found[0] : undefined;
   }
 
   /** The nearest manifest's `imports`, or the `_moduleAliases` of the module-alias package. */

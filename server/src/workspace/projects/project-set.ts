@@ -68,7 +68,10 @@ export class ProjectSet {
     };
     const manifestFolders = files.filter((file) => MANIFEST.test(file)).map(dirname);
     for (const folder of manifestFolders.sort((a, b) => a.length - b.length)) {
-      if (!isForeign(folder)) tops.set(folder, folder);
+      // Vendored packages lie below such a folder. One with its own manifest is a vendors' portal.
+      if (basename(folder) === 'vendor' ? !isForeign(dirname(folder)) : !isForeign(folder)) {
+        tops.set(folder, folder);
+      }
     }
     const foreign = new Set([...new Set(files.map(dirname))].filter(isForeign));
     return files.filter((file) => !foreign.has(dirname(file)));
