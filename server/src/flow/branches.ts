@@ -138,7 +138,11 @@ export function conditionOf(tested: Value, at: Span): boolean | Condition {
 export function holds(machine: Machine, { byDefault, origin, at }: Condition): boolean {
   if (!machine.run.tape) return byDefault !== false;
   if (byDefault !== undefined)
-    return isTrue(machine, constant(byDefault, { settings: origin.settings }), at);
+    return isTrue(
+      machine,
+      constant(byDefault, { settings: origin.settings, route: origin.route }),
+      at,
+    );
   const doubt = { what: 'a condition in the set-up', at };
   return suppose(machine, `holds ${spanKey(at)}`, { doubt });
 }

@@ -22,6 +22,7 @@ export interface Binding {
   routes: RouteInfo[];
   controllers: Value[];
   exclusions: RouteInfo[];
+  excludedAt?: Span;
   conditions: Condition[];
   at: Span;
 }
@@ -29,9 +30,11 @@ export interface Binding {
 function consumerFor(machine: Machine, bindings: Binding[], outer: Condition[]): Value {
   const infosIn = ({ args, at }: Call): RouteInfo[] =>
     args.filter((arg) => arg.kind !== 'class').flatMap((arg) => routeInfosIn(machine, arg, at));
-  const proxy = (middleware: Attached[], exclusions: RouteInfo[]): Value =>
+  const proxy = (middleware: Attached[], exclusions: RouteInfo[], excludedAt?: Span): Value =>
     modelObject({
-      exclude: native((call) => proxy(middleware, [...exclusions, ...infosIn(call)])),
+      exclude: native((call) =>
+        proxy(middleware, [...exclusions, ...infosIn(call)], call.argSpans?.[0]),
+      ),
       forRoutes: native((call) => {
         const controllers = call.args
           .flatMap((arg) => listed(arg))
@@ -43,6 +46,7 @@ function consumerFor(machine: Machine, bindings: Binding[], outer: Condition[]):
           routes: infosIn(call),
           controllers,
           exclusions,
+          excludedAt,
           conditions,
           at: call.at,
         });
@@ -122,7 +126,16 @@ export function bindingFor(
     coverage(app, info, route, info.method === undefined),
   );
   if (binding.controllers.includes(handler.owner)) covered.push('yes');
-  if (excluded.includes('yes') || covered.every((each) => each === 'no')) return undefined;
+  if (covered.every((each) => each === 'no')) return undefined;
+  if (excluded.includes('yes')) {
+    const at = binding.excludedAt ?? binding.at;
+    const exemption = {
+      byDefault: false,
+      origin: { route: { kind: 'allowlist', name: 'excluded routes', at } },
+      at,
+    } as const;
+    return { conditions: [...binding.conditions, exemption], mount: '' };
+  }
 
   const isCertain = covered.includes('yes') && !excluded.includes('maybe');
   const unsure = isCertain ? [] : [{ byDefault: undefined, origin: {}, at: binding.at }];

@@ -1,6 +1,6 @@
 import { isTrue, single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
-import { choose } from '../../flow/explore';
+
 import { fieldOf, listed } from '../../flow/fields';
 import { newObject, read, write } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
@@ -90,6 +90,12 @@ function presented(kind: string, request: Value, at: Span): Value[] | undefined 
   return kind === 'custom' ? [request] : undefined;
 }
 
+/** Forks on whether the caller sends a made-up credential or none. */
+function isSent(machine: Machine, presentedValues: readonly Value[], at: Span): boolean {
+  const credential = presentedValues.at(-1);
+  return credential?.kind === 'opaque' && isTrue(machine, { ...credential, present: false }, at);
+}
+
 function readAttempt(machine: Machine, outcome: Obj, check: Check): Attempt {
   const [user, error, passed] = ['user', 'error', 'passed'].map((key) =>
     read(machine, outcome, key, check.at),
@@ -146,7 +152,7 @@ export function runStrategy(
   if (strategy?.custom) return runCustom(machine, strategy.custom, request, check);
   if (/^(anonym|dummy|mock)/.test(kind))
     return { user: constant(undefined, { check }), passed: true };
-  if (!args || !strategy.verify || (kind !== 'custom' && choose(machine, 2) === 1)) {
+  if (!args || !strategy.verify || (kind !== 'custom' && !isSent(machine, args, strategy.at))) {
     noteDenial(machine, check);
     return { user: constant(false, { check }) };
   }
