@@ -23,6 +23,8 @@ export interface Registration extends Route {
   at: Span;
   /** A page or a static file: open to all without that being worth a warning. */
   isContent?: boolean;
+  /** For an RPC: where its server is created, and whether either side streams. */
+  rpc?: { server: Span; isStream: boolean };
 }
 
 /** The project's own files whose text matches. This is how most files escape being parsed. */
