@@ -2,6 +2,7 @@ import { wordsOf } from '../flow/credentials';
 import { entryLabel, type EntryPoint } from '../model/entry-point';
 import { locationOf } from '../model/location';
 import { nestExample } from './examples';
+import { explainedByServer } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
 
 const FOR_EVERYONE =
@@ -80,11 +81,13 @@ export const unguardedRoute: Rule = {
   check({ entries, requiresAuth }) {
     const all = entries.map((entry) => entry.entryPoint);
     const guarded = all.filter((entry) => entry.access === 'protected');
+    const explained = explainedByServer(entries);
     // A check that fails to stop the caller has a finding of its own.
     const open = entries
       .filter(
         (entry) =>
           entry.entryPoint.access === 'open' &&
+          !explained.has(entry) &&
           !entry.verdict.lapse &&
           !entry.verdict.unverified &&
           !isExpectedOpen(entry),

@@ -31,7 +31,9 @@ export interface RouteInfo {
 }
 
 export interface Microservice {
+  at: Span;
   packages: string[];
+  credentials?: Value;
   /** The guards of `useGlobalGuards` that apply; absent if no global guard does, not even `APP_GUARD`. */
   guards?: Attached[];
 }
@@ -88,19 +90,19 @@ export function routeInfosIn(machine: Machine, value: Value | undefined, at: Spa
 
 export function attachedIn({ machine, args, argSpans, at }: Call, from = 0): Attached[] {
   const outer: Condition[] = currentConditions(machine);
-  return args
-    .slice(from)
-    .flatMap((arg, index) =>
-      listed(arg).map(({ value, conditions }) => ({
-        value,
-        conditions: [...outer, ...conditions],
-        at: argSpans?.[from + index] ?? at,
-      })),
-    );
+  return args.slice(from).flatMap((arg, index) =>
+    listed(arg).map(({ value, conditions }) => ({
+      value,
+      conditions: [...outer, ...conditions],
+      at: argSpans?.[from + index] ?? at,
+    })),
+  );
 }
 
-function packagesOf(machine: Machine, options: Value | undefined, at: Span): string[] {
-  return textsIn(fieldOf(machine, fieldOf(machine, options, 'options', at), 'package', at));
+function microserviceOf(machine: Machine, options: Value | undefined, at: Span): Microservice {
+  const option = (key: string): Value | undefined =>
+    fieldOf(machine, fieldOf(machine, options, 'options', at), key, at);
+  return { at, packages: textsIn(option('package')), credentials: option('credentials') };
 }
 
 type Methods = Record<string, (call: Call) => Value | void>;
@@ -190,7 +192,7 @@ function applicationObject(app: Application): Value {
     connectMicroservice: ({ machine, args: [options, hybrid], at }) => {
       const inherits = fieldOf(machine, hybrid, 'inheritAppConfig', at);
       const guards = inherits?.kind === 'constant' && inherits.value ? [...app.guards] : undefined;
-      app.microservices.push({ packages: packagesOf(machine, options, at), guards });
+      app.microservices.push({ ...microserviceOf(machine, options, at), guards });
       return facade({});
     },
     init: () => {
@@ -205,7 +207,7 @@ function applicationObject(app: Application): Value {
 function create({ machine, name, args: [root = UNDEFINED, options], at }: LibraryCall): Value {
   const app = new Application(machine, root, at, name === 'create');
   if (name === 'createMicroservice')
-    app.microservices.push({ packages: packagesOf(machine, options, at), guards: app.guards });
+    app.microservices.push({ ...microserviceOf(machine, options, at), guards: app.guards });
   if (name !== 'createApplicationContext') machine.state(Applications).all.push(app);
   return promiseOf(machine, () => applicationObject(app));
 }

@@ -3,12 +3,13 @@ import { fieldOf } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import { stringOf, type ClassValue, type Condition } from '../../flow/values';
 import { Modules } from '../../languages/typescript/modules';
-import { filesMatching, type Registration } from '../framework';
+import type { Registration } from '../framework';
 import { linkFor, runMiddleware } from '../node-http/middleware';
 import { newRequest } from '../node-http/request';
 import { newResponse } from '../node-http/response';
 import { displayPath, joinPath, patternCovers } from '../paths';
 import type { Application } from './application';
+import { grpcMethodOf, handshakeOf } from './grpc';
 import { handlersOf, httpRoutesOf, messageOf, type Handler, type HttpRoute } from './handlers';
 import { bindingFor, bindingsOf, type Binding } from './middleware';
 import {
@@ -135,21 +136,17 @@ export class EntryPoints {
     };
 
     if (transport === 'grpc') {
-      const service = stringOf(first) ?? handler.owner.name;
-      const method = stringOf(second) ?? handler.name;
-      const [microservice] = app.microservices.toSorted(
-        (a, b) => b.packages.length - a.packages.length,
+      const { path, microservice, rpc } = grpcMethodOf(
+        machine,
+        app,
+        stringOf(first) ?? handler.owner.name,
+        stringOf(second) ?? handler.name,
       );
-      const name = [this.packageOf(service) ?? microservice?.packages[0], service]
-        .filter(Boolean)
-        .join('.');
-      const guards = microservice?.guards ? globalGuards(machine, app, microservice.guards) : [];
-      return register(
-        'rpc',
-        `/${name}/${method.charAt(0).toUpperCase()}${method.slice(1)}`,
-        'rpc',
-        guards,
-      );
+      const ahead = [
+        ...handshakeOf(machine, microservice),
+        ...(microservice?.guards ? globalGuards(machine, app, microservice.guards) : []),
+      ];
+      return register('rpc', path, 'rpc', ahead).map((registration) => ({ ...registration, rpc }));
     }
     if (transport === 'ws') {
       return register(
@@ -182,24 +179,6 @@ export class EntryPoints {
         : []),
       ...(major >= 12 ? this.guards : []),
     ];
-  }
-
-  private packageOf(service: string): string | undefined {
-    const { machine } = this;
-    const protos = machine.workspace.files().filter((file) => file.endsWith('.proto'));
-    const declaring = filesMatching(
-      machine,
-      new RegExp(`\\bservice\\s+${service.replace(/\W/g, '')}\\b`),
-      protos,
-    );
-    const packages = declaring.flatMap(
-      ({ text }) => /^\s*package\s+([\w.]+)/m.exec(text)?.[1] ?? [],
-    );
-    return (
-      packages.find((name) =>
-        this.app.microservices.some((each) => each.packages.includes(name)),
-      ) ?? packages[0]
-    );
   }
 
   private onAdapter(): Registration[] {

@@ -22,6 +22,7 @@ import { callerValue } from '../../libraries/typescript/credential-parsers';
 import { next } from '../node-http/middleware';
 import { inputs, newRequest, unsetProperty } from '../node-http/request';
 import { newResponse } from '../node-http/response';
+import { incomingMetadata } from '../rpc/node-metadata';
 import type { Handler } from './handlers';
 
 /** What Nest hands to guards and handlers for one anonymous call. */
@@ -40,19 +41,6 @@ function getters(machine: Machine, values: Record<string, Value>): Obj {
   return newObject(
     machine,
     Object.fromEntries(Object.entries(values).map(([name, value]) => [name, native(() => value)])),
-  );
-}
-
-/** gRPC metadata: each key has a list of values. */
-function rpcMetadata(machine: Machine): Obj {
-  const get = native(({ args }) =>
-    callerValue({ place: 'header', name: stringOf(args[0]) ?? '' }, { present: true }),
-  );
-  const origin = { inputs: [{ place: 'request' as const }] };
-  return newObject(
-    machine,
-    { get, getMap: native(() => inputs('header')) },
-    { origin, fallback: (key, at) => unsetProperty(machine, 'metadata', key, at) },
   );
 }
 
@@ -95,7 +83,7 @@ export function newExchange(
     );
   const argsByType: Record<ContextType, () => Value[]> = {
     http: () => [request, response, next],
-    rpc: () => [data, rpcMetadata(machine)],
+    rpc: () => [data, incomingMetadata(machine)],
     ws: () => [request, data],
     graphql: () => [UNDEFINED, data, graphql(), opaque('info', {}, { present: true })],
   };
