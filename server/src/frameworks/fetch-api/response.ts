@@ -14,7 +14,7 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
-import { isSignInName } from '../../flow/verdict';
+import { isSignInName } from '../../flow/sign-in';
 import { noteDoubt, noteResponse } from '../../flow/walk-state';
 import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import type { Span } from '../../workspace/source-file';
