@@ -9,8 +9,8 @@ import { hasMark, type Ending, type Glance } from './walk-state';
 
 /** The marker without which the route would be protected, found by trying the route without it. */
 function optOut({ machine, route, state }: Walk): RouteFact | undefined {
-  if (!state.sawRouteFact) return undefined;
-  const { endings } = new Walk(machine, route, true).run().state;
+  if (!state.routeFactsIn) return undefined;
+  const { endings } = new Walk(machine, route, state.routeFactsIn).run().state;
   const supposed = endings.filter(
     (ending) => hasMark(ending, 'without') && !hasMark(ending, 'bypass'),
   );

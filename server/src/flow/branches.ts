@@ -69,7 +69,9 @@ function departs(machine: Machine, settings: readonly Setting[], at: Span): bool
 /** Forks off a path on which the route lacks the marker that this value comes from. */
 function lacksMarker(machine: Machine, { route }: Origin, at: Span): boolean {
   const { walk, path } = machine.run;
-  if (route && walk) walk.sawRouteFact = true;
+  if (route && walk && walk.routeFactsIn !== 'handler') {
+    walk.routeFactsIn = walk.inHandler ? 'handler' : 'chain';
+  }
   if (!route || !walk?.supposing || marksOf(path.marks, 'without').length > 0) return false;
   if (choose(machine, 2) === 0) return false;
   const fact = { ...route, at: route.at ?? at };

@@ -128,7 +128,7 @@ export function joinWrites(machine: Machine, sides: readonly Side[], firstLocalI
   for (const side of sides) {
     for (const write of side.writes) {
       const id = `${write.holder.id}.${write.key}`;
-      const cell = cells.get(id) ?? { write, bySide: new Map() };
+      const cell = { write, bySide: cells.get(id)?.bySide ?? new Map<Side, Write>() };
       cells.set(id, cell);
       cell.bySide.set(side, write);
     }

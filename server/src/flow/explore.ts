@@ -23,27 +23,35 @@ export function once<T>(machine: Machine, create: () => T): T {
   return machine.run.tape ? machine.run.tape.once(create) : create();
 }
 
-/** Runs every path through some code, undoing each. */
-export function explore(machine: Machine, code: () => Completion): Outcome[] {
+/**
+ * Runs every path through some code, undoing each. With `keepsOnlyPath`, code that does not fork
+ * is left as it ended, which is by far the commonest case.
+ */
+export function explore(
+  machine: Machine,
+  code: () => Completion,
+  keepsOnlyPath = false,
+): Outcome[] {
   const { run } = machine;
   const { tape: outerTape, path: start } = run;
   const position = run.journal.position;
   const tape = new Tape();
   const outcomes: Outcome[] = [];
-  const record = (end: Outcome['end']): void => {
-    outcomes.push({ end, path: run.path, writes: run.journal.writesSince(position) });
-  };
   do {
+    let end: Outcome['end'] | undefined;
     run.tape = tape;
     try {
-      record(code());
+      end = code();
     } catch (signal) {
-      if (signal instanceof Thrown || signal instanceof Passed) record(signal);
+      if (signal instanceof Thrown || signal instanceof Passed) end = signal;
       else if (!(signal instanceof PathEnded)) throw signal;
     } finally {
-      run.journal.rollBack(position);
-      run.path = start;
       run.tape = outerTape;
+      if (end) outcomes.push({ end, path: run.path, writes: run.journal.writesSince(position) });
+      if (!end || !keepsOnlyPath || tape.hasForked) {
+        run.journal.rollBack(position);
+        run.path = start;
+      }
     }
   } while (tape.advance());
   return outcomes;
@@ -59,13 +67,14 @@ export function explore(machine: Machine, code: () => Completion): Outcome[] {
 export function merged(machine: Machine, code: () => Completion): Completion {
   const { run } = machine;
   if (!run.tape) return code();
+  const position = run.journal.position;
   const outcomes = run.tape.once(() => {
     const firstLocalId = nextId();
-    return mergeOutcomes(explore(machine, code), firstLocalId);
+    return mergeOutcomes(explore(machine, code, true), firstLocalId);
   });
   const outcome = outcomes.length > 0 ? outcomes[choose(machine, outcomes.length)] : undefined;
   if (!outcome) throw new PathEnded();
-  run.journal.apply(outcome.writes);
+  if (run.journal.position === position) run.journal.apply(outcome.writes);
   run.path = outcome.path;
   if (outcome.end instanceof Thrown || outcome.end instanceof Passed) throw outcome.end;
   return outcome.end;

@@ -7,38 +7,37 @@ export interface Write {
   slot: Slot | undefined;
 }
 
-function store({ holder, key, slot }: Write): void {
+function store(holder: Holder, key: string, slot: Slot | undefined): void {
   if (slot === undefined) holder.cells.delete(key);
   else holder.cells.set(key, slot);
 }
 
 /** Records writes, so that one branch can be undone before another is tried. */
 export class Journal {
-  private readonly undo: Write[] = [];
+  private readonly log: (Write & { previous: Slot | undefined })[] = [];
 
   get position(): number {
-    return this.undo.length;
+    return this.log.length;
   }
 
   write(holder: Holder, key: string, slot: Slot | undefined): void {
-    this.undo.push({ holder, key, slot: holder.cells.get(key) });
-    store({ holder, key, slot });
+    this.log.push({ holder, key, slot, previous: holder.cells.get(key) });
+    store(holder, key, slot);
   }
 
   apply(writes: readonly Write[]): void {
     for (const { holder, key, slot } of writes) this.write(holder, key, slot);
   }
 
-  /** The present content of each cell written since a position. */
+  /** In order, so a later write to a cell overrides an earlier one. */
   writesSince(position: number): Write[] {
-    const writes = new Map<string, Write>();
-    for (const { holder, key } of this.undo.slice(position)) {
-      writes.set(`${holder.id}.${key}`, { holder, key, slot: holder.cells.get(key) });
-    }
-    return [...writes.values()];
+    return this.log.slice(position);
   }
 
   rollBack(position: number): void {
-    if (position < this.undo.length) this.undo.splice(position).reverse().forEach(store);
+    while (this.log.length > position) {
+      const last = this.log.pop();
+      if (last) store(last.holder, last.key, last.previous);
+    }
   }
 }

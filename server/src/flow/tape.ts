@@ -7,9 +7,11 @@ type Entry = { choice: number; count: number } | { value: unknown };
 export class Tape {
   private readonly entries: Entry[] = [];
   private position = 0;
+  hasForked = false;
 
   choose(count: number): number {
     if (count === 1) return 0;
+    this.hasForked = true;
     const entry = (this.entries[this.position++] ??= { choice: 0, count });
     if (!('choice' in entry)) throw new Error('a replayed path took another course');
     return entry.choice;

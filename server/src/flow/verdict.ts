@@ -140,7 +140,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
 
 /** Sends an anonymous request to an entry point, and says what came of it. */
 export function judge(machine: Machine, route: Route, name: string): Verdict {
-  const walk = new Walk(machine, route, false).run();
+  const walk = new Walk(machine, route).run();
   keepComparisons(walk);
   const { endings, checks } = walk.state;
   const base: Verdict = { access: 'unknown', walk, checks: [...checks.values()], bypasses: [] };

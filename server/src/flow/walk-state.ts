@@ -38,21 +38,34 @@ export class WalkState {
   /** The marks that the path had on reaching the handler; unset ahead of it. */
   handlerMarks: readonly Mark[] | undefined;
   stepLimit = 0;
-  /** Some branch turned on the route's metadata, path or method. */
-  sawRouteFact = false;
+  /** How far into the request a branch has turned on the route's metadata, path or method. */
+  routeFactsIn: 'chain' | 'handler' | undefined;
+  /** The step at which the handler first turned to a credential. */
+  attentiveSince: number | undefined;
 
-  /** With `supposing`, paths also try the route without each of its markers. */
-  constructor(readonly supposing: boolean) {}
+  /** With `supposing`, paths also try the route without each of its markers, that far in. */
+  constructor(readonly supposing?: WalkState['routeFactsIn']) {}
 
   get inHandler(): boolean {
     return this.handlerMarks !== undefined;
   }
 }
 
+const STEPS_FOR_A_CHECK = 5_000;
+
+/** Gives a handler that has turned to a credential the steps to finish its check. */
+function noteCredentialUse({ run }: Machine): void {
+  const { walk, steps } = run;
+  if (!walk?.inHandler) return;
+  walk.attentiveSince ??= steps;
+  walk.stepLimit = Math.max(walk.stepLimit, walk.attentiveSince + STEPS_FOR_A_CHECK);
+}
+
 /** Records that a credential check has failed on this path. */
 export function noteDenial(machine: Machine, check: Check): void {
   const { walk } = machine.run;
   if (!walk) return;
+  noteCredentialUse(machine);
   const key = `${walk.step} ${check.credential} ${spanKey(check.at)}`;
   const byDefault = !machine.run.path.marks.some(({ kind }) => kind === 'bypass');
   if (!walk.checks.get(key)?.byDefault)
@@ -62,6 +75,7 @@ export function noteDenial(machine: Machine, check: Check): void {
 
 export function noteGlance(machine: Machine, input: CallerInput, at: Span, fact?: Fact): void {
   const { walk } = machine.run;
+  noteCredentialUse(machine);
   walk?.glances.push({ input, at, step: walk.step, fact });
 }
 
@@ -84,7 +98,7 @@ export function noteDoubt(
 export function endPath(machine: Machine, kind: Ending['kind']): never {
   const { walk, path } = machine.run;
   walk?.endings.push({ kind, path, step: walk.step });
-  const addsNothing = walk?.handlerMarks?.length === path.marks.length;
+  const addsNothing = walk?.handlerMarks?.length === path.marks.length && !walk.supposing;
   throw kind === 'admitted' && addsNothing ? new HandlerReached() : new PathEnded();
 }
 

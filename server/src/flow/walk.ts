@@ -10,7 +10,8 @@ import type { Condition, Value } from './values';
 import { endPath, HandlerReached, noteDoubt, WalkState } from './walk-state';
 
 const CHAIN_STEPS = 60_000;
-const HANDLER_STEPS = 4_000;
+/** The top of a handler. It gets more steps once it turns to a credential. */
+const HANDLER_STEPS = 500;
 
 /** A guard, middleware or interceptor as a framework attaches it. */
 export interface Link {
@@ -65,7 +66,7 @@ export class Walk {
   constructor(
     readonly machine: Machine,
     readonly route: Route,
-    supposing: boolean,
+    supposing?: WalkState['supposing'],
   ) {
     this.state = new WalkState(supposing);
     this.links = [...route.links];
@@ -93,6 +94,7 @@ export class Walk {
   handler(code: () => boolean): never {
     const { machine, state } = this;
     const { run } = machine;
+    if (state.supposing === 'chain') endPath(machine, 'admitted');
     const { lapse, sentAt, status = 0 } = run.path;
     const isRefusalIgnored = sentAt && (status === 401 || status === 403);
     machine.notePath({
@@ -112,6 +114,7 @@ export class Walk {
       else if (!(signal instanceof HandlerReached)) throw signal;
     } finally {
       state.handlerMarks = undefined;
+      state.attentiveSince = undefined;
       state.stepLimit = CHAIN_STEPS;
     }
     const isSettled = state.endings.some(
