@@ -8,6 +8,7 @@ import { newUrl } from './url';
 
 /** The Fetch API, which Next.js, TanStack Start, Hono and tRPC share. It has no entry points. */
 
+export { callHandler, mergedContext } from './handlers';
 export { isFetchRequest, newFetchRequest } from './request';
 export { isFetchResponse, newFetchResponse, redirect, respond, sendResult } from './response';
 export { pathOfAddress, routeHref, routeUrl } from './url';

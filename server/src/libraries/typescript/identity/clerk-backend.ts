@@ -1,10 +1,18 @@
 import { fieldOf, listed } from '../../../flow/fields';
 import { newObject } from '../../../flow/heap';
-import type { Library, LibraryCall, LibraryModel } from '../../../flow/library';
+import type { Library, LibraryModel } from '../../../flow/library';
 import type { Machine } from '../../../flow/machine';
 import type { Check } from '../../../flow/origin';
 import { promiseOf } from '../../../flow/promises';
-import { constant, native, opaque, stringOf, type Obj, type Value } from '../../../flow/values';
+import {
+  constant,
+  native,
+  opaque,
+  stringOf,
+  type Call,
+  type Obj,
+  type Value,
+} from '../../../flow/values';
 import { rejecting, signedOut } from '../../checks';
 import { asyncSessionReader, managementCall, nobody } from './provider';
 
@@ -20,7 +28,7 @@ const TOKEN_TYPES: Record<string, string> = {
 };
 
 /** `acceptsToken` changes which credential is wanted. Not even `'any'` admits a caller with none. */
-export function acceptedCheck(check: Check, { machine, args, at }: LibraryCall): Check {
+export function acceptedCheck(check: Check, { machine, args, at }: Call): Check {
   const options = args.findLast((arg) => arg.kind === 'object' && arg.cells.has('acceptsToken'));
   const [type] = listed(fieldOf(machine, options, 'acceptsToken', at));
   return { ...check, credential: TOKEN_TYPES[stringOf(type?.value) ?? ''] ?? check.credential };

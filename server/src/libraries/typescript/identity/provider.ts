@@ -1,11 +1,14 @@
-import { isTrue } from '../../../flow/branches';
+import { callMethod } from '../../../flow/calls';
+import { newObject } from '../../../flow/heap';
 import type { LibraryCall, LibraryModel } from '../../../flow/library';
-import { describeLibrary } from '../../../flow/library-calls';
+import { describeLibrary, libraryRoot } from '../../../flow/library-calls';
+import { getMember } from '../../../flow/members';
 import type { Check } from '../../../flow/origin';
 import { promiseOf } from '../../../flow/promises';
 import { Thrown } from '../../../flow/signals';
-import { constant, opaque, type Call, type Value } from '../../../flow/values';
+import { constant, native, opaque, UNDEFINED, type Call, type Value } from '../../../flow/values';
 import { noteDenial, noteWork } from '../../../flow/walk-state';
+import { GLOBALS } from '../../../languages/typescript/builtins/globals';
 import { errorOf } from '../../checks';
 
 /** What the models of identity providers share. */
@@ -43,10 +46,24 @@ export function turnAway({ machine, at }: Call, check: Check): never {
   throw new Thrown(errorOf(check));
 }
 
-/** Whether an option is there and on. */
-export function isOn({ machine, at }: Call, option: Value | undefined): boolean {
-  return option !== undefined && isTrue(machine, option, at);
+/** A 401, for a middleware to return. */
+export function refusalResponse({ machine, at }: Call, check: Check): Value {
+  noteDenial(machine, check);
+  const response = getMember(machine, libraryRoot(GLOBALS), 'Response', at);
+  const init = newObject(machine, { status: constant(401) });
+  return callMethod(machine, response, 'json', [UNDEFINED, init], at);
 }
+
+/** Makes a handler or middleware that lets no anonymous caller through, whatever it wraps. */
+export function requiring(credential: string): LibraryModel {
+  return (made) => native((call) => turnAway(call, sessionCheck(made, credential)));
+}
+
+export const doesNothing: Value = native(() => UNDEFINED);
+
+/** The provider's own sign-in, callback and sign-out routes, which are for everyone. */
+export const ownRoutes: LibraryModel = () =>
+  native(() => UNDEFINED, { fallback: () => doesNothing });
 
 const CHANGES = /^(create|update|delete|del|remove|revoke|ban|unban|lock|unlock|cancel|invite)/;
 

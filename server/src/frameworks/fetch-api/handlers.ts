@@ -1,0 +1,34 @@
+import { single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { newObject } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import { awaitValue } from '../../flow/promises';
+import { originOf, UNDEFINED, type Obj, type Value } from '../../flow/values';
+import { noteDoubt } from '../../flow/walk-state';
+import type { Span } from '../../workspace/source-file';
+import { unsetProperty } from '../node-http/request';
+
+/**
+ * Calls a handler and awaits its result. Code that could not be followed may refuse if it is the
+ * handler itself, or is handed the request and gives the response.
+ */
+export function callHandler(machine: Machine, handler: Value, args: Value[], at: Span): Value {
+  const result = awaitValue(machine, callValue(machine, handler, args, at), at);
+  const { doubt, inputs = [] } = originOf(result);
+  const isDelegated = handler.kind === 'opaque' || inputs.some(({ place }) => place === 'request');
+  if (doubt && isDelegated) noteDoubt(machine, { ...doubt, weak: false });
+  return result;
+}
+
+/** The context that middleware hands on, with what one of them adds to it. */
+export function mergedContext(machine: Machine, ...parts: (Value | undefined)[]): Obj {
+  const known = parts.map((part) => single(machine, part ?? UNDEFINED));
+  const cells = known.flatMap((part) => (part.kind === 'object' ? [...part.cells] : []));
+  const isMissing = known.find((part) => part.kind === 'object' && part.origin.check);
+  const more = known.map((it) => (it.kind === 'opaque' ? it.origin : 'more' in it && it.more));
+  const unknown = more.find(Boolean);
+  const rest = unknown
+    ? { more: unknown }
+    : { fallback: (key: string, at: Span) => unsetProperty(machine, 'context', key, at) };
+  return newObject(machine, Object.fromEntries(cells), { origin: originOf(isMissing), ...rest });
+}

@@ -1,0 +1,131 @@
+import { fieldOf } from '../../flow/fields';
+import type { Library, LibraryModel } from '../../flow/library';
+import type { Machine } from '../../flow/machine';
+import { Thrown } from '../../flow/signals';
+import {
+  constant,
+  isCallable,
+  opaque,
+  originOf,
+  TRUE,
+  UNDEFINED,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import { callValue } from '../../flow/calls';
+import type { Span } from '../../workspace/source-file';
+import {
+  copyRequest,
+  newFetchRequest,
+  newFetchResponse,
+  redirect,
+  respond,
+  routeUrl,
+} from '../fetch-api';
+import { inputs } from '../node-http/request';
+
+/** The modules of Next.js and React that server code calls. */
+
+const CONTINUES = '#continues';
+const REWRITE = '#rewrite';
+
+export function newNextRequest(machine: Machine, method: string, path: string): Obj {
+  const fields = { nextUrl: routeUrl(machine, path), cookies: inputs('cookie') };
+  return newFetchRequest(machine, method, path, fields);
+}
+
+/** Whether a middleware's response is `NextResponse.next()`. */
+export function continues(response: Obj): boolean {
+  return response.cells.has(CONTINUES);
+}
+
+/** The address in a `NextResponse.rewrite()`. */
+export function rewriteOf(machine: Machine, response: Obj, at: Span): Value | undefined {
+  return fieldOf(machine, response, REWRITE, at);
+}
+
+const NAVIGATION = opaque('navigation', {}, { present: true });
+
+/** `redirect()`, `notFound()` and the like end the request by throwing. */
+const navigate: LibraryModel = ({ machine, at }) => {
+  machine.notePath({ exitAt: at });
+  throw new Thrown(NAVIGATION);
+};
+
+/** The auth libraries that throw do so by navigating. */
+function isNavigation(error: Value | undefined): boolean {
+  return error === NAVIGATION || /next/.test(originOf(error).check?.library ?? '');
+}
+
+const rethrow: LibraryModel = ({ args: [error = UNDEFINED] }) => {
+  if (isNavigation(error)) throw new Thrown(error);
+  return UNDEFINED;
+};
+
+const wrappedFunction: LibraryModel = ({ args }) => args.find(isCallable);
+
+const runLast: LibraryModel = ({ machine, args, at }) =>
+  callValue(machine, args.at(-1) ?? UNDEFINED, [], at);
+
+/** These run after the response, or only in the browser. */
+const later: LibraryModel = () => UNDEFINED;
+
+export const nextLibraries: Library[] = [
+  {
+    modules: ['next'],
+    role: 'inert',
+    calls: {
+      cookies: () => inputs('cookie'),
+      headers: () => inputs('header'),
+      ...Object.fromEntries(
+        ['redirect', 'permanentRedirect', 'notFound', 'unauthorized', 'forbidden'].map((name) => [
+          name,
+          navigate,
+        ]),
+      ),
+      unstable_rethrow: rethrow,
+      isRedirectError: ({ args }) => constant(isNavigation(args[0])),
+      unstable_cache: wrappedFunction,
+      after: later,
+      NextRequest: copyRequest,
+      NextResponse: respond,
+      'NextResponse.json': respond,
+      'NextResponse.redirect': redirect,
+      'NextResponse.error': ({ machine, at }) =>
+        newFetchResponse(machine, { status: constant(500) }, at),
+      'NextResponse.next': ({ machine, at }) =>
+        newFetchResponse(machine, { fields: { [CONTINUES]: TRUE } }, at),
+      'NextResponse.rewrite': ({ machine, args: [address = UNDEFINED], at }) =>
+        newFetchResponse(machine, { fields: { [REWRITE]: address } }, at),
+    },
+  },
+  {
+    modules: ['react'],
+    role: 'inert',
+    calls: {
+      cache: wrappedFunction,
+      memo: wrappedFunction,
+      use: ({ args }) => args[0],
+      useEffect: later,
+      useCallback: wrappedFunction,
+    },
+  },
+  {
+    modules: ['next-intl', 'next-international', 'next-i18n-router'],
+    role: 'inert',
+    calls: { '*.redirect': navigate, '*.permanentRedirect': navigate },
+  },
+  {
+    modules: ['@sentry/nextjs'],
+    calls: {
+      withSentry: wrappedFunction,
+      wrapApiHandlerWithSentry: wrappedFunction,
+      withServerActionInstrumentation: runLast,
+    },
+  },
+  { modules: ['next-axiom', '@logtail/next'], role: 'wrapper' },
+  {
+    modules: ['@vercel/functions', '@vercel/og', 'negotiator', '@formatjs/*', 'accept-language'],
+    role: 'inert',
+  },
+];

@@ -1,0 +1,148 @@
+import { isTrue, single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { choose } from '../../flow/explore';
+import { fieldOf } from '../../flow/fields';
+import { newObject } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import { awaitValue } from '../../flow/promises';
+import { constant, isNullish, type Value } from '../../flow/values';
+import type { Span } from '../../workspace/source-file';
+import { callHandler, sendResult } from '../fetch-api';
+import type { Registration } from '../framework';
+import { inputs, newRequest } from '../node-http/request';
+import { newResponse } from '../node-http/response';
+import { joinPath } from '../paths';
+import { newNextRequest } from './api';
+import type { App, RouteFile } from './app';
+import { exportsOf, hasDirective, spanOf, type Export } from './exports';
+import type { Middleware } from './middleware';
+
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+
+/** One method of a route file. */
+interface Handler {
+  method: string;
+  at: Span;
+  isContent?: boolean;
+  /** Says whether the caller was served. */
+  run(path: string): boolean;
+}
+
+function defaultExport(machine: Machine, { source }: RouteFile): Export | undefined {
+  return exportsOf(machine, source, (name) => name === 'default')[0];
+}
+
+/** Nothing in it runs on the server that could turn a caller away, so it is not even parsed. */
+function staticPage({ source }: RouteFile): Handler[] {
+  const at = spanOf(source, /\bexport\s+default\b|\bdefault(?=\s*[,}])/);
+  return at.end === 0 ? [] : [{ method: 'GET', at, isContent: true, run: () => true }];
+}
+
+/** Its layouts are left out: they do not keep a page from being rendered and sent. */
+function appPage(machine: Machine, file: RouteFile): Handler[] {
+  const page = hasDirective(file.source, 'use client') ? undefined : defaultExport(machine, file);
+  if (!page) return staticPage(file);
+  const { value, at } = page;
+  const run = (): boolean => {
+    const props = newObject(machine, { params: inputs('param'), searchParams: inputs('query') });
+    const shown = single(machine, awaitValue(machine, callValue(machine, value, [props], at), at));
+    return !(isNullish(shown) && machine.run.path.leftEarly);
+  };
+  return [{ method: 'GET', at, isContent: true, run }];
+}
+
+/** tRPC's procedures are entry points of their own; its one route only carries them. */
+function carriesProcedures({ source }: RouteFile): boolean {
+  return /['"]@trpc\/server\/adapters\//.test(source.text);
+}
+
+function routeHandlers(machine: Machine, file: RouteFile): Handler[] {
+  const isMethod = (name: string): boolean => [...METHODS, 'HEAD', 'OPTIONS'].includes(name);
+  return exportsOf(machine, file.source, isMethod).map(({ name: method, value, at }) => ({
+    method,
+    at,
+    isContent: carriesProcedures(file),
+    run(path) {
+      const context = newObject(machine, { params: inputs('param') });
+      const args = [newNextRequest(machine, method, path), context];
+      return !sendResult(machine, callHandler(machine, value, args, at), at);
+    },
+  }));
+}
+
+function isSet(machine: Machine, object: Value, key: string, at: Span): boolean {
+  const value = object.kind === 'object' ? fieldOf(machine, object, key, at) : undefined;
+  return value !== undefined && isTrue(machine, value, at);
+}
+
+function pagesPage(machine: Machine, file: RouteFile): Handler[] {
+  const name = 'getServerSideProps';
+  const [props] = file.source.text.includes(name)
+    ? exportsOf(machine, file.source, (it) => it === name)
+    : [];
+  if (!props) return staticPage(file);
+  const { value, at } = props;
+  const run = (path: string): boolean => {
+    const context = newObject(
+      machine,
+      {
+        req: newRequest(machine, 'GET', path),
+        res: newResponse(machine),
+        query: inputs('query'),
+        params: inputs('param'),
+        resolvedUrl: constant(path),
+      },
+      { more: {} },
+    );
+    const result = single(machine, callHandler(machine, value, [context], at));
+    return !isSet(machine, result, 'redirect', at) && !isSet(machine, result, 'notFound', at);
+  };
+  return staticPage(file).map((page) => ({ ...page, run }));
+}
+
+/** One function serves every method. If it tells them apart, each is tried. */
+function pagesApi(machine: Machine, file: RouteFile): Handler[] {
+  const handler = defaultExport(machine, file);
+  if (!handler) return [];
+  const { value, at } = handler;
+  const { text } = file.source;
+  const isEdge = /\bruntime\s*[:=]\s*['"](experimental-)?edge['"]/.test(text);
+  const run = (path: string): boolean => {
+    const method = /\bmethod\b/.test(text) ? METHODS[choose(machine, METHODS.length)] : undefined;
+    const args = isEdge
+      ? [newNextRequest(machine, method ?? 'ANY', path)]
+      : [
+          newRequest(machine, 'ANY', path, method ? { method: constant(method) } : {}),
+          newResponse(machine),
+        ];
+    const result = callHandler(machine, value, args, at);
+    if (sendResult(machine, result, at)) return false;
+    const { sentAt, reads } = machine.run.path;
+    const isIgnored = method && !text.includes(method) && !sentAt && reads === 0;
+    return !(isIgnored && isNullish(result));
+  };
+  return [{ method: 'ANY', at, isContent: carriesProcedures(file), run }];
+}
+
+const HANDLERS: Record<RouteFile['role'], (machine: Machine, file: RouteFile) => Handler[]> = {
+  page: appPage,
+  'route handler': routeHandlers,
+  'pages page': pagesPage,
+  'pages api': pagesApi,
+};
+
+export function routesOf(machine: Machine, app: App, middleware?: Middleware): Registration[] {
+  return app.routes.flatMap((file) =>
+    HANDLERS[file.role](machine, file).map(({ run, ...handler }): Registration => ({
+      ...handler,
+      kind: 'http',
+      path: joinPath(app.basePath, file.path),
+      links: middleware?.linksFor(file.samples) ?? [],
+      travel(walk) {
+        const path = file.samples[choose(machine, file.samples.length)] ?? file.path;
+        middleware?.pass(walk, handler.method, path);
+        walk.handler(() => run(path));
+      },
+    })),
+  );
+}

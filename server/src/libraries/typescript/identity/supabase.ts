@@ -1,0 +1,77 @@
+import { newList, newObject } from '../../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../../flow/library';
+import type { Machine } from '../../../flow/machine';
+import type { Check } from '../../../flow/origin';
+import { promiseOf } from '../../../flow/promises';
+import { NULL, opaque, stringOf, type LibraryRef, type Value } from '../../../flow/values';
+import { noteWork } from '../../../flow/walk-state';
+import { errorOf, signedOut, verifier } from '../../checks';
+import { lookupCheck } from '../../lookups';
+import { asyncSessionReader, managementCall, nobody } from './provider';
+
+function failure(machine: Machine, check: Check): Value {
+  return newObject(machine, { data: signedOut(machine, check), error: errorOf(check) });
+}
+
+const getUser = asyncSessionReader('session', (check, { machine }) => failure(machine, check));
+
+const getClaims = asyncSessionReader('session', (check, { machine }) =>
+  newObject(machine, { data: nobody(check), error: NULL }),
+);
+
+/** On a server it unpacks the cookie and checks no signature. */
+const getSession: LibraryModel = ({ machine, at }) => {
+  const inputs = [{ place: 'cookie' as const, name: 'sb-auth-token', decodedAt: at }];
+  const data = newObject(machine, { session: opaque('supabase.session', { inputs }) });
+  return promiseOf(machine, () => newObject(machine, { data, error: NULL }));
+};
+
+const signInWithPassword = verifier('password', (check, { machine }) =>
+  promiseOf(machine, () => failure(machine, check)),
+);
+
+/** What a query gives. One that is filtered by a credential which the caller made up finds nothing. */
+function rowsOf(
+  machine: Machine,
+  { result, at }: LibraryCall,
+  { calls, module }: LibraryRef,
+): Value {
+  const filters = calls
+    .filter(({ name }) => name === 'eq')
+    .map(({ args: [column, value = NULL] }) =>
+      newObject(machine, { [stringOf(column) ?? '']: value }),
+    );
+  const check = machine.run.walk && lookupCheck(filters, at, module);
+  if (!check) return opaque(result.key, { stored: true }, { present: true });
+  const last = calls.at(-1)?.name ?? '';
+  return signedOut(machine, check, {
+    data: /single$/i.test(last) ? nobody(check) : newList(machine, [], { origin: { check } }),
+    error: last === 'single' ? errorOf(check) : NULL,
+  });
+}
+
+const WRITES = /^(insert|update|upsert|delete|upload|remove)$/;
+
+const query: LibraryModel = (call) => {
+  const { machine, name, result } = call;
+  const { library } = result;
+  if (!library?.calls.some((it) => it.name === 'from' || it.name === 'rpc')) {
+    return managementCall(call);
+  }
+  if (WRITES.test(name)) noteWork(machine, 'write');
+  else if (name === 'select' || name === 'rpc') noteWork(machine, 'read');
+  return { ...result, origin: { stored: true }, settle: (it) => rowsOf(it, call, library) };
+};
+
+export const supabaseLibrary: Library = {
+  modules: ['@supabase/*'],
+  role: 'inert',
+  calls: {
+    '*.getUser': getUser,
+    '*.updateUser': getUser,
+    '*.getClaims': getClaims,
+    '*.getSession': getSession,
+    '*.signInWithPassword': signInWithPassword,
+    '*': query,
+  },
+};
