@@ -1,10 +1,11 @@
 // Installs, builds and opens the extension: in desktop VS Code if there is one, else in a browser.
 // Usage: npm start [-- FOLDER]
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import path from 'node:path';
 import {
   buildLogger,
+  createProfile,
   installCodeServer,
   installExtension,
   startCodeServer,
@@ -32,7 +33,7 @@ function openOnDesktop(folder) {
 
 async function openInBrowser(folder) {
   const profile = path.join(projectRoot, '.cache/start');
-  mkdirSync(profile, { recursive: true });
+  createProfile(profile, { 'workbench.startupEditor': 'readme' });
   const vsix = await buildVsix(profile);
   installCodeServer();
   buildLogger();
