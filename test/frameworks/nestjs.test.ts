@@ -452,3 +452,18 @@ export class Shared {}`,
     ]);
   });
 });
+
+test('a build that swaps in environment.prod.ts is judged as production', async () => {
+  const code = `
+    import { environment } from './environment';
+    class Staged extends Token { canActivate(context) { return !environment.production || super.canActivate(context); } }
+    @Controller() class C { @UseGuards(Staged) @Get('a') a() {} }`;
+  const { analysis } = await analyzeFixture({
+    ...app(code),
+    'environment.ts': 'export const environment = { production: false };',
+    'environment.prod.ts': 'export const environment = { production: true };',
+  });
+  expect(analysis.entryPoints).toMatchObject([
+    { access: 'protected', bypasses: [{ kind: 'stage' }] },
+  ]);
+});

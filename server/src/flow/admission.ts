@@ -10,7 +10,12 @@ import { hasMark, type Ending, type Glance } from './walk-state';
 /** The marker without which the route would be protected, found by trying the route without it. */
 function optOut({ machine, route, state }: Walk): RouteFact | undefined {
   if (!state.routeFactsIn) return undefined;
-  const { endings } = new Walk(machine, route, state.routeFactsIn).run().state;
+  const {
+    endings,
+    checks,
+    supposed: tried,
+  } = new Walk(machine, route, state.routeFactsIn).run().state;
+  if (checks.size === 0) for (const id of tried) machine.observations.idleRouteTests.add(id);
   const supposed = endings.filter(
     (ending) => hasMark(ending, 'without') && !hasMark(ending, 'bypass'),
   );

@@ -69,13 +69,14 @@ function departs(machine: Machine, settings: readonly Setting[], at: Span): bool
 /** Forks off a path on which the route lacks the marker that this value comes from. */
 function lacksMarker(machine: Machine, { route }: Origin, at: Span): boolean {
   const { walk, path } = machine.run;
-  if (route && walk && walk.routeFactsIn !== 'handler') {
-    walk.routeFactsIn = walk.inHandler ? 'handler' : 'chain';
-  }
-  if (!route || !walk?.supposing || marksOf(path.marks, 'without').length > 0) return false;
-  if (choose(machine, 2) === 0) return false;
-  const fact = { ...route, at: route.at ?? at };
-  addMark(machine, { kind: 'without', id: `without ${spanKey(fact.at)}`, fact });
+  if (!route || !walk) return false;
+  const id = `without ${spanKey(route.at ?? at)}`;
+  if (machine.observations.idleRouteTests.has(id)) return false;
+  if (walk.routeFactsIn !== 'handler') walk.routeFactsIn = walk.inHandler ? 'handler' : 'chain';
+  if (!walk.supposing || marksOf(path.marks, 'without').length > 0 || choose(machine, 2) === 0)
+    return false;
+  if (route.kind === 'allowlist') walk.supposed.add(id);
+  addMark(machine, { kind: 'without', id, fact: { ...route, at: route.at ?? at } });
   return true;
 }
 

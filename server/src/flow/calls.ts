@@ -164,7 +164,7 @@ export function callValue(
   more: Pick<Call, 'receiver' | 'argSpans'> = {},
 ): Value {
   const target = single(machine, callee);
-  const call: Call = { machine, args, at, ...more };
+  const call: Call = { machine, args, at, receiver: more.receiver, argSpans: more.argSpans };
   if (target.kind === 'function') return callFunction(machine, target, args, at, more.receiver);
   if (target.kind === 'class') return construct(machine, target, args, at);
   if (target.kind === 'opaque') return mergedValue(machine, () => callOpaque(target, call));

@@ -11,6 +11,7 @@ import { getMember } from './members';
 import {
   constant,
   FALSE,
+  nextId,
   thunk,
   TRUE,
   UNDEFINED,
@@ -44,7 +45,16 @@ export function newClosure(
   scope: Scope,
   more?: Partial<Closure>,
 ): Closure {
-  return once(machine, () => ({ kind: 'function', ...newHolder(machine), node, scope, ...more }));
+  return once(machine, () => ({
+    kind: 'function',
+    id: nextId(),
+    cells: new Map(),
+    lasting: !machine.run.walk,
+    node,
+    scope,
+    self: more?.self,
+    home: more?.home,
+  }));
 }
 
 export function newClass(machine: Machine, name: string, load: ClassValue['load']): ClassValue {

@@ -1,3 +1,4 @@
+import { memoize } from '../workspace/memoize';
 import type { CallerInput, Origin, Setting } from './origin';
 
 /**
@@ -29,13 +30,13 @@ export function credentialLabel(kind: string): string {
 }
 
 /** `xApiKey`, `X-API-KEY` and `x_api_key` all give `x api key`. */
-export function wordsOf(name: string): string {
-  return name
+export const wordsOf = memoize((name) =>
+  name
     .replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z]{2})/g, '$1$3 $2$4')
     .replace(/[^A-Za-z\d]+/g, ' ')
     .trim()
-    .toLowerCase();
-}
+    .toLowerCase(),
+);
 
 const CREDENTIAL_WORD =
   /\b(auth|authorization|authentication|bearer|credentials?|jwt|otp|hmac|sig|signature|sid|sess|pwd|passwd|passcode|passphrase)\b|(token|secret|password|apikey)s?\b|\b(api|access|admin|auth|app|master|private|service|internal|license) keys?\b/;

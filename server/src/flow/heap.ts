@@ -25,7 +25,11 @@ export function newObject(
   fields: Record<string, Slot> = {},
   more?: Partial<Obj>,
 ): Obj {
-  return once(machine, () => modelObject(fields, { lasting: !machine.run.walk, ...more }));
+  return once(machine, () => {
+    const object = modelObject(fields, more);
+    object.lasting = !machine.run.walk;
+    return object;
+  });
 }
 
 export function newList(machine: Machine, items: readonly Value[], more?: Partial<Obj>): Obj {
@@ -33,7 +37,13 @@ export function newList(machine: Machine, items: readonly Value[], more?: Partia
 }
 
 export function newScope(machine: Machine, parent?: Scope): Scope {
-  return once(machine, () => ({ ...newHolder(machine), parent }));
+  return once(machine, () => ({
+    id: nextId(),
+    cells: new Map(),
+    lasting: !machine.run.walk,
+    parent,
+    fallback: undefined,
+  }));
 }
 
 export function write(machine: Machine, holder: Holder, key: string, slot: Slot | undefined): void {

@@ -42,19 +42,18 @@ export function libraryMember(
 ): Value {
   if (key === 'default' && library.path === '') return owner;
   const path = library.path === '' ? key : `${library.path}.${key}`;
+  const reached = { module: library.module, path, calls: library.calls };
   for (const model of machine.libraries.valueModels(library.module, path)) {
-    const value = model(machine, at, { ...library, path });
+    const value = model(machine, at, reached);
     if (value) return value;
   }
   const isExport = library.calls.length === 0;
   const builtIn = isExport ? undefined : machine.language.member(owner, key, at);
-  return (
-    builtIn ?? {
-      ...opaqueMember(machine, owner, key),
-      present: isExport,
-      library: { ...library, path },
-    }
-  );
+  if (builtIn) return builtIn;
+  const member = opaqueMember(machine, owner, key);
+  member.present = isExport;
+  member.library = reached;
+  return member;
 }
 
 function callResult(callee: Opaque, { machine, args, at }: Call, origin: Origin): Opaque {
@@ -63,7 +62,9 @@ function callResult(callee: Opaque, { machine, args, at }: Call, origin: Origin)
   const { library } = callee;
   if (!library) return opaque(key, origin);
   const calls = [...library.calls, { name: lastStep(library.path), args, at }].slice(-12);
-  return opaque(key, origin, { library: { ...library, path: `${library.path}()`, calls } });
+  return opaque(key, origin, {
+    library: { module: library.module, path: `${library.path}()`, calls },
+  });
 }
 
 /** An instance of a library class whose construction is not seen. */
@@ -77,7 +78,7 @@ const AUTH_WORD =
 
 /** Names of libraries may raise a doubt. They never settle one. */
 export function soundsLikeAuth({ module, path }: Pick<LibraryRef, 'module' | 'path'>): boolean {
-  return AUTH_WORD.test(wordsOf(`${module} ${path}`));
+  return AUTH_WORD.test(wordsOf(module)) || AUTH_WORD.test(wordsOf(path));
 }
 
 export function describeLibrary({ module, path }: LibraryRef): Pick<Doubt, 'what' | 'symbol'> {
@@ -136,18 +137,26 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
     callee.library?.path.endsWith('()') && callee.library.calls.at(-1)?.args.find(isCallable);
   if (role === 'wrapper' && wrapped) return callValue(machine, wrapped, call.args, call.at, call);
 
-  const { doubt, mayRefuse } = doubtAbout(callee, given, call);
   const isCallersOwn = !callee.library && callee.origin.inputs && !callee.origin.doubt;
   const isHarmless = role !== undefined || Boolean(isCallersOwn);
+  const { inputs, settings, stored, doubt: inherited } = result.origin;
+  if (result.origin !== NO_ORIGIN)
+    result.origin = {
+      inputs,
+      settings,
+      stored,
+      check: undefined,
+      route: undefined,
+      doubt: inherited,
+    };
   // What a harmless function makes of a missing user is still not known.
-  const isDoubtful = !isHarmless || given.check !== undefined;
-  const origin = { ...result.origin, check: undefined, route: undefined };
-  const value = { ...result, origin: isDoubtful ? joinOrigins(origin, { doubt }) : origin };
-  if (machine.run.tape) {
-    if (mayRefuse && !isHarmless) noteDoubt(machine, doubt);
-    if (role !== 'wrapper') runCallbacks(call, value, isHarmless);
+  if (!isHarmless || given.check) {
+    const { doubt, mayRefuse } = doubtAbout(callee, given, call);
+    result.origin = joinOrigins(result.origin, { doubt });
+    if (mayRefuse && !isHarmless && machine.run.tape) noteDoubt(machine, doubt);
   }
-  return value;
+  if (machine.run.tape && role !== 'wrapper') runCallbacks(call, result, isHarmless);
+  return result;
 }
 
 /** Calls something whose code is not in the workspace. */
@@ -156,8 +165,19 @@ export function callOpaque(callee: Opaque, call: Call): Value {
   const result = callResult(callee, call, joinOrigins(callee.origin, given));
   const { library } = callee;
   if (library) {
-    for (const model of call.machine.libraries.callModels(library)) {
-      const value = model({ ...call, library, name: lastStep(library.path), result });
+    const { machine, args, at, receiver, argSpans } = call;
+    const known = {
+      machine,
+      args,
+      at,
+      receiver,
+      argSpans,
+      library,
+      name: lastStep(library.path),
+      result,
+    };
+    for (const model of machine.libraries.callModels(library)) {
+      const value = model(known);
       if (value) return value;
     }
   }

@@ -1,3 +1,4 @@
+import { memoize } from '../workspace/memoize';
 import type { Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import type { Call, LibraryRef, Opaque, Value } from './values';
@@ -49,42 +50,52 @@ function entriesFor<T>(table: Record<string, T> | undefined, path: string): T[] 
   });
 }
 
+type ValueModel = NonNullable<Library['values']>[string];
+
+/** What the libraries that match one import path know, the most specific first. */
+interface Knowledge {
+  libraries: Library[];
+  role: Library['role'];
+  calls(path: string): LibraryModel[];
+  values(path: string): ValueModel[];
+}
+
 export class LibraryTable {
-  private readonly byModule = new Map<string, Library[]>();
+  private readonly about = memoize((module) => this.gather(module));
 
   constructor(private readonly libraries: readonly Library[]) {}
 
   callModels({ module, path }: LibraryRef): LibraryModel[] {
-    return this.matching(module).flatMap((library) => entriesFor(library.calls, path));
+    return this.about(module).calls(path);
   }
 
   /** Whether some model knows this very call, as opposed to any call. */
   isModelled({ module, path }: LibraryRef): boolean {
-    return this.matching(module).some(({ calls = {} }) => Object.hasOwn(calls, path));
+    return this.about(module).libraries.some(({ calls = {} }) => Object.hasOwn(calls, path));
   }
 
-  valueModels(module: string, path: string): NonNullable<Library['values']>[string][] {
-    return this.matching(module).flatMap((library) => entriesFor(library.values, path));
+  valueModels(module: string, path: string): ValueModel[] {
+    return this.about(module).values(path);
   }
 
   roleOf(module: string): Library['role'] {
-    return this.matching(module).find((library) => library.role)?.role;
+    return this.about(module).role;
   }
 
-  /** The most specific first. */
-  private matching(module: string): Library[] {
-    let found = this.byModule.get(module);
-    if (!found) {
-      found = this.libraries
-        .map((library) => ({
-          library,
-          length: Math.max(...library.modules.map((pattern) => matchLength(pattern, module))),
-        }))
-        .filter(({ length }) => length >= 0)
-        .sort((a, b) => b.length - a.length)
-        .map(({ library }) => library);
-      this.byModule.set(module, found);
-    }
-    return found;
+  private gather(module: string): Knowledge {
+    const libraries = this.libraries
+      .map((library) => ({
+        library,
+        length: Math.max(...library.modules.map((pattern) => matchLength(pattern, module))),
+      }))
+      .filter(({ length }) => length >= 0)
+      .sort((a, b) => b.length - a.length)
+      .map(({ library }) => library);
+    return {
+      libraries,
+      role: libraries.find((library) => library.role)?.role,
+      calls: memoize((path) => libraries.flatMap((library) => entriesFor(library.calls, path))),
+      values: memoize((path) => libraries.flatMap((library) => entriesFor(library.values, path))),
+    };
   }
 }

@@ -47,7 +47,17 @@ export interface Lapse {
   at: Span;
 }
 
-export const START: Path = { facts: [], marks: [], denied: false, reads: 0 };
+export const START: Path = {
+  facts: [],
+  marks: [],
+  denied: false,
+  status: undefined,
+  sentAt: undefined,
+  leftEarly: undefined,
+  lapse: undefined,
+  exitAt: undefined,
+  reads: 0,
+};
 
 export function marksOf<Kind extends Mark['kind']>(
   marks: readonly Mark[],

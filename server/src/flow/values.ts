@@ -147,7 +147,17 @@ export const TRUE = constant(true);
 export const FALSE = constant(false);
 
 export function opaque(key: string, origin: Origin = NO_ORIGIN, more?: Partial<Opaque>): Opaque {
-  return { kind: 'opaque', key, origin, ...more };
+  // Every field is always there, since the evaluator is much faster on objects of one shape.
+  return {
+    kind: 'opaque',
+    key,
+    origin,
+    present: more?.present,
+    name: more?.name,
+    library: more?.library,
+    parts: more?.parts,
+    settle: more?.settle,
+  };
 }
 
 export function unfollowed(what: string, at: Span): Opaque {
@@ -160,13 +170,28 @@ export function thunk(compute: () => Value): Thunk {
 
 /** An object that a model owns. State that changes during a request belongs in `newObject`. */
 export function modelObject(fields: Record<string, Slot> = {}, more?: Partial<Obj>): Obj {
-  const cells = new Map(Object.entries(fields));
-  const id = nextId();
-  return { kind: 'object', shape: 'record', id, cells, lasting: true, origin: NO_ORIGIN, ...more };
+  const cells = new Map<string, Slot>();
+  for (const key in fields) cells.set(key, fields[key] ?? UNDEFINED);
+  return {
+    kind: 'object',
+    id: nextId(),
+    cells,
+    lasting: more?.lasting ?? true,
+    shape: more?.shape ?? 'record',
+    origin: more?.origin ?? NO_ORIGIN,
+    class: more?.class,
+    at: more?.at,
+    fallback: more?.fallback,
+    invoke: more?.invoke,
+    continues: more?.continues,
+    more: more?.more,
+  };
 }
 
 export function native(invoke: Model, more?: Partial<Obj>): Obj {
-  return modelObject({}, { invoke, ...more });
+  const object = modelObject(undefined, more);
+  object.invoke = invoke;
+  return object;
 }
 
 export function isItems(slot: Slot | undefined): slot is readonly Value[] {
@@ -201,17 +226,25 @@ export function originOf(value: Value | undefined): Origin {
 /** The same value with more provenance. Objects keep theirs, since they have identity. */
 export function withOrigin(value: Value, origin: Origin): Value {
   if (origin === NO_ORIGIN || (value.kind !== 'constant' && value.kind !== 'opaque')) return value;
-  return { ...value, origin: joinOrigins(value.origin, origin) };
+  const joined = joinOrigins(value.origin, origin);
+  return value.kind === 'constant'
+    ? constant(value.value, joined)
+    : opaque(value.key, joined, value);
 }
 
 /** The origins of values and of what they hold. */
-export function deepOrigin(values: readonly Value[], depth = 4): Origin {
-  return values.reduce((origin, value) => {
-    const own = joinOrigins(origin, originOf(value));
-    const isRequest = originOf(value).inputs?.[0]?.place === 'request';
-    if (value.kind !== 'object' || value.class || isRequest || depth === 0) return own;
-    return joinOrigins(own, deepOrigin(heldValues(value), depth - 1));
-  }, NO_ORIGIN);
+export function deepOrigin(values: Iterable<Slot>, depth = 4): Origin {
+  let origin = NO_ORIGIN;
+  for (const value of values) {
+    if (isItems(value)) origin = joinOrigins(origin, deepOrigin(value, depth));
+    else if ('origin' in value) {
+      origin = joinOrigins(origin, value.origin);
+      const isRequest = value.origin.inputs?.[0]?.place === 'request';
+      if (value.kind !== 'object' || value.class || isRequest || depth === 0) continue;
+      origin = joinOrigins(origin, deepOrigin(value.cells.values(), depth - 1));
+    }
+  }
+  return origin;
 }
 
 /** What a holder contains, without computing anything lazy. */

@@ -34,6 +34,8 @@ export class WalkState {
   /** `byDefault`: a path that throws no switch meets it. */
   readonly checks = new Map<string, Check & { step: number; byDefault: boolean }>();
   readonly glances: Glance[] = [];
+  /** The tests of the path or method that some path has supposed to go the other way. */
+  readonly supposed = new Set<string>();
   step = 0;
   /** The marks that the path had on reaching the handler; unset ahead of it. */
   handlerMarks: readonly Mark[] | undefined;

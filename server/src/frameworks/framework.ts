@@ -33,8 +33,11 @@ export function filesMatching(
   pattern: RegExp,
   files = machine.project.files,
 ): SourceFile[] {
-  return files.flatMap((path) => {
+  const found: SourceFile[] = [];
+  const key = String(pattern);
+  for (const path of files) {
     const source = machine.workspace.read(path);
-    return source && source.text.search(pattern) !== -1 ? [source] : [];
-  });
+    if (source?.matches(pattern, key)) found.push(source);
+  }
+  return found;
 }

@@ -1,3 +1,5 @@
+import { memoize } from '../workspace/memoize';
+
 /** Route paths as they are reported: parameters as `:name`, catch-alls as `*`. */
 
 export function joinPath(...parts: readonly (string | undefined)[]): string {
@@ -33,19 +35,30 @@ function tokenSource(token: string): string {
   return token.replace(/[.+?^$()|[\]\\]/, '\\$&');
 }
 
+function matcherEndingIn(ending: string): (pattern: string) => RegExp {
+  return memoize((pattern) => {
+    try {
+      return new RegExp(
+        `^${pattern.replace(/\/$/, '').replace(PATTERN_TOKEN, tokenSource)}${ending}$`,
+        'i',
+      );
+    } catch {
+      return /(?!)/;
+    }
+  });
+}
+
+const exactMatcher = matcherEndingIn('/?');
+const subtreeMatcher = matcherEndingIn('(?:/.*)?');
+
 /**
  * Whether every request for a route matches a path-to-regexp pattern, of any version. With
  * `subpaths`, the pattern also covers what lies below it.
  */
 export function patternCovers(pattern: string, route: string, subpaths = false): boolean {
-  const source = pattern.replace(/\/$/, '').replace(PATTERN_TOKEN, tokenSource);
+  const matcher = (subpaths ? subtreeMatcher : exactMatcher)(pattern);
   const requests = route.includes('*')
     ? ['any', 'any/thing'].map((rest) => route.replaceAll('*', rest))
     : [route];
-  try {
-    const matcher = new RegExp(`^${source}${subpaths ? '(?:/.*)?' : '/?'}$`, 'i');
-    return requests.every((request) => matcher.test(request));
-  } catch {
-    return false;
-  }
+  return requests.every((request) => matcher.test(request));
 }

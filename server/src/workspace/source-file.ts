@@ -3,11 +3,22 @@ import type { Location } from '../model/location';
 /** One version of a file's text. An edit makes a new one, so caches can be keyed by identity. */
 export class SourceFile {
   private lineStarts: number[] | undefined;
+  private readonly searches = new Map<string, boolean>();
 
   constructor(
     readonly path: string,
     readonly text: string,
   ) {}
+
+  /** Remembered, since every analysis asks the same of the files that have not changed. */
+  matches(pattern: RegExp, key = String(pattern)): boolean {
+    let found = this.searches.get(key);
+    if (found === undefined) {
+      found = this.text.search(pattern) !== -1;
+      this.searches.set(key, found);
+    }
+    return found;
+  }
 
   /** The line and column of an offset, both from 1. */
   positionAt(offset: number): { line: number; column: number } {

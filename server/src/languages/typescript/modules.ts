@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { parse as parseJson } from 'jsonc-parser';
 import { newClass } from '../../flow/classes';
+import { joinValues, opposite } from '../../flow/conditions';
 import { evaluate } from '../../flow/expressions';
 import { lookUp, newScope, read } from '../../flow/heap';
 import { libraryRoot } from '../../flow/library-calls';
@@ -44,6 +45,15 @@ export interface Module {
 
 /** A generated Prisma client is the library, wherever it is written to. */
 const GENERATED_PRISMA = /(generated|\.prisma)\/(.*\/)?(prisma|client)\b|prisma\/(.*\/)?generated/;
+
+/** An import is a live binding, but one that holds a class, function or library export stays so. */
+function isFixed(value: Value): boolean {
+  return (
+    value.kind === 'class' ||
+    value.kind === 'function' ||
+    (value.kind === 'opaque' && value.library?.calls.length === 0)
+  );
+}
 
 /**
  * Links a project's modules, lazily: a file is parsed when one of its exports is needed, its
@@ -137,7 +147,8 @@ export class Modules {
     if (target && !isPrisma && !target.path.endsWith('.json')) {
       if (name === '*' || name === '=')
         return this.commonJsExports(target) ?? this.namespaceOf(target);
-      return this.exportOf(target, name, at) ?? unfollowed(`${name} from ${specifier}`, at);
+      const value = this.exportOf(target, name, at) ?? unfollowed(`${name} from ${specifier}`, at);
+      return this.byStage(target, name, value, at);
     }
     const whole =
       target && !isPrisma
@@ -145,6 +156,20 @@ export class Modules {
         : libraryRoot(isPrisma ? '@prisma/client' : specifier.replace(/^node:/, ''));
     if (['*', '=', 'default'].includes(name)) return whole;
     return this.machine.detached(() => getMember(this.machine, whole, name, at));
+  }
+
+  /** Nx and Angular builds put `environment.prod.ts` in the place of `environment.ts`. */
+  private byStage(source: SourceFile, name: string, usual: Value, at: Span): Value {
+    if (!source.path.endsWith('/environment.ts')) return usual;
+    const replacement = this.machine.workspace.read(source.path.replace(/ts$/, 'prod.ts'));
+    const value = replacement && this.exportOf(replacement, name, at);
+    if (!value) return usual;
+    const origin = { settings: [{ name: 'environment.ts', kind: 'stage' as const, at }] };
+    const condition = { byDefault: true, origin, at };
+    return joinValues([
+      { value, condition },
+      { value: usual, condition: opposite(condition) },
+    ]);
   }
 
   private resolve(specifier: string, from: SourceFile): SourceFile | undefined {
@@ -220,10 +245,16 @@ export class Modules {
     }
     const scope = newScope(machine);
     const record = modelObject({ exports: modelObject() });
+    const fixed = new Map<string, Value>();
     scope.fallback = (name, at) => {
       const imported = node.imports.get(name);
-      if (imported) return this.imported(imported, source, at);
-      return this.moduleVariable(name, source, record, at) ?? globalValue(machine, name, at);
+      const value =
+        fixed.get(name) ??
+        (imported
+          ? this.imported(imported, source, at)
+          : (this.moduleVariable(name, source, record, at) ?? globalValue(machine, name, at)));
+      if (value && isFixed(value)) fixed.set(name, value);
+      return value;
     };
     for (const statement of node.statements) {
       if (statement.kind !== 'declare') continue;
