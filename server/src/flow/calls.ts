@@ -111,6 +111,8 @@ function runBody(
     exits: [],
   };
   machine.called.add(closure.node);
+  if (run.walk && !run.walk.entered.has(closure.node))
+    run.walk.entered.set(closure.node, { args, step: run.walk.step });
   run.frame = frame;
   try {
     const scope = enter(machine, closure, args, at, receiver);

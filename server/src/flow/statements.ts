@@ -47,6 +47,8 @@ function executeTry(
     const inner = newScope(machine, scope);
     bind(machine, caught.target, end.value, inner, at, 'declare');
     end = attempt(() => executeAll(machine, caught.body, inner));
+    // A failed check has skipped the rest of the block, as an early return does.
+    if (machine.run.path.denied) machine.notePath({ leftEarly: true });
   }
   const afterwards = executeBlock(machine, last, scope);
   if (afterwards.kind !== 'normal') return afterwards;

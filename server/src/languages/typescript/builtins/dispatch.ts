@@ -89,6 +89,9 @@ export function typeOf(machine: Machine, operand: Value, at: Span): Value {
   if (value.kind === 'constant') return constant(typeof value.value, value.origin);
   if (value.kind !== 'opaque')
     return constant(isCallable(value) || value.kind === 'class' ? 'function' : 'object');
+  // Only code that runs on a server is evaluated.
+  if (value.library?.path === 'window' || value.library?.path === 'document')
+    return constant('undefined');
   const secret = presenceOfSecret(value);
   if (secret) return constant('string', secret.origin);
   const isText = value.origin.inputs?.every(
