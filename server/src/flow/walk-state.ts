@@ -36,13 +36,10 @@ export class WalkState {
   /** `byDefault`: a path that throws no switch meets it. */
   readonly checks = new Map<string, Check & { step: number; byDefault: boolean }>();
   readonly glances: Glance[] = [];
-<<<<<<< Updated upstream
   /** The tests of the path or method that some path has supposed to go the other way. */
   readonly supposed = new Set<string>();
-=======
   /** The functions that the request has run, each with its first arguments. */
   readonly entered = new Map<FunctionNode, { args: readonly Slot[]; step: number }>();
->>>>>>> Stashed changes
   step = 0;
   /** The marks that the path had on reaching the handler; unset ahead of it. */
   handlerMarks: readonly Mark[] | undefined;
