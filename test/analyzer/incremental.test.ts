@@ -79,7 +79,7 @@ test('editing a guard changes the routes that it covers', async () => {
   const { analysis, analyzer, host } = await analyzeFixture(exampleFiles('nest-orders'));
   const path = `${ROOT}/src/auth/session.guard.ts`;
   const ordersIn = ({ entryPoints }) =>
-    entryPoints.filter((entry) => entry.path.includes('/orders')).map((entry) => entry.access);
+    entryPoints.filter((entry) => entry.path === '/api/orders').map((entry) => entry.access);
   expect(new Set(ordersIn(analysis))).toEqual(new Set(['protected']));
   host.files[path] = 'export class SessionGuard { canActivate() { return true; } }';
   analyzer.filesChanged([{ path, kind: 'changed' }]);

@@ -1,5 +1,6 @@
 import { LibraryTable } from '../flow/library';
 import { Machine } from '../flow/machine';
+import { isStackOverflow, TOO_DEEP } from '../flow/signals';
 import { judge } from '../flow/verdict';
 import { frameworks } from '../frameworks';
 import type { Framework } from '../frameworks/framework';
@@ -29,7 +30,7 @@ function contained<T>(machine: Machine, file: string, what: string, step: () => 
   try {
     return machine.detached(step);
   } catch (error) {
-    const reason = error instanceof RangeError ? 'the code nests too deeply' : messageOf(error);
+    const reason = isStackOverflow(error) ? TOO_DEEP : messageOf(error);
     machine.problems.set(file, `could not ${what}: ${reason}`);
     return [];
   }

@@ -6,7 +6,7 @@ import type { Language } from './language';
 import type { LibraryTable } from './library';
 import { Observations } from './observations';
 import { START, type Path } from './path';
-import { GaveUp, Passed, Thrown } from './signals';
+import { GaveUp, isStackOverflow, Passed, Thrown, TOO_DEEP } from './signals';
 import type { Tape } from './tape';
 import type { Condition, Value } from './values';
 import type { WalkState } from './walk-state';
@@ -75,6 +75,11 @@ export class Machine {
     } catch (signal) {
       if (signal instanceof GaveUp)
         this.noteProblem(signal.doubt.at, `could not follow ${signal.doubt.what}`);
+      else if (isStackOverflow(signal))
+        this.problems.set(
+          this.project.manifest ?? this.project.root,
+          `could not follow ${TOO_DEEP}`,
+        );
       else if (!(signal instanceof Thrown || signal instanceof Passed)) throw signal;
       return undefined;
     }

@@ -33,6 +33,13 @@ export class GaveUp {
   ) {}
 }
 
+export const TOO_DEEP = 'code that nests too deeply';
+
+/** Whether an error is the evaluator's or a parser's own stack running out. */
+export function isStackOverflow(error: unknown): boolean {
+  return error instanceof RangeError && /call stack/i.test(error.message);
+}
+
 /** Runs code and gives what it throws instead of throwing it. */
 export function attempt<T>(run: () => T): T | Thrown {
   try {

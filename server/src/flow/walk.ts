@@ -5,7 +5,17 @@ import { UNREADABLE } from './expressions';
 import type { Machine } from './machine';
 import type { Doubt } from './origin';
 import { marksOf, type Mark, type Path } from './path';
-import { attempt, GaveUp, NORMAL, Passed, PathEnded, Thrown, type Completion } from './signals';
+import {
+  attempt,
+  GaveUp,
+  isStackOverflow,
+  TOO_DEEP,
+  NORMAL,
+  Passed,
+  PathEnded,
+  Thrown,
+  type Completion,
+} from './signals';
 import type { Condition, Value } from './values';
 import { endPath, HandlerReached, noteDoubt, WalkState } from './walk-state';
 
@@ -29,6 +39,8 @@ export interface Link {
 
 /** What a framework knows of an entry point: how a request travels to it. */
 export interface Route {
+  /** Where it is registered, and its lens goes. */
+  at: Span;
   /** The links that are known ahead of any request. A walk may meet others. */
   links: readonly Link[];
   /** Set-up registers the entry point only under these. */
@@ -135,8 +147,14 @@ export class Walk {
           return NORMAL;
         });
       } catch (signal) {
+        const at = this.links[state.step]?.at ?? this.route.at;
         if (signal instanceof GaveUp) this.gaveUp = signal.doubt;
-        else if (!(signal instanceof HandlerReached)) throw signal;
+        else if (isStackOverflow(signal)) this.gaveUp = { what: TOO_DEEP, at };
+        else if (signal instanceof Error) {
+          // A fault of ours must not make the entry point vanish.
+          this.gaveUp = { what: 'this code', at };
+          machine.noteProblem(at, `could not judge an entry point: ${signal.message}`);
+        } else if (!(signal instanceof HandlerReached)) throw signal;
       }
     });
     return this;

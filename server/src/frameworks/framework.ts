@@ -19,8 +19,7 @@ export interface Registration extends Route {
   kind: EntryKind;
   method?: string;
   path: string;
-  /** Where its lens goes. */
-  at: Span;
+
   /** A page or a static file: open to all without that being worth a warning. */
   isContent?: boolean;
   /** For an RPC: where its server is created, and whether either side streams. */

@@ -111,7 +111,6 @@ export class EntryPoints {
       kind: 'http',
       method,
       path,
-      at: handler.at,
       ...routeThrough(machine, app, stages, handler, begin, path),
     };
   }
@@ -130,9 +129,7 @@ export class EntryPoints {
       const stages = [...ahead, ...ownStages(machine, app, handler)];
       const begin = (): ReturnType<typeof newExchange> =>
         newExchange(machine, type, handler, 'POST', '/graphql');
-      return [
-        { kind, path, at: handler.at, ...routeThrough(machine, app, stages, handler, begin) },
-      ];
+      return [{ kind, path, ...routeThrough(machine, app, stages, handler, begin) }];
     };
 
     if (transport === 'grpc') {

@@ -212,6 +212,7 @@ export function routeThrough(
 ): Route {
   const { at } = handler;
   return {
+    at,
     links: stages.map((stage) => stage.link),
     conditions: handler.conditions,
     travel(walk) {

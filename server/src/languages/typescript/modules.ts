@@ -239,10 +239,7 @@ export class Modules {
   private link(source: SourceFile): Module {
     const { machine } = this;
     const node = lowerModule(source);
-    if (node.syntaxError) {
-      const { line } = source.positionAt(node.syntaxError.start);
-      machine.noteProblem(node.syntaxError, `syntax error on line ${line}; the rest was read`);
-    }
+    if (node.problem) machine.problems.set(source.path, node.problem);
     const scope = newScope(machine);
     const record = modelObject({ exports: modelObject() });
     const fixed = new Map<string, Value>();

@@ -1,7 +1,8 @@
 import ts from 'typescript';
+import { isStackOverflow, TOO_DEEP } from '../../../flow/signals';
 import type { Expr, Stmt } from '../../../ir/nodes';
 import { namesIn } from '../../../ir/traverse';
-import type { SourceFile, Span } from '../../../workspace/source-file';
+import type { SourceFile } from '../../../workspace/source-file';
 import { Lowering } from './context';
 import { hasModifier, lowerType } from './declarations';
 import { lowerExpression } from './expressions';
@@ -20,7 +21,8 @@ export interface ModuleNode {
   exports: Map<string, string | Imported>;
   /** The specifiers of `export * from`. */
   stars: string[];
-  syntaxError?: Span;
+  /** Why some or all of it could not be read. */
+  problem?: string;
 }
 
 const lowered = new WeakMap<SourceFile, ModuleNode>();
@@ -162,18 +164,32 @@ function addTypeAliases(context: Lowering, module: ModuleNode): void {
   }
 }
 
-/** A file's top level in the intermediate form. Function bodies are lowered when first called. */
-export function lowerModule(source: SourceFile): ModuleNode {
-  const known = lowered.get(source);
-  if (known) return known;
+function emptyModule(problem?: string): ModuleNode {
+  return { statements: [], imports: new Map(), exports: new Map(), stars: [], problem };
+}
+
+function lowerTopLevel(source: SourceFile): ModuleNode {
   const tree = parse(source);
   const errors = syntaxErrors(tree);
   const context = new Lowering(source, tree, errors);
-  const module: ModuleNode = { statements: [], imports: new Map(), exports: new Map(), stars: [] };
+  const line = errors[0] === undefined ? undefined : source.positionAt(errors[0]).line;
+  const module = emptyModule(
+    line === undefined ? undefined : `syntax error on line ${line}; the rest was read`,
+  );
   for (const statement of tree.statements) addStatement(context, module, statement);
   addTypeAliases(context, module);
-  const [start] = errors;
-  if (start !== undefined) module.syntaxError = { source, start, end: start };
+  return module;
+}
+
+/** A file's top level in the intermediate form. Function bodies are lowered when first called. */
+export function lowerModule(source: SourceFile): ModuleNode {
+  let module = lowered.get(source);
+  try {
+    module ??= lowerTopLevel(source);
+  } catch (error) {
+    if (!isStackOverflow(error)) throw error;
+    module = emptyModule(`could not follow ${TOO_DEEP}`);
+  }
   lowered.set(source, module);
   return module;
 }
