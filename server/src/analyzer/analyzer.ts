@@ -26,6 +26,7 @@ function watching(workspace: WorkspaceView, read: Set<string>): WorkspaceView {
     filesIn: (directory) => workspace.filesIn(directory),
     resolveImport: (specifier, from) => workspace.resolveImport(specifier, from),
     environment: (project) => workspace.environment(project),
+    exposure: (project) => workspace.exposure(project),
     hostNames: (project) => workspace.hostNames(project),
     skipped: () => workspace.skipped(),
     read(file) {

@@ -30,6 +30,14 @@ export interface EnvDefinition {
   example: boolean;
 }
 
+/** How compose and Kubernetes files let a project be reached from outside their network. */
+export interface Exposure {
+  /** By a published port, a proxy's label, a load balancer or an Ingress. */
+  isPublished: boolean;
+  /** The ports at which `localhost` reaches it. */
+  localPorts: number[];
+}
+
 export interface FileChange {
   /** A file or a folder. */
   path: string;
@@ -53,6 +61,8 @@ export interface WorkspaceView {
   environment(project: Project): readonly EnvDefinition[];
   /** The names by which compose and Kubernetes let other services reach a project. */
   hostNames(project: Project): readonly string[];
+  /** `undefined` if no such file deploys the project. */
+  exposure(project: Project): Exposure | undefined;
   /** Files that could not be read so far. */
   skipped(): Skipped[];
 }

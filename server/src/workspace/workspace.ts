@@ -11,7 +11,7 @@ import { ancestors, basename, dirname, isInside, joinPath } from './paths';
 import { ProjectSet } from './projects/project-set';
 import { Scope, type Globs } from './scope';
 import { SourceFile } from './source-file';
-import type { EnvDefinition, FileChange, Project, WorkspaceView } from './types';
+import type { EnvDefinition, Exposure, FileChange, Project, WorkspaceView } from './types';
 
 export interface WorkspaceOptions {
   host: Host;
@@ -82,6 +82,10 @@ export class Workspace implements WorkspaceView {
 
   environment(project: Project): readonly EnvDefinition[] {
     return this.environments().of(project);
+  }
+
+  exposure(project: Project): Exposure | undefined {
+    return this.environments().exposureOf(project);
   }
 
   hostNames(project: Project): readonly string[] {

@@ -2,7 +2,7 @@ import { asStrings } from '../json';
 import type { LayoutReader } from '../layout-reader';
 import { dirname, joinPath } from '../paths';
 import type { SourceFile } from '../source-file';
-import type { EnvDefinition } from '../types';
+import type { EnvDefinition, Exposure } from '../types';
 import { imageName, type Deployment } from './deployment';
 import { interpolate, isBareReference, readEnvFile } from './env-files';
 import { YamlValue } from './yaml-value';
@@ -34,12 +34,28 @@ export function readCompose(reader: LayoutReader, source: SourceFile): Deploymen
       folders: buildFolders(reader, service.at('build'), folder),
       names: asStrings([key.text, containerName, imageName(service.at('image').text)]),
       hostNames: asStrings([key.text, containerName, service.at('hostname').text, ...aliases]),
+      ...exposureOf(service, substitutes),
       variables: [
         ...inlineVariables(service.at('environment')).flatMap((each) => fill(each, substitutes)),
         ...envFileNames.reverse().flatMap(readBeside),
       ],
     };
   });
+}
+
+function exposureOf(service: YamlValue, substitutes: readonly EnvDefinition[]): Exposure {
+  const mappings = service.at('ports').items.map((port) => {
+    const long = ['host_ip', 'published', 'target'].flatMap((key) => port.at(key).text ?? []);
+    return interpolate(port.text ?? long.join(':'), substitutes);
+  });
+  const labels = service.at('labels');
+  const isRouted = [...labels.items, ...labels.entries().map(({ key }) => key)].some(({ text }) =>
+    /^(traefik\.http|caddy)\b/.test(text ?? ''),
+  );
+  return {
+    isPublished: isRouted || mappings.some((it) => it.includes(':') && !it.startsWith('127.')),
+    localPorts: mappings.flatMap((mapping) => Number(mapping.split(':').at(-2)) || []),
+  };
 }
 
 function buildFolders(reader: LayoutReader, build: YamlValue, folder: string): string[] {

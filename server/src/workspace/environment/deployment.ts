@@ -1,7 +1,7 @@
-import type { EnvDefinition } from '../types';
+import type { EnvDefinition, Exposure } from '../types';
 
 /** A compose service or a Kubernetes container, with the clues to which project it runs. */
-export interface Deployment {
+export interface Deployment extends Exposure {
   file: string;
   /** The folders that it is built from, most telling first. */
   folders: string[];

@@ -3,7 +3,7 @@ import type { LayoutReader } from '../layout-reader';
 import { ancestors, basename, dirname, isInside, relativePath } from '../paths';
 import { DOCKERFILE } from '../projects/draft';
 import type { SourceFile } from '../source-file';
-import type { EnvDefinition, Project } from '../types';
+import type { EnvDefinition, Exposure, Project } from '../types';
 import { COMPOSE_FILE, readCompose } from './compose';
 import type { Deployment } from './deployment';
 import { readDockerfile } from './dockerfile';
@@ -35,6 +35,15 @@ export class Environments {
 
   hostNamesOf(project: Project): string[] {
     return [...new Set(this.deploymentsOf(project).flatMap(({ hostNames }) => hostNames))];
+  }
+
+  exposureOf(project: Project): Exposure | undefined {
+    const deployments = this.deploymentsOf(project);
+    if (deployments.length === 0) return undefined;
+    return {
+      isPublished: deployments.some(({ isPublished }) => isPublished),
+      localPorts: deployments.flatMap(({ localPorts }) => localPorts),
+    };
   }
 
   private collect(project: Project): EnvDefinition[] {

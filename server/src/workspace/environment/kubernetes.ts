@@ -7,7 +7,8 @@ import { YamlValue } from './yaml-value';
 
 /** Helm templates are left out: they are not YAML until they are rendered. */
 export function isKubernetesManifest(text: string): boolean {
-  const kinds = /^kind: *["']?(Deployment|\w+Set|Pod|(Cron)?Job|Service|ConfigMap|Secret)\b/m;
+  const kinds =
+    /^kind: *["']?(Deployment|\w+Set|Pod|(Cron)?Job|Service|Ingress|ConfigMap|Secret)\b/m;
   return kinds.test(text) && !/(^|\s)\{\{/m.test(text);
 }
 
@@ -29,6 +30,12 @@ export function readKubernetes(reader: LayoutReader, sources: readonly SourceFil
     })),
   );
   const services = resources.filter(({ kind }) => kind === 'Service');
+  const routed = resources
+    .flatMap(({ kind, root }) => (kind === 'Ingress' ? root.at('spec', 'rules').items : []))
+    .flatMap((rule) => rule.at('http', 'paths').items.map((path) => path.at('backend')))
+    .map((backend) => backend.at('service', 'name').text ?? backend.at('serviceName').text);
+  const isPublished = ({ name, root }: Resource): boolean =>
+    routed.includes(name) || /^(LoadBalancer|NodePort)$/.test(root.at('spec', 'type').text ?? '');
 
   return resources.flatMap(({ file, name, root }) => {
     const templates = [
@@ -46,6 +53,8 @@ export function readKubernetes(reader: LayoutReader, sources: readonly SourceFil
           folders: [],
           names: asStrings(position === 0 ? [name, ...ownNames] : ownNames),
           hostNames: asStrings(selecting.map((service) => service.name)),
+          isPublished: selecting.some(isPublished),
+          localPorts: [],
           variables: variablesOf(container, resources),
         };
       }),
