@@ -119,6 +119,17 @@ describe('Connect-es', () => {
     });
   });
 
+  it('does not take a context value for missing when the project feeds the router itself', async () => {
+    const code = `
+      import { createConnectRouter } from '@connectrpc/connect';
+      const store = createContextKey(undefined);
+      createConnectRouter().rpc(Orders.method.list, (_, context) => {
+        if (!context.values.get(store)) throw new ConnectError('no store', Code.Internal);
+        return {};
+      });`;
+    expect(await verdictsOf(project(code))).toEqual({ '/shop.v1.Orders/List': 'unknown' });
+  });
+
   it.each([
     ['app.use(guard); app.use(connect({ routes }));', 'protected'],
     ['app.use(connect({ routes })); app.use(guard);', 'open'],

@@ -1,4 +1,5 @@
 import type { Link } from '../flow/walk';
+import { isStandardService } from '../frameworks/rpc/methods';
 import { spanKey, type Span } from '../workspace/source-file';
 import { groupBy, type JudgedEntry } from './rule';
 
@@ -13,7 +14,7 @@ export interface RpcServer {
 function rpcServers(entries: readonly JudgedEntry[]): RpcServer[] {
   const served = entries.flatMap((entry) => {
     const { rpc, path } = entry.registration;
-    return rpc && !path.startsWith('/grpc.') ? [{ at: rpc.server, entry }] : [];
+    return rpc && !isStandardService(path) ? [{ at: rpc.server, entry }] : [];
   });
   return groupBy(served, ({ at }) => spanKey(at)).map((group) => ({
     at: group[0].at,

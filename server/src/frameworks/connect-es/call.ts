@@ -13,6 +13,7 @@ import {
   native,
   opaque,
   UNDEFINED,
+  unfollowed,
   type Call,
   type Obj,
   type Value,
@@ -37,6 +38,11 @@ export function localName({ name }: ProtoMethod): string {
   return name.replace(/^./, (first) => first.toLowerCase());
 }
 
+function kindOf({ clientStreams, serverStreams }: ProtoMethod): string {
+  if (clientStreams) return serverStreams ? 'bidi_streaming' : 'client_streaming';
+  return serverStreams ? 'server_streaming' : 'unary';
+}
+
 /** One object for each service and method, so that code may compare them by identity. */
 export class Descriptors {
   private readonly known = new Map<string, Obj>();
@@ -52,6 +58,8 @@ export class Descriptors {
     return this.once(rpcPath(service, method), () => ({
       name: constant(method.name),
       localName: constant(localName(method)),
+      methodKind: constant(kindOf(method)),
+      toString: native(() => constant(`rpc ${service.name}.${method.name}`)),
       parent: this.service(service, at),
     }));
   }
@@ -74,13 +82,16 @@ export function contextKey({ args: [defaultValue = UNDEFINED] }: Call): Value {
   return modelObject({ defaultValue });
 }
 
-/** `ContextValues`. A key that nothing has set gives its default. */
-export function contextValues(machine: Machine): Obj {
+/** `ContextValues`. A key that nothing has set gives its default, unless an unseen host may set it. */
+export function contextValues(machine: Machine, isHostSeen = true): Obj {
   const set = native(({ args: [key = UNDEFINED, value = UNDEFINED] }) => {
     write(machine, values, `#${keyOf(key)}`, value);
     return values;
   });
   const get = native(({ args: [key = UNDEFINED], at }) => {
+    if (!isHostSeen && !values.cells.has(`#${keyOf(key)}`)) {
+      return unfollowed('what sets this context value', at);
+    }
     const value =
       read(machine, values, `#${keyOf(key)}`, at) ?? fieldOf(machine, key, 'defaultValue', at);
     return value && !isNullish(value) ? value : missingIdentity('The context value', at);
@@ -94,9 +105,10 @@ export function newCall(
   service: ServiceRef,
   method: ProtoMethod,
   at: Span,
+  isHostSeen: boolean,
 ): ConnectCall {
   const descriptors = machine.state(Descriptors);
-  const values = contextValues(machine);
+  const values = contextValues(machine, isHostSeen);
   const shared = {
     service: descriptors.service(service, at),
     method: descriptors.method(service, method, at),

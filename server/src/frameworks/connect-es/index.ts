@@ -66,6 +66,8 @@ interface Added {
 interface Server {
   at: Span;
   options: Value | undefined;
+  /** A bare router, which the project's own code feeds with requests. */
+  isBare: boolean;
   added: Added[];
 }
 
@@ -114,8 +116,8 @@ function newRouter(machine: Machine, server: Server): Value {
   return router;
 }
 
-function serve(machine: Machine, options: Value | undefined, at: Span): Value {
-  const server: Server = { at, options, added: [] };
+function serve(machine: Machine, options: Value | undefined, at: Span, isBare = false): Value {
+  const server: Server = { at, options, isBare, added: [] };
   machine.state(Servers).all.push(server);
   const router = newRouter(machine, server);
   const routes = fieldOf(machine, options, 'routes', at);
@@ -124,8 +126,9 @@ function serve(machine: Machine, options: Value | undefined, at: Span): Value {
 }
 
 function adapter({ machine, name, args: [options], at, result }: LibraryCall): Value {
-  const router = serve(machine, options, at);
-  return name === 'createConnectRouter' ? router : result;
+  const isBare = name === 'createConnectRouter';
+  const router = serve(machine, options, at, isBare);
+  return isBare ? router : result;
 }
 
 /** A service's own option replaces the server's; it does not add to it. */
@@ -170,7 +173,7 @@ function registrationsOf(machine: Machine, server: Server, added: Added): Regist
       ...optionStages(machine, server, added, path),
     ];
     const travel: Registration['travel'] = (walk) => {
-      const call = newCall(machine, service, method, added.at);
+      const call = newCall(machine, service, method, added.at, !server.isBare);
       for (const { link, run } of stages) walk.step(link, () => run(call));
       walk.handler(() => {
         const args = [inputs('body'), call.context];

@@ -8,6 +8,7 @@ import { spanKey, type Span } from '../../workspace/source-file';
 import type { Framework, Registration } from '../framework';
 import { linkFor } from '../node-http/middleware';
 import { calledName, isStream, rpcPath, unseenStage, type Stage } from '../rpc/methods';
+import { outgoingMetadata } from '../rpc/node-metadata';
 import { attachedItems } from '../rpc/node-options';
 import { implementedBy, serviceWrittenAt, startServers } from '../rpc/node-services';
 import {
@@ -116,6 +117,7 @@ export const grpcJs: Framework = {
         'Server().addProtoService': addService,
         'Server().bindAsync': bind,
         'Server().bind': bind,
+        Metadata: (call) => (call.machine.run.walk ? undefined : outgoingMetadata(call)),
         ServerInterceptingCall: interceptingCall,
         ResponderBuilder: (call) => builder(call),
         ServerListenerBuilder: (call) => builder(call),

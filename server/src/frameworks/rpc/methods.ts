@@ -22,6 +22,11 @@ export function serviceNamed(machine: Machine, name: string, origin?: string): S
   return { name: declared?.fullName ?? name, declared };
 }
 
+/** Health, reflection and the like, which nearly every server has. */
+export function isStandardService(nameOrPath: string): boolean {
+  return /^\/?grpc\.(health|reflection|channelz)\./.test(nameOrPath);
+}
+
 export function rpcPath(service: ServiceRef, method: Pick<ProtoMethod, 'name'>): string {
   return `/${service.name}/${method.name}`;
 }

@@ -1,8 +1,18 @@
-import { newObject } from '../../flow/heap';
+import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
-import { native, stringOf, UNDEFINED, type Obj } from '../../flow/values';
+import { native, stringOf, UNDEFINED, type Call, type Obj } from '../../flow/values';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
 import { inputs, unsetProperty } from '../node-http/request';
+
+/** `new Metadata()`: it keeps what is set on it, which shows the credential that a client sends. */
+export function outgoingMetadata({ machine }: Call): Obj {
+  const set = native(({ args: [key, value = UNDEFINED] }) => {
+    write(machine, metadata, stringOf(key) ?? '', value);
+    return UNDEFINED;
+  });
+  const metadata: Obj = newObject(machine, { set, add: set });
+  return metadata;
+}
 
 /** The `Metadata` of an incoming grpc-js call: each key has a list of values. */
 export function incomingMetadata(machine: Machine): Obj {

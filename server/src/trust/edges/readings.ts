@@ -1,0 +1,143 @@
+import { single } from '../../flow/branches';
+import { evaluate } from '../../flow/expressions';
+import { lookUp } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import { siteAt, type Site, type StandIn } from '../../flow/probe';
+import { thunk, UNDEFINED, type Scope, type Value } from '../../flow/values';
+import { filesMatching } from '../../frameworks/framework';
+import { Applications } from '../../frameworks/nestjs/application';
+import { callAt, type CallSite } from '../../frameworks/rpc/sites';
+import type { ClassNode, Expr, FunctionNode } from '../../ir/nodes';
+import type { SourceFile } from '../../workspace/source-file';
+
+/** Evaluates a call site backwards: a parameter has the value that some caller gives it. */
+
+const DEEPEST_CALLER = 3;
+const MOST_CALLERS = 16;
+
+export interface Place {
+  source: SourceFile;
+  offset: number;
+}
+
+/** A call, with a way to evaluate what is written around it. */
+export interface Reading extends CallSite {
+  /** Evaluates an expression of the call, or of a function around it. */
+  value(expr: Expr | undefined): Value | undefined;
+}
+
+export function placesOf(machine: Machine, pattern: RegExp, files?: readonly string[]): Place[] {
+  return filesMatching(machine, pattern, files).flatMap((source) =>
+    Array.from(source.text.matchAll(pattern), ({ index }) => ({ source, offset: index })),
+  );
+}
+
+/** The instance of a class that the program makes: by injection, or where it says `new`. */
+function realInstance(machine: Machine, node: ClassNode, scope: Scope): Value | undefined {
+  const declared = lookUp(machine, scope, node.name, node.nameAt);
+  if (declared?.kind !== 'class') return undefined;
+  const [app] = machine.state(Applications).all;
+  if (app && node.decorators.length > 0) return app.container.instanceOf(declared, node.nameAt);
+  if (!node.construct?.parameters.length) return undefined;
+  for (const { source, offset } of placesOf(
+    machine,
+    new RegExp(`(?<=\\bnew )${escaped(node.name)}\\b`, 'g'),
+  )) {
+    const made = callAt(machine, source, offset);
+    const instance = made && machine.setUp(() => evaluate(machine, made.call, made.site.scope));
+    if (instance?.kind === 'object' && instance.class === declared) return instance;
+  }
+  return undefined;
+}
+
+export function escaped(name: string): string {
+  return name.replace(/\W/g, '\\$&');
+}
+
+function withRealInstance(machine: Machine, site: Site): Site {
+  const owner = site.nodes.findLast((node) => node.kind === 'class');
+  let scope: Scope | undefined = site.scope;
+  while (scope && !scope.cells.has('this')) scope = scope.parent;
+  const standIn = scope?.cells.get('this');
+  if (!owner || !scope || !standIn || !('compute' in standIn)) return site;
+  const holder = scope;
+  const instance = (): Value => realInstance(machine, owner.node, holder) ?? standIn.compute();
+  scope.cells.set('this', thunk(instance));
+  return site;
+}
+
+class Context {
+  /** The first function whose parameter was read with no caller to fill it. */
+  wanted: FunctionNode | undefined;
+
+  constructor(
+    private readonly machine: Machine,
+    readonly callers: ReadonlyMap<FunctionNode, Place>,
+  ) {}
+
+  readAt({ source, offset }: Place): Reading | undefined {
+    const { machine } = this;
+    const found = callAt(machine, source, offset, this.standIn);
+    if (!found) return undefined;
+    withRealInstance(machine, found.site);
+    const scopeOf = ({ at }: Expr): Scope => {
+      const { start, end } = found.call.at;
+      if (at.source !== source || (start <= at.start && at.end <= end)) return found.site.scope;
+      return withRealInstance(machine, siteAt(machine, source, at.start, this.standIn)).scope;
+    };
+    const value = (expr: Expr | undefined): Value | undefined =>
+      expr && machine.setUp(() => evaluate(machine, expr, scopeOf(expr)));
+    return { ...found, value };
+  }
+
+  private readonly standIn: StandIn = (parameter, _name, owner) => {
+    const place = this.callers.get(owner);
+    const caller = place && this.readAt(place);
+    if (!caller) {
+      this.wanted ??= owner;
+      return undefined;
+    }
+    const index = owner.parameters.indexOf(parameter);
+    const { args, at } = caller.call;
+    if (parameter.rest) return caller.value({ kind: 'list', items: args.slice(index), at });
+    const fallback = parameter.target.kind === 'default' ? parameter.target.fallback : undefined;
+    return index === -1 ? undefined : (caller.value(args[index] ?? fallback) ?? UNDEFINED);
+  };
+}
+
+/** The calls that may be of a function. Those that are seen to be of another are left out. */
+function callersOf(machine: Machine, owner: FunctionNode): Place[] {
+  if (!/^[\w$]+$/.test(owner.name)) return [];
+  const pattern = new RegExp(`(?<![\\w$])${escaped(owner.name)}\\s*(<[^()]*>)?\\(`, 'g');
+  return placesOf(machine, pattern)
+    .slice(0, MOST_CALLERS)
+    .filter((place) => {
+      const reading = new Context(machine, new Map()).readAt(place);
+      const callee = reading?.value(reading.call.callee);
+      const target = callee && single(machine, callee);
+      return target?.kind === 'function' && target.node === owner;
+    });
+}
+
+/**
+ * What `read` makes of the call at a place. While that is incomplete and rests on a parameter, it
+ * is read again for each caller, so that one helper gives as many results as it has uses.
+ */
+export function readCall<T>(
+  machine: Machine,
+  place: Place,
+  read: (reading: Reading) => T | undefined,
+  isComplete: (result: T) => boolean = () => true,
+  callers: ReadonlyMap<FunctionNode, Place> = new Map(),
+): T[] {
+  const context = new Context(machine, callers);
+  const reading = context.readAt(place);
+  const result = reading && machine.setUp(() => read(reading));
+  if (result === undefined) return [];
+  const { wanted } = context;
+  if (isComplete(result) || !wanted || callers.size >= DEEPEST_CALLER) return [result];
+  const results = callersOf(machine, wanted).flatMap((caller) =>
+    readCall(machine, place, read, isComplete, new Map([...callers, [wanted, caller]])),
+  );
+  return results.length > 0 ? results : [result];
+}

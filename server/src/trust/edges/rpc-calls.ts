@@ -1,0 +1,122 @@
+import { single } from '../../flow/branches';
+import type { Machine } from '../../flow/machine';
+import { isNullish, type Value } from '../../flow/values';
+import { filesMatching } from '../../frameworks/framework';
+import type { ServiceRef } from '../../frameworks/rpc/methods';
+import { basename, isInside } from '../../workspace/paths';
+import { locate, type Span } from '../../workspace/source-file';
+import type { Project } from '../../workspace/types';
+import { credentialAround, credentialIn } from './credential';
+import { isKnown, type Address, type OutgoingCall } from './outgoing';
+import { escaped, placesOf, readCall, type Reading } from './readings';
+
+/** An RPC client becomes a call once some method of it is used. */
+
+const MOST_USES_READ = 4;
+
+export interface Channel {
+  at: Span;
+  address: Address;
+  tls?: boolean;
+  mutualTls?: boolean;
+  /** What it is made with, which may hold interceptors or per-call credentials. */
+  options: (Value | undefined)[];
+}
+
+export interface RpcClient extends Channel {
+  service: ServiceRef;
+}
+
+export function isComplete({ service, address }: RpcClient): boolean {
+  return service.name !== '' && isKnown(address);
+}
+
+/** A library of a monorepo may be imported through a path alias, with no mention in a manifest. */
+function isUsed(machine: Machine, { packageName, root, language }: Project): boolean {
+  const { workspace, project } = machine;
+  if (packageName !== undefined && project.dependencies.has(packageName)) return true;
+  const name = language === 'go' ? (packageName ?? root) : basename(root);
+  const imports = new RegExp(
+    `(?<=['"])(?:[^'"\\s]*[@/])?${escaped(name)}(?:/[^'"\\s]*)?(?=['"])`,
+    'g',
+  );
+  return filesMatching(machine, new RegExp(escaped(name))).some(({ text, path }) =>
+    (text.match(imports) ?? []).some(
+      (specifier) =>
+        language === 'go' || isInside(workspace.resolveImport(specifier, path) ?? '', root),
+    ),
+  );
+}
+
+/** Own files that mention an RPC library, and those of the workspace's libraries that it uses. */
+export function filesWithClients(machine: Machine, mention: RegExp): string[] {
+  const { workspace, project } = machine;
+  const mentioning = ({ files }: Project): string[] =>
+    filesMatching(machine, mention, files).map(({ path }) => path);
+  const libraries = workspace
+    .projects()
+    .filter((it) => it !== project && it.language === project.language && it.kind === 'library')
+    .filter((it) => isUsed(machine, it));
+  return [project, ...libraries].flatMap(mentioning);
+}
+
+/** Whether a call's target is seen to be something other than a stub's method. */
+function isSomethingElse(machine: Machine, reading: Reading, client: RpcClient): boolean {
+  const value = reading.value(reading.call.callee);
+  const callee = value && single(machine, value);
+  if (callee?.kind === 'function') {
+    // A wrapper in the library that made the client stands for the calls inside it.
+    const home = machine.workspace.projectOf(callee.node.at.source.path);
+    return home === machine.project || home !== machine.workspace.projectOf(client.at.source.path);
+  }
+  return callee?.kind === 'object' || (callee?.kind === 'constant' && !isNullish(callee));
+}
+
+interface Use {
+  method: string;
+  credential: string | undefined;
+}
+
+function usesOf(machine: Machine, client: RpcClient, method: string): Use[] {
+  const spelling = [...method.replaceAll('_', '')].join('_?');
+  const flags = machine.project.language === 'go' ? 'g' : 'gi';
+  const places = placesOf(
+    machine,
+    new RegExp(`(?<=\\.\\s*)${spelling}\\s*(\\(|\\.bind\\b|[,)])`, flags),
+  );
+  const read = (reading: Reading): Use | undefined => {
+    if (isSomethingElse(machine, reading, client)) return undefined;
+    const { args, at } = reading.call;
+    // The message is left out: a token in it is data, such as one to be checked.
+    const message = machine.project.language === 'go' ? 1 : 0;
+    const extras = args.filter((arg, index) => index !== message && arg.kind !== 'function');
+    const credential =
+      credentialIn(machine, extras.map(reading.value), at) ?? credentialAround(reading);
+    return { method, credential };
+  };
+  const uses: Use[] = [];
+  for (const place of places) {
+    if (uses.length >= MOST_USES_READ) break;
+    uses.push(...readCall(machine, place, read));
+  }
+  return uses;
+}
+
+/** One call for each credential that the client's methods are called with. */
+export function callsOf(machine: Machine, client: RpcClient): OutgoingCall[] {
+  const { service, options, at, ...channel } = client;
+  const uses = service.declared?.methods.flatMap(({ name }) => usesOf(machine, client, name));
+  if (uses?.length === 0) return [];
+  const shared = credentialIn(machine, options, at);
+  const credentialOf = (use: Use): string | undefined => use.credential ?? shared;
+  return [...new Set(uses?.map(credentialOf) ?? [shared])].map((credential) => {
+    const methods = uses?.filter((use) => credentialOf(use) === credential).map((it) => it.method);
+    return {
+      ...channel,
+      protocol: 'grpc',
+      at: locate(at),
+      credential: credential ?? null,
+      rpc: { service: service.name, methods: [...new Set(methods)] },
+    };
+  });
+}
