@@ -1,8 +1,9 @@
-import type { Analysis, Service, Skipped } from '../model/analysis';
+import type { Analysis, Service, Skipped, Zone } from '../model/analysis';
 import { entryLabel } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import { compareLocations, compareText } from '../model/location';
 import { groupBy } from '../rules/rule';
+import { tieEdges, zoneOf, type Party } from '../trust/edges';
 import { languageOf } from '../workspace/file-kinds';
 import type { Project, WorkspaceView } from '../workspace/types';
 import type { ProjectResult } from './project';
@@ -11,13 +12,16 @@ export function findingKey({ rule, file, line, column }: Finding): string {
   return [rule, file, line, column].join(' ');
 }
 
-function serviceOf(project: Project, result: ProjectResult | undefined): Service[] {
-  const entryPoints = result?.entryPoints ?? [];
+function partyOf(project: Project, result: ProjectResult | undefined): Party[] {
+  const { entryPoints = [], calls = [], listensOn = [] } = result ?? {};
   if (project.kind !== 'application' && entryPoints.length === 0) return [];
+  return [{ project, entryPoints, calls, listensOn }];
+}
+
+function serviceOf({ project, entryPoints }: Party, zone: Zone): Service {
   const { name, root, language } = project;
   const frameworks = [...new Set(entryPoints.map((entry) => entry.framework))].sort();
-  const zone = entryPoints.some((entry) => entry.kind !== 'rpc') ? 'internet' : 'internal';
-  return [{ name, root, language, frameworks, zone }];
+  return { name, root, language, frameworks, zone };
 }
 
 /** Puts the projects' results together in a deterministic order, each finding once. */
@@ -27,7 +31,11 @@ export function assemble(
 ): { analysis: Analysis; fixes: Map<string, () => Fix[]> } {
   const projects = workspace.projects();
   const all = projects.flatMap((project) => results.get(project) ?? []);
-  const services = projects.flatMap((project) => serviceOf(project, results.get(project)));
+  const parties = projects.flatMap((project) => partyOf(project, results.get(project)));
+  const { edges, outsiders } = tieEdges(workspace, parties);
+  const services = parties.map((party) =>
+    serviceOf(party, zoneOf(workspace, party, parties, edges)),
+  );
 
   // Code that evaluation reached in tests, generated or excluded files gives no results.
   const ownFiles = new Map<Project, Set<string>>();
@@ -59,8 +67,8 @@ export function assemble(
           compareText(entryLabel(a), entryLabel(b)),
       ),
     findings: findings.sort((a, b) => compareLocations(a, b) || compareText(a.rule, b.rule)),
-    edges: all.flatMap((result) => result.edges),
-    outsiders: [],
+    edges,
+    outsiders,
     skipped: groupBy(skipped, ({ file }) => file)
       .map(([first]) => first)
       .sort((a, b) => compareText(a.file, b.file)),

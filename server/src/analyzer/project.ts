@@ -4,12 +4,13 @@ import { isStackOverflow, TOO_DEEP } from '../flow/signals';
 import { judge } from '../flow/verdict';
 import { frameworks } from '../frameworks';
 import type { Framework } from '../frameworks/framework';
-import type { Edge, Skipped } from '../model/analysis';
+import type { Skipped } from '../model/analysis';
 import { entryLabel, type Access, type EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import type { ProjectPolicy } from '../policy/policy';
 import { rules } from '../rules';
 import { groupBy, type JudgedEntry } from '../rules/rule';
+import { listeningPorts, outgoingCalls, type OutgoingCall } from '../trust/edges';
 import { messageOf } from '../workspace/errors';
 import type { Project, WorkspaceView } from '../workspace/types';
 import { describeEntry } from './describe';
@@ -19,7 +20,8 @@ import type { Pacer } from './pacer';
 export interface ProjectResult {
   entryPoints: EntryPoint[];
   findings: (Finding & { fixes?(): Fix[] })[];
-  edges: Edge[];
+  calls: OutgoingCall[];
+  listensOn: number[];
   skipped: Skipped[];
 }
 
@@ -86,7 +88,13 @@ export async function analyzeProject(
   { libraries: declared, requiresAuth }: ProjectPolicy,
   pacer: Pacer,
 ): Promise<ProjectResult> {
-  const result: ProjectResult = { entryPoints: [], findings: [], edges: [], skipped: [] };
+  const result: ProjectResult = {
+    entryPoints: [],
+    findings: [],
+    calls: [],
+    listensOn: [],
+    skipped: [],
+  };
   const language = await loadLanguage(project.language);
   if (!language) return result;
   const own = frameworks.filter((framework) => framework.language === project.language);
@@ -110,6 +118,13 @@ export async function analyzeProject(
     for (const { at, message, severity = rule.severity, related = [], fixes } of reports) {
       result.findings.push({ rule: rule.id, severity, ...at, message, related, fixes });
     }
+  }
+  if (project.kind === 'application' || entries.length > 0) {
+    await pacer.pause();
+    result.calls = contained(machine, project.manifest ?? project.root, 'follow its calls', () =>
+      outgoingCalls(machine),
+    );
+    result.listensOn = listeningPorts(machine);
   }
   result.skipped = Array.from(machine.problems, ([file, reason]) => ({ file, reason }));
   return result;
