@@ -65,6 +65,9 @@ describe('declarations', () => {
       'public',
     ],
     ['lookup', 'a tested result', ownGuard('return Boolean(await inspect(token));'), 'protected'],
+    ['lookup', 'a test for null', ownGuard('return inspect(token).user !== null;'), 'protected'],
+    ['lookup', 'a test for false', ownGuard('return inspect(token) !== false;'), 'protected'],
+    ['lookup', 'an inverted test', ownGuard('return inspect(token) === null;'), 'public'],
     ['lookup', 'an untested result', ownGuard('await inspect(token); return true;'), 'open'],
   ])('of the kind %s settle %s, through the quick fix', async (kind, _, files, access) => {
     const { analyzer, write } = start(files);

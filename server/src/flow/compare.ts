@@ -60,7 +60,9 @@ function constantsEqual(left: Constant, right: Constant, loose = false): Constan
     (isStage(left) && isProductionName(String(right.value))) ||
     (isStage(right) && isProductionName(String(left.value)));
   const bothNullish = loose && isNullish(left) && isNullish(right);
-  const isEqual = left.value === right.value || bothProduction || bothNullish;
+  const isVague = [left, right].some(({ origin }) => origin.check?.failsVaguely);
+  const bothEmpty = isVague && [left, right].every((it) => isNullish(it) || it.value === false);
+  const isEqual = left.value === right.value || bothProduction || bothNullish || bothEmpty;
   return testResult(isEqual, joinOrigins(left.origin, right.origin));
 }
 

@@ -37,6 +37,8 @@ export interface Setting {
 export interface Check {
   /** A kind from `credentials.ts`, or `identity` for a read of what only a verifier would set. */
   credential: string;
+  /** It is not known whether failing gives `null`, `undefined` or `false`, so it equals each. */
+  failsVaguely?: boolean;
   /** One sentence for the evidence. */
   text: string;
   at: Span;

@@ -30,7 +30,7 @@ function behave({ kind, credential = DECLARED_CREDENTIAL }: Declaration, call: L
   const { machine, library } = call;
   const text = `${describeLibrary(library).what} checks the caller, as ${CONFIG_FILE} declares.`;
   const check = { ...checkOf(call, credential), text };
-  if (kind === 'lookup') return constant(undefined, { check });
+  if (kind === 'lookup') return constant(undefined, { check: { ...check, failsVaguely: true } });
   if (kind === 'verifier') return failWith(machine, check);
   noteDenial(machine, check);
   return endPath(machine, 'refused');
