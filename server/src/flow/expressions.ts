@@ -185,6 +185,13 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
 }
 
 export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
+  const watcher = machine.run.walk?.watcher;
+  return watcher
+    ? watcher.evaluate(expr, () => compute(machine, expr, scope))
+    : compute(machine, expr, scope);
+}
+
+function compute(machine: Machine, expr: Expr, scope: Scope): Value {
   const { at } = expr;
   const value = (inner: Expr): Value => evaluate(machine, inner, scope);
   switch (expr.kind) {

@@ -14,6 +14,8 @@ export interface Origin {
   route?: RouteFact;
   /** It came out of a call that could not be followed. */
   doubt?: Doubt;
+  /** On the walk of a signed-in caller: it says who the caller is, or what they may do. */
+  caller?: 'identity' | 'grant';
 }
 
 export type InputPlace =
@@ -45,6 +47,10 @@ export interface Check {
   /** The package that does the verifying. */
   library?: string;
   inputs?: readonly CallerInput[];
+  /** The configured secret that it rests on. */
+  secret?: Setting;
+  /** Any item of a list of secrets will do. */
+  isListed?: boolean;
   /** Set when the check is an ordinary comparison, which stops at the first difference. */
   comparison?: SecretComparison;
 }
@@ -102,5 +108,6 @@ export function joinOrigins(a: Origin, b: Origin): Origin {
     check: a.check ?? b.check,
     route: a.route?.kind === 'decorator' ? a.route : (b.route ?? a.route),
     doubt: a.doubt && !a.doubt.weak ? a.doubt : (b.doubt ?? a.doubt),
+    caller: a.caller === 'grant' ? a.caller : (b.caller ?? a.caller),
   };
 }

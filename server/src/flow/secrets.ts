@@ -8,7 +8,7 @@ import {
   secretSetting,
 } from './credentials';
 import type { Check } from './origin';
-import { originOf, stringOf, type Value } from './values';
+import { keyOf, originOf, stringOf, type Value } from './values';
 
 export interface CompareOptions {
   /** `null` equals `undefined`. */
@@ -76,7 +76,10 @@ export function secretCheck(
     [right, left],
   ] as const) {
     const secret = secretMet(given, held);
-    if (secret) return comparisonCheck(given, secret, at, options);
+    if (!secret) continue;
+    const setting = originOf(held).settings?.find(({ name }) => name === secret);
+    const isListed = options.membership === true || keyOf(held).includes('[]');
+    return { ...comparisonCheck(given, secret, at, options), secret: setting, isListed };
   }
   return undefined;
 }

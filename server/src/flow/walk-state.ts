@@ -4,6 +4,7 @@ import type { Machine } from './machine';
 import type { CallerInput, Check, Doubt } from './origin';
 import type { Fact, Mark, Path } from './path';
 import { PathEnded } from './signals';
+import type { Watcher } from './watcher';
 import type { Slot } from './values';
 
 export interface Ending {
@@ -48,6 +49,7 @@ export class WalkState {
   routeFactsIn: 'chain' | 'handler' | undefined;
   /** The step at which the handler first turned to a credential. */
   attentiveSince: number | undefined;
+  watcher: Watcher | undefined;
 
   /** With `supposing`, paths also try the route without each of its markers, that far in. */
   constructor(readonly supposing?: WalkState['routeFactsIn']) {}

@@ -1,4 +1,4 @@
-import { describeInput, isCredentialInput } from '../flow/credentials';
+import { describeInput, isCredentialInput, secretSetting } from '../flow/credentials';
 import { newObject } from '../flow/heap';
 import type { LibraryCall, LibraryModel } from '../flow/library';
 import { describeLibrary } from '../flow/library-calls';
@@ -12,11 +12,12 @@ import { noteDenial } from '../flow/walk-state';
 /** The ways in which a library's verifier fails for a caller who knows no secret. */
 
 export function checkOf({ args, at, library }: LibraryCall, credential: string): Check {
-  const { inputs } = deepOrigin(args);
+  const origin = deepOrigin(args);
+  const { inputs } = origin;
   const input = inputs?.find(isCredentialInput) ?? inputs?.[0];
   const subject = input ? describeInput(input) : "the caller's credential";
   const text = `${describeLibrary(library).what} verifies ${subject}, and fails without a valid one.`;
-  return { credential, text, at, library: library.module, inputs };
+  return { credential, text, at, library: library.module, inputs, secret: secretSetting(origin) };
 }
 
 /** The error that a failed check gives. */

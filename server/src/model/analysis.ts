@@ -1,6 +1,7 @@
 import type { EntryPoint } from './entry-point';
 import type { Finding } from './finding';
 import type { Location } from './location';
+import type { Authorization, BypassVariable, Identity } from './trust';
 
 /** Everything known about a workspace, as plain data in a deterministic order. */
 export interface Analysis {
@@ -20,6 +21,10 @@ export interface Service {
   language: 'typescript' | 'go' | 'other';
   frameworks: string[];
   zone: Zone;
+  /** These three are absent for a language that is not analysed. */
+  identity?: Identity;
+  authorization?: Authorization;
+  bypassVariables?: BypassVariable[];
 }
 
 export type Zone = 'internet' | 'internal';

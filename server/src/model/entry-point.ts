@@ -1,4 +1,5 @@
 import type { Evidence, Location } from './location';
+import type { Requirement } from './trust';
 
 export type Access = 'protected' | 'public' | 'open' | 'unknown';
 
@@ -17,7 +18,9 @@ export interface EntryPoint extends Location {
   reason: string;
   /** The kinds of credential that are checked, such as `clerk-session` or `api-key`. */
   credentials: string[];
+  /** The roles and permissions that `requirements` name. */
   roles: string[];
+  requirements?: Requirement[];
   bypasses: Bypass[];
   /** The steps that decided the verdict, in order. */
   evidence: Evidence[];
@@ -55,6 +58,8 @@ export interface Bypass extends Location {
   kind: BypassKind;
   /** The variable, header or parameter that turns it on. Never its value. */
   switch: string;
+  /** The variable whose value a header or parameter must have. */
+  expects?: string;
   /** False when a stage or `OPTIONS` confines it. */
   inProduction: boolean;
 }

@@ -1,6 +1,6 @@
 import { isTrue, single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
-
+import { secretSetting } from '../../flow/credentials';
 import { fieldOf, listed } from '../../flow/fields';
 import { newObject, read, write } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
@@ -148,6 +148,7 @@ export function runStrategy(
     at: strategy?.at ?? at,
     library: strategy?.library?.module ?? 'passport',
     inputs: kind === 'local' ? [{ place: 'body', name: 'password' }] : undefined,
+    secret: secretSetting(originOf(fieldOf(machine, strategy?.options, 'secretOrKey', at))),
   };
   if (strategy?.custom) return runCustom(machine, strategy.custom, request, check);
   if (/^(anonym|dummy|mock)/.test(kind))
