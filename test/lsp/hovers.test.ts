@@ -15,7 +15,7 @@ test('a route shows its chain in order, each step linked', () => {
     'An anonymous caller is turned away.',
     '**Chain**',
     '1. [logRequests](file:///api/logger.ts#L1,3) ([middleware](file:///api/app.ts#L4,3)) lets the caller through',
-    '2. [SessionGuard](file:///api/guard.ts#L7,3) ([global guard](file:///api/app.ts#L5,3)) turns the caller away',
+    '2. [SessionGuard](file:///api/guard.ts#L7,3) ([global guard](file:///api/app.ts#L5,3)) **turns the caller away**',
     '**Evidence**',
     '1. verifyToken fails · [guard.ts:12](file:///api/guard.ts#L12,3)',
     '**Bypasses**',

@@ -1,7 +1,7 @@
 // The explorer's rows as plain data.
 import type { Analysis, Edge, Service } from '../../../server/src/model/analysis';
 import { entryLabel, type EntryPoint } from '../../../server/src/model/entry-point';
-import type { Location } from '../../../server/src/model/location';
+import { compareText, type Location } from '../../../server/src/model/location';
 import {
   ACCESS_BY_URGENCY,
   bypassReach,
@@ -77,7 +77,10 @@ function group(label: string, icon: IconName, children: Row[]): Row[] {
 
 function verdictGroups(entries: EntryPoint[]): Row[] {
   return ACCESS_BY_URGENCY.flatMap((access) => {
-    const rows = entries.filter((entry) => entry.access === access).map(entryRow);
+    const rows = entries
+      .filter((entry) => entry.access === access)
+      .sort((a, b) => compareText(a.path, b.path))
+      .map(entryRow);
     return group(access.charAt(0).toUpperCase() + access.slice(1), access, rows);
   });
 }

@@ -72,7 +72,7 @@ function coverageLens(coverage: Coverage, snapshot: Snapshot, named: boolean): C
   const { kind, name, location } = coverage;
   const entries = [...coverage.entries.keys()];
   if (kind === 'marker') {
-    const title = `${name} makes ${entryCount(entries)} public`;
+    const title = `${name === 'allowlist' ? 'This allowlist' : name} makes ${entryCount(entries)} public`;
     return lens(location, title, entryPlaces('Public', entries));
   }
 

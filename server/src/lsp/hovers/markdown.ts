@@ -1,6 +1,6 @@
-import type { Location } from '../model/location';
-import { basename } from '../workspace/paths';
-import { uriOf } from './uris';
+import type { Location } from '../../model/location';
+import { basename } from '../../workspace/paths';
+import { uriOf } from '../uris';
 
 /** Escapes text from the user's code, so that it can form no link, image, tag or icon. */
 export function text(plain: string): string {

@@ -1,58 +1,25 @@
-import { type Hover, MarkupKind, type Position } from 'vscode-languageserver';
-import { type Bypass, type ChainStep, entryLabel, type EntryPoint } from '../model/entry-point';
-import type { Finding } from '../model/finding';
-import type { Evidence, Location } from '../model/location';
+// Hovers on entry points, guards, markers and findings.
+import { type Bypass, type ChainStep, entryLabel, type EntryPoint } from '../../model/entry-point';
+import type { Finding } from '../../model/finding';
+import type { Evidence, Location } from '../../model/location';
 import {
   ACCESS_MEANINGS,
   bypassReach,
-  byUrgency,
   countByAccess,
   entryCount,
   entrySummary,
   STEP_EFFECTS,
   tallyText,
-} from '../output/entry-summary';
-import {
-  bulleted,
-  link,
-  linkTo,
-  numbered,
-  paragraphs,
-  section,
-  text,
-  where,
-} from './hover-markdown';
-import { contains, startKey, toRange } from './ranges';
-import { ruleDocsUri } from './rule-docs';
-import type { Coverage, Snapshot } from './snapshot';
+} from '../../output/entry-summary';
+import { startKey } from '../ranges';
+import { ruleDocsUri } from '../rule-docs';
+import type { Coverage, Snapshot } from '../snapshot';
+import { type Card, type Cursor, entryList } from './card';
+import { bulleted, link, linkTo, numbered, paragraphs, section, text, where } from './markdown';
 
-const MOST_LISTED = 10;
 const MOST_EXPLAINED = 3;
 
-/** What one subject under the cursor has to say. */
-interface Card {
-  location: Location;
-  markdown: string;
-}
-
-type CardSource = (snapshot: Snapshot, file: string, isHere: (at: Location) => boolean) => Card[];
-
-const CARD_SOURCES: CardSource[] = [entryCards, coverageCards, findingCards];
-
-export function hoverAt(snapshot: Snapshot, file: string, position: Position): Hover | null {
-  const isHere = (location: Location): boolean => contains(location, position);
-  const cards = CARD_SOURCES.flatMap((source) => source(snapshot, file, isHere));
-  const [first] = cards;
-  if (!first) return null;
-  const value = [...new Set(cards.map((card) => card.markdown))].join('\n\n---\n\n');
-  const { location } = first;
-  return {
-    contents: { kind: MarkupKind.Markdown, value },
-    range: location.line === location.endLine ? toRange(location) : undefined,
-  };
-}
-
-function entryCards(snapshot: Snapshot, file: string, isHere: (at: Location) => boolean): Card[] {
+export function entryCards({ snapshot, file, isHere }: Cursor): Card[] {
   const entries = snapshot.entriesIn(file).filter(isHere);
   const [first] = entries;
   if (first && entries.length > MOST_EXPLAINED) {
@@ -61,11 +28,7 @@ function entryCards(snapshot: Snapshot, file: string, isHere: (at: Location) => 
   return entries.map((entry) => ({ location: entry, markdown: explainEntry(entry) }));
 }
 
-function coverageCards(
-  snapshot: Snapshot,
-  file: string,
-  isHere: (at: Location) => boolean,
-): Card[] {
+export function coverageCards({ snapshot, file, isHere }: Cursor): Card[] {
   const entriesHere = new Set(snapshot.entriesIn(file).filter(isHere));
   return snapshot
     .coverageIn(file)
@@ -74,7 +37,7 @@ function coverageCards(
     .map((coverage) => ({ location: coverage.location, markdown: explainCoverage(coverage) }));
 }
 
-function findingCards(snapshot: Snapshot, file: string, isHere: (at: Location) => boolean): Card[] {
+export function findingCards({ snapshot, file, isHere }: Cursor): Card[] {
   // A finding on a route or a marker is explained by that route's card.
   const explained = new Set(
     [...snapshot.entriesIn(file), ...snapshot.coverageIn(file).map(({ location }) => location)].map(
@@ -136,20 +99,14 @@ function explainFinding(finding: Finding, { analysis }: Snapshot): string {
   );
 }
 
-function entryList(entries: EntryPoint[]): string {
-  const items = byUrgency(entries)
-    .slice(0, MOST_LISTED)
-    .map((entry) => `${linkTo(entryLabel(entry), entry)} · ${text(entrySummary(entry))}`);
-  const more = entries.length - MOST_LISTED;
-  return bulleted(more > 0 ? [...items, `and ${more} more`] : items);
-}
-
 function nameStep(step: ChainStep): string {
   return `${linkTo(step.name, step.definition ?? step)} (${linkTo(step.role, step)})`;
 }
 
 function describeStep(step: ChainStep): string {
-  return `${nameStep(step)} ${STEP_EFFECTS[step.effect]}`;
+  const effect = STEP_EFFECTS[step.effect];
+  const decides = step.effect === 'refuses' || step.effect === 'unknown';
+  return `${nameStep(step)} ${decides ? `**${effect}**` : effect}`;
 }
 
 function describeEvidence(step: Evidence): string {
