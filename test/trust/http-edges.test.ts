@@ -87,7 +87,8 @@ describe('the credential of an HTTP call', () => {
     [
       `const api = require('axios').create({ baseURL: ${URL} });
        api.interceptors.request.use((config) => {
-         config.headers.Authorization = localStorage.getItem('token');
+         const { token } = require('some-store').getState();
+         if (token) config.headers.Authorization = 'Bearer ' + token;
          return config;
        });
        api.get(path);`,

@@ -130,7 +130,7 @@ export function conditionOf(tested: Value, at: Span): boolean | Condition {
   }
   const value = tested.kind === 'opaque' ? (presenceOfSecret(tested) ?? tested) : tested;
   if (value.kind === 'opaque') {
-    return value.present ?? { byDefault: undefined, origin: value.origin, at };
+    return value.present || { byDefault: undefined, origin: value.origin, at };
   }
   if (value.kind !== 'constant') return true;
   const byDefault = Boolean(value.value);
