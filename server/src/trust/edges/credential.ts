@@ -30,6 +30,7 @@ const DEEPEST = 12;
 const HOOKS = ['GetRequestMetadata', 'RoundTrip', 'WrapUnary'];
 /** Library calls that take a credential with no header name. */
 const TAKES_TOKEN = /^(SetBasicAuth|SetAuthToken|NewOauthAccess|StaticTokenSource)$/;
+const CARRIES_HEADERS = /grpc|connect|oauth2|resty|^(globalThis|undici|context|net\/http)$/;
 const SETS_HEADER =
   /^(set|add|append|setHeader|Set|Add|Append|SetHeader|Pairs|AppendToOutgoingContext)$/;
 
@@ -116,7 +117,9 @@ class Search {
       case 'object':
         return this.insideObject(value, depth);
       case 'opaque':
-        return value.library?.calls
+        return (
+          CARRIES_HEADERS.test(value.library?.module ?? '') ? value.library : undefined
+        )?.calls
           .map(({ name, args }) =>
             this.among(TAKES_TOKEN.test(name) ? asAuthorization(args) : args, depth),
           )

@@ -3,6 +3,7 @@ import { fieldOf } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import type { LibraryRef, Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
+import type { Expr } from '../../ir/nodes';
 import { locate, spanKey } from '../../workspace/source-file';
 import { addressOf } from './address';
 import { credentialAround, credentialIn } from './credential';
@@ -94,6 +95,15 @@ function urlOf(machine: Machine, ...parts: (Value | undefined)[]): Address {
   return { ...address, targets: address.targets.filter(({ scheme }) => scheme) };
 }
 
+/** Evaluating a request's body would parse the files of whatever it is made from. */
+function withoutBody(options: Expr): Expr {
+  if (options.kind !== 'object') return options;
+  const fields = options.fields.filter(
+    ({ key }) => key?.kind !== 'literal' || key.value === 'headers',
+  );
+  return { ...options, fields };
+}
+
 function describe(
   machine: Machine,
   reading: Reading,
@@ -120,7 +130,7 @@ function describe(
     config && single(machine, config).kind === 'object'
       ? fieldOf(machine, config, 'headers', at)
       : undefined;
-  const others = args.slice(index + 1).map(reading.value);
+  const others = args.slice(index + 1).map((arg) => reading.value(withoutBody(arg)));
   const hooks = configs.map((config) => fieldOf(machine, config, 'hooks', at));
   const credential =
     credentialIn(machine, [...[...others, ...configs].map(headersOf), ...hooks], at) ??
