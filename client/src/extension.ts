@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { SHOW_PLACES_COMMAND } from '../../server/src/lsp/protocol';
 import { registerExplorer } from './explorer/view';
-import { compareWithRevision } from './folder-commands';
+import { registerFolderCommands } from './folder-commands';
 import { registerGraph } from './graph-command';
 import { LanguageServer } from './language-server';
 import { goToEntryPoint, showPlaces } from './pickers';
@@ -19,10 +19,10 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     output,
     registerStatusItem(started),
     registerExplorer(started),
+    registerFolderCommands(started),
     registerGraph(started, context.extensionUri),
     registerCommand(SHOW_PLACES_COMMAND, showPlaces),
     registerCommand('authBoundaries.goToEntryPoint', () => goToEntryPoint(started)),
-    registerCommand('authBoundaries.diff', () => compareWithRevision(started)),
     registerCommand('authBoundaries.showOutput', () => output.show()),
     registerCommand('authBoundaries.restart', () => started.restart()),
   );

@@ -9,7 +9,14 @@ import type { Engine } from './engine/engine';
 import { WATCHERS } from './file-events';
 import { hoverAt } from './hovers';
 import { lensesFor } from './lenses';
-import { ANALYSIS_REQUEST, DIFF_REQUEST, type DiffParams, SETTINGS_SECTION } from './protocol';
+import {
+  ANALYSIS_REQUEST,
+  DIFF_REQUEST,
+  type DiffParams,
+  DOCUMENT_REQUEST,
+  type DocumentParams,
+  SETTINGS_SECTION,
+} from './protocol';
 import { Session } from './session';
 import { property } from './settings';
 import { pathOf } from './uris';
@@ -71,4 +78,5 @@ function answerRequests(connection: Connection, session: Session): void {
   connection.onCodeActionResolve((action) => codeActions.resolve(action));
   connection.onRequest(ANALYSIS_REQUEST, async () => (await indexer.settled()).analysis);
   connection.onRequest(DIFF_REQUEST, (params: DiffParams) => session.diff(params));
+  connection.onRequest(DOCUMENT_REQUEST, (params: DocumentParams) => session.document(params));
 }

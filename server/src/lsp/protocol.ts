@@ -12,6 +12,9 @@ export const ANALYSIS_REQUEST = 'authBoundaries/analysis';
 /** Client to server, with `DiffParams`. Gives the changes in exposure as a `PlaceList`. */
 export const DIFF_REQUEST = 'authBoundaries/diff';
 
+/** Client to server, with `DocumentParams`. Gives the text of a file for that folder. */
+export const DOCUMENT_REQUEST = 'authBoundaries/document';
+
 /** The command of every lens. The client runs it, with one `PlaceList` as its argument. */
 export const SHOW_PLACES_COMMAND = 'authBoundaries.showPlaces';
 
@@ -32,6 +35,14 @@ export interface DiffParams {
   /** The URI of a workspace folder. */
   folder: string;
   revision: string;
+}
+
+export type DocumentKind = 'policy';
+
+export interface DocumentParams {
+  /** The URI of a workspace folder. */
+  folder: string;
+  kind: DocumentKind;
 }
 
 export interface PlaceList {

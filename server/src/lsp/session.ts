@@ -17,7 +17,13 @@ import type { Engine, Scope } from './engine/engine';
 import { toFileChanges } from './file-events';
 import { Indexer } from './indexer';
 import { OpenFiles } from './open-files';
-import { type DiffParams, type PlaceList, type Status, STATUS_NOTIFICATION } from './protocol';
+import {
+  type DiffParams,
+  type DocumentParams,
+  type PlaceList,
+  type Status,
+  STATUS_NOTIFICATION,
+} from './protocol';
 import { readSettings, type Settings } from './settings';
 import { pathOf } from './uris';
 
@@ -71,6 +77,10 @@ export class Session {
 
   diff({ folder, revision }: DiffParams): Promise<PlaceList> {
     return this.engine.diff(this.rootAt(folder), revision, this.scope());
+  }
+
+  document({ folder, kind }: DocumentParams): Promise<string> {
+    return this.engine.document(this.rootAt(folder), kind, this.scope());
   }
 
   filesChanged(events: FileEvent[]): void {

@@ -2,7 +2,7 @@ import type { AnalyzerOptions, FileChange } from '../../analyzer/types';
 import type { Analysis } from '../../model/analysis';
 import type { EntryPoint } from '../../model/entry-point';
 import type { Finding, Fix } from '../../model/finding';
-import type { PlaceList } from '../protocol';
+import type { DocumentKind, PlaceList } from '../protocol';
 
 export type Scope = Omit<AnalyzerOptions, 'host'>;
 
@@ -31,4 +31,5 @@ export interface Engine {
   /** For a subject of the latest analysis. */
   fixesFor(subject: Finding | EntryPoint): Promise<Fix[]>;
   diff(root: string, revision: string, scope: Scope): Promise<PlaceList>;
+  document(root: string, kind: DocumentKind, scope: Scope): Promise<string>;
 }

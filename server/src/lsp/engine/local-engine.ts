@@ -4,7 +4,8 @@ import type { EntryPoint } from '../../model/entry-point';
 import type { Finding, Fix } from '../../model/finding';
 import { checkSize } from '../../workspace/decode';
 import type { Host } from '../../workspace/host';
-import type { PlaceList } from '../protocol';
+import type { DocumentKind, PlaceList } from '../protocol';
+import { DOCUMENTS } from './documents';
 import type { Engine, Progress, Run, Scope } from './engine';
 import { exposureSince } from './exposure-diff';
 
@@ -56,6 +57,12 @@ export class LocalEngine implements Engine {
     return exposureSince(root, revision, this.host, (host) =>
       this.createAnalyzer({ ...scope, roots: [root], host }),
     );
+  }
+
+  async document(root: string, kind: DocumentKind, scope: Scope): Promise<string> {
+    if (!Object.hasOwn(DOCUMENTS, kind)) throw new Error(`There is no document "${kind}".`);
+    const analyzer = this.createAnalyzer({ ...scope, roots: [root], host: this.host });
+    return DOCUMENTS[kind](await analyzer.analyze(), root);
   }
 
   private readBuffer(path: string): string | undefined {

@@ -40,6 +40,7 @@ export function engineOn(worker: Worker): Engine {
     relevant: (changes) => call('relevant', changes),
     fixesFor: (subject) => call('fixesFor', subject),
     diff: (root, revision, scope) => call('diff', root, revision, scope),
+    document: (root, kind, scope) => call('document', root, kind, scope),
     analyze(run, onProgress) {
       connection.onNotification(PROGRESS, onProgress);
       return call('analyze', run);
