@@ -180,6 +180,7 @@ export function modelObject(fields: Record<string, Slot> = {}, more?: Partial<Ob
     shape: more?.shape ?? 'record',
     origin: more?.origin ?? NO_ORIGIN,
     class: more?.class,
+    brands: more?.brands,
     at: more?.at,
     fallback: more?.fallback,
     invoke: more?.invoke,
