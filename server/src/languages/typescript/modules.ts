@@ -66,7 +66,14 @@ export class Modules {
   /** The exports being looked for, to stop at a cycle of re-exports. */
   private readonly searching = new Set<string>();
 
+  private readonly inOrder = new Set<SourceFile>();
+
   constructor(private readonly machine: Machine) {}
+
+  /** These files' declarations have effects, so they are evaluated in turn, whoever imports them. */
+  keepInOrder(sources: readonly SourceFile[]): void {
+    for (const source of sources) this.inOrder.add(source);
+  }
 
   open(source: SourceFile): Module {
     let module = this.modules.get(source);
@@ -87,7 +94,7 @@ export class Modules {
     const perform = (statement: Stmt): void => {
       if (statement.kind !== 'declare') {
         if (isFirst) attempt(() => execute(machine, statement, module.scope));
-      } else if (everything) {
+      } else if (everything || this.inOrder.has(source)) {
         for (const name of namesIn(statement.target))
           read(machine, module.scope, name, statement.at);
       }
