@@ -56,10 +56,13 @@ export function markBypass(machine: Machine, switches: readonly Switch[], at: Sp
   addMark(machine, { kind: 'bypass', id: spanKey(at), switches, at });
 }
 
+function isFullySwitched(machine: Machine): boolean {
+  return marksOf(machine.run.path.marks, 'bypass').length >= MOST_SWITCHES;
+}
+
 /** Forks off a path on which settings differ from their production defaults. */
 function departs(machine: Machine, settings: readonly Setting[], at: Span): boolean {
-  if (marksOf(machine.run.path.marks, 'bypass').length >= MOST_SWITCHES) return false;
-  if (choose(machine, 2) === 0) return false;
+  if (isFullySwitched(machine) || choose(machine, 2) === 0) return false;
   markBypass(machine, settings.map(switchOf), at);
   // Refusing because the secret is missing is a refusal for want of a credential too.
   if (settings.some(({ kind }) => kind === 'secret')) machine.notePath({ denied: true });
@@ -170,6 +173,9 @@ function likeliest({ options }: Choice): Option | undefined {
 function pick(machine: Machine, choice: Choice): Value {
   if (!machine.run.tape) return likeliest(choice)?.value ?? UNDEFINED;
   const key = `choice ${choice.id}`;
+  const usual = choice.options.find((each) => each.condition.byDefault);
+  const isDecided = machine.run.path.facts.some((fact) => fact.key === key);
+  if (usual && !isDecided && isFullySwitched(machine)) return usual.value;
   const option = choice.options[decide(machine, key, choice.options.length)];
   if (!option) return UNDEFINED;
   const { byDefault, origin, at } = option.condition;

@@ -38,6 +38,7 @@ export function explore(
   const tape = new Tape();
   const outcomes: Outcome[] = [];
   do {
+    if (tape.hasForked && run.at) machine.tick(run.at);
     let end: Outcome['end'] | undefined;
     run.tape = tape;
     try {

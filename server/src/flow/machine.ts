@@ -31,6 +31,8 @@ export class Run {
   readonly conditions: Condition[] = [];
   frame: Frame | undefined;
   steps = 0;
+  /** The code of the last step. */
+  at: Span | undefined;
   /** Set while a request is evaluated. */
   walk: WalkState | undefined;
   /** Set while branches fork into paths. Without it, both sides run and their effects join. */
@@ -88,6 +90,7 @@ export class Machine {
   /** Counts a step against the budget. */
   tick(at: Span): void {
     const { run } = this;
+    run.at = at;
     if (++run.steps > (run.walk?.stepLimit ?? SET_UP_STEPS)) {
       throw new GaveUp({ what: 'code that takes too many steps', at }, true);
     }

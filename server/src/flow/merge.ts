@@ -1,6 +1,6 @@
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
-import type { Mark, Path } from './path';
+import { marksOf, type Mark, type Path } from './path';
 import { Passed, Thrown } from './signals';
 import { isItems, keyOf, type Holder, type Slot } from './values';
 
@@ -10,7 +10,9 @@ export function mergeOutcomes(outcomes: Outcome[], firstLocalId: number): Outcom
   const groups = new Map<string, Outcome[]>();
   for (const outcome of outcomes) {
     const signature = signatureOf(outcome, firstLocalId);
-    groups.set(signature, [...(groups.get(signature) ?? []), outcome]);
+    const group = groups.get(signature);
+    if (group) group.push(outcome);
+    else groups.set(signature, [outcome]);
   }
   return [...groups.values()].flatMap(mergeGroup);
 }
@@ -59,9 +61,8 @@ function signatureOf({ end, path, writes }: Outcome, firstLocalId: number): stri
   return [ending, state.join(), ...effects.sort()].join('|');
 }
 
-function isOpposite(a: Mark, b: Mark): boolean {
-  return a.kind === 'doubt' && b.kind === 'doubt' && a.id === b.id && a.side !== b.side;
-}
+/** More ways than this to reach one state by throwing switches show nothing new. */
+const MOST_SWITCHED_PATHS = 8;
 
 function implies(wider: readonly Mark[], narrower: readonly Mark[]): boolean {
   const covers = (mark: Mark): boolean =>
@@ -80,10 +81,13 @@ function mergeGroup(group: Outcome[]): Outcome[] {
   const facts = first.facts.filter((fact) =>
     others.every((path) => path.facts.some((f) => f.key === fact.key && f.choice === fact.choice)),
   );
-  const reads = Math.min(...paths.map((path) => path.reads));
+  const reads = paths.reduce((least, path) => Math.min(least, path.reads), Infinity);
   // An unfollowed result made no difference if both of its sides lead here.
-  const matters = (mark: Mark): boolean =>
-    !paths.some((path) => path.marks.some((other) => isOpposite(mark, other)));
+  const sides = new Map<string, Set<boolean | undefined>>();
+  for (const { id, side } of paths.flatMap((path) => marksOf(path.marks, 'doubt'))) {
+    sides.set(id, (sides.get(id) ?? new Set()).add(side));
+  }
+  const matters = (mark: Mark): boolean => mark.kind !== 'doubt' || sides.get(mark.id)?.size === 1;
   const simplify = (path: Path): Path => ({
     ...path,
     facts,
@@ -96,7 +100,9 @@ function mergeGroup(group: Outcome[]): Outcome[] {
     .map((outcome) => ({ ...outcome, path: simplify(outcome.path) }))
     .sort((a, b) => a.path.marks.length - b.path.marks.length);
   for (const candidate of candidates) {
-    if (!kept.some(({ path }) => implies(path.marks, candidate.path.marks))) kept.push(candidate);
+    const { marks } = candidate.path;
+    const isSurplus = kept.length >= MOST_SWITCHED_PATHS && marksOf(marks, 'bypass').length > 0;
+    if (!isSurplus && !kept.some(({ path }) => implies(path.marks, marks))) kept.push(candidate);
   }
   return kept;
 }

@@ -37,7 +37,7 @@ export const TOO_DEEP = 'code that nests too deeply';
 
 /** Whether an error is the evaluator's or a parser's own stack running out. */
 export function isStackOverflow(error: unknown): boolean {
-  return error instanceof RangeError && /call stack/i.test(error.message);
+  return error instanceof Error && error.message.includes('call stack');
 }
 
 /** Runs code and gives what it throws instead of throwing it. */

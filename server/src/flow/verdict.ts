@@ -43,7 +43,9 @@ function smallestSets(endings: Ending[]): BypassMark[][] {
 
 function isSigningIn(walk: Walk, name: string, refusals: Ending[]): boolean {
   const last = Math.max(...refusals.map((ending) => ending.step));
-  const checks = [...walk.state.checks.values()].filter((check) => check.step === last);
+  const met = [...walk.state.checks.values()].filter((check) => check.step === last);
+  const verifying = met.filter((check) => check.credential !== 'identity');
+  const checks = verifying.length > 0 ? verifying : met;
   return checksPassword(checks) || (last === HANDLER && redeemsSubmission(name, checks));
 }
 

@@ -16,6 +16,7 @@ import {
   Thrown,
   type Completion,
 } from './signals';
+import { textOf } from './text';
 import type { Condition, Value } from './values';
 import { endPath, HandlerReached, noteDoubt, WalkState } from './walk-state';
 
@@ -60,8 +61,15 @@ const ERROR_STATUSES: [RegExp, number][] = [
 ];
 
 /** The status of a library's HTTP error, where its name shows that it is not about credentials. */
-function statusOfError(error: Value): number | undefined {
-  const path = error.kind === 'opaque' ? (error.library?.path ?? '') : '';
+function statusOfError(machine: Machine, error: Value): number | undefined {
+  const library = error.kind === 'opaque' ? error.library : undefined;
+  const path = library?.path ?? '';
+  if (/^\w*Error\(\)$/.test(path) && library?.module === 'globalThis') {
+    const message = textOf(machine, library.calls[0]?.args[0], '') ?? '';
+    return /auth|forbid|denied|allow|permi|token|log ?in|sign|access/i.test(message)
+      ? undefined
+      : 500;
+  }
   return ERROR_STATUSES.find(([name]) => name.test(path))?.[1];
 }
 
@@ -184,7 +192,8 @@ export class Walk {
       pass();
       return NORMAL;
     }
-    if (result instanceof Thrown) machine.notePath({ status: statusOfError(result.value) });
+    if (result instanceof Thrown)
+      machine.notePath({ status: statusOfError(machine, result.value) });
     const { status = 0, denied, sentAt } = machine.run.path;
     if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
     if (!sentAt)
