@@ -1,0 +1,93 @@
+import type { Machine } from '../flow/machine';
+import { originOf, type Value } from '../flow/values';
+import { locate, type Span } from '../workspace/source-file';
+import type { Report, Rule } from './rule';
+import {
+  branchesAround,
+  encloses,
+  firstLine,
+  isDevelopmentOnly,
+  isFixedByStage,
+  valueAt,
+} from './transport/sites';
+import {
+  disables,
+  NODE_SWITCH,
+  verificationOptions,
+  type VerificationOption,
+} from './transport/verification';
+
+const CONSEQUENCE = 'anyone on the network path can pose as the server.';
+const WHOLE_PROCESS = `Certificate verification is off for every connection of this process: ${CONSEQUENCE}`;
+
+type Evaluated = VerificationOption & { result: Value | undefined };
+
+function describe({ name, result, site, at }: Evaluated): Omit<Report, 'at'> | undefined {
+  const setting = originOf(result).settings?.find(({ kind }) => kind !== 'stage')?.name;
+  if (result?.kind === 'constant' && disables(name, result.value)) {
+    if (name === NODE_SWITCH) return { message: WHOLE_PROCESS };
+    const branch = branchesAround(site, at).length > 0 ? ' in this branch' : '';
+    const when = setting ? ` unless ${setting} turns it on` : branch;
+    return { message: `Certificate verification is off${when}: ${CONSEQUENCE}` };
+  }
+  const isSchema = result?.kind === 'opaque' && result.library && !result.origin.doubt;
+  const isFixed = result?.kind === 'constant' && (!setting || isFixedByStage(result));
+  if (isSchema || isFixed || result?.kind === 'object') return undefined;
+  return {
+    severity: 'information',
+    message: `${setting ?? 'A setting'} can switch certificate verification off. Then ${CONSEQUENCE}`,
+  };
+}
+
+/** A configuration object's field is reported where it is used, and not a second time itself. */
+function feedsAnother(option: Evaluated, all: Evaluated[]): boolean {
+  const readsOf = ({ result }: Evaluated): Span[] =>
+    originOf(result).settings?.map(({ at }) => at) ?? [];
+  return all.some(
+    (other) => other !== option && readsOf(other).some((at) => encloses(option.at, at)),
+  );
+}
+
+function inCode(machine: Machine): Report[] {
+  const options = verificationOptions(machine)
+    .filter(({ site, at }) => !isDevelopmentOnly(machine, site, at))
+    .map((option) => ({ ...option, result: valueAt(machine, option.value, option.site) }));
+  return options.flatMap((option) => {
+    const found = feedsAnother(option, options) ? undefined : describe(option);
+    return found ? [{ ...found, at: locate(firstLine(option.at)) }] : [];
+  });
+}
+
+function inEnvironment({ workspace, project }: Machine): Report[] {
+  if (project.language !== 'typescript') return [];
+  return workspace
+    .environment(project)
+    .filter(({ name, value, example }) => name === NODE_SWITCH && !example && disables(name, value))
+    .filter(({ at }) => !/[.-](dev|development|local|test|e2e)\b[^/]*$/.test(at.source.path))
+    .map(({ at }) => ({ at: locate(at), message: WHOLE_PROCESS }));
+}
+
+function example(options: string): Record<string, string> {
+  const agent = `
+import { Agent } from 'node:https';
+
+export const agent = new Agent({ ${options} });
+`;
+  return { 'agent.ts': agent.trimStart() };
+}
+
+export const tlsVerificationOff: Rule = {
+  id: 'tls-verification-off',
+  severity: 'warning',
+  summary: 'A TLS client accepts any certificate.',
+  explanation:
+    'With `rejectUnauthorized: false`, `InsecureSkipVerify` or `NODE_TLS_REJECT_UNAUTHORIZED=0`, the connection ' +
+    'is encrypted to whoever answers. To trust a private or self-signed certificate, pass it as `ca` or ' +
+    '`RootCAs` and leave verification on.\n\nA setting that is not known to leave verification off by default is ' +
+    'reported as information. Code that the stage keeps out of production, or that checks the certificate ' +
+    'itself, is not reported.',
+  examples: { bad: example('rejectUnauthorized: false'), good: example('ca: process.env.CA_CERT') },
+  check({ machine }) {
+    return [...inCode(machine), ...inEnvironment(machine)];
+  },
+};

@@ -1,0 +1,40 @@
+import type { Machine } from '../../flow/machine';
+import { credentialsMadeBy } from '../../libraries/transport/credentials';
+import { spanText } from '../../workspace/source-file';
+import { branchesAround, isDevelopmentOnly, libraryCalls, type LibrarySite } from './sites';
+
+export interface PlaintextCredentials extends LibrarySite {
+  side: 'client' | 'server';
+  /** Only some configurations get here. */
+  isConditional: boolean;
+}
+
+const MAKES_PLAINTEXT = /\b(createInsecure|WithInsecure|NewCredentials)\(/g;
+
+/** Connections that never leave the machine or the process. */
+const LOCAL_TRANSPORT = /["'`]unix(-abstract)?["':]|\bbufconn\b|\bbufnet\b/;
+
+export function staysLocal({ call, site }: LibrarySite): boolean {
+  const statement = site.nodes.findLast(({ kind }) => /^(declare|expression|return)$/.test(kind));
+  return LOCAL_TRANSPORT.test(spanText((statement ?? call).at));
+}
+
+/** grpc-go's credentials serve either side, so the option that takes them tells. */
+function sideByUse({ call, site }: LibrarySite): 'client' | 'server' {
+  const around = [...site.nodes.toReversed(), ...site.functions.map(({ node }) => node)];
+  const texts = [...around.map(({ at }) => spanText(at)), call.at.source.text];
+  const use = texts.find((text) => /\b(Creds|WithTransportCredentials)\(/.test(text));
+  return use === undefined || use.includes('WithTransportCredentials(') ? 'client' : 'server';
+}
+
+/** Where a project makes gRPC credentials that encrypt nothing, for use in production. */
+export function plaintextCredentials(machine: Machine): PlaintextCredentials[] {
+  return libraryCalls(machine, MAKES_PLAINTEXT).flatMap((found) => {
+    const { callee, call, site } = found;
+    const made = credentialsMadeBy(callee);
+    if (made?.tls !== false || staysLocal(found) || isDevelopmentOnly(machine, site, call.at))
+      return [];
+    const isConditional = branchesAround(site, call.at).length > 0;
+    return [{ ...found, side: made.side ?? sideByUse(found), isConditional }];
+  });
+}

@@ -1,0 +1,57 @@
+import type { Machine } from '../../flow/machine';
+import { siteAt, type Site } from '../../flow/probe';
+import { filesMatching } from '../../frameworks/framework';
+import type { Expr } from '../../ir/nodes';
+import type { IrNode } from '../../ir/traverse';
+import { spanText, type Span } from '../../workspace/source-file';
+import { isBrowserCode } from '../runtimes';
+
+/** Where code sets an option that decides whether a peer's certificate is checked. */
+
+export interface VerificationOption {
+  name: string;
+  value: Expr;
+  site: Site;
+  /** From the option's name to the end of its value. */
+  at: Span;
+}
+
+export const NODE_SWITCH = 'NODE_TLS_REJECT_UNAUTHORIZED';
+
+const OPTION =
+  /\b(rejectUnauthorized|strictSSL|InsecureSkipVerify|NODE_TLS_REJECT_UNAUTHORIZED)\b(?=['"\]]*\s*(:(?!\s*boolean)|=(?!=)|,|\}))/g;
+
+/** The code checks the certificate itself, or is a server that makes a client's optional. */
+const CHECKED_OTHERWISE = /\b(VerifyPeerCertificate|VerifyConnection|requestCert)\b/;
+
+/** Whether a value of an option switches the check off. */
+export function disables(name: string, value: unknown): boolean {
+  if (name === NODE_SWITCH) return String(value) === '0';
+  return value === (name === 'InsecureSkipVerify');
+}
+
+function valueSetIn(node: IrNode, offset: number): Expr | undefined {
+  const holds = (key?: Expr): boolean =>
+    key?.kind === 'literal' && key.at.start <= offset && offset < key.at.end;
+  if (node.kind === 'object') return node.fields.find(({ key }) => holds(key))?.value;
+  return node.kind === 'assign' && node.target.kind === 'member' && holds(node.target.key)
+    ? node.value
+    : undefined;
+}
+
+export function verificationOptions(machine: Machine): VerificationOption[] {
+  return filesMatching(machine, OPTION)
+    .filter((source) => !isBrowserCode(source, machine.project))
+    .flatMap((source) =>
+      [...source.text.matchAll(OPTION)].flatMap(({ index, 0: name }) => {
+        const site = siteAt(machine, source, index);
+        const owner = site.nodes.findLast((node) => valueSetIn(node, index));
+        const value = owner && valueSetIn(owner, index);
+        if (!value) return [];
+        const context = owner.kind === 'object' ? owner : (site.functions.at(-1)?.node ?? owner);
+        if (CHECKED_OTHERWISE.test(spanText(context.at))) return [];
+        const start = owner.kind === 'assign' ? owner.at.start : index;
+        return [{ name, value, site, at: { source, start, end: value.at.end } }];
+      }),
+    );
+}
