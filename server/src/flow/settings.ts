@@ -1,5 +1,6 @@
-import type { Span } from '../workspace/source-file';
-import { settingKind } from './credentials';
+import type { Stmt } from '../ir/nodes';
+import { spanText, type Span } from '../workspace/source-file';
+import { settingKind, wordsOf } from './credentials';
 import type { Setting } from './origin';
 import { constant, isNullish, opaque, UNDEFINED, withOrigin, type Value } from './values';
 
@@ -8,9 +9,23 @@ import { constant, isNullish, opaque, UNDEFINED, withOrigin, type Value } from '
  * anything else has the fallback that the code gives it.
  */
 export function settingValue(name: string, at: Span, fallback: Value = UNDEFINED): Value {
+  // The platform sets it for every deployment, so it is missing only on a developer's machine.
+  if (name === 'VERCEL') return constant('1', { settings: [{ name, kind: 'stage', at }] });
   const setting: Setting = { name, kind: settingKind(name), at };
   const origin = { settings: [setting] };
   if (setting.kind === 'secret') return opaque(`$${name}`, origin, { name });
   if (setting.kind === 'stage') return constant('production', origin);
   return isNullish(fallback) ? constant(undefined, origin) : withOrigin(fallback, origin);
+}
+
+const RESOURCE = /\b(ur[il]|host|domain|endpoint|dsn|bucket|region|id|config)\b/;
+
+/** `if (!process.env.DATABASE_URL) throw`: a deployment that works has set it. */
+export function demandsSetting(test: Value, then: readonly Stmt[]): boolean {
+  const last = then.at(-1);
+  if (test.kind !== 'constant' || test.value !== true || test.origin.check || !last) return false;
+  const isResource = ({ name, kind }: Setting): boolean =>
+    kind === 'option' && RESOURCE.test(wordsOf(name));
+  if (!test.origin.settings?.some(isResource)) return false;
+  return last.kind === 'throw' || (last.kind === 'return' && /\b50\d\b/.test(spanText(last.at)));
 }

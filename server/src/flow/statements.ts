@@ -1,4 +1,5 @@
 import type { Stmt, StmtOf } from '../ir/nodes';
+import { noteDroppedResult } from './errands';
 import { merged } from './explore';
 import { evaluate, UNREADABLE } from './expressions';
 import { newScope } from './heap';
@@ -8,6 +9,7 @@ import { executeEach, executeLoop } from './loops';
 import type { Machine } from './machine';
 import { bind } from './patterns';
 import { isPromise, isRejected, settledValue } from './promises';
+import { demandsSetting } from './settings';
 import { attempt, GaveUp, NORMAL, Thrown, type Completion } from './signals';
 import { originOf, UNDEFINED, type Scope, type Value } from './values';
 import { noteDoubt } from './walk-state';
@@ -79,6 +81,7 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
   if (machine.run.path.leftEarly) machine.notePath({ leftEarly: undefined });
   switch (statement.kind) {
     case 'expression':
+      noteDroppedResult(statement.value.at);
       noteDiscarded(machine, statement, evaluate(machine, statement.value, scope));
       return NORMAL;
     case 'declare':
@@ -93,9 +96,12 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
       return NORMAL;
     case 'if': {
       const { test, then, otherwise } = statement;
+      const tested = evaluate(machine, test, scope);
+      if (machine.run.walk && demandsSetting(tested, then))
+        return executeBlock(machine, otherwise, scope);
       return branch(
         machine,
-        evaluate(machine, test, scope),
+        tested,
         test.at,
         () => executeBlock(machine, then, scope),
         () => executeBlock(machine, otherwise, scope),

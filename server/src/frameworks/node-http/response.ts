@@ -5,6 +5,7 @@ import {
   constant,
   native,
   numberOf,
+  stringOf,
   UNDEFINED,
   type Call,
   type Obj,
@@ -18,6 +19,14 @@ import { unsetProperty } from './request';
 
 const SENDS = ['send', 'json', 'jsonp', 'end', 'render', 'view', 'sendFile', 'download'];
 
+/** A status that is read off an error is an error's, though its number is not known. */
+export function statusCodeOf(status: Value | undefined): number | undefined {
+  if (status?.kind !== 'opaque') return numberOf(status);
+  const isErrors =
+    status.origin.check ?? /(Error|Exception)\(\)\./.test(status.library?.path ?? '');
+  return isErrors ? 500 : undefined;
+}
+
 /** A response object as Express, Fastify and Node itself have it. Other methods just chain. */
 export function newResponse(machine: Machine, fields: Record<string, Value> = {}): Obj {
   const chaining = (effect: (call: Call) => void): Value =>
@@ -26,7 +35,7 @@ export function newResponse(machine: Machine, fields: Record<string, Value> = {}
       return response;
     });
   const statusIn = ({ args }: Call): number | undefined =>
-    numberOf(single(machine, args[0] ?? UNDEFINED));
+    statusCodeOf(single(machine, args[0] ?? UNDEFINED));
   const setStatus = chaining((call) => {
     if (!machine.run.path.sentAt) machine.notePath({ status: statusIn(call) });
   });
@@ -80,6 +89,7 @@ export function isRefusal(machine: Machine, returned: Value, at: Span): boolean 
     each?.kind === 'constant' && each.value === false;
   return (
     ['error', 'errors'].some((key) => isSet(field(key))) ||
+    /^(error|fail(ed|ure)?)$/i.test(stringOf(field('status')) ?? '') ||
     ['success', 'ok'].some((key) => isFalse(field(key))) ||
     ['status', 'statusCode', 'code'].some((key) => [401, 403].includes(numberOf(field(key)) ?? 0))
   );

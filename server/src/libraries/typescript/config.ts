@@ -4,8 +4,10 @@ import type { Machine } from '../../flow/machine';
 import { ownKeys } from '../../flow/lists';
 import { getMember } from '../../flow/members';
 import { settingValue } from '../../flow/settings';
+import { isSubmitted } from '../../flow/sign-in';
 import {
   constant,
+  deepOrigin,
   heldValues,
   isNullish,
   modelObject,
@@ -126,7 +128,17 @@ function namedSetting({ args, at }: LibraryCall): Value | undefined {
   return name === undefined ? undefined : settingValue(name, at);
 }
 
+/** A caller can send a body that is valid, so failing validation is not what decides. */
+function whenValid(outcome: Value): NonNullable<Library['values']>[string] {
+  return (_machine, _at, { calls, path }) => {
+    if (!/safeParse(Async)?\(\)\.\w+$/.test(path)) return undefined;
+    const { inputs = [], check } = deepOrigin(calls.at(-1)?.args ?? []);
+    return !check && isSubmitted({ inputs }) ? outcome : undefined;
+  };
+}
+
 export const configLibraries: Library[] = [
+  { modules: ['zod'], values: { '*.success': whenValid(TRUE), '*.error': whenValid(UNDEFINED) } },
   {
     modules: [
       'zod',
