@@ -106,11 +106,16 @@ export class ImportResolver {
   private asEntry(root: string, entry: string): string | undefined {
     const stem = entry.replace(/(\.d)?\.[cm]?[jt]s$/, '');
     const sources = BUILD_FOLDER.test(stem)
-      ? [stem.replace(BUILD_FOLDER, 'src'), stem.replace(BUILD_FOLDER, '.')]
+      ? [
+          stem.replace(/\w+/, 'src'),
+          stem.replace(BUILD_FOLDER, 'src'),
+          stem.replace(BUILD_FOLDER, '.'),
+        ]
       : [];
     const built = entry.replace(/\.d\.([cm]?)ts$/, '.$1js');
-    const [inSource, atTop] = sources;
-    return first(asStrings([inSource, built, atTop]), (each) => {
+    // In `dist/types/x`, `types` may be a folder of the source as well as a kind of output.
+    const [mirrored, inSource, atTop] = sources;
+    return first(asStrings([mirrored, inSource, built, atTop]), (each) => {
       const path = joinPath(root, each);
       return this.asFile(path) ?? this.asFile(childPath(path, 'index'));
     });
