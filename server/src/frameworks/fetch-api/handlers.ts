@@ -1,9 +1,10 @@
 import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
+import { once } from '../../flow/explore';
 import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { awaitValue } from '../../flow/promises';
-import { originOf, UNDEFINED, type Obj, type Value } from '../../flow/values';
+import { isItems, originOf, UNDEFINED, withOrigin, type Obj, type Value } from '../../flow/values';
 import { noteDoubt } from '../../flow/walk-state';
 import type { Span } from '../../workspace/source-file';
 import { unsetProperty } from '../node-http/request';
@@ -31,4 +32,16 @@ export function mergedContext(machine: Machine, ...parts: (Value | undefined)[])
     ? { more: unknown }
     : { fallback: (key: string, at: Span) => unsetProperty(machine, 'context', key, at) };
   return newObject(machine, Object.fromEntries(cells), { origin: originOf(isMissing), ...rest });
+}
+
+/** What middleware adds after a failed check, such as `user: null`, is missing because of it. */
+export function addedAfterCheck(machine: Machine, added: Value): Value {
+  const { walk, path } = machine.run;
+  const check = once(machine, () => path.denied && [...(walk?.checks.values() ?? [])].at(-1));
+  if (!check || added.kind !== 'object') return added;
+  const fields = [...added.cells].map(([key, slot]) => {
+    const isEmpty = !isItems(slot) && slot.kind === 'constant' && !slot.value;
+    return [key, isEmpty ? withOrigin(slot, { check }) : slot];
+  });
+  return newObject(machine, Object.fromEntries(fields), { more: added.more, origin: added.origin });
 }

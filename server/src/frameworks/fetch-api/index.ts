@@ -8,7 +8,8 @@ import { newUrl } from './url';
 
 /** The Fetch API, which Next.js, TanStack Start, Hono and tRPC share. It has no entry points. */
 
-export { callHandler, mergedContext } from './handlers';
+export { addedAfterCheck, callHandler, mergedContext } from './handlers';
+export { returnsNotice } from './refusals';
 export { isFetchRequest, newFetchRequest } from './request';
 export { isFetchResponse, newFetchResponse, redirect, respond, sendResult } from './response';
 export { pathOfAddress, routeHref, routeUrl } from './url';

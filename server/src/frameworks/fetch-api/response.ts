@@ -7,7 +7,9 @@ import type { Machine } from '../../flow/machine';
 import { promiseOf } from '../../flow/promises';
 import {
   constant,
+  deepOrigin,
   native,
+  NULL,
   numberOf,
   originOf,
   UNDEFINED,
@@ -15,10 +17,11 @@ import {
   type Value,
 } from '../../flow/values';
 import { isSignInName } from '../../flow/sign-in';
-import { noteDoubt, noteResponse } from '../../flow/walk-state';
+import { noteDenial, noteDoubt, noteResponse } from '../../flow/walk-state';
 import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import type { Span } from '../../workspace/source-file';
-import { isRefusal } from '../node-http/response';
+import { isRefusal, statusCodeOf } from '../node-http/response';
+import { returnsNotice, skipsWrite } from './refusals';
 import { pathOfAddress } from './url';
 
 const BRANDS = ['Response', 'NextResponse'];
@@ -88,15 +91,23 @@ export const respond: LibraryModel = ({ machine, args: [body, init], at }) => {
 export const redirect: LibraryModel = ({ machine, args: [location], at }) =>
   newFetchResponse(machine, { status: constant(302), location }, at);
 
-/** A status that is not known refuses if a failed check gave it or led straight to it. */
+/** A status that is not known refuses if a failed check led straight to it. */
 function statusOf(machine: Machine, response: Obj, at: Span): number {
   const status = fieldOf(machine, response, 'status', at);
-  const known = numberOf(status);
+  const known = statusCodeOf(status);
   if (known !== undefined) return known;
   const { denied, leftEarly } = machine.run.path;
-  if (originOf(status).check || leftEarly) return 401;
+  if (leftEarly) return 401;
   if (denied && !originOf(status).stored) noteDoubt(machine, { what: 'this status', at });
   return 200;
+}
+
+/** An answer that tells the caller that they are signed out shows that auth is optional. */
+function refusesIn(machine: Machine, answer: Value, at: Span): boolean {
+  if (isRefusal(machine, answer, at) || returnsNotice(machine)) return true;
+  const { check } = deepOrigin([answer]);
+  if (check) noteDenial(machine, check);
+  return false;
 }
 
 /**
@@ -105,7 +116,7 @@ function statusOf(machine: Machine, response: Obj, at: Span): number {
  */
 export function sendResult(machine: Machine, returned: Value, at: Span): boolean {
   const response = single(machine, returned);
-  if (!isFetchResponse(response)) return isRefusal(machine, response, at);
+  if (!isFetchResponse(response)) return refusesIn(machine, response, at) || skipsWrite(machine);
   const { denied, leftEarly = false } = machine.run.path;
   const status = statusOf(machine, response, response.at ?? at);
   noteResponse(machine, response.at ?? at, status);
@@ -114,5 +125,6 @@ export function sendResult(machine: Machine, returned: Value, at: Span): boolean
     const target = pathOfAddress(machine, fieldOf(machine, response, LOCATION, at), at);
     return leftEarly || (denied && isSignInName(target));
   }
-  return leftEarly && isRefusal(machine, fieldOf(machine, response, BODY, at) ?? UNDEFINED, at);
+  const body = fieldOf(machine, response, BODY, at) ?? NULL;
+  return refusesIn(machine, body, at) && leftEarly;
 }

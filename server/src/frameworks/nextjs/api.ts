@@ -13,6 +13,7 @@ import {
   type Value,
 } from '../../flow/values';
 import { callValue } from '../../flow/calls';
+import { matchGlobs } from '../../libraries/typescript/route-patterns';
 import type { Span } from '../../workspace/source-file';
 import {
   copyRequest,
@@ -123,9 +124,23 @@ export const nextLibraries: Library[] = [
       withServerActionInstrumentation: runLast,
     },
   },
+  {
+    modules: ['@arcjet/*', '@nosecone/*'],
+    role: 'inert',
+    calls: { createMiddleware: wrappedFunction },
+  },
+  { modules: ['micromatch'], role: 'inert', calls: { isMatch: matchGlobs, any: matchGlobs } },
+  { modules: ['minimatch'], role: 'inert', calls: { '': matchGlobs, minimatch: matchGlobs } },
   { modules: ['next-axiom', '@logtail/next'], role: 'wrapper' },
   {
-    modules: ['@vercel/functions', '@vercel/og', 'negotiator', '@formatjs/*', 'accept-language'],
+    modules: [
+      '@vercel/functions',
+      '@vercel/edge-config',
+      '@vercel/og',
+      'negotiator',
+      '@formatjs/*',
+      'accept-language',
+    ],
     role: 'inert',
   },
 ];

@@ -52,8 +52,12 @@ export function exportsOf(
   const modules = machine.state(Modules);
   const names = new Set(modules.exportNames(source));
   if (names.size === 0 && /\bmodule\.exports\s*=/.test(source.text)) names.add('default');
-  return [...names].filter(isWanted).map((name) => {
-    const at = exportSpan(machine, source, name);
-    return { name, at, value: modules.exportOf(source, name, at) ?? unfollowed(name, at) };
-  });
+  const isType = (name: string): boolean =>
+    new RegExp(`\\b(type|interface) ${name.replaceAll('$', '\\$')}\\s*[=<{]`).test(source.text);
+  return [...names]
+    .filter((name) => isWanted(name) && !isType(name))
+    .map((name) => {
+      const at = exportSpan(machine, source, name);
+      return { name, at, value: modules.exportOf(source, name, at) ?? unfollowed(name, at) };
+    });
 }

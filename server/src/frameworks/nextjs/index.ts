@@ -5,12 +5,13 @@ import { nextLibraries } from './api';
 import { isNextApp, readApp } from './app';
 import { Middleware } from './middleware';
 import { routesOf } from './routes';
+import { uploadLibrary } from './uploads';
 
 export const nextjs: Framework = {
   id: 'nextjs',
   title: 'Next.js',
   language: 'typescript',
-  libraries: [...nextLibraries, ...actionBuilderLibraries],
+  libraries: [...nextLibraries, ...actionBuilderLibraries, uploadLibrary],
   discover(machine) {
     if (!isNextApp(machine)) return [];
     const app = readApp(machine);

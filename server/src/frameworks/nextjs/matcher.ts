@@ -55,6 +55,6 @@ const DATA_SUFFIX = '{(\\.json|\\.rsc)}?';
 
 /** Whether a matcher's source covers a path, or `undefined` if it cannot be compiled. */
 export function sourceMatches(source: string, path: string): boolean | undefined {
-  const pattern = source === '/' ? '/(/?index)?' : source + DATA_SUFFIX;
-  return compilePattern(pattern, true)?.test(path);
+  const suffix = source === '/' ? '(/?index)?' : DATA_SUFFIX;
+  return compilePattern(source, { sensitive: true, suffix })?.test(path);
 }

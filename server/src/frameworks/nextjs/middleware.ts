@@ -3,22 +3,44 @@ import { callValue } from '../../flow/calls';
 import { choose } from '../../flow/explore';
 import type { Machine } from '../../flow/machine';
 import { awaitValue } from '../../flow/promises';
+import { attempt, PathEnded, Thrown } from '../../flow/signals';
 import { modelObject, native, originOf, UNDEFINED, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
-import { noteDoubt, noteResponse } from '../../flow/walk-state';
+import { noteDoubt } from '../../flow/walk-state';
 import { Modules } from '../../languages/typescript/modules';
 import { basename } from '../../workspace/paths';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { isFetchResponse, pathOfAddress, sendResult } from '../fetch-api';
+import { filesMatching } from '../framework';
+import { joinPath } from '../paths';
 import { continues, newNextRequest, rewriteOf } from './api';
 import { exportsOf } from './exports';
 import { readMatchers, sourceMatches, type Matcher } from './matcher';
 
 const EVENT = modelObject({ waitUntil: native(() => UNDEFINED) });
 
+const LONGEST_PREFIX = 3;
+
+/** What a client asks for if a rewrite adds a prefix, as for a tenant or a locale. */
+function shorterPaths(path: string): string[] {
+  const segments = path.split('/').filter(Boolean);
+  return segments
+    .slice(0, LONGEST_PREFIX)
+    .map((_, index) => joinPath(...segments.slice(index + 1)));
+}
+
+/** Whether a target, in which a space stands for what is not known, may be a path. */
+function mayBe(target: string | undefined, path: string): boolean {
+  if (target === undefined) return false;
+  const [start = '', ...later] = joinPath(target.replace(/^ \//, '/')).split(' ');
+  const end = later.at(-1);
+  return end === undefined ? start === path : path.startsWith(start) && path.endsWith(end);
+}
+
 /** An app's `middleware.ts` or `proxy.ts`. */
 export class Middleware {
   private readonly link: Link;
+  private readonly rewrites: boolean;
   private readonly matchers: Matcher[] | undefined;
 
   private constructor(
@@ -28,6 +50,7 @@ export class Middleware {
   ) {
     const name = basename(at.source.path);
     this.link = { name, role: 'middleware', at, definition: at, isGlobal: true };
+    this.rewrites = filesMatching(machine, /\.rewrite\(/).length > 0;
     this.matchers = readMatchers(machine.state(Modules).open(at.source).node);
   }
 
@@ -44,11 +67,16 @@ export class Middleware {
     return paths.some((path) => this.matching(path)?.length !== 0) ? [this.link] : [];
   }
 
-  /** Takes a request through it, if it runs for that path. */
+  /** Takes a request for a route through it, if it runs for that path. */
   pass(walk: Walk, method: string, path: string): void {
     const matching = this.matching(path);
     if (matching?.length === 0) return;
-    walk.step(this.link, () => this.isSkipped(matching ?? [], path) || this.run(method, path));
+    walk.step(this.link, () => {
+      if (this.isSkipped(matching ?? [], path)) return true;
+      const aliases = this.rewrites ? shorterPaths(path) : [];
+      const alias = aliases[choose(this.machine, aliases.length + 1) - 1];
+      return alias ? this.arrivesBy(alias, method, path) : this.arrives(method, path);
+    });
   }
 
   private matching(path: string): Matcher[] | undefined {
@@ -71,33 +99,40 @@ export class Middleware {
     return true;
   }
 
-  private run(method: string, path: string): boolean {
+  private respond(method: string, path: string): Value {
     const { machine } = this;
     const { at } = this.link;
-    const returned = callValue(
-      machine,
-      this.handler,
-      [newNextRequest(machine, method, path), EVENT],
-      at,
-    );
-    const response = single(machine, awaitValue(machine, returned, at));
+    const args = [newNextRequest(machine, method, path), EVENT];
+    return single(machine, awaitValue(machine, callValue(machine, this.handler, args, at), at));
+  }
+
+  private arrives(method: string, path: string): boolean {
+    const { machine } = this;
+    const { at } = this.link;
+    const response = this.respond(method, path);
     if (!isFetchResponse(response)) {
       const { doubt } = originOf(response);
       if (doubt) noteDoubt(machine, doubt);
       return true;
     }
-    if (continues(response)) return true;
-    const address = rewriteOf(machine, response, at);
-    if (address) return this.rewrites(pathOfAddress(machine, address, at), path, response.at ?? at);
+    const target = this.rewriteTarget(response);
+    if (continues(response) || target?.trim() === '' || mayBe(target, path)) return true;
     sendResult(machine, response, at);
     return false;
   }
 
-  /** A rewrite to a fixed other path answers with another route. One that adds a prefix goes on. */
-  private rewrites(target: string, path: string, at: Span): boolean {
-    const isElsewhere = /^\/\S*$/.test(target) && !target.endsWith(path);
-    const isTurnedAway = isElsewhere && this.machine.run.path.leftEarly === true;
-    if (isTurnedAway) noteResponse(this.machine, at);
-    return !isTurnedAway;
+  /** A request for another path says something about a route only if it is rewritten to it. */
+  private arrivesBy(alias: string, method: string, path: string): true {
+    const runs = this.matching(alias)?.length !== 0;
+    const response = runs ? attempt(() => this.respond(method, alias)) : UNDEFINED;
+    const target = response instanceof Thrown ? undefined : this.rewriteTarget(response);
+    if (!target?.trim() || !mayBe(target, path)) throw new PathEnded();
+    return true;
+  }
+
+  private rewriteTarget(response: Value): string | undefined {
+    const { at } = this.link;
+    const address = isFetchResponse(response) ? rewriteOf(this.machine, response, at) : undefined;
+    return address && pathOfAddress(this.machine, address, at);
   }
 }

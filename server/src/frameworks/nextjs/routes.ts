@@ -7,7 +7,7 @@ import type { Machine } from '../../flow/machine';
 import { awaitValue } from '../../flow/promises';
 import { constant, isNullish, type Value } from '../../flow/values';
 import type { Span } from '../../workspace/source-file';
-import { callHandler, sendResult } from '../fetch-api';
+import { callHandler, returnsNotice, sendResult } from '../fetch-api';
 import type { Registration } from '../framework';
 import { inputs, newRequest } from '../node-http/request';
 import { newResponse } from '../node-http/response';
@@ -46,14 +46,17 @@ function appPage(machine: Machine, file: RouteFile): Handler[] {
   const run = (): boolean => {
     const props = newObject(machine, { params: inputs('param'), searchParams: inputs('query') });
     const shown = single(machine, awaitValue(machine, callValue(machine, value, [props], at), at));
+    // A home page that asks its guests to sign in is their home page.
+    if (file.path !== '/' && returnsNotice(machine)) return false;
     return !(isNullish(shown) && machine.run.path.leftEarly);
   };
   return [{ method: 'GET', at, isContent: true, run }];
 }
 
-/** tRPC's procedures are entry points of their own; its one route only carries them. */
-function carriesProcedures({ source }: RouteFile): boolean {
-  return /['"]@trpc\/server\/adapters\//.test(source.text);
+/** tRPC's one route only carries its procedures. The others give images and public settings. */
+function isForEveryone({ source }: RouteFile, method: string): boolean {
+  if (/['"]@trpc\/server\/adapters\//.test(source.text)) return true;
+  return method === 'GET' && /['"](next\/og|@vercel\/og|uploadthing\/next)['"]/.test(source.text);
 }
 
 function routeHandlers(machine: Machine, file: RouteFile): Handler[] {
@@ -61,7 +64,7 @@ function routeHandlers(machine: Machine, file: RouteFile): Handler[] {
   return exportsOf(machine, file.source, isMethod).map(({ name: method, value, at }) => ({
     method,
     at,
-    isContent: carriesProcedures(file),
+    isContent: isForEveryone(file, method),
     run(path) {
       const context = newObject(machine, { params: inputs('param') });
       const args = [newNextRequest(machine, method, path), context];
@@ -121,7 +124,7 @@ function pagesApi(machine: Machine, file: RouteFile): Handler[] {
     const isIgnored = method && !text.includes(method) && !sentAt && reads === 0;
     return !(isIgnored && isNullish(result));
   };
-  return [{ method: 'ANY', at, isContent: carriesProcedures(file), run }];
+  return [{ method: 'ANY', at, isContent: isForEveryone(file, 'GET'), run }];
 }
 
 const HANDLERS: Record<RouteFile['role'], (machine: Machine, file: RouteFile) => Handler[]> = {

@@ -89,6 +89,7 @@ export const helperLibraries: Library[] = [
       },
     },
   },
+  { modules: ['evlog'], role: 'inert' },
   {
     modules: ROUTER_MODULES,
     role: 'inert',

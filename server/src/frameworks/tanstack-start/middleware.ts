@@ -9,7 +9,7 @@ import { keyOf, native, type Condition, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
 import type { Span } from '../../workspace/source-file';
-import { mergedContext, sendResult } from '../fetch-api';
+import { addedAfterCheck, mergedContext, sendResult } from '../fetch-api';
 
 /** A middleware as it is attached. */
 export interface Step extends Link {
@@ -48,6 +48,8 @@ function stepsOfOne(value: Value, place: Place, depth: number): Step[] {
     .flatMap(({ args }) => stepsOf(args[0], place, depth - 1));
   const server = library.calls.find(({ name }) => name === 'server');
   if (!server) return dependencies;
+  if (server.args[0]?.kind === 'opaque')
+    return [...dependencies, ...stepsOfOne(server.args[0], place, 0)];
   const variable = variableBefore(server.at);
   const own = { name: variable?.name ?? 'middleware', definition: variable?.at ?? server.at };
   return [
@@ -94,7 +96,7 @@ function callStep(machine: Machine, step: Step, given: Given, context: Value, ne
 
 function addedContext(machine: Machine, options: Value | undefined, at: Span): Value[] {
   const context = fieldOf(machine, options, 'context', at);
-  return context ? [context] : [];
+  return context ? [addedAfterCheck(machine, context)] : [];
 }
 
 const handOn = native(

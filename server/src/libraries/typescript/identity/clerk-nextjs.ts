@@ -7,8 +7,8 @@ import type { Check } from '../../../flow/origin';
 import { awaitValue, promiseOf } from '../../../flow/promises';
 import {
   constant,
-  FALSE,
   isCallable,
+  modelObject,
   native,
   UNDEFINED,
   type Call,
@@ -69,9 +69,10 @@ function protect(call: Call): Value {
   return promiseOf(call.machine, () => turnAway(call, check));
 }
 
-const middlewareAuth = native((call) => auth(call, true), {
-  cells: new Map([['protect', native(protect)]]),
-});
+const middlewareAuth = modelObject(
+  { protect: native(protect) },
+  { invoke: (call) => auth(call, true) },
+);
 
 /** By itself it protects nothing: only its handler can. */
 const clerkMiddleware: LibraryModel = ({ args: [handler] }) => {
@@ -94,7 +95,7 @@ function authMiddleware(made: LibraryCall, call: Call): Value {
   if (isMatch(here, option('ignoredRoutes'))) return UNDEFINED;
   const [before, after] = [option('beforeAuth'), option('afterAuth')];
   const early = isCallable(before) && awaitValue(machine, callValue(machine, before, args, at), at);
-  if (early && early.kind === 'constant' && early.value === FALSE.value) return UNDEFINED;
+  if (early && early.kind === 'constant' && early.value === false) return UNDEFINED;
 
   const check = sessionCheck(made, CLERK_SESSION);
   const isOwnPage = isMatch(here, OWN_PAGES);

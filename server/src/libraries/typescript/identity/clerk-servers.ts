@@ -1,5 +1,5 @@
 import { callValue } from '../../../flow/calls';
-import { write } from '../../../flow/heap';
+import { newObject, write } from '../../../flow/heap';
 import type { Library, LibraryModel } from '../../../flow/library';
 import { native, UNDEFINED } from '../../../flow/values';
 import { acceptedCheck, CLERK_SESSION, signedOutAuth } from './clerk-backend';
@@ -15,7 +15,10 @@ const getAuth = sessionReader(CLERK_SESSION, (check, call) =>
 const attachAuth: LibraryModel = (made) =>
   native(({ machine, args: [request, , next = UNDEFINED], at }) => {
     const state = signedOutAuth(machine, sessionCheck(made, CLERK_SESSION));
-    const auth = native(() => state, { cells: state.cells, origin: state.origin });
+    const auth = newObject(machine, Object.fromEntries(state.cells), {
+      origin: state.origin,
+      invoke: () => state,
+    });
     if (request?.kind === 'object') write(machine, request, 'auth', auth);
     return callValue(machine, next, [], at);
   });
