@@ -2,6 +2,7 @@ import { authBypass } from './auth-bypass';
 import { ineffectiveGuard } from './ineffective-guard';
 import { insecureChannel } from './insecure-channel';
 import { insecureServer } from './insecure-server';
+import { openRedirect } from './open-redirect';
 import { publicRoute } from './public-route';
 import type { Rule } from './rule';
 import { timingUnsafeCompare } from './timing-unsafe-compare';
@@ -15,6 +16,7 @@ export const rules: readonly Rule[] = [
   ineffectiveGuard,
   insecureChannel,
   insecureServer,
+  openRedirect,
   publicRoute,
   timingUnsafeCompare,
   tlsVerificationOff,
