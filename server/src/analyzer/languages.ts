@@ -1,7 +1,10 @@
 import type { Language } from '../flow/language';
 import type { Library } from '../flow/library';
 import type { Machine } from '../flow/machine';
+import { createGo } from '../languages/go/language';
+import { loadGoParser } from '../languages/go/parser';
 import { createTypeScript } from '../languages/typescript/language';
+import { goLibraries } from '../libraries/go';
 import { typeScriptLibraries } from '../libraries/typescript';
 import type { Project } from '../workspace/types';
 
@@ -16,5 +19,7 @@ export async function loadLanguage(
 ): Promise<LanguageSupport | undefined> {
   if (language === 'typescript')
     return { create: createTypeScript, libraries: typeScriptLibraries };
-  return undefined;
+  if (language !== 'go') return undefined;
+  await loadGoParser();
+  return { create: createGo, libraries: goLibraries };
 }

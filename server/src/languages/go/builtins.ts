@@ -1,0 +1,207 @@
+import { isTrue, single } from '../../flow/branches';
+import { equals, proposition, testResult } from '../../flow/compare';
+import { joinValues } from '../../flow/conditions';
+import { derived, newList, newObject, rawItems, write } from '../../flow/heap';
+import { itemsOf, mapCell, spreadItems, unknownItems } from '../../flow/lists';
+import type { Machine } from '../../flow/machine';
+import { getIndexed } from '../../flow/members';
+import { negate } from '../../flow/operators';
+import { joinOrigins } from '../../flow/origin';
+import { GaveUp, Thrown } from '../../flow/signals';
+import {
+  constant,
+  deepOrigin,
+  isList,
+  isNullish,
+  ITEMS,
+  keyOf,
+  native,
+  NULL,
+  numberOf,
+  opaque,
+  originOf,
+  stringOf,
+  UNDEFINED,
+  withOrigin,
+  type Call,
+  type Model,
+  type Value,
+} from '../../flow/values';
+import { spanKey, type Span } from '../../workspace/source-file';
+import { results } from './errors';
+import { addressOf, dereference } from './pointers';
+import { FILLED } from './structs';
+import { ANY, cellOf, predeclaredTypes, shapeOf, TYPE, typeInfo, UNSET, zeroValue } from './types';
+
+export function panic({ machine, args: [value = NULL], at }: Call): never {
+  machine.notePath({ exitAt: at });
+  throw new Thrown(value);
+}
+
+function lengthOf(machine: Machine, measured: Value): Value {
+  const value = single(machine, measured);
+  if (value.kind === 'constant') return constant(stringOf(value)?.length ?? 0, value.origin);
+  const origin = value.kind === 'object' ? unknownItems(machine, value) : originOf(value);
+  if (value.kind === 'object' && !origin && value.shape !== 'record')
+    return constant(itemsOf(machine, value).length, value.origin);
+  // The length of a secret is no secret, and comparing two lengths verifies nothing.
+  const { inputs, doubt } = origin ?? {};
+  const sent = inputs?.map(({ place }) => ({
+    place: place === 'request' ? place : ('other' as const),
+  }));
+  return derived(machine, `len ${keyOf(value)}`, { inputs: sent, doubt });
+}
+
+export function isEmpty(machine: Machine, tested: Value, at: Span): Value {
+  if (tested.kind === 'choice' && !machine.run.tape)
+    return joinValues(
+      tested.options.map((it) => ({ ...it, value: isEmpty(machine, it.value, at) })),
+    );
+  const value = single(machine, tested);
+  if (value.kind === 'constant') return testResult(!value.value, value.origin);
+  if (value.kind === 'opaque') return equals(machine, value, constant(''), at);
+  if (value.kind === 'object' && value.more && rawItems(value).length > 0) return constant(false);
+  return equals(machine, lengthOf(machine, value), constant(0), at);
+}
+
+const append: Model = ({ machine, args: [base = NULL, ...added] }) => {
+  const { items, more } = spreadItems(machine, base);
+  const list = newList(machine, [...items, ...added], { more });
+  const type = cellOf(base, TYPE);
+  if (typeInfo(type)?.kind === 'named') write(machine, list, TYPE, type);
+  return list;
+};
+
+const make: Model = ({ machine, args: [type = ANY], at }) => {
+  const kind = shapeOf(type)?.kind;
+  if (kind === 'map') return newObject(machine, { [TYPE]: type, [ITEMS]: [] }, { shape: 'map' });
+  if (kind === 'slice') return newList(machine, [], { at });
+  return opaque(`made ${spanKey(at)}`, {}, { present: true });
+};
+
+const functions: Record<string, Model> = {
+  append,
+  make,
+  panic,
+  len: ({ machine, args: [value = NULL] }) => lengthOf(machine, value),
+  cap: ({ machine, args: [value = NULL] }) => lengthOf(machine, value),
+  new: ({ machine, args: [type = ANY], at }) =>
+    addressOf(
+      typeInfo(type) || (type.kind === 'opaque' && type.library)
+        ? zeroValue(machine, type, at)
+        : type,
+    ),
+  copy({ machine, args: [to, from = NULL] }) {
+    if (isList(to)) {
+      const { items, more } = spreadItems(machine, from);
+      write(machine, to, ITEMS, more ? [...items, from] : items);
+    }
+    return UNDEFINED;
+  },
+  delete({ machine, args: [map, key = NULL] }) {
+    if (map?.kind !== 'object') return UNDEFINED;
+    write(
+      machine,
+      map,
+      ITEMS,
+      rawItems(map).filter((it) => keyOf(it) !== keyOf(key)),
+    );
+    write(machine, map, mapCell(key), undefined);
+    return UNDEFINED;
+  },
+  ...Object.fromEntries(
+    ['recover', 'close', 'clear', 'print', 'println'].map((name) => [name, () => NULL]),
+  ),
+  ...Object.fromEntries(['min', 'max'].map((name) => [name, unknown])),
+};
+
+function unknown({ machine, args, at }: Call): Value {
+  return derived(machine, `?${spanKey(at)}`, { doubt: deepOrigin(args).doubt });
+}
+
+export const predeclared = new Map<string, Value>([
+  ...Object.entries(predeclaredTypes),
+  ...Object.entries(functions).map(([name, model]) => [name, native(model)] as const),
+  ['this', UNDEFINED],
+]);
+
+/** An entry of a map or list. A missing one is `undefined`. */
+function entryOf({ machine, args: [from = NULL, key = NULL], at }: Call): Value {
+  const collection = single(machine, dereference(machine, from, at));
+  // `f[T]` instantiates a generic function or type.
+  if (collection.kind === 'function' || typeInfo(collection)) return collection;
+  if (collection.kind === 'opaque' && collection.library?.calls.length === 0 && typeInfo(key))
+    return collection;
+  if (collection.kind === 'constant') {
+    const character = stringOf(collection)?.[numberOf(key) ?? -1];
+    return constant(character, collection.origin);
+  }
+  const isBlank = cellOf(collection, UNSET) && !cellOf(collection, FILLED);
+  return isBlank ? UNDEFINED : getIndexed(machine, collection, key, at);
+}
+
+function orZero({ machine, args: [from], at }: Call, entry: Value): Value {
+  if (entry.kind !== 'constant' || entry.value !== undefined) return entry;
+  const shape = shapeOf(cellOf(from, TYPE));
+  const zero = shape && 'element' in shape ? zeroValue(machine, shape.element, at) : NULL;
+  return withOrigin(zero, entry.origin);
+}
+
+const indexOk: Model = (call) => {
+  const { machine, args, at } = call;
+  const entry = entryOf(call);
+  if (entry.kind === 'opaque' && !entry.library && !entry.present) {
+    const absent =
+      entry.origin.inputs || entry.origin.settings
+        ? equals(machine, entry, constant(''), at)
+        : proposition(machine, `no ${entry.key}`, entry.origin);
+    return results(machine, entry, negate(machine, absent, at));
+  }
+  const isThere = entry.kind !== 'constant' || entry.value !== undefined;
+  const { route } = originOf(args[1]);
+  const origin = isThere ? { route } : joinOrigins(originOf(entry), { route });
+  return results(machine, orZero(call, entry), constant(isThere, origin));
+};
+
+const slice: Model = ({ machine, args: [from = NULL, low, high] }) => {
+  const value = single(machine, from);
+  const isKnown = [low, high].every((bound) => bound?.kind === 'constant');
+  const [start, end] = [numberOf(low), numberOf(high)];
+  if (isNullish(low) && isNullish(high)) return value;
+  if (isKnown && value.kind === 'constant')
+    return constant(stringOf(value)?.slice(start, end) ?? null, value.origin);
+  if (isKnown && isList(value))
+    return newList(machine, rawItems(value).slice(start, end), { more: value.more });
+  const bounds = [low, high].map((bound) => keyOf(bound ?? NULL)).join();
+  return derived(machine, `${keyOf(value)}[${bounds}]`, deepOrigin([value]));
+};
+
+const bitwise: Model = ({ machine, args }) => {
+  const [operator, left, right] = [stringOf(args[0]), numberOf(args[1]), numberOf(args[2])];
+  const origin = deepOrigin(args);
+  if (left === undefined || right === undefined)
+    return derived(machine, args.map(keyOf).join(), origin);
+  if (operator === '<<') return constant(left * 2 ** right, origin);
+  return constant(operator === '&' ? left & right : left | right, origin);
+};
+
+export const builtInIntrinsics: Record<string, Model> = {
+  index: (call) => orZero(call, entryOf(call)),
+  indexOk,
+  slice,
+  bitwise,
+  unknown,
+  isEmpty: ({ machine, args: [value = NULL], at }) => isEmpty(machine, value, at),
+  isSetUp: ({ machine }) => constant(!machine.run.walk),
+  goto({ machine, at }) {
+    if (machine.run.walk) throw new GaveUp({ what: 'a goto', at });
+    return UNDEFINED;
+  },
+};
+
+/** Whether a test holds on this path, or under production defaults during set-up. */
+export function holdsNow(machine: Machine, test: Value, at: Span): boolean {
+  return machine.run.tape
+    ? isTrue(machine, test, at)
+    : test.kind === 'constant' && Boolean(test.value);
+}

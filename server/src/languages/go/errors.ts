@@ -1,0 +1,125 @@
+import { isTrue, single, suppose } from '../../flow/branches';
+import { equals } from '../../flow/compare';
+import { alternatives, joinValues } from '../../flow/conditions';
+import { newList, newObject } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import type { Check, Origin } from '../../flow/origin';
+import { Thrown } from '../../flow/signals';
+import {
+  constant,
+  FALSE,
+  isList,
+  isNullish,
+  ITEMS,
+  NULL,
+  opaque,
+  originOf,
+  TRUE,
+  UNDEFINED,
+  type Model,
+  type Obj,
+  type Opaque,
+  type Value,
+} from '../../flow/values';
+import type { Span } from '../../workspace/source-file';
+import { cellOf, UNSET } from './types';
+
+/** `nil`, errors, and calls with several results. */
+
+/** The cell in which an error keeps the one that it wraps. */
+export const CAUSE = '#cause';
+
+export function results(machine: Machine, ...values: Value[]): Obj {
+  return newList(machine, values);
+}
+
+export function newError(machine: Machine, cause: Value = NULL, origin?: Origin): Obj {
+  const { check } = originOf(cause);
+  return newObject(machine, { [CAUSE]: cause }, { origin: origin ?? (check && { check }) });
+}
+
+/** The `(nil, error)` that a failed check gives. */
+export function failure(machine: Machine, check: Check, value?: Value): Obj {
+  return results(machine, value ?? constant(null, { check }), newError(machine, NULL, { check }));
+}
+
+/** Whether a call fails says nothing about whether the caller sent a credential. */
+function outcomeOrigin({ doubt, check }: Origin): Origin {
+  return { doubt, check };
+}
+
+export function isNil(machine: Machine, tested: Value, at: Span): Value {
+  if (tested.kind === 'choice' && !machine.run.tape)
+    return joinValues(tested.options.map((it) => ({ ...it, value: isNil(machine, it.value, at) })));
+  const value = single(machine, tested);
+  if (value.kind === 'constant') return constant(isNullish(value), value.origin);
+  if (value.kind !== 'opaque') {
+    const items = value.cells.get(ITEMS);
+    const isEmpty =
+      isList(value) && !value.at && !value.more && Array.isArray(items) && items.length === 0;
+    return constant(isEmpty || value.cells.has(UNSET), { check: originOf(value).check });
+  }
+  const { inputs, stored, check } = value.origin;
+  const isClient = value.library && !inputs && !stored;
+  if (value.present || isClient) return constant(false, { check });
+  if (!inputs) return equals(machine, value, NULL, at, { loose: true });
+  return equals(machine, value, constant(''), at);
+}
+
+/** Whether an error is `nil`. Set-up is taken to succeed wherever it can. */
+export function succeeded(machine: Machine, error: Value, at: Span): Value {
+  if (!machine.run.tape) {
+    const mayBeNil = ({ value }: { value: Value }): boolean =>
+      value.kind === 'opaque' ? !value.present : isNullish(value);
+    return constant(alternatives(error).some(mayBeNil));
+  }
+  const value = single(machine, error);
+  if (value.kind !== 'opaque' || value.present) return isNil(machine, value, at);
+  return suppose(machine, `${value.key} succeeds`, outcomeOrigin(value.origin)) ? TRUE : FALSE;
+}
+
+/** Whether what a handler or middleware returns is an error, on this path. */
+export function isFailure(machine: Machine, returned: Value, at: Span): boolean {
+  const value = single(machine, returned);
+  const last = isList(value) ? lastResult(value) : value;
+  return !isTrue(machine, succeeded(machine, last, at), at);
+}
+
+function lastResult(list: Obj): Value {
+  const items = list.cells.get(ITEMS);
+  return (Array.isArray(items) && items.at(-1)) || NULL;
+}
+
+export function causesOf(error: Value, depth = 8): Value[] {
+  const cause = cellOf(error, CAUSE);
+  return cause && !isNullish(cause) && depth > 0 ? [error, ...causesOf(cause, depth - 1)] : [error];
+}
+
+function laterResult(call: Opaque, index: number, isLast: boolean): Value {
+  const origin = isLast
+    ? { ...outcomeOrigin(call.origin), stored: call.origin.stored }
+    : call.origin;
+  return opaque(`${call.key}/${index}`, origin);
+}
+
+/** One of the results of a call that was not followed. The first keeps its path into the library. */
+export function resultAt(from: Value, index: number, count: number): Value | undefined {
+  if (from.kind === 'opaque')
+    return index === 0 ? from : laterResult(from, index, index === count - 1);
+  if (isList(from) || from.kind === 'choice') return undefined;
+  const { check } = originOf(from);
+  if (index === 0) return from;
+  return check?.failsVaguely ? constant(false, { check }) : constant(null, { check });
+}
+
+export const errorIntrinsics: Record<string, Model> = {
+  isNil: ({ machine, args: [value = UNDEFINED], at }) => isNil(machine, value, at),
+  succeeded: ({ machine, args: [error = UNDEFINED], at }) => succeeded(machine, error, at),
+  /** A branch of set-up that returns an error stops the program, so the other one is what happens. */
+  errorResult({ machine, args: [error = UNDEFINED] }) {
+    const { walk, frame, conditions } = machine.run;
+    const isBranch = frame && conditions.length > frame.conditionsStart;
+    if (!walk && isBranch && cellOf(error, CAUSE)) throw new Thrown(error);
+    return error;
+  },
+};

@@ -1,0 +1,112 @@
+import { single } from '../../flow/branches';
+import { callFunction, callMethod, callValue } from '../../flow/calls';
+import { evaluate } from '../../flow/expressions';
+import { write } from '../../flow/heap';
+import type { Language } from '../../flow/language';
+import type { Machine } from '../../flow/machine';
+import { getMember } from '../../flow/members';
+import {
+  deepOrigin,
+  native,
+  opaque,
+  withOrigin,
+  keyOf,
+  originOf,
+  type Call,
+  type Value,
+} from '../../flow/values';
+import type { Span } from '../../workspace/source-file';
+import { assertionIntrinsics } from './assertions';
+import { builtInIntrinsics } from './builtins';
+import { callContextMethod, isContext } from './context';
+import { CAUSE, errorIntrinsics, resultAt } from './errors';
+import { statementsOf } from './outline';
+import { dereference, pointerIntrinsics } from './pointers';
+import { Programs } from './program';
+import { instanceOf, typesWithMethod } from './stand-ins';
+import { methodOf, structIntrinsics, structMember } from './structs';
+import { cellOf, isFunction, LIBRARY, shapeOf, TYPE, typeIntrinsics } from './types';
+
+type MethodCall = Call & { receiver: Value };
+
+/** The kinds of type that a value which does not remember its own could have. */
+function possibleShapes(value: Value): string[] {
+  if (value.kind === 'constant') return ['basic'];
+  if (isFunction(value)) return ['other'];
+  if (value.kind === 'object') return value.shape === 'record' ? [] : ['slice', 'map'];
+  if (value.kind !== 'opaque' || value.library) return [];
+  return value.origin.stored ? ['basic', 'slice', 'map', 'struct'] : ['basic', 'slice'];
+}
+
+/** A value that does not remember its type has the method if only one type could supply it. */
+function callUntyped(name: string, { machine, receiver, args, at }: MethodCall): Value | undefined {
+  const shapes = possibleShapes(receiver);
+  if (shapes.length === 0) return undefined;
+  const types = machine.setUp(() => typesWithMethod(machine, name)) ?? [];
+  const [only, ...others] = types.filter((type) => shapes.includes(shapeOf(type)?.kind ?? ''));
+  const method = others.length === 0 ? methodOf(only, name) : undefined;
+  if (method) return callFunction(machine, method, args, at, receiver);
+  if (name === 'String' || name === 'Error') return receiver;
+  return receiver.kind === 'constant'
+    ? opaque(`${keyOf(receiver)}.${name}`, receiver.origin)
+    : undefined;
+}
+
+function callGoMethod(name: string, call: MethodCall): Value | undefined {
+  const { machine, receiver, args, at, argSpans } = call;
+  const method = methodOf(cellOf(receiver, TYPE), name);
+  if (method) return callFunction(machine, method, args, at, receiver);
+  if (isContext(receiver)) return callContextMethod(name, call);
+  if (cellOf(receiver, CAUSE)) return opaque(`${keyOf(receiver)}.${name}`, {}, { present: true });
+  const pointee = dereference(machine, receiver, at);
+  if (pointee !== receiver) return callMethod(machine, pointee, name, args, at, argSpans);
+  const foreign = cellOf(receiver, LIBRARY);
+  if (foreign && receiver.kind === 'object') {
+    // A hash or a buffer is made of what is written to it.
+    if (name.startsWith('Write'))
+      write(machine, receiver, LIBRARY, withOrigin(foreign, deepOrigin(args)));
+    return callValue(machine, getMember(machine, foreign, name, at), args, at, call);
+  }
+  if (name === 'ServeHTTP' && isFunction(receiver)) return callValue(machine, receiver, args, at);
+  return receiver.kind === 'object' && receiver.fallback ? undefined : callUntyped(name, call);
+}
+
+function member(machine: Machine, receiver: Value, key: string, at: Span): Value | undefined {
+  if (receiver.kind === 'object' && receiver.cells.has(TYPE))
+    return structMember(machine, receiver, key, at);
+  if (key === 'ServeHTTP' && isFunction(receiver)) return receiver;
+  if (isContext(receiver)) return native((call) => callContextMethod(key, { ...call, receiver }));
+  const pointee = dereference(machine, receiver, at);
+  if (pointee !== receiver) return getMember(machine, pointee, key, at);
+  return (
+    cellOf(receiver, CAUSE) &&
+    opaque(`${keyOf(receiver)}.${key}`, { doubt: originOf(receiver).doubt })
+  );
+}
+
+export function createGo(machine: Machine): Language {
+  return {
+    open: (source) => ({
+      get statements() {
+        return statementsOf(source);
+      },
+      scope: machine.state(Programs).current.scopeOf(source),
+    }),
+    start: (source) => machine.state(Programs).start(source),
+    intrinsics: {
+      ...typeIntrinsics,
+      ...structIntrinsics,
+      ...pointerIntrinsics,
+      ...errorIntrinsics,
+      ...assertionIntrinsics,
+      ...builtInIntrinsics,
+    },
+    member: (receiver, key, at) => member(machine, receiver, key, at),
+    callMethod: callGoMethod,
+    instanceOfType: (type, scope) =>
+      machine.setUp(() =>
+        instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),
+      ),
+    resultAt,
+  };
+}

@@ -1,0 +1,116 @@
+import type { Node } from 'web-tree-sitter';
+import type { Expr, Parameter, Stmt } from '../../../ir/nodes';
+import { markEarlyReturns } from '../../../ir/traverse';
+import { spanText, type Span } from '../../../workspace/source-file';
+import { withTree } from '../parser';
+import {
+  childrenIn,
+  declare,
+  intrinsic,
+  listIn,
+  literal,
+  namesOf,
+  nameTarget,
+  spanOf,
+  type Context,
+} from './context';
+import { lowerExpression, lowerField } from './expressions';
+import { lowerBlock, lowerBindings } from './statements';
+
+export interface LoweredFunction {
+  parameters: Parameter[];
+  body: Stmt[];
+}
+
+function lowerParameters(context: Context, list: Node | null): Parameter[] {
+  return childrenIn(list?.type === 'parameter_list' ? list : null).flatMap((node) => {
+    const names = namesOf(node);
+    const type = lowerField(context, node, 'type');
+    const rest = node.type === 'variadic_parameter_declaration';
+    const at = spanOf(context, node);
+    return (names.length > 0 ? names : ['_']).map((name) => ({
+      target: nameTarget(name),
+      at,
+      type,
+      rest,
+    }));
+  });
+}
+
+/** A method starts by naming its receiver. One that changes a value receiver gets a copy. */
+function lowerReceiver(context: Context, node: Node): Stmt[] {
+  const [receiver] = lowerParameters(context, node.childForFieldName('receiver'));
+  if (receiver?.target.kind !== 'name' || !receiver.type) return [];
+  const { target, type, at } = receiver;
+  const isPointer = type.kind === 'intrinsic';
+  const copies = !isPointer && new RegExp(`\\b${target.name}\\.[\\w.]+ [+|]?= `).test(node.text);
+  const self: Expr = { kind: 'name', name: 'this', at };
+  return [declare(target.name, intrinsic('receiver', [self, type, literal(copies, at)], at), at)];
+}
+
+export function lowerFunction(outer: Context, node: Node): LoweredFunction {
+  const result = node.childForFieldName('result');
+  const results = lowerParameters(outer, result).flatMap(({ target, type, at }) =>
+    target.kind === 'name' && type ? [{ name: target.name, type, at }] : [],
+  );
+  const context = {
+    ...outer,
+    results: results.map(({ name }) => name),
+    givesError: /\berror\s*\)?$/.test(result?.text ?? '') && result?.type !== 'function_type',
+  };
+  const block = node.childForFieldName('body');
+  const body: Stmt[] = [
+    ...lowerReceiver(context, node),
+    ...results.map(({ name, type, at }) => declare(name, intrinsic('zero', [type], at), at)),
+    ...(block
+      ? lowerBlock(context, block)
+      : [{ kind: 'unreadable', at: spanOf(context, node) } as const]),
+  ];
+  return {
+    parameters: lowerParameters(context, node.childForFieldName('parameters')),
+    body: markEarlyReturns(body),
+  };
+}
+
+/** A `var`, `const` or `type` declaration. */
+export function lowerSpecs(outer: Context, node: Node): Stmt[] {
+  const specs = childrenIn(node).flatMap((it) =>
+    it.type === 'var_spec_list' ? childrenIn(it) : it,
+  );
+  let repeated: Node | null = null;
+  return specs.flatMap((spec, iota): Stmt[] => {
+    const context = { ...outer, iota };
+    const at = spanOf(context, spec);
+    const names = namesOf(spec);
+    const type = (): Expr => lowerField(context, spec, 'type');
+    if (spec.type.startsWith('type_')) return [declare(names[0] ?? '_', type(), at)];
+    repeated = spec.childForFieldName('value') ?? (spec.type === 'const_spec' ? repeated : null);
+    if (!repeated) return names.map((name) => declare(name, intrinsic('zero', [type()], at), at));
+    const values = listIn(repeated).map((value) => lowerExpression(context, value, at));
+    return lowerBindings(names.map(nameTarget), values, 'declare', at);
+  });
+}
+
+function parsed<T>(within: Span, lower: (context: Context, root: Node) => T): T {
+  const context = { within, results: [], givesError: false };
+  return withTree(`${spanText(within)}\n`, (root) => lower(context, root));
+}
+
+export function lowerFunctionAt(at: Span): LoweredFunction {
+  return parsed(at, (context, root) => {
+    const [node, ...strays] = childrenIn(root);
+    if (!node || !/^(function|method)_declaration$/.test(node.type))
+      return { parameters: [], body: [{ kind: 'unreadable', at }] };
+    const lowered = lowerFunction(context, node);
+    // A stray brace ends a function early, so what follows it is part of the function.
+    if (strays.length > 0) lowered.body.push({ kind: 'unreadable', at });
+    return lowered;
+  });
+}
+
+export function lowerDeclaration(at: Span): Stmt[] {
+  return parsed(at, (context, root) => {
+    const [node] = childrenIn(root);
+    return node && !node.hasError ? lowerSpecs(context, node) : [];
+  });
+}

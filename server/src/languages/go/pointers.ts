@@ -1,0 +1,126 @@
+import { single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { newObject, write } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import { ownKeys } from '../../flow/lists';
+import { constant, opaque, UNDEFINED, type Model, type Obj, type Value } from '../../flow/values';
+import type { Origin } from '../../flow/origin';
+import type { Span } from '../../workspace/source-file';
+import { instanceOf } from './stand-ins';
+import { copyOf, FILLED } from './structs';
+import { ANY, cellOf, shapeOf, TYPE, typeInfo, UNSET } from './types';
+
+/** A struct is its own pointer. A pointer to anything else reads and writes its variable. */
+
+const GET = '#get';
+const SET = '#set';
+
+/** Structs whose address has been taken. A variable that holds one may hold the pointer. */
+const addressed = new WeakSet<Value>();
+
+function isStruct(value: Value): value is Obj {
+  return (
+    value.kind === 'object' && value.shape === 'record' && value.cells.has(TYPE) && !value.invoke
+  );
+}
+
+export function addressOf(value: Value): Value {
+  addressed.add(value);
+  return value;
+}
+
+export function dereference(machine: Machine, pointer: Value, at: Span): Value {
+  const get = cellOf(pointer, GET);
+  return get ? callValue(machine, get, [], at) : pointer;
+}
+
+export function store(machine: Machine, pointer: Value, value: Value, at: Span): void {
+  const target = single(machine, pointer);
+  const set = cellOf(target, SET);
+  const source = set ? value : single(machine, value);
+  if (set) callValue(machine, set, [value], at);
+  else if (target.kind === 'object' && source.kind === 'object')
+    for (const key of new Set([...target.cells.keys(), ...source.cells.keys()]))
+      write(machine, target, key, source.cells.get(key));
+  else if (target.kind === 'object' && source.kind === 'opaque')
+    write(machine, target, FILLED, source);
+}
+
+/** Lets a decoder or a query write unknown data through a pointer. */
+export function fill(
+  machine: Machine,
+  pointer: Value | undefined,
+  key: string,
+  origin: Origin,
+  at: Span,
+): void {
+  const target = pointer && single(machine, pointer);
+  if (target?.kind !== 'object') return;
+  const held = dereference(machine, target, at);
+  if (!isStruct(held)) {
+    const name = /(\w+)\W*$/.exec(setterText(target))?.[1];
+    const data = opaque(key, origin);
+    store(
+      machine,
+      target,
+      name ? opaque(`${key}.${name}`, named(origin, name), { name }) : data,
+      at,
+    );
+    return;
+  }
+  for (const field of ownKeys(held)) write(machine, held, field, undefined);
+  write(machine, held, UNSET, undefined);
+  write(machine, held, FILLED, opaque(key, origin));
+}
+
+function named(origin: Origin, name: string): Origin {
+  const isSingle = origin.inputs?.every((input) => input.place !== 'body');
+  return isSingle ? { ...origin, inputs: origin.inputs?.map((it) => ({ name, ...it })) } : origin;
+}
+
+/** How the variable behind a pointer is written in the code. */
+function setterText(pointer: Obj): string {
+  const get = cellOf(pointer, GET);
+  const at = get?.kind === 'function' ? get.node.body()[0]?.at : undefined;
+  return at ? at.source.text.slice(at.start, at.end) : '';
+}
+
+/** Leaves a destination as it was, and makes the reason part of whatever is read from it. */
+export function leaveEmpty(machine: Machine, pointer: Value, origin: Origin, at: Span): void {
+  const held = dereference(machine, single(machine, pointer), at);
+  if (isStruct(held)) write(machine, held, FILLED, constant(undefined, origin));
+  else if (held.kind === 'constant') store(machine, pointer, constant(held.value, origin), at);
+}
+
+export const pointerIntrinsics: Record<string, Model> = {
+  address({ machine, args: [value = UNDEFINED, get, set] }) {
+    const isOwnPointer = isStruct(value) && !addressed.has(value);
+    if (!get || !set || isOwnPointer || value.kind === 'choice') return addressOf(value);
+    if (isStruct(value)) return value;
+    return newObject(machine, { [GET]: get, [SET]: set, '#value': value });
+  },
+  dereference: ({ machine, args: [pointer = UNDEFINED], at }) => dereference(machine, pointer, at),
+  store({ machine, args: [pointer = UNDEFINED, value = UNDEFINED], at }) {
+    store(machine, pointer, value, at);
+    return UNDEFINED;
+  },
+  copy({ machine, args: [value = UNDEFINED] }) {
+    const isValue =
+      isStruct(value) &&
+      value.at &&
+      !addressed.has(value) &&
+      shapeOf(cellOf(value, TYPE))?.kind === 'struct';
+    return isValue ? copyOf(machine, value) : value;
+  },
+  receiver({ machine, args: [self = UNDEFINED, type = ANY, copies], at }) {
+    if (self === UNDEFINED)
+      return (
+        instanceOf(machine, type, at) ??
+        opaque(`receiver ${at.start}`, { doubt: { what: 'a receiver', at, weak: true } })
+      );
+    if (typeInfo(type)?.kind === 'pointer') return addressOf(self);
+    return copies?.kind === 'constant' && copies.value && isStruct(self)
+      ? copyOf(machine, self)
+      : self;
+  },
+};

@@ -1,0 +1,178 @@
+import { single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { newClosure } from '../../flow/classes';
+import { newList, newObject, read, write } from '../../flow/heap';
+import { libraryInstance } from '../../flow/library-calls';
+import type { Machine } from '../../flow/machine';
+import { getMember, opaqueMember, setIndexed } from '../../flow/members';
+import {
+  isNullish,
+  ITEMS,
+  keyOf,
+  stringOf,
+  UNDEFINED,
+  withOrigin,
+  type Closure,
+  type Model,
+  type Obj,
+  type Slot,
+  type Value,
+} from '../../flow/values';
+import type { Span } from '../../workspace/source-file';
+import { STAND_IN, standInFor } from './stand-ins';
+import {
+  ANY,
+  cellOf,
+  fieldsOf,
+  LIBRARY,
+  libraryObject,
+  shapeOf,
+  TYPE,
+  typeInfo,
+  underlyingType,
+  withoutPointer,
+  zeroValue,
+  type StructField,
+} from './types';
+
+/** The cell that says where a struct's unassigned fields come from: a request body, a row. */
+export const FILLED = '#filled';
+
+const DEEPEST_EMBEDDING = 5;
+
+/** Unassigned fields that have identity, made on first use. */
+const implicitFields = new WeakMap<Obj, Map<string, Value>>();
+
+export function methodOf(type: Value | undefined, name: string): Closure | undefined {
+  const info = typeInfo(type);
+  if (info?.kind !== 'named') return undefined;
+  // An alias has the methods of what it names.
+  const isAlias = info.methods.size === 0 && typeInfo(info.underlying()) !== info;
+  const aliased = isAlias ? typeInfo(info.underlying()) : info;
+  return aliased?.kind === 'named' ? aliased.methods.get(name) : undefined;
+}
+
+/** Whether a type has a field or method of its own, or through the workspace types that it embeds. */
+export function declares(
+  type: Value | undefined,
+  name: string,
+  depth = DEEPEST_EMBEDDING,
+): boolean {
+  if (methodOf(type, name)) return true;
+  const shape = shapeOf(type);
+  if (depth === 0) return false;
+  if (shape?.kind === 'interface')
+    return shape.members.some((it) => stringOf(it) === name || declares(it, name, depth - 1));
+  return fieldsOf(type).some(
+    (field) =>
+      field.name === name ||
+      (field.isEmbedded && declares(withoutPointer(field.type), name, depth - 1)),
+  );
+}
+
+function unassignedField(machine: Machine, struct: Obj, field: StructField, at: Span): Value {
+  const filled = cellOf(struct, FILLED);
+  if (filled?.kind === 'opaque' && !field.isEmbedded)
+    return opaqueMember(machine, filled, field.name);
+  const known = implicitFields.get(struct) ?? new Map<string, Value>();
+  implicitFields.set(struct, known);
+  const key = `${field.name} ${filled ? keyOf(filled) : ''}`;
+  const create = (): Value => {
+    if (struct.cells.has(STAND_IN)) return standInFor(machine, field.type, field.name, at);
+    const zero = zeroValue(machine, field.type, at);
+    if (filled && zero.kind === 'object') zero.cells.set(FILLED, filled);
+    return zero;
+  };
+  const value = known.get(key) ?? machine.setUp(create) ?? UNDEFINED;
+  known.set(key, value);
+  return filled?.kind === 'constant' ? withOrigin(value, filled.origin) : value;
+}
+
+export function fieldValue(machine: Machine, struct: Obj, field: StructField, at: Span): Value {
+  return read(machine, struct, field.name, at) ?? unassignedField(machine, struct, field, at);
+}
+
+/** The embedded value that a name is promoted from. A library's type may have any name. */
+export function promoter(machine: Machine, struct: Obj, name: string, at: Span): Value | undefined {
+  const embedded = fieldsOf(cellOf(struct, TYPE)).filter((field) => field.isEmbedded);
+  const foreign = embedded.filter(
+    (it) => underlyingType(withoutPointer(it.type)).kind === 'opaque',
+  );
+  const field =
+    embedded.find((it) => declares(withoutPointer(it.type), name)) ??
+    foreign.find((it) => struct.cells.has(it.name)) ??
+    foreign[0] ??
+    embedded.find((it) => struct.cells.has(it.name));
+  const value = field && fieldValue(machine, struct, field, at);
+  return value === struct ? undefined : value;
+}
+
+/** A field that was never assigned, a bound method, or either one promoted from an embedded type. */
+export function structMember(
+  machine: Machine,
+  struct: Obj,
+  key: string,
+  at: Span,
+): Value | undefined {
+  const type = cellOf(struct, TYPE);
+  const method = methodOf(type, key);
+  if (method) return newClosure(machine, method.node, method.scope, { self: struct });
+  const field = fieldsOf(type).find(({ name }) => name === key);
+  if (field) return unassignedField(machine, struct, field, at);
+  const filled = cellOf(struct, FILLED);
+  const foreign = cellOf(struct, LIBRARY);
+  if (foreign && filled?.kind === 'opaque') return opaqueMember(machine, filled, key);
+  const owner = foreign ?? promoter(machine, struct, key, at);
+  return owner && getMember(machine, owner, key, at);
+}
+
+/** The names of a value's methods that are declared in the workspace, promoted ones included. */
+export function methodNamesOf(value: Value): string[] {
+  const namesIn = (type: Value | undefined, depth: number): string[] => {
+    const info = typeInfo(type);
+    const embedded = depth > 0 ? fieldsOf(type).filter((field) => field.isEmbedded) : [];
+    return [
+      ...(info?.kind === 'named' ? info.methods.keys() : []),
+      ...embedded.flatMap((field) => namesIn(withoutPointer(field.type), depth - 1)),
+    ];
+  };
+  return [...new Set(namesIn(cellOf(value, TYPE), DEEPEST_EMBEDDING))];
+}
+
+export function copyOf(machine: Machine, struct: Obj): Obj {
+  const copy = newObject(machine, Object.fromEntries(struct.cells), struct);
+  implicitFields.set(copy, new Map(implicitFields.get(struct)));
+  return copy;
+}
+
+const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
+  const keys = rest.filter((_, index) => index % 2 === 0).map((key) => single(machine, key));
+  const values = rest.filter((_, index) => index % 2 === 1);
+  const base = underlyingType(type);
+  const shape = typeInfo(base);
+  if (shape?.kind === 'map') {
+    const map = newObject(machine, { [TYPE]: type, [ITEMS]: [] }, { shape: 'map', at });
+    keys.forEach((key, index) => setIndexed(machine, map, key, values[index] ?? UNDEFINED));
+    return map;
+  }
+  const isPositional = keys.length > 0 && keys.every(isNullish);
+  if (shape?.kind === 'slice' || (shape?.kind !== 'struct' && isPositional)) {
+    const list = newList(machine, values, { at });
+    if (typeInfo(type)?.kind === 'named') write(machine, list, TYPE, type);
+    return list;
+  }
+  const fields: Record<string, Slot> = { [TYPE]: type };
+  keys.forEach((key, index) => {
+    const name = isPositional ? fieldsOf(type)[index]?.name : stringOf(key);
+    fields[name ?? keyOf(key)] = values[index] ?? UNDEFINED;
+  });
+  return base.kind === 'opaque' && base.library
+    ? libraryObject(machine, libraryInstance(machine, base, at), fields, at)
+    : newObject(machine, fields, { at });
+};
+
+export const structIntrinsics: Record<string, Model> = {
+  composite,
+  fieldOrKey: ({ machine, args: [type, name = UNDEFINED, variable = UNDEFINED], at }) =>
+    shapeOf(type)?.kind === 'map' ? callValue(machine, variable, [], at) : name,
+};

@@ -1,0 +1,171 @@
+import { callValue } from '../../flow/calls';
+import { newList, newObject, rawItems } from '../../flow/heap';
+import { libraryInstance } from '../../flow/library-calls';
+import type { Machine } from '../../flow/machine';
+import {
+  constant,
+  isCallable,
+  isItems,
+  modelObject,
+  native,
+  NULL,
+  opaque,
+  stringOf,
+  UNDEFINED,
+  type Call,
+  type Closure,
+  type Holder,
+  type Model,
+  type Obj,
+  type Opaque,
+  type Slot,
+  type Value,
+} from '../../flow/values';
+import type { Span } from '../../workspace/source-file';
+
+export interface StructField {
+  name: string;
+  type: Value;
+  tag: string;
+  isEmbedded: boolean;
+}
+
+export interface NamedType {
+  kind: 'named';
+  name: string;
+  methods: Map<string, Closure>;
+  /** Parses the declaration. */
+  underlying(): Value;
+}
+
+export type GoType =
+  | NamedType
+  | { kind: 'basic'; zero: Value }
+  | { kind: 'pointer' | 'slice' | 'map'; element: Value }
+  | { kind: 'struct'; fields: StructField[] }
+  | { kind: 'interface'; members: readonly Value[] }
+  | { kind: 'other' };
+
+/** The cell in which a struct, map, slice or function keeps its type. */
+export const TYPE = '#type';
+/** The cell in which a value of a library's type keeps the library's side of it. */
+export const LIBRARY = '#library';
+/** Marks a library's value that was only declared: if its type can be `nil`, it is. */
+export const UNSET = '#unset';
+
+const types = new WeakMap<Value, GoType>();
+
+export function cellOf(holder: Value | Holder | undefined, key: string): Value | undefined {
+  const slot = holder && 'cells' in holder ? holder.cells.get(key) : undefined;
+  return !slot || isItems(slot) || slot.kind === 'thunk' ? undefined : slot;
+}
+
+export function typeInfo(type: Value | undefined): GoType | undefined {
+  return type && types.get(type);
+}
+
+/** The type that a named one is defined as: a library's, or one with no name. */
+export function underlyingType(type: Value, depth = 8): Value {
+  const info = typeInfo(type);
+  return info?.kind === 'named' && depth > 0 ? underlyingType(info.underlying(), depth - 1) : type;
+}
+
+export function shapeOf(type: Value | undefined): GoType | undefined {
+  return type && typeInfo(underlyingType(type));
+}
+
+export function withoutPointer(type: Value): Value {
+  const info = typeInfo(type);
+  return info?.kind === 'pointer' ? info.element : type;
+}
+
+export function fieldsOf(type: Value | undefined): StructField[] {
+  const shape = shapeOf(type);
+  return shape?.kind === 'struct' ? shape.fields : [];
+}
+
+export function isFunction(value: Value | undefined): boolean {
+  return isCallable(value);
+}
+
+/** Only a type with methods needs to be remembered by the value that is converted to it. */
+function convert(type: Obj, { machine, args: [value = UNDEFINED] }: Call): Value {
+  const info = typeInfo(type);
+  if (info?.kind !== 'named' || info.methods.size === 0) return value;
+  if (isFunction(value)) {
+    const invoke: Model = ({ args, at }) => callValue(machine, value, args, at);
+    return newObject(machine, { [TYPE]: type, '#function': value }, { invoke });
+  }
+  if (value.kind !== 'object' || shapeOf(type)?.kind === 'interface') return value;
+  return newObject(machine, { ...Object.fromEntries(value.cells), [TYPE]: type }, value);
+}
+
+/** A type as a value. Calling it is a conversion. */
+export function newType(info: GoType): Obj {
+  const type: Obj = native((call) => convert(type, call));
+  types.set(type, info);
+  return type;
+}
+
+/** A value of a library's type whose fields the workspace sets, such as `http.Server{}`. */
+export function libraryObject(
+  machine: Machine,
+  instance: Opaque,
+  fields: Record<string, Slot> = {},
+  at?: Span,
+): Obj {
+  return newObject(machine, { ...fields, [LIBRARY]: instance }, { at });
+}
+
+export function zeroValue(machine: Machine, type: Value, at: Span): Value {
+  const base = underlyingType(type);
+  if (base.kind === 'opaque') {
+    if (!base.library) return opaque(`zero ${base.key}`);
+    if (base.library.path === 'Duration') return constant(0);
+    return libraryObject(machine, libraryInstance(machine, base, at), {
+      [UNSET]: NULL,
+      [TYPE]: type,
+    });
+  }
+  const shape = typeInfo(base);
+  if (shape?.kind === 'basic') return shape.zero;
+  if (shape?.kind === 'struct') return newObject(machine, { [TYPE]: type });
+  return shape?.kind === 'slice' ? newList(machine, []) : NULL;
+}
+
+function structField(entry: Value): StructField {
+  const [name, type = UNDEFINED, tag, embedded] = rawItems(
+    entry.kind === 'object' ? entry : modelObject(),
+  );
+  const isEmbedded = embedded?.kind === 'constant' && embedded.value === true;
+  return { name: stringOf(name) ?? '', type, tag: stringOf(tag) ?? '', isEmbedded };
+}
+
+export const ANY = newType({ kind: 'interface', members: [] });
+const OTHER = newType({ kind: 'other' });
+
+export const typeIntrinsics: Record<string, Model> = {
+  pointerType: ({ args: [element = ANY] }) => newType({ kind: 'pointer', element }),
+  sliceType: ({ args: [element = ANY] }) => newType({ kind: 'slice', element }),
+  mapType: ({ args: [element = ANY] }) => newType({ kind: 'map', element }),
+  structType: ({ args }) => newType({ kind: 'struct', fields: args.map(structField) }),
+  interfaceType: ({ args }) => newType({ kind: 'interface', members: args }),
+  otherType: () => OTHER,
+  elementType: ({ args: [type] }) => {
+    const shape = shapeOf(type);
+    return shape && 'element' in shape ? withoutPointer(shape.element) : ANY;
+  },
+  zero: ({ machine, args: [type = ANY], at }) => zeroValue(machine, type, at),
+};
+
+const NUMBERS =
+  'int int8 int16 int32 int64 uint uint8 uint16 uint32 uint64 uintptr byte rune float32 float64';
+const NUMBER = newType({ kind: 'basic', zero: constant(0) });
+
+export const predeclaredTypes: Record<string, Value> = {
+  ...Object.fromEntries(NUMBERS.split(' ').map((name) => [name, NUMBER])),
+  string: newType({ kind: 'basic', zero: constant('') }),
+  bool: newType({ kind: 'basic', zero: constant(false) }),
+  any: ANY,
+  error: newType({ kind: 'interface', members: [constant('Error')] }),
+};

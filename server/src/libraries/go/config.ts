@@ -1,0 +1,184 @@
+import { presenceOfSecret, single } from '../../flow/branches';
+import { wordsOf } from '../../flow/credentials';
+import { newList, write } from '../../flow/heap';
+import type { Library, LibraryModel } from '../../flow/library';
+import type { Machine } from '../../flow/machine';
+import { settingValue } from '../../flow/settings';
+import {
+  constant,
+  deepOrigin,
+  isList,
+  NULL,
+  originOf,
+  stringOf,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import { results } from '../../languages/go/errors';
+import { dereference, store } from '../../languages/go/pointers';
+import { fieldValue } from '../../languages/go/structs';
+import {
+  cellOf,
+  fieldsOf,
+  shapeOf,
+  TYPE,
+  withoutPointer,
+  zeroValue,
+} from '../../languages/go/types';
+import type { Span } from '../../workspace/source-file';
+import { forEach } from './standard';
+
+/** Settings: environment variables, flags, and the structs that libraries fill from them. */
+
+const EMPTY = constant('');
+const DEEPEST_SECTION = 5;
+
+function variableName(...parts: (string | undefined)[]): string {
+  return wordsOf(parts.join(' ')).replaceAll(' ', '_').toUpperCase();
+}
+
+function tagValue(tag: string, keys: string): string | undefined {
+  return new RegExp(`\\b(?:${keys}):"([^"]*)"`).exec(tag)?.[1];
+}
+
+function taggedDefault(tag: string, zero: Value): Value {
+  const text =
+    tagValue(tag, 'default|envDefault|env-default') ?? /[",]\s*default[:=]([^,"]*)/.exec(tag)?.[1];
+  if (text === undefined || zero.kind !== 'constant') return zero;
+  if (typeof zero.value === 'boolean') return constant(text === 'true');
+  return constant(typeof zero.value === 'number' ? Number.parseFloat(text) : text);
+}
+
+/** Makes each field a setting, whose default is its tag's or the value that it had. */
+function fillSettings(
+  machine: Machine,
+  struct: Obj,
+  prefix: string,
+  at: Span,
+  depth = DEEPEST_SECTION,
+): void {
+  for (const field of fieldsOf(cellOf(struct, TYPE))) {
+    const declared = tagValue(field.tag, 'env|envconfig')?.split(',')[0];
+    const name = declared || variableName(prefix, field.isEmbedded ? '' : field.name);
+    let current = single(machine, fieldValue(machine, struct, field, at));
+    const type = withoutPointer(field.type);
+    if (shapeOf(type)?.kind === 'struct') {
+      if (current.kind !== 'object') current = single(machine, zeroValue(machine, type, at));
+      if (current.kind === 'object' && depth > 0)
+        fillSettings(machine, current, name, at, depth - 1);
+      write(machine, struct, field.name, current);
+    } else if (current.kind === 'constant' && !current.origin.settings) {
+      write(machine, struct, field.name, settingValue(name, at, taggedDefault(field.tag, current)));
+    } else if (isList(current) && !current.at) {
+      const setting = settingValue(name, at);
+      write(
+        machine,
+        struct,
+        field.name,
+        setting.kind === 'opaque' ? setting : newList(machine, [], { more: originOf(setting) }),
+      );
+    }
+  }
+}
+
+/** Fills each struct that it is given. Decoding what a caller sent is left to other models. */
+const loadInto: LibraryModel = ({ machine, args, at, receiver }) => {
+  if (machine.run.walk && deepOrigin([...args, receiver ?? NULL]).inputs) return undefined;
+  const structs = args
+    .map((arg) => single(machine, dereference(machine, arg, at)))
+    .filter((arg) => shapeOf(cellOf(arg, TYPE))?.kind === 'struct');
+  for (const struct of structs) if (struct.kind === 'object') fillSettings(machine, struct, '', at);
+  return structs.length > 0 ? NULL : undefined;
+};
+
+const loadAtStart: LibraryModel = (call) => (call.machine.run.walk ? undefined : loadInto(call));
+
+function variable(name: Value | undefined, at: Span, fallback: Value = EMPTY): Value | undefined {
+  const text = stringOf(name);
+  return text === undefined ? undefined : settingValue(text, at, fallback);
+}
+
+const lookUpVariable: LibraryModel = ({ machine, args: [name], at }) => {
+  const value = variable(name, at);
+  if (!value) return undefined;
+  const isSet =
+    value.kind === 'opaque'
+      ? presenceOfSecret(value)
+      : constant(Boolean(stringOf(value)), originOf(value));
+  return results(machine, value, isSet ?? NULL);
+};
+
+const FLAG = /^(String|Bool|Int|Int64|Uint|Float64|Duration|StringSlice)(Var)?(P)?$/;
+
+const defineFlag: LibraryModel = ({ machine, name, args, at }) => {
+  const [, type, isVar, hasShorthand] = FLAG.exec(name) ?? [];
+  if (!type) return undefined;
+  const [flag, ...rest] = args.slice(isVar ? 1 : 0);
+  const value = variable(flag, at, rest[hasShorthand ? 1 : 0]);
+  if (value && isVar) store(machine, args[0] ?? NULL, value, at);
+  return value;
+};
+
+class ViperDefaults {
+  readonly byKey = new Map<string | undefined, Value>();
+}
+
+function viperValue(zero: Value): LibraryModel {
+  return ({ machine, args: [key], at }) =>
+    variable(key, at, machine.state(ViperDefaults).byKey.get(stringOf(key)) ?? zero);
+}
+
+export const configLibraries: Library[] = [
+  {
+    modules: ['os', 'syscall'],
+    calls: { Getenv: ({ args, at }) => variable(args[0], at), LookupEnv: lookUpVariable },
+  },
+  {
+    modules: ['flag', 'github.com/spf13/pflag', 'github.com/spf13/cobra'],
+    role: 'inert',
+    calls: { '*': defineFlag },
+  },
+  {
+    modules: ['github.com/spf13/viper', 'github.com/knadh/koanf', 'github.com/urfave/cli'],
+    role: 'inert',
+    calls: {
+      ...forEach('*.GetString *.String *.GetStringSlice', viperValue(EMPTY)),
+      ...forEach('*.GetBool *.Bool *.IsSet', viperValue(constant(false))),
+      ...forEach('*.GetInt *.Int', viperValue(constant(0))),
+      ...forEach('*.Unmarshal *.UnmarshalKey *.UnmarshalExact', loadInto),
+      '*.SetDefault'({ machine, args: [key, value = NULL] }) {
+        machine.state(ViperDefaults).byKey.set(stringOf(key), value);
+        return NULL;
+      },
+    },
+  },
+  {
+    modules: [
+      'github.com/kelseyhightower/envconfig',
+      'github.com/caarlos0/env',
+      'github.com/sethvargo/go-envconfig',
+      'github.com/ilyakaznacheev/cleanenv',
+      'github.com/ardanlabs/conf',
+      'github.com/jinzhu/configor',
+      'github.com/joeshaw/envdecode',
+      'github.com/Netflix/go-env',
+      'github.com/alecthomas/kong',
+      'github.com/jessevdk/go-flags',
+      'github.com/joho/godotenv',
+    ],
+    role: 'inert',
+    calls: { '*': loadInto },
+  },
+  {
+    modules: [
+      'encoding/json',
+      'gopkg.in/yaml*',
+      'sigs.k8s.io/yaml',
+      'github.com/goccy/go-yaml',
+      'github.com/BurntSushi/toml',
+      'github.com/pelletier/go-toml',
+    ],
+    role: 'inert',
+    calls: forEach('*.Unmarshal *.UnmarshalStrict *.Decode *.DecodeFile', loadAtStart),
+  },
+];

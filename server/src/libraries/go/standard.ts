@@ -1,0 +1,232 @@
+import { single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { equals, proposition } from '../../flow/compare';
+import { read, write } from '../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import { mapCell } from '../../flow/lists';
+import { missInStore } from '../../flow/members';
+import { attempt } from '../../flow/signals';
+import {
+  constant,
+  deepOrigin,
+  FALSE,
+  isCallable,
+  isNullish,
+  keyOf,
+  native,
+  NULL,
+  opaque,
+  originOf,
+  TRUE,
+  type Value,
+} from '../../flow/values';
+import { noteWork } from '../../flow/walk-state';
+import { hasType } from '../../languages/go/assertions';
+import { panic } from '../../languages/go/builtins';
+import { newContext, withValue } from '../../languages/go/context';
+import { CAUSE, causesOf, isFailure, newError, results } from '../../languages/go/errors';
+import { dereference, fill, store } from '../../languages/go/pointers';
+import { cellOf, TYPE } from '../../languages/go/types';
+
+/** The standard library, and packages that stand in for parts of it. */
+
+export const STANDARD_PACKAGES = (
+  'archive bufio bytes cmp compress container context crypto database debug embed encoding errors expvar flag fmt ' +
+  'hash html image io iter log maps math mime net os path reflect regexp runtime slices sort strconv strings sync ' +
+  'syscall text time unicode unique unsafe golang.org/x'
+).split(' ');
+
+const NOTHING = native(() => NULL);
+
+export function forEach<T>(names: string, model: T): Record<string, T> {
+  return Object.fromEntries(names.split(' ').map((name) => [name, model]));
+}
+
+const wrapError: LibraryModel = ({ machine, args }) =>
+  newError(
+    machine,
+    args.findLast((arg) => cellOf(arg, CAUSE) ?? (arg.kind === 'opaque' && !arg.origin.inputs)),
+  );
+
+/** Wrapping `nil` gives `nil`. */
+const annotate: LibraryModel = ({ args: [error] }) => error;
+
+const errorsIs: LibraryModel = ({ machine, args: [error = NULL, target = NULL], at }) => {
+  const causes = causesOf(single(machine, error));
+  const { check } = originOf(error);
+  if (causes.some((cause) => keyOf(cause) === keyOf(target))) return constant(true, { check });
+  const unknown = causes.find((cause) => cause.kind === 'opaque' && !cause.present);
+  const isForeign = check && target.kind === 'opaque' && target.library?.module === check.library;
+  if (!machine.run.tape || (!unknown && !isForeign)) return constant(false, { check });
+  const key = keyOf(unknown ?? error);
+  // An error that is some particular one is not `nil`.
+  if (unknown && !isFailure(machine, unknown, at)) return FALSE;
+  return proposition(machine, `${key} is ${keyOf(target)}`, {});
+};
+
+const errorsAs: LibraryModel = ({ machine, args: [error = NULL, target = NULL], at }) => {
+  const wanted = cellOf(dereference(machine, target, at), TYPE);
+  const value = single(machine, error);
+  if (isNullish(value)) return FALSE;
+  const typed = causesOf(value).find((cause) => cellOf(cause, TYPE));
+  if (typed && wanted) return hasType(machine, typed, wanted);
+  const matches = proposition(machine, `${keyOf(value)} as ${at.start}`, {});
+  if (matches === TRUE)
+    store(machine, target, typed ?? opaque(`${keyOf(value)} as`, {}, { present: true }), at);
+  return matches;
+};
+
+/** Runs a function now, as far as evaluation can tell. */
+const runNow: LibraryModel = ({ machine, args, at }) => {
+  const work = args.find(isCallable);
+  if (work) attempt(() => callValue(machine, work, [], at));
+  return NULL;
+};
+
+const sameContext: LibraryModel = ({ machine, args: [parent = NULL] }) =>
+  results(machine, parent, NOTHING);
+
+/** Decodes bytes, or what a decoder was made to read, into the last argument. */
+export const decodeInto: LibraryModel = ({ machine, args, receiver, result, at }) => {
+  const from = deepOrigin(
+    receiver?.kind === 'opaque' && args.length === 1 ? [receiver] : args.slice(0, -1),
+  );
+  const inputs = from.inputs?.map((input) =>
+    input.place === 'body' ? input : { ...input, decodedAt: at },
+  );
+  if (from.check) return newError(machine, NULL, { check: from.check });
+  fill(machine, args.at(-1), result.key, { ...from, inputs }, at);
+  return opaque(`${result.key} error`, { doubt: from.doubt });
+};
+
+/** `sync.Map` and the `atomic` holders, which are made by declaring them. */
+function holderEntry({ receiver, args, name }: LibraryCall): [Value | undefined, string] {
+  const isKeyed = args.length > (name === 'Store' ? 1 : 0);
+  return [receiver, mapCell(isKeyed ? (args[0] ?? NULL) : NULL)];
+}
+
+const load: LibraryModel = (call) => {
+  const {
+    machine,
+    args: [key],
+    at,
+    result,
+  } = call;
+  const [holder, cell] = holderEntry(call);
+  const held = holder?.kind === 'object' ? read(machine, holder, cell, at) : undefined;
+  if (!key) return held;
+  const miss = held ? undefined : missInStore(key, at);
+  if (held ?? miss) return results(machine, held ?? miss ?? NULL, constant(!miss, originOf(miss)));
+  return opaque(result.key, { stored: true });
+};
+
+const keep: LibraryModel = (call) => {
+  const [holder, cell] = holderEntry(call);
+  if (holder?.kind === 'object') write(call.machine, holder, cell, call.args.at(-1));
+  return NULL;
+};
+
+const changesFiles: LibraryModel = ({ machine }) => {
+  noteWork(machine, 'write');
+  return undefined;
+};
+
+export const standardLibraries: Library[] = [
+  { modules: STANDARD_PACKAGES, role: 'inert' },
+  {
+    modules: [
+      'errors',
+      'github.com/pkg/errors',
+      'github.com/cockroachdb/errors',
+      'golang.org/x/xerrors',
+      'emperror.dev/errors',
+    ],
+    role: 'inert',
+    calls: {
+      New: ({ machine }) => newError(machine),
+      Errorf: wrapError,
+      ...forEach('Wrap Wrapf WithStack WithMessage WithMessagef Cause', annotate),
+      Join: ({ args }) => args.find((arg) => !isNullish(arg)) ?? NULL,
+      Is: errorsIs,
+      As: errorsAs,
+    },
+  },
+  { modules: ['fmt'], calls: { Errorf: wrapError } },
+  {
+    modules: ['context'],
+    calls: {
+      ...forEach<LibraryModel>('Background TODO', ({ machine }) => newContext(machine)),
+      WithValue: ({ machine, args: [parent = NULL, key = NULL, value = NULL] }) =>
+        withValue(machine, parent, single(machine, key), value),
+      WithoutCancel: ({ args: [parent] }) => parent,
+      ...forEach(
+        'WithCancel WithCancelCause WithTimeout WithTimeoutCause WithDeadline',
+        sameContext,
+      ),
+    },
+  },
+  {
+    modules: ['go.opentelemetry.io'],
+    calls: {
+      '*.Start': (call) =>
+        call.args.length > 1
+          ? results(
+              call.machine,
+              call.args[0] ?? NULL,
+              opaque('span', {}, { present: true, library: call.result.library }),
+            )
+          : undefined,
+    },
+  },
+  {
+    modules: ['os'],
+    calls: { Exit: panic, ...forEach('WriteFile Remove RemoveAll Rename Create', changesFiles) },
+  },
+  {
+    modules: [
+      'log',
+      'github.com/sirupsen/logrus',
+      'go.uber.org/zap',
+      'k8s.io/klog',
+      'github.com/charmbracelet/log',
+    ],
+    role: 'inert',
+    calls: forEach('*.Fatal *.Fatalf *.Fatalln *.Fatalw *.Panic *.Panicf *.Panicln', panic),
+  },
+  {
+    modules: ['github.com/rs/zerolog'],
+    role: 'inert',
+    calls: forEach<LibraryModel>('*.Msg *.Msgf *.Send', (call) =>
+      /(Fatal|Panic)\(\)/.test(call.library.path) ? panic(call) : NULL,
+    ),
+  },
+  {
+    modules: ['sync', 'golang.org/x/sync'],
+    calls: {
+      '*.Do': (call) => (call.args.length === 1 ? runNow(call) : undefined),
+      '*.Go': runNow,
+      '*.Load': load,
+      '*.Store': keep,
+      ...forEach<LibraryModel>('OnceFunc OnceValue OnceValues', ({ args: [work] }) => work),
+    },
+  },
+  {
+    modules: [
+      'encoding',
+      'github.com/goccy/go-json',
+      'github.com/json-iterator/go',
+      'github.com/bytedance/sonic',
+    ],
+    role: 'inert',
+    calls: {
+      '*.Unmarshal': decodeInto,
+      '*.Decode': (call) => (call.args.length === 1 ? decodeInto(call) : undefined),
+    },
+  },
+  {
+    modules: ['reflect'],
+    calls: {
+      DeepEqual: ({ machine, args: [a = NULL, b = NULL], at }) => equals(machine, a, b, at),
+    },
+  },
+];

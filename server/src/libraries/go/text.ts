@@ -1,0 +1,305 @@
+import { single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { equals, proposition, testResult } from '../../flow/compare';
+import { secretSetting } from '../../flow/credentials';
+import { newList } from '../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import { spreadItems } from '../../flow/lists';
+import { entriesOf } from '../../flow/loops';
+import { concatenate } from '../../flow/operators';
+import { secretCheck } from '../../flow/secrets';
+import {
+  constant,
+  deepOrigin,
+  FALSE,
+  keyOf,
+  NULL,
+  opaque,
+  originOf,
+  stringOf,
+  type Value,
+} from '../../flow/values';
+import type { Primitive } from '../../ir/nodes';
+import { holdsNow } from '../../languages/go/builtins';
+import { newError, results } from '../../languages/go/errors';
+import { forEach } from './standard';
+
+/** Text and slices: computed when they are known, and of the same origin when they are not. */
+
+type Known = Primitive | string[];
+
+function knownTexts({ machine, args }: LibraryCall): string[] | undefined {
+  const values = args.map((arg) => single(machine, arg));
+  const texts = values.flatMap((it) => (it.kind === 'constant' ? [String(it.value ?? '')] : []));
+  return texts.length === values.length ? texts : undefined;
+}
+
+function derivedText({ machine, args, name }: LibraryCall): Value {
+  const [first] = args;
+  const key = machine.shorten(`${name}(${args.map(keyOf).join()})`);
+  return opaque(key, deepOrigin(args), { name: first?.kind === 'opaque' ? first.name : undefined });
+}
+
+function computed(compute: (...texts: string[]) => Known): LibraryModel {
+  return (call) => {
+    const texts = knownTexts(call);
+    if (!texts) return derivedText(call);
+    const value = compute(...texts);
+    const origin = deepOrigin(call.args);
+    if (!Array.isArray(value)) return constant(value, origin);
+    return newList(
+      call.machine,
+      value.map((item) => constant(item, origin)),
+    );
+  };
+}
+
+/** Changing case or trimming space leaves an unknown text as present or absent as it was. */
+function tidied(compute: (text: string) => string): LibraryModel {
+  return (call) => (knownTexts(call) ? computed(compute)(call) : call.args[0]);
+}
+
+function predicate(test: (text: string, part: string) => boolean): LibraryModel {
+  return (call) => {
+    const { machine, args, at } = call;
+    const [text, part] = knownTexts(call) ?? [];
+    const origin = deepOrigin(args);
+    if (text !== undefined) return testResult(test(text, part ?? ''), origin);
+    const [whole = NULL, piece = NULL] = args;
+    const check = secretSetting(originOf(piece)) && secretCheck(whole, piece, at, {});
+    if (check) return constant(false, { check });
+    const key = keyOf(derivedText(call));
+    // A credential without its scheme is a missing one.
+    if (!originOf(whole).inputs || !machine.run.tape) return proposition(machine, key, origin);
+    return constant(holdsNow(machine, opaque(key, origin), at));
+  };
+}
+
+function cut(split: (text: string, part: string) => Primitive[], count: number): LibraryModel {
+  return (call) => {
+    const [text, part] = knownTexts(call) ?? [];
+    const origin = deepOrigin(call.args);
+    const unknown = (index: number): Value =>
+      opaque(`${keyOf(derivedText(call))}/${index}`, origin);
+    const pieces =
+      text === undefined
+        ? Array.from({ length: count }, (_, index) => unknown(index))
+        : split(text, part ?? '').map((piece) =>
+            typeof piece === 'boolean' ? testResult(piece, origin) : constant(piece, origin),
+          );
+    return results(call.machine, ...pieces);
+  };
+}
+
+const withoutPrefix = (text: string, prefix: string): string =>
+  text.startsWith(prefix) ? text.slice(prefix.length) : text;
+const withoutSuffix = (text: string, suffix: string): string =>
+  text.endsWith(suffix) ? text.slice(0, text.length - suffix.length) : text;
+
+function trimmed(text: string, characters: string, sides: 'left' | 'right' | 'both'): string {
+  let [start, end] = [0, text.length];
+  while (sides !== 'right' && start < end && characters.includes(text.charAt(start))) start++;
+  while (sides !== 'left' && start < end && characters.includes(text.charAt(end - 1))) end--;
+  return text.slice(start, end);
+}
+
+function splitN(text: string, separator: string, count: string): string[] {
+  const parts = text.split(separator);
+  const most = Number(count);
+  return most > 0 && parts.length > most
+    ? [...parts.slice(0, most - 1), parts.slice(most - 1).join(separator)]
+    : parts;
+}
+
+const equal: LibraryModel = ({ machine, args: [left = NULL, right = NULL], at }) =>
+  equals(machine, left, right, at);
+
+const strings: Record<string, LibraryModel> = {
+  HasPrefix: predicate((text, part) => text.startsWith(part)),
+  HasSuffix: predicate((text, part) => text.endsWith(part)),
+  Contains: predicate((text, part) => text.includes(part)),
+  Equal: equal,
+  EqualFold: (call) =>
+    (knownTexts(call) ? predicate((a, b) => a.toLowerCase() === b.toLowerCase()) : equal)(call),
+  Compare(call) {
+    const same = equal(call);
+    return same?.kind === 'constant' ? constant(same.value ? 0 : 1, same.origin) : undefined;
+  },
+  ToLower: tidied((text) => text.toLowerCase()),
+  ToUpper: tidied((text) => text.toUpperCase()),
+  TrimSpace: tidied((text) => text.trim()),
+  Clone: tidied((text) => text),
+  TrimPrefix: computed(withoutPrefix),
+  TrimSuffix: computed(withoutSuffix),
+  Trim: computed((text, set) => trimmed(text, set, 'both')),
+  TrimLeft: computed((text, set) => trimmed(text, set, 'left')),
+  TrimRight: computed((text, set) => trimmed(text, set, 'right')),
+  ...forEach(
+    'Split SplitSeq',
+    computed((text, separator) => text.split(separator)),
+  ),
+  SplitN: computed(splitN),
+  Fields: computed((text) => text.split(/\s+/).filter(Boolean)),
+  ReplaceAll: computed((text, from, to) => text.split(from).join(to)),
+  Replace: computed((text, from, to, count) =>
+    splitN(text, from, String(Number(count) + 1)).join(to),
+  ),
+  Index: computed((text, part) => text.indexOf(part)),
+  LastIndex: computed((text, part) => text.lastIndexOf(part)),
+  Cut: cut(
+    (text, part) => [
+      splitN(text, part, '2')[0],
+      splitN(text, part, '2')[1] ?? '',
+      text.includes(part),
+    ],
+    3,
+  ),
+  CutPrefix: cut((text, part) => [withoutPrefix(text, part), text.startsWith(part)], 2),
+  CutSuffix: cut((text, part) => [withoutSuffix(text, part), text.endsWith(part)], 2),
+  Join({ machine, args: [list = NULL, separator = NULL] }) {
+    const { items, more } = spreadItems(machine, list);
+    return more
+      ? undefined
+      : concatenate(machine, items.flatMap((item) => [separator, item]).slice(1));
+  },
+};
+
+const sprintf: LibraryModel = ({ machine, args: [format, ...values] }) => {
+  const pieces = stringOf(format)?.split(/%[-+#\d.]*[a-zA-Z]/);
+  if (pieces?.length !== values.length + 1) return undefined;
+  const parts = pieces.flatMap((piece, index) => [
+    constant(piece),
+    ...values.slice(index, index + 1),
+  ]);
+  return concatenate(
+    machine,
+    parts.filter((part) => stringOf(part) !== '' || originOf(part).settings),
+  );
+};
+
+function parsed(parse: (text: string) => Primitive, zero: Primitive): LibraryModel {
+  return (call) => {
+    const [text] = knownTexts(call) ?? [];
+    if (text === undefined) return undefined;
+    const value = parse(text);
+    const { machine, args } = call;
+    const origin = deepOrigin(args);
+    const isBad = value === undefined || Number.isNaN(value);
+    // A setting that is unset by default parses once it is set.
+    const error =
+      isBad && !origin.settings ? newError(machine, NULL, { check: origin.check }) : NULL;
+    return results(machine, constant(isBad ? zero : value, origin), error);
+  };
+}
+
+/** The first item of a list for which a test holds decides. */
+function search(test: (call: LibraryCall, item: Value) => Value): LibraryModel {
+  return (call) => {
+    const {
+      machine,
+      args: [list = NULL],
+      at,
+    } = call;
+    let miss: Value = FALSE;
+    for (const { item } of entriesOf(machine, list, at)) {
+      const outcome = test(call, item);
+      if (outcome.kind !== 'constant' && !machine.run.tape) return undefined;
+      if (outcome.kind === 'constant' && outcome.value) return outcome;
+      if (outcome.kind !== 'constant' && holdsNow(machine, outcome, at)) return constant(true);
+      if (outcome.kind === 'constant' && !originOf(miss).check) miss = outcome;
+    }
+    return miss;
+  };
+}
+
+const contains = search(({ machine, args: [, wanted = NULL], at }, item) =>
+  equals(machine, wanted, item, at, { membership: true }),
+);
+const containsMatch = search(({ machine, args: [, test = NULL], at }, item) =>
+  callValue(machine, test, [item], at),
+);
+
+const joinSegments = computed((...parts) =>
+  parts
+    .filter(Boolean)
+    .join('/')
+    .replace(/\/+/g, '/')
+    .replace(/(.)\/$/, '$1'),
+);
+
+function matchesPattern(
+  pattern: string | undefined,
+  call: LibraryCall,
+  text: Value | undefined,
+): Value | undefined {
+  const subject = stringOf(text);
+  // A pattern with nested repetition could take for ever.
+  if (pattern === undefined || subject === undefined || /[+*}]\)[+*{]/.test(pattern))
+    return undefined;
+  try {
+    const flags = pattern.startsWith('(?i)') ? 'i' : '';
+    return testResult(
+      new RegExp(pattern.replace('(?i)', ''), flags).test(subject),
+      deepOrigin(call.args),
+    );
+  } catch {
+    return undefined;
+  }
+}
+
+export const textLibraries: Library[] = [
+  { modules: ['strings', 'bytes'], calls: strings },
+  {
+    modules: ['fmt'],
+    calls: { Sprintf: sprintf, Sprint: ({ machine, args }) => concatenate(machine, args) },
+  },
+  {
+    modules: ['strconv'],
+    calls: {
+      ParseBool: parsed(
+        (text) =>
+          /^(1|t|true)$/i.test(text) ? true : /^(0|f|false)$/i.test(text) ? false : undefined,
+        false,
+      ),
+      ...forEach(
+        'Atoi ParseInt ParseUint',
+        parsed((text) => Number.parseInt(text), 0),
+      ),
+      Itoa: computed((text) => text),
+    },
+  },
+  { modules: ['path'], calls: { Join: joinSegments, Clean: joinSegments } },
+  {
+    modules: ['regexp'],
+    calls: {
+      '*.MatchString': (call) =>
+        matchesPattern(stringOf(call.library.calls[0]?.args[0]), call, call.args[0]),
+    },
+  },
+  {
+    modules: ['cmp'],
+    calls: {
+      Or: ({ args }) => args.find((arg) => arg.kind !== 'constant' || arg.value) ?? args[0],
+    },
+  },
+  {
+    modules: ['slices', 'maps', 'golang.org/x/exp', 'github.com/samber/lo'],
+    role: 'inert',
+    calls: {
+      Contains: contains,
+      ...forEach('ContainsFunc ContainsBy SomeBy', containsMatch),
+      ...forEach<LibraryModel>('Clone Clip Values ToPtr FromPtr', ({ args: [first], library }) =>
+        library.module.endsWith('maps') && library.path === 'Values' ? undefined : first,
+      ),
+      Concat: ({ machine, args }) =>
+        newList(
+          machine,
+          args.flatMap((arg) => spreadItems(machine, arg).items),
+        ),
+      Backward({ machine, args: [list = NULL] }) {
+        const { items, more } = spreadItems(machine, list);
+        return newList(machine, items.toReversed(), { more });
+      },
+    },
+  },
+];
