@@ -1,8 +1,11 @@
+import type { Machine } from '../flow/machine';
 import type { Lapse } from '../flow/path';
 import { entryLabel } from '../model/entry-point';
 import { locationOf, type Evidence } from '../model/location';
 import { locate, spanKey } from '../workspace/source-file';
 import { guardExample } from './examples';
+import { awaitFixes } from './fixes/add-await';
+import { returnFixes } from './fixes/add-return';
 import { unaryOnlyGuards } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
 
@@ -14,6 +17,12 @@ const MESSAGES: Record<Lapse['kind'], string> = {
 
 function opened({ entryPoint }: Pick<JudgedEntry, 'entryPoint'>): Evidence {
   return { ...locationOf(entryPoint), text: `${entryLabel(entryPoint)} is open because of it.` };
+}
+
+/** A dropped result has no certain cure: the code does not say how a caller is to be refused. */
+function fixesFor(machine: Machine, { kind, at }: Lapse, entry: JudgedEntry): Report['fixes'] {
+  if (kind === 'unawaited') return awaitFixes(at);
+  return kind === 'continues' ? returnFixes(machine, at, entry) : undefined;
 }
 
 function unaryOnly(entries: readonly JudgedEntry[]): Report[] {
@@ -37,15 +46,20 @@ export const ineffectiveGuard: Rule = {
     bad: guardExample('jwtVerify(token, keys);\nreturn true;'),
     good: guardExample('await jwtVerify(token, keys);\nreturn true;'),
   },
-  check({ entries }) {
-    const lapses = entries.flatMap(({ verdict: { lapse }, entryPoint }) =>
-      lapse ? [{ lapse, entryPoint }] : [],
-    );
-    const reports = groupBy(lapses, ({ lapse }) => spanKey(lapse.at)).map((group) => ({
-      at: locate(group[0].lapse.at),
-      message: MESSAGES[group[0].lapse.kind],
-      related: group.map(opened),
-    }));
+  check({ machine, entries }) {
+    const lapses = entries.flatMap((entry) => {
+      const { lapse } = entry.verdict;
+      return lapse ? [{ lapse, entry }] : [];
+    });
+    const reports = groupBy(lapses, ({ lapse }) => spanKey(lapse.at)).map((group) => {
+      const [{ lapse, entry }] = group;
+      return {
+        at: locate(lapse.at),
+        message: MESSAGES[lapse.kind],
+        related: group.map((each) => opened(each.entry)),
+        fixes: fixesFor(machine, lapse, entry),
+      };
+    });
     return [...reports, ...unaryOnly(entries)];
   },
 };

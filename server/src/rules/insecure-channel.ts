@@ -16,7 +16,7 @@ import {
   libraryCalls,
   sitesByCaller,
   type LibrarySite,
-} from './transport/sites';
+} from './sites';
 
 const TAKES_ADDRESS =
   /\b(create(Grpc|GrpcWeb|Connect)Transport|OTLP\w+Exporter|WithEndpointURL|(?<=connect\.)New\w+Client)\(/g;

@@ -3,7 +3,7 @@ import { evidenceAt, type Report, type Rule } from './rule';
 import { plaintextNestServers } from './transport/nest-transports';
 import { plaintextCredentials } from './transport/plaintext-credentials';
 import { plaintextConnectServer, plaintextGrpcGoServers } from './transport/servers';
-import { firstLine } from './transport/sites';
+import { firstLine } from './sites';
 
 function report(at: Span, cause: string, protocol = 'gRPC'): Report {
   return {

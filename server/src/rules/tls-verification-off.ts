@@ -9,7 +9,7 @@ import {
   isDevelopmentOnly,
   isFixedByStage,
   valueAt,
-} from './transport/sites';
+} from './sites';
 import {
   disables,
   NODE_SWITCH,

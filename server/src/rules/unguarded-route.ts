@@ -2,6 +2,7 @@ import { wordsOf } from '../flow/credentials';
 import { entryLabel, type EntryPoint } from '../model/entry-point';
 import { locationOf } from '../model/location';
 import { nestExample } from './examples';
+import { guardFixes } from './fixes/add-guard';
 import { explainedByServer } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
 
@@ -78,7 +79,7 @@ export const unguardedRoute: Rule = {
     'point as public on purpose.\n\nHealth checks, static files, sign-in routes and plain pages get a lens only. ' +
     'So does a read in a service whose reads are often open, as a blog’s or a catalogue’s are.',
   examples: { bad: example(''), good: example("\n  @UseGuards(AuthGuard('jwt'))") },
-  check({ entries, requiresAuth }) {
+  check({ machine, entries, requiresAuth }) {
     const all = entries.map((entry) => entry.entryPoint);
     const guarded = all.filter((entry) => entry.access === 'protected');
     const explained = explainedByServer(entries);
@@ -99,7 +100,13 @@ export const unguardedRoute: Rule = {
       !requiresAuth && openReads >= 3 && openReads >= guarded.filter(isRead).length;
     const suspects = open.filter((entry) => !(readsArePublic && isRead(entry)));
     return groupBy(suspects, ({ file, line, column }) => `${file}:${line}:${column}`).map(
-      ([entry]) => report(entry, guarded, all.length),
+      ([entry]) => {
+        const [own, sibling] = [entry, siblingOf(entry, guarded)].map((it) =>
+          entries.find(({ entryPoint }) => entryPoint === it),
+        );
+        const fixes = own && sibling && guardFixes(machine, own, sibling);
+        return { ...report(entry, guarded, all.length), fixes };
+      },
     );
   },
 };

@@ -3,7 +3,7 @@ import { siteAt, type Site } from '../../flow/probe';
 import type { Expr, Stmt } from '../../ir/nodes';
 import { lastNameIn, type IrNode } from '../../ir/traverse';
 import type { SourceFile, Span } from '../../workspace/source-file';
-import { libraryOf } from '../transport/sites';
+import { libraryOf } from '../sites';
 
 /** A comparison that stops at the first difference. */
 export interface Comparison {
@@ -81,7 +81,7 @@ export function decidesAccess(comparison: Comparison): boolean {
   const { node, site } = comparison;
   const user = site.nodes
     .slice(0, site.nodes.indexOf(node))
-    .findLast(({ kind }) => !['not', 'logical', 'binary'].includes(kind));
+    .findLast(({ kind }) => !['not', 'logical', 'binary', 'intrinsic', 'list'].includes(kind));
   if (user?.kind === 'if') return leaves(user.then) || leaves(user.otherwise);
   if (user?.kind === 'return')
     return !/filter|every|Index|Delete/.test(searchAround(comparison)?.method ?? '');

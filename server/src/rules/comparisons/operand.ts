@@ -6,7 +6,7 @@ import type { Site } from '../../flow/probe';
 import { deepOrigin, stringOf, type LibraryRef, type Value } from '../../flow/values';
 import type { Expr } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
-import { libraryOf, valueAt } from '../transport/sites';
+import { libraryOf, valueAt } from '../sites';
 import { trailOf, type Trail } from './trail';
 
 /** Methods that leave a value what it was, and so do not name it. */
@@ -118,7 +118,11 @@ export class Operand {
     const { settings, stored, doubt } = this.origin;
     // What a client returns carries the key that the client was made with.
     const isDerived = stored || (doubt && this.trail.calls.length > 0);
-    const setting = isDerived ? undefined : settings?.find(({ name }) => isSecret(name));
+    // A field that nobody is seen to fill stands for a setting of its own name, and proves nothing.
+    const isRead = (name: string): boolean => !steps.includes(name) || name === name.toUpperCase();
+    const setting = isDerived
+      ? undefined
+      : settings?.find(({ name }) => isSecret(name) && isRead(name));
     if (setting || this.isFixed) return setting?.name;
     return key && (isCredentialName(key) || key === key.toUpperCase()) ? key : undefined;
   }

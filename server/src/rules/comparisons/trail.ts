@@ -2,6 +2,7 @@ import type { Machine } from '../../flow/machine';
 import type { Site } from '../../flow/probe';
 import type { Expr, ExprOf, Pattern, Stmt } from '../../ir/nodes';
 import { blocksOf, lastNameIn, namesIn } from '../../ir/traverse';
+import { spanText } from '../../workspace/source-file';
 
 /** How an operand was obtained, read backwards through its own file. No other file is parsed. */
 export interface Trail {
@@ -10,6 +11,8 @@ export interface Trail {
   calls: ExprOf<'call' | 'new'>[];
   /** It starts at a parameter of a function around it. */
   fromParameter: boolean;
+  /** Its type as written, where an assertion, a conversion or its own declaration gives one. */
+  type?: string;
 }
 
 const MOST_STEPS = 24;
@@ -18,12 +21,21 @@ const MOST_STEPS = 24;
 const CONVERSION =
   /^(String|string|from|all|Uint8Array|Set|URL|URLSearchParams|atob|btoa|decodeURIComponent|encode|parse|parseAsync|safeParse|Trim\w*|To(Lower|Upper)|Split\w*|Cut\w*|Fields|(En|De)code(To)?String)$/;
 
-export function convertedIn(expr: Expr): Expr | undefined {
-  if (expr.kind === 'intrinsic') return expr.args.at(-1);
+function convertedIn(expr: Expr): Expr | undefined {
+  if (expr.kind === 'intrinsic') return expr.args.at(/^(last|composite)$/.test(expr.name) ? -1 : 0);
   if (expr.kind !== 'call' && expr.kind !== 'new') return undefined;
   const name = lastNameIn(expr.callee);
   if (name === 'Sprintf') return expr.args.at(-1);
   return name === undefined || CONVERSION.test(name) ? expr.args[0] : undefined;
+}
+
+function statedType(expr: Expr): Expr | undefined {
+  if (expr.kind === 'intrinsic') return expr.name.startsWith('assert') ? expr.args[1] : undefined;
+  return expr.kind === 'call' && lastNameIn(expr.callee) === 'string' ? expr.callee : undefined;
+}
+
+function withoutPointer(type: Expr): Expr {
+  return (type.kind === 'intrinsic' && type.args[0]) || type;
 }
 
 /** The keys that lead to a name in a destructuring pattern, innermost first. */
@@ -54,6 +66,8 @@ function bindingsIn(statements: readonly Stmt[], before: number): Binding[] {
 class Tracer {
   readonly trail: Trail = { steps: [], calls: [], fromParameter: false };
   private budget = MOST_STEPS;
+  /** Only variables have been passed so far, so a type that is met is the operand's. */
+  private keepsType = true;
 
   constructor(
     private readonly machine: Machine,
@@ -64,7 +78,13 @@ class Tracer {
 
   follow(expr: Expr | undefined): void {
     if (!expr || this.budget-- <= 0) return;
+    const key =
+      expr.kind === 'intrinsic' && expr.name.startsWith('index') ? expr.args[1] : undefined;
+    if (key?.kind === 'literal' && typeof key.value === 'string') this.trail.steps.push(key.value);
+    this.noteType(statedType(expr));
     const converted = convertedIn(expr);
+    if (expr.kind !== 'name' && !(expr.kind === 'intrinsic' && expr.name === 'copy'))
+      this.keepsType = false;
     if (converted) return this.follow(converted);
     switch (expr.kind) {
       case 'name':
@@ -90,6 +110,10 @@ class Tracer {
       case 'list':
         return this.follow(expr.items[0]);
     }
+  }
+
+  private noteType(type: Expr | undefined): void {
+    if (type && this.keepsType) this.trail.type = spanText(type.at);
   }
 
   private followCall(call: ExprOf<'call' | 'new'>): void {
@@ -121,7 +145,9 @@ class Tracer {
       if (!parameter) continue;
       if (depth === 0 && this.searched) return take({ ...parameter, value: this.searched });
       const marks = [...(parameter.decorators ?? []), parameter.type ?? []].flat();
-      steps.push(...keysTo(parameter.target, name), ...marks.flatMap((it) => lastNameIn(it) ?? []));
+      const markNames = marks.flatMap((mark) => lastNameIn(withoutPointer(mark)) ?? []);
+      steps.push(...keysTo(parameter.target, name), ...markNames);
+      this.noteType(parameter.type);
       this.trail.fromParameter = true;
       return;
     }

@@ -98,12 +98,18 @@ export class ScriptFile {
       .replace(/;$/gm, this.hasSemicolons ? ';' : '');
   }
 
-  /** Whether a name is declared or used anywhere in the file, other than as a property. */
+  /** The names that are declared or used under a node, other than as properties. */
+  variablesIn(root: ts.Node): string[] {
+    const isProperty = (node: ts.Node): boolean =>
+      (ts.isPropertyAccessExpression(node.parent) || ts.isPropertyAssignment(node.parent)) &&
+      node.parent.name === node;
+    return this.nodes(root)
+      .filter(ts.isIdentifier)
+      .flatMap((node) => (isProperty(node) ? [] : node.text));
+  }
+
   uses(name: string): boolean {
-    return this.nodes().some((node) => {
-      if (!ts.isIdentifier(node) || node.text !== name) return false;
-      return !ts.isPropertyAccessExpression(node.parent) || node.parent.name !== node;
-    });
+    return this.variablesIn(this.tree).includes(name);
   }
 
   /** Where a name of this file is imported from, and as what. */

@@ -7,7 +7,7 @@ import { awaitValue } from '../../flow/promises';
 import type { Obj, Value } from '../../flow/values';
 import type { CallSite } from '../../frameworks/rpc/sites';
 import type { Span } from '../../workspace/source-file';
-import { callsMatching } from './sites';
+import { callsMatching } from '../sites';
 
 /** Nest's gRPC transport falls back on plaintext when its options have no `credentials`. */
 

@@ -1,7 +1,7 @@
 import type { Machine } from '../../flow/machine';
 import { credentialsMadeBy } from '../../libraries/transport/credentials';
 import { spanText } from '../../workspace/source-file';
-import { branchesAround, isDevelopmentOnly, libraryCalls, type LibrarySite } from './sites';
+import { branchesAround, isDevelopmentOnly, libraryCalls, type LibrarySite } from '../sites';
 
 export interface PlaintextCredentials extends LibrarySite {
   side: 'client' | 'server';

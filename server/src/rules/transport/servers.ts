@@ -11,7 +11,7 @@ import {
   libraryOf,
   valueAt,
   type LibrarySite,
-} from './sites';
+} from '../sites';
 
 /** Servers that are plaintext because of what their set-up leaves out. */
 

@@ -5,6 +5,7 @@ import type { Expr } from '../../ir/nodes';
 import type { IrNode } from '../../ir/traverse';
 import { spanText, type Span } from '../../workspace/source-file';
 import { isBrowserCode } from '../runtimes';
+import { libraryOf } from '../sites';
 
 /** Where code sets an option that decides whether a peer's certificate is checked. */
 
@@ -33,10 +34,22 @@ export function disables(name: string, value: unknown): boolean {
 function valueSetIn(node: IrNode, offset: number): Expr | undefined {
   const holds = (key?: Expr): boolean =>
     key?.kind === 'literal' && key.at.start <= offset && offset < key.at.end;
+  if (node.kind === 'intrinsic' && node.name === 'composite') {
+    const key = node.args.findIndex(
+      (it) => it.kind === 'intrinsic' && it.name === 'fieldOrKey' && holds(it.args[1]),
+    );
+    return key === -1 ? undefined : node.args[key + 1];
+  }
   if (node.kind === 'object') return node.fields.find(({ key }) => holds(key))?.value;
   return node.kind === 'assign' && node.target.kind === 'member' && holds(node.target.key)
     ? node.value
     : undefined;
+}
+
+/** A Go struct of the project's own only carries the value to where it takes effect. */
+function isLibraryOption(machine: Machine, owner: IrNode, site: Site): boolean {
+  const [type] = owner.kind === 'intrinsic' ? owner.args : [];
+  return !type || libraryOf(machine, type, site) !== undefined;
 }
 
 export function verificationOptions(machine: Machine): VerificationOption[] {
@@ -48,6 +61,7 @@ export function verificationOptions(machine: Machine): VerificationOption[] {
         const owner = site.nodes.findLast((node) => valueSetIn(node, index));
         const value = owner && valueSetIn(owner, index);
         if (!value) return [];
+        if (!isLibraryOption(machine, owner, site)) return [];
         const context = owner.kind === 'object' ? owner : (site.functions.at(-1)?.node ?? owner);
         if (CHECKED_OTHERWISE.test(spanText(context.at))) return [];
         const start = owner.kind === 'assign' ? owner.at.start : index;

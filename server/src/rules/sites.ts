@@ -1,11 +1,11 @@
-import { single } from '../../flow/branches';
-import type { Machine } from '../../flow/machine';
-import { probe, siteAt, type Site } from '../../flow/probe';
-import type { LibraryRef, Value } from '../../flow/values';
-import { filesMatching } from '../../frameworks/framework';
-import { callAt, type CallSite } from '../../frameworks/rpc/sites';
-import type { Expr } from '../../ir/nodes';
-import type { Span } from '../../workspace/source-file';
+import { single } from '../flow/branches';
+import type { Machine } from '../flow/machine';
+import { probe, siteAt, type Site } from '../flow/probe';
+import type { LibraryRef, Value } from '../flow/values';
+import { filesMatching } from '../frameworks/framework';
+import { callAt, type CallSite } from '../frameworks/rpc/sites';
+import type { Expr } from '../ir/nodes';
+import type { Span } from '../workspace/source-file';
 
 /** Finds calls in code that no request reaches: by their text first, then through the imports. */
 
