@@ -26,6 +26,8 @@ describe('protected', () => {
       "return request.headers['x-partner'] === process.env.PARTNER_SECRET;",
     'a credential compared with any setting':
       "return request.get('X-Api-Key') === this.config.get('partner');",
+    'secrets filtered by the guess':
+      "return process.env.API_KEYS.split(',').filter((key) => key === token).length > 0;",
     'a secret inside a template':
       'return request.headers.authorization === `Bearer ${process.env.CRON_SECRET}`;',
     'membership of a list of keys':

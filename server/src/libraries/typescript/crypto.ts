@@ -6,12 +6,20 @@ import { promiseOf } from '../../flow/promises';
 import { constant, isCallable, NULL, UNDEFINED, type Value } from '../../flow/values';
 import { checkOf, givingFalse, resolvingFalse, throwing } from '../checks';
 
+function hashedIn(digest: Value): Value | undefined {
+  const library = digest.kind === 'opaque' ? digest.library : undefined;
+  return library?.path === 'createHash().update().digest()' ? library.calls[1]?.args[0] : undefined;
+}
+
 function constantTimeEqual({
   machine,
   args: [left = UNDEFINED, right = UNDEFINED],
   at,
 }: LibraryCall): Value {
-  return equals(machine, left, right, at, { constantTime: true });
+  // Two digests are equal when what was hashed is.
+  const [first, second] = [hashedIn(left), hashedIn(right)];
+  const [a, b] = first && second ? [first, second] : [left, right];
+  return equals(machine, a, b, at, { constantTime: true });
 }
 
 /** Compares a password with its hash. */

@@ -2,6 +2,7 @@ import { conditionOf, isTrue, resolve } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
 import { equals, testResult } from '../../../flow/compare';
 import { onlyIf, under } from '../../../flow/conditions';
+import { secretSetting } from '../../../flow/credentials';
 import { derived, newList, rawItems, write } from '../../../flow/heap';
 import { append, itemsOf, spreadItems, unknownItemsOf } from '../../../flow/lists';
 import { entriesOf, type Entry } from '../../../flow/loops';
@@ -112,6 +113,16 @@ function kept(call: ArrayCall, entry: Entry): Value[] {
   return [onlyIf(condition, entry.item)];
 }
 
+/** Filtering secrets by a caller's guess leaves none, even of a list whose items are not known. */
+function filter(call: ArrayCall): Value {
+  const { machine, receiver, at } = call;
+  const more = machine.run.tape && unknownItemsOf(machine, receiver, at);
+  const mayHoldSecrets = more && (more.stored || secretSetting(more));
+  const found = mayHoldSecrets ? search(call, (entry) => callBack(call, entry)) : undefined;
+  const isMiss = found && !found.entry && (found.origin.check?.inputs || machine.run.path.denied);
+  return isMiss ? newList(machine, [], { origin: found.origin }) : transforming(kept)(call);
+}
+
 function flattened({ machine }: ArrayCall, value: Value): readonly Value[] {
   return isList(value) ? spreadItems(machine, value).items : [value];
 }
@@ -128,7 +139,7 @@ export const collectionMethods: Record<string, (call: ArrayCall) => Value> = {
   map: transforming((call, entry) => [callBack(call, entry)]),
   flatMap: transforming((call, entry) => flattened(call, callBack(call, entry))),
   flat: transforming((call, entry) => flattened(call, entry.item)),
-  filter: transforming(kept),
+  filter,
   forEach: (call) => {
     for (const entry of entriesOf(call.machine, call.receiver, call.at)) callBack(call, entry);
     return UNDEFINED;
