@@ -57,7 +57,8 @@ function decidingChecks({ walk, refusal }: Verdict): (Check & { step: number })[
     ({ step }) => step <= (refusal?.step ?? HANDLER),
   );
   const verifying = checks.filter(({ credential }) => credential !== 'identity');
-  return verifying.length > 0 ? verifying : checks;
+  const usual = verifying.filter((check) => check.byDefault);
+  return [usual, verifying].find((some) => some.length > 0) ?? checks;
 }
 
 /** The refusing step's credentials first; a password is implied by the Basic header it came in. */

@@ -71,7 +71,7 @@ export function isStandardHeader({ place, name }: CallerInput): boolean {
 }
 
 const SECRET_SETTING =
-  /(secret|token|password|passwd|passphrase|apikey|\b(key|pass|pwd|salt|issuer|audience|jwks ur[il]|client id))s?( (hash|b64|base64|hex|list|value|old|new|previous|live|test|prod|v\d|\d+))?$/;
+  /(secret|token|password|passwd|passphrase|apikey|\b(key|pass|pwd|salt|issuer|audience|(jwks|supabase) ur[il]|client id))s?( (hash|b64|base64|hex|list|value|old|new|previous|live|test|prod|v\d|\d+))?$/;
 const SWITCH_SETTING = /\b(disabled?|enabled?|skip|allow|require|use|no|ignore|without)\b/;
 const STAGE_SETTING = /(^| )(env|environment|stage)$/;
 

@@ -100,7 +100,11 @@ function dependsOnDoubt(refusal: Ending, admitted: Ending | undefined): boolean 
 function judgeRefused(name: string, base: Verdict): Verdict {
   const { walk } = base;
   const { endings } = walk.state;
-  const refusals = endings.filter((ending) => ending.kind === 'refused');
+  // A gate that is off by default, as for maintenance, says nothing of a request that got past it.
+  const getsPast = endings.some((it) => it.step === HANDLER && !hasMark(it, 'bypass'));
+  const refusals = endings.filter(
+    (it) => it.kind === 'refused' && !(getsPast && it.step !== HANDLER && hasMark(it, 'bypass')),
+  );
   const denials = refusals.filter(({ path }) => path.denied);
   const usualDenials = denials.filter((ending) => !hasMark(ending, 'bypass'));
   const switched = endings.filter(
