@@ -76,9 +76,18 @@ describe('a page', () => {
     expect(await verdictsOf(app)).toEqual({ 'GET /a': access });
   });
 
-  test('is not guarded by its layout', async () => {
-    const app = nextApp({ 'app/a/layout.tsx': guarded('notFound();'), 'app/a/page.tsx': PAGE });
-    expect(await verdictsOf(app)).toEqual({ 'GET /a': 'open' });
+  test('is not guarded by its layout, which is worth a warning if it loads data', async () => {
+    const app = nextApp({
+      'app/a/layout.tsx': guarded("redirect('/login');"),
+      'app/a/page.tsx': PAGE,
+      'app/a/b/page.tsx': `export default async function Page() { // finding: unguarded-route
+        return <main>{await fetch('http://orders/all')}</main>;
+      }`,
+      'app/c/page.tsx': guarded('notFound();'),
+    });
+    const { entryPoints } = await checkFindings(app);
+    const below = { access: 'open', chain: [{ name: 'layout', effect: 'passes' }] };
+    expect(entryPoints).toMatchObject([below, below, { access: 'protected', chain: [] }]);
   });
 
   test('of the Pages Router is guarded by getServerSideProps', async () => {
@@ -234,6 +243,15 @@ describe('middleware', () => {
       'GET /site/about': 'open',
       'GET /site/admin': 'protected',
     });
+  });
+
+  test('that is off by default does not protect a page that only redirects', async () => {
+    const app = nextApp({
+      'middleware.ts': GATE.replace('if (', "if (process.env.MAINTENANCE !== 'on' || "),
+      'app/a/page.tsx':
+        "import { redirect } from 'next/navigation'; export default () => redirect('/b');",
+    });
+    expect(await verdictsOf(app)).toEqual({ 'GET /a': 'open' });
   });
 
   test('may keep its allowlist as globs', async () => {

@@ -72,6 +72,7 @@ describe('a handler that refuses when', () => {
       "import { getKindeServerSession } from '@kinde-oss/kinde-auth-nextjs/server';",
       'protected',
     ],
+    ['!(await new Account().get())', "import { Account } from 'node-appwrite';", 'protected'],
     ['!(await withAuth()).user', WORKOS, 'protected'],
     ['!(await withAuth())', WORKOS, 'open'],
     ['!(await withAuth({ ensureSignedIn: true }))', WORKOS, 'protected'],
@@ -193,6 +194,23 @@ describe("a library's middleware", () => {
     ],
     [
       "import { withMiddlewareAuthRequired } from '@auth0/nextjs-auth0/edge'; export default withMiddlewareAuthRequired();",
+      'protected',
+      'protected',
+    ],
+    [
+      `import * as convex from '@convex-dev/auth/nextjs/server';
+      export default convex.convexAuthNextjsMiddleware(async (request, { convexAuth }) => {
+        if (convex.createRouteMatcher(['/admin'])(request) && !(await convexAuth.isAuthenticated()))
+          return convex.nextjsMiddlewareRedirect(request, '/login');
+      });`,
+      'open',
+      'protected',
+    ],
+    [
+      `${SUPABASE} export default async () => {
+        if (!process.env.NEXT_PUBLIC_SUPABASE_URL) return;
+        if (!(await client().auth.getUser()).data.user) ${REFUSE}
+      };`,
       'protected',
       'protected',
     ],

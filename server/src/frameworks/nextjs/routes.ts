@@ -6,6 +6,7 @@ import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { awaitValue } from '../../flow/promises';
 import { constant, isNullish, type Value } from '../../flow/values';
+import type { Link } from '../../flow/walk';
 import type { Span } from '../../workspace/source-file';
 import { callHandler, returnsNotice, sendResult } from '../fetch-api';
 import type { Registration } from '../framework';
@@ -15,6 +16,7 @@ import { joinPath } from '../paths';
 import { newNextRequest } from './api';
 import type { App, RouteFile } from './app';
 import { exportsOf, hasDirective, spanOf, type Export } from './exports';
+import { guardingLayouts, loadsData } from './layouts';
 import type { Middleware } from './middleware';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
@@ -24,6 +26,7 @@ interface Handler {
   method: string;
   at: Span;
   isContent?: boolean;
+  layouts?: Link[];
   /** Says whether the caller was served. */
   run(path: string): boolean;
 }
@@ -38,10 +41,11 @@ function staticPage({ source }: RouteFile): Handler[] {
   return at.end === 0 ? [] : [{ method: 'GET', at, isContent: true, run: () => true }];
 }
 
-/** Its layouts are left out: they do not keep a page from being rendered and sent. */
+/** A page is a function of its parameters. Whatever it renders is not followed. */
 function appPage(machine: Machine, file: RouteFile): Handler[] {
   const page = hasDirective(file.source, 'use client') ? undefined : defaultExport(machine, file);
-  if (!page) return staticPage(file);
+  const layouts = guardingLayouts(machine, file.source);
+  if (!page) return staticPage(file).map((handler) => ({ ...handler, layouts }));
   const { value, at } = page;
   const run = (): boolean => {
     const props = newObject(machine, { params: inputs('param'), searchParams: inputs('query') });
@@ -50,12 +54,13 @@ function appPage(machine: Machine, file: RouteFile): Handler[] {
     if (file.path !== '/' && returnsNotice(machine)) return false;
     return !(isNullish(shown) && machine.run.path.leftEarly);
   };
-  return [{ method: 'GET', at, isContent: true, run }];
+  const isContent = layouts.length === 0 || !loadsData(file.source);
+  return [{ method: 'GET', at, isContent, layouts, run }];
 }
 
-/** tRPC's one route only carries its procedures. The others give images and public settings. */
+/** tRPC's and Inngest's routes only carry their functions. The others give images and public settings. */
 function isForEveryone({ source }: RouteFile, method: string): boolean {
-  if (/['"]@trpc\/server\/adapters\//.test(source.text)) return true;
+  if (/['"](@trpc\/server\/adapters|inngest)\//.test(source.text)) return true;
   return method === 'GET' && /['"](next\/og|@vercel\/og|uploadthing\/next)['"]/.test(source.text);
 }
 
@@ -136,14 +141,15 @@ const HANDLERS: Record<RouteFile['role'], (machine: Machine, file: RouteFile) =>
 
 export function routesOf(machine: Machine, app: App, middleware?: Middleware): Registration[] {
   return app.routes.flatMap((file) =>
-    HANDLERS[file.role](machine, file).map(({ run, ...handler }): Registration => ({
+    HANDLERS[file.role](machine, file).map(({ run, layouts = [], ...handler }): Registration => ({
       ...handler,
       kind: 'http',
       path: joinPath(app.basePath, file.path),
-      links: middleware?.linksFor(file.samples) ?? [],
+      links: [...(middleware?.linksFor(file.samples) ?? []), ...layouts],
       travel(walk) {
         const path = file.samples[choose(machine, file.samples.length)] ?? file.path;
         middleware?.pass(walk, handler.method, path);
+        for (const layout of layouts) walk.step(layout, () => true);
         walk.handler(() => run(path));
       },
     })),

@@ -10,6 +10,7 @@ import { textOf } from '../../flow/text';
 import {
   isCallable,
   isList,
+  native,
   originOf,
   stringOf,
   UNDEFINED,
@@ -23,7 +24,10 @@ import type { Span } from '../../workspace/source-file';
 /** Path patterns in the syntax of path-to-regexp 6, which Next.js and its auth libraries share. */
 
 /** `undefined` if the pattern is invalid, or could take exponential time. */
-export function compilePattern(pattern: string, { sensitive = false, suffix = '' } = {}): RegExp | undefined {
+export function compilePattern(
+  pattern: string,
+  { sensitive = false, suffix = '' } = {},
+): RegExp | undefined {
   if (!regexOf(regexValue(pattern, ''))) return undefined;
   try {
     return pathToRegexp(pattern + suffix, [], { sensitive });
@@ -67,6 +71,11 @@ export function matchRoutes(call: Call, routes: Value | undefined, test = matche
   const given = single(machine, routes ?? UNDEFINED);
   if (isCallable(given)) return callValue(machine, given, args.slice(0, 1), at);
   return matchPath(call, pathnameOf(machine, args[0], at), given, test);
+}
+
+/** `createRouteMatcher(routes)`. What it makes only answers; it refuses nobody. */
+export function routeMatcher({ args: [routes] }: Call): Value {
+  return native((call) => matchRoutes(call, routes));
 }
 
 /** `isMatch(path, globs)`. */

@@ -16,7 +16,7 @@ import {
   type Value,
 } from '../../../flow/values';
 import { noteDoubt } from '../../../flow/walk-state';
-import { isMatch, matchRoutes } from '../route-patterns';
+import { isMatch, matchRoutes, routeMatcher } from '../route-patterns';
 import { acceptedCheck, CLERK_SESSION, signedOutAuth } from './clerk-backend';
 import {
   asyncSessionReader,
@@ -119,7 +119,7 @@ export const clerkNextLibrary: Library = {
     'auth.protect': (call) => (call.machine.run.walk ? protect(call) : undefined),
     currentUser: asyncSessionReader(CLERK_SESSION),
     clerkMiddleware,
-    createRouteMatcher: ({ args: [routes] }) => native((call) => matchRoutes(call, routes)),
+    createRouteMatcher: routeMatcher,
     authMiddleware: (made) => native((call) => authMiddleware(made, call)),
     withClerkMiddleware: ({ args }) => args[0],
     redirectToSignIn,

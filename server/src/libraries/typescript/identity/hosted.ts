@@ -14,7 +14,7 @@ import {
   type Value,
 } from '../../../flow/values';
 import { rejecting, signedOut } from '../../checks';
-import { isMatch } from '../route-patterns';
+import { isMatch, routeMatcher } from '../route-patterns';
 import {
   asyncSessionReader,
   managementCall,
@@ -22,12 +22,13 @@ import {
   ownRoutes,
   refusalResponse,
   requiring,
+  responseOf,
   sessionCheck,
   sessionReader,
   turnAway,
 } from './provider';
 
-/** Hosted identity providers: Auth0, Kinde, WorkOS and Stack Auth. */
+/** Hosted identity providers: Auth0, Kinde, WorkOS, Stack Auth, Convex, Appwrite and Firebase. */
 
 const SESSION = 'session';
 const noSession = asyncSessionReader(SESSION);
@@ -153,9 +154,47 @@ const stackUser: LibraryModel = (call) => {
   return ['redirect', 'throw'].includes(otherwise) ? demandSession(call) : noSession(call);
 };
 
+const isSignedIn = asyncSessionReader(SESSION, (check) => constant(false, { check }));
+
+/** Like Clerk's, it protects nothing by itself. */
+const convexMiddleware: LibraryModel = (made) =>
+  native(({ machine, args: [request = UNDEFINED], at }) => {
+    const [handler] = made.args;
+    const convexAuth = newObject(machine, {
+      isAuthenticated: native((call) => isSignedIn({ ...made, at: call.at }) ?? UNDEFINED),
+      getToken: native((call) => noSession({ ...made, at: call.at }) ?? UNDEFINED),
+    });
+    const args = [request, newObject(machine, { convexAuth })];
+    return isCallable(handler) ? callValue(machine, handler, args, at) : UNDEFINED;
+  });
+
+const convex: Library = {
+  modules: ['@convex-dev/auth'],
+  role: 'inert',
+  calls: {
+    convexAuthNextjsMiddleware: convexMiddleware,
+    createRouteMatcher: routeMatcher,
+    isAuthenticatedNextjs: isSignedIn,
+    convexAuthNextjsToken: noSession,
+    nextjsMiddlewareRedirect: (call) => responseOf(call, 'redirect', call.args.slice(1)),
+  },
+};
+
+const appwrite: Library = {
+  modules: ['node-appwrite', 'appwrite'],
+  role: 'inert',
+  calls: { 'Account().get': demandSession },
+};
+
 export const hostedLibraries: Library[] = [
   auth0,
   kinde,
   workOs,
+  convex,
+  appwrite,
+  {
+    modules: ['next-firebase-auth-edge'],
+    calls: { getTokens: noSession, '*.verifyIdToken': rejecting('firebase-token') },
+  },
   { modules: ['@stackframe/stack'], role: 'inert', calls: { '*.getUser': stackUser } },
 ];

@@ -46,12 +46,16 @@ export function turnAway({ machine, at }: Call, check: Check): never {
   throw new Thrown(errorOf(check));
 }
 
-/** A 401, for a middleware to return. */
-export function refusalResponse({ machine, at }: Call, check: Check): Value {
-  noteDenial(machine, check);
+/** What `Response.json` or `Response.redirect` gives. */
+export function responseOf({ machine, at }: Call, method: string, args: Value[]): Value {
   const response = getMember(machine, libraryRoot(GLOBALS), 'Response', at);
-  const init = newObject(machine, { status: constant(401) });
-  return callMethod(machine, response, 'json', [UNDEFINED, init], at);
+  return callMethod(machine, response, method, args, at);
+}
+
+/** A 401, for a middleware to return. */
+export function refusalResponse(call: Call, check: Check): Value {
+  noteDenial(call.machine, check);
+  return responseOf(call, 'json', [UNDEFINED, newObject(call.machine, { status: constant(401) })]);
 }
 
 /** Makes a handler or middleware that lets no anonymous caller through, whatever it wraps. */

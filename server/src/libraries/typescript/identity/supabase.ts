@@ -7,7 +7,7 @@ import { NULL, opaque, stringOf, type LibraryRef, type Value } from '../../../fl
 import { noteWork } from '../../../flow/walk-state';
 import { errorOf, signedOut, verifier } from '../../checks';
 import { lookupCheck } from '../../lookups';
-import { asyncSessionReader, managementCall, nobody } from './provider';
+import { asyncSessionReader, managementCall, nobody, turnAway } from './provider';
 
 function failure(machine: Machine, check: Check): Value {
   return newObject(machine, { data: signedOut(machine, check), error: errorOf(check) });
@@ -68,7 +68,8 @@ export const supabaseLibrary: Library = {
   role: 'inert',
   calls: {
     '*.getUser': getUser,
-    '*.updateUser': getUser,
+    // The change is the work, and it is not made without a session.
+    '*.updateUser': asyncSessionReader('session', (check, call) => turnAway(call, check)),
     '*.getClaims': getClaims,
     '*.getSession': getSession,
     '*.signInWithPassword': signInWithPassword,

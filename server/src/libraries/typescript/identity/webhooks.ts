@@ -1,6 +1,6 @@
 import type { Library, LibraryModel } from '../../../flow/library';
 import { promiseOf } from '../../../flow/promises';
-import { constant, native } from '../../../flow/values';
+import { constant, modelObject, native, UNDEFINED } from '../../../flow/values';
 import {
   checkOf,
   failWith,
@@ -11,7 +11,7 @@ import {
   throwing,
   verifier,
 } from '../../checks';
-import { managementCall } from './provider';
+import { doesNothing, managementCall } from './provider';
 
 /** Signatures on webhooks. */
 
@@ -20,6 +20,10 @@ const HMAC = 'hmac';
 /** Makes a handler that verifies the signature before anything else. */
 const signedHandler: LibraryModel = (made) =>
   native(({ machine }) => failWith(machine, checkOf(made, HMAC)));
+
+/** Running a function is signed. Describing and registering the functions are not. */
+const inngestRoutes: LibraryModel = (made) =>
+  modelObject({ GET: doesNothing, PUT: doesNothing, POST: signedHandler(made) ?? UNDEFINED });
 
 const sanityBody = verifier(HMAC, (check, { machine, result }) =>
   promiseOf(machine, () =>
@@ -71,6 +75,7 @@ export const webhookLibraries: Library[] = [
     isValidRequest: resolvingFalse(HMAC),
   }),
   verifying(['next-sanity/webhook'], { parseBody: sanityBody }),
+  verifying(['inngest/next'], { serve: inngestRoutes }),
   verifying(['twilio'], { validateRequest: givingFalse(HMAC) }),
   verifying(['discord-interactions'], { verifyKey: resolvingFalse('signature') }),
 ];
