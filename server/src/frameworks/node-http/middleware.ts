@@ -1,17 +1,30 @@
 import { isTrue } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
+import { fieldOf } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import { awaitValue, isRejected } from '../../flow/promises';
 import { Passed, Thrown } from '../../flow/signals';
-import { native, stringOf, type Value } from '../../flow/values';
+import { native, numberOf, stringOf, UNDEFINED, type Call, type Value } from '../../flow/values';
 import type { Link } from '../../flow/walk';
 import { definitionOf } from '../../languages/typescript/decorators';
 import { spanText, type Span } from '../../workspace/source-file';
 
+/** `next(error)`. The status stays on the path, since it refuses even where nothing awaits it. */
+export function failNext({ machine, args: [error = UNDEFINED], at }: Call): never {
+  const given = ['statusCode', 'status'].map((key) =>
+    error.kind === 'object' && error.cells.has(key) ? fieldOf(machine, error, key, at) : undefined,
+  );
+  const status = given.map(numberOf).find((it) => it !== undefined && it >= 400);
+  if (!machine.run.path.sentAt) machine.notePath({ status: status ?? 403 });
+  throw new Thrown(error);
+}
+
 /** Connect's `next`: it hands the request on, unless it is given an error. */
 export const next: Value = native(
-  ({ machine, args: [error], at }) => {
-    if (error && stringOf(error) !== 'route' && isTrue(machine, error, at)) throw new Thrown(error);
+  (call) => {
+    const [error] = call.args;
+    if (error && stringOf(error) !== 'route' && isTrue(call.machine, error, call.at))
+      failNext(call);
     throw new Passed();
   },
   { continues: true },

@@ -1,6 +1,6 @@
 import { isCredentialName, wordsOf } from '../../flow/credentials';
 import { once } from '../../flow/explore';
-import { newObject } from '../../flow/heap';
+import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
 import type { Check, InputPlace } from '../../flow/origin';
@@ -85,6 +85,13 @@ export function routePath(path: string): Value {
 export function routeMethod(method: string): Value {
   if (method === 'ANY') return callerValue({ place: 'method', name: 'method' }, { present: true });
   return constant(method, { route: { kind: 'allowlist', name: 'method' } });
+}
+
+/** Shows middleware the path below its mount point, as Express does. */
+export function showPath(machine: Machine, request: Obj, path: string, base: string): void {
+  write(machine, request, 'path', routePath(path));
+  write(machine, request, 'url', routePath(path));
+  write(machine, request, 'baseUrl', base === '' ? constant('') : routePath(base));
 }
 
 /** A server-side session that nobody has signed in to. */

@@ -1,0 +1,90 @@
+import type { Library, LibraryModel } from '../../flow/library';
+import type { Machine } from '../../flow/machine';
+import type { Framework, Registration } from '../framework';
+import { HostedAdapters, layersAhead, routesOf, withUnmounted } from '../node-http/chain';
+import { fileSystemLibraries } from '../node-http/file-system';
+import { withUnknownAs } from '../node-http/path-text';
+import { imports, runStrays, startServers } from '../node-http/start';
+import { displayPath } from '../paths';
+import { dialect, flatten, type FlatLayer } from './layers';
+import { Pipeline } from './pipeline';
+import { newRouter, Routers, type Router } from './router';
+
+const PACKAGES = ['express', 'express-promise-router', 'ultimate-express'];
+const CREATION = /\b([eE]xpress(_1\.default)?|Router)\(|['"]express['"]\)\(/g;
+const RENDERS = /\.(render|sendFile)\(/;
+
+const app: LibraryModel = ({ machine }) => newRouter(machine, true);
+const router: LibraryModel = ({ machine }) => newRouter(machine, false);
+
+const libraries: Library[] = [
+  { modules: ['express', 'ultimate-express'], role: 'inert', calls: { '': app, Router: router } },
+  { modules: ['express-promise-router'], calls: { '': router } },
+  ...fileSystemLibraries,
+];
+
+function reportedPath({ pattern }: FlatLayer): string {
+  return withUnknownAs(displayPath(pattern));
+}
+
+function rendersPage({ method, handlers }: FlatLayer): boolean {
+  const handler = handlers.at(-1)?.value;
+  if (method !== 'GET' || handler?.kind !== 'function') return false;
+  const { source, start, end } = handler.node.at;
+  return RENDERS.test(source.text.slice(start, end));
+}
+
+function noteAdapters(machine: Machine, layers: FlatLayer[]): void {
+  for (const layer of layers) {
+    const adapter = layer.handlers.at(-1)?.value;
+    if (adapter?.kind !== 'opaque' || !adapter.library || layer.pattern === '/') continue;
+    const ahead = layersAhead(layers, layer, dialect);
+    const pipeline = new Pipeline(machine, ahead, layer, reportedPath(layer));
+    const { links } = pipeline;
+    machine.state(HostedAdapters).all.push({ adapter, links, enter: (it) => pipeline.enter(it) });
+  }
+}
+
+function registrationsOf(machine: Machine, root: Router): Registration[] {
+  const layers = flatten(machine, root);
+  noteAdapters(machine, layers);
+  return routesOf(layers, dialect).map(({ route, ahead }) => {
+    const path = reportedPath(route);
+    const pipeline = new Pipeline(machine, ahead, route, path);
+    return {
+      kind: 'http',
+      method: route.method,
+      path,
+      at: route.at,
+      conditions: route.conditions,
+      isContent: rendersPage(route),
+      links: pipeline.links,
+      travel: (walk) => pipeline.travel(walk),
+    };
+  });
+}
+
+export const express: Framework = {
+  id: 'express',
+  title: 'Express',
+  language: 'typescript',
+  libraries,
+  discover(machine) {
+    if (!imports(machine, PACKAGES.join('|'))) return [];
+    startServers(machine, CREATION);
+    const { byObject } = machine.state(Routers);
+    if (byObject.size > 0) runStrays(machine, () => newRouter(machine, false));
+
+    const routers = [...byObject.values()];
+    const mounted = new Set(
+      routers.flatMap(({ layers }) =>
+        layers.flatMap(({ method, handlers }) => (method ? [] : handlers.map((it) => it.value))),
+      ),
+    );
+    const routesOfRoots = (isApp: boolean): Registration[] =>
+      routers
+        .filter((it) => it.isApp === isApp && !mounted.has(it.object))
+        .flatMap((root) => registrationsOf(machine, root));
+    return withUnmounted(machine, routesOfRoots(true), routesOfRoots(false));
+  },
+};

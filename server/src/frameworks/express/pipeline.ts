@@ -1,0 +1,169 @@
+import { isTrue } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import type { Machine } from '../../flow/machine';
+import { getMember } from '../../flow/members';
+import { awaitValue, isRejected } from '../../flow/promises';
+import { attempt, Passed, Thrown } from '../../flow/signals';
+import {
+  constant,
+  native,
+  numberOf,
+  stringOf,
+  UNDEFINED,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import type { Link, Walk } from '../../flow/walk';
+import { noteDoubt, noteResponse } from '../../flow/walk-state';
+import { failNext, linkFor } from '../node-http/middleware';
+import { inputs, newRequest, showPath } from '../node-http/request';
+import { isRefusal, newResponse } from '../node-http/response';
+import type { Attached } from '../node-http/set-up';
+import { pathBelow, type FlatLayer } from './layers';
+
+/** One request's way through Express's layers. */
+
+interface Stage extends Attached {
+  layer: FlatLayer;
+  /** The route parameter that it is called with. */
+  param?: string;
+}
+
+type Exchange = [request: Obj, response: Obj];
+
+function handlesErrors({ value, param }: Stage): boolean {
+  return !param && value.kind === 'function' && value.node.parameters.length === 4;
+}
+
+/** The stages ahead of a route's last handler. */
+function stagesOf(ahead: FlatLayer[], route: FlatLayer): Stage[] {
+  const params = (route.routers.at(-1)?.params ?? []).filter(({ name }) =>
+    pathBelow(route.pattern, route.base)
+      .match(/(?<=:)\w+/g)
+      ?.includes(name),
+  );
+  return [
+    ...ahead.flatMap((layer) => layer.handlers.map((handler) => ({ ...handler, layer }))),
+    ...params.map((param) => ({ ...param, layer: route, param: param.name })),
+    ...route.handlers.slice(0, -1).map((handler) => ({ ...handler, layer: route })),
+  ];
+}
+
+/** In a handler, `next(error)` is the response, whether or not anything awaits it. */
+const handlerNext = native(
+  ({ machine, args: [error], at }) => {
+    if (!error || !isTrue(machine, error, at)) throw new Passed();
+    noteResponse(machine, at, 500);
+    return UNDEFINED;
+  },
+  { continues: true },
+);
+
+export class Pipeline {
+  readonly links: Link[];
+  private readonly stages: Stage[];
+  private readonly linkOf = new Map<Stage, Link>();
+
+  constructor(
+    private readonly machine: Machine,
+    ahead: FlatLayer[],
+    private readonly route: FlatLayer,
+    private readonly path: string,
+  ) {
+    this.stages = stagesOf(ahead, route);
+    for (const stage of this.stages.filter((it) => !handlesErrors(it))) {
+      const { value, at, layer, conditions } = stage;
+      const role = layer === route ? 'route middleware' : 'middleware';
+      const link = linkFor(machine, value, at, role, {
+        conditions: [...new Set([...layer.conditions, ...conditions])],
+        isGlobal: layer !== route && /^\/(api\/?)?(v\d+\/?)?\*?$/.test(layer.pattern),
+      });
+      this.linkOf.set(stage, link);
+    }
+    this.links = [...this.linkOf.values()];
+  }
+
+  /** Sends a request through every stage. */
+  enter(walk: Walk): Exchange {
+    const { machine, route, path } = this;
+    const app = route.routers[0]?.object ?? UNDEFINED;
+    const request = newRequest(machine, route.method ?? 'ANY', path, { app });
+    const exchange: Exchange = [request, newResponse(machine, { req: request, app })];
+    let resumeAt = 0;
+    this.stages.forEach((stage, index) => {
+      const link = this.linkOf.get(stage);
+      if (!link) return;
+      const isSkipped = index < resumeAt;
+      const [target] = walk.step(link, () => isSkipped || this.run(stage, exchange));
+      resumeAt = numberOf(target) ?? resumeAt;
+    });
+    this.mountAt(request, route.base);
+    return exchange;
+  }
+
+  travel(walk: Walk): void {
+    const { machine } = this;
+    const exchange = this.enter(walk);
+    const { value = UNDEFINED, at = this.route.at } = this.route.handlers.at(-1) ?? {};
+    walk.handler(() => {
+      if (value.kind === 'opaque' && value.origin.doubt && !value.library)
+        noteDoubt(machine, { ...value.origin.doubt, weak: false });
+      const result = callValue(machine, value, [...exchange, handlerNext], at);
+      const returned = isRejected(result) ? awaitValue(machine, result, at) : result;
+      return returned.kind === 'object' || !isRefusal(machine, returned, at);
+    });
+  }
+
+  /** Express shows a layer the path below its mount point. */
+  private mountAt(request: Obj, mount: string): void {
+    const below = pathBelow(this.path, mount);
+    const base = mount === '/' ? '' : this.path.slice(0, below === '/' ? undefined : -below.length);
+    showPath(this.machine, request, below, base);
+  }
+
+  private run(stage: Stage, exchange: Exchange): false {
+    const { machine } = this;
+    const { layer, param, at } = stage;
+    this.mountAt(exchange[0], layer.isPrefix ? layer.pattern : layer.base);
+    const extra = param ? [getMember(machine, inputs('param'), param, at)] : [];
+    let outcome = this.call(stage, [...exchange, this.nextOf(stage), ...extra]);
+    // An error handler ahead of the route may drop the error, and so let the request go on.
+    for (const handler of this.stages.slice(this.stages.indexOf(stage)).filter(handlesErrors)) {
+      if (!(outcome instanceof Thrown)) break;
+      machine.notePath({ status: undefined });
+      outcome = this.call(handler, [outcome.value, ...exchange, this.nextOf(handler)]);
+    }
+    if (outcome instanceof Thrown) throw outcome;
+    return false;
+  }
+
+  private call({ value, at }: Stage, args: Value[]): Value | Thrown {
+    return attempt(() => {
+      const result = callValue(this.machine, value, args, at);
+      return isRejected(result) ? awaitValue(this.machine, result, at) : result;
+    });
+  }
+
+  /** `next` passes on the index of the stage at which the request goes on. */
+  private nextOf(stage: Stage): Value {
+    const { stages, route } = this;
+    const { layer } = stage;
+    const router = layer.routers.at(-1);
+    return native(
+      (call) => {
+        const { machine, args, at } = call;
+        const [given = UNDEFINED] = args;
+        const exit = stringOf(given);
+        const isLeft = (other: FlatLayer): boolean =>
+          exit === 'router'
+            ? other.routers.some((it) => it === router)
+            : exit === 'route' && other === layer && !layer.isPrefix;
+        const isExit = exit === 'router' || exit === 'route';
+        if (isExit ? isLeft(route) : isTrue(machine, given, at)) failNext(call);
+        const last = stages.findLastIndex((other) => other === stage || isLeft(other.layer));
+        throw new Passed([constant(last + 1)]);
+      },
+      { continues: true },
+    );
+  }
+}

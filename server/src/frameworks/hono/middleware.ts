@@ -1,0 +1,185 @@
+import { isTrue } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { testResult } from '../../flow/compare';
+import { fieldOf, listed } from '../../flow/fields';
+import { newList } from '../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import { getMember } from '../../flow/members';
+import { awaitValue, promiseOf } from '../../flow/promises';
+import { attempt, Passed, Thrown } from '../../flow/signals';
+import {
+  constant,
+  isCallable,
+  native,
+  originOf,
+  stringOf,
+  UNDEFINED,
+  type Call,
+  type Value,
+} from '../../flow/values';
+import { decoded } from '../../languages/typescript/builtins/globals';
+import { checkOf, failWith, rejecting, signedOut, verifier } from '../../libraries/checks';
+import { basicCredentials, callerValue } from '../../libraries/typescript/credential-parsers';
+import { honoCovers, newFactoryApp } from './app';
+import { readInput } from './context';
+import { workerEnvironment } from './workers';
+
+/** The middleware and helpers that come with Hono. */
+
+const AUTHORIZATION = { place: 'header', name: 'authorization' } as const;
+
+/** Hands the request on to whatever comes next. */
+export const next = native(
+  () => {
+    throw new Passed();
+  },
+  { continues: true },
+);
+
+function awaited({ machine, at }: Call, callee: Value, args: readonly Value[]): Value {
+  return awaitValue(machine, callValue(machine, callee, args, at), at);
+}
+
+function handOn(call: Call): Value {
+  return awaited(call, call.args[1] ?? UNDEFINED, []);
+}
+
+/** Middleware that verifies by itself, or asks the function in its option `custom`. */
+function guard(
+  credential: string,
+  custom?: { option: string; given: (made: LibraryCall) => Value[] },
+): LibraryModel {
+  return (made) =>
+    native((call) => {
+      const { machine, args, at } = call;
+      const verify = custom && fieldOf(machine, made.args[0], custom.option, at);
+      const given = [...(custom?.given(made) ?? []), ...args.slice(0, 1)];
+      const check = checkOf({ ...made, args: [callerValue(AUTHORIZATION)] }, credential);
+      return promiseOf(machine, () =>
+        verify && isTrue(machine, awaited(call, verify, given), at)
+          ? handOn(call)
+          : failWith(machine, check),
+      );
+    });
+}
+
+/** Runs one of several combined middleware: `true` if it hands on, or else how it ends. */
+function tryMiddleware(call: Call, middleware: Value): true | Value | Thrown {
+  const { machine, args, at } = call;
+  try {
+    const outcome = attempt(() => awaited(call, middleware, [args[0] ?? UNDEFINED, next]));
+    const isCondition = !(outcome instanceof Thrown) && outcome.kind !== 'object';
+    if (!isCondition) return outcome;
+    return isTrue(machine, outcome, at) || new Thrown(outcome);
+  } catch (signal) {
+    if (signal instanceof Passed) return true;
+    throw signal;
+  }
+}
+
+function finish(call: Call, outcome: true | Value | Thrown): Value {
+  if (outcome instanceof Thrown) throw outcome;
+  return outcome === true ? handOn(call) : outcome;
+}
+
+/** Runs middleware in turn, for as long as `goesOn` holds for how each ends. */
+function inTurn(
+  call: Call,
+  all: readonly Value[],
+  goesOn: (outcome: true | Value | Thrown) => boolean,
+): Value {
+  let outcome: true | Value | Thrown = true;
+  for (const middleware of all) {
+    outcome = tryMiddleware(call, middleware);
+    if (!goesOn(outcome)) break;
+  }
+  return finish(call, outcome);
+}
+
+function isExcepted(call: Call, condition: Value): boolean {
+  const { machine, args, at } = call;
+  if (isCallable(condition)) return isTrue(machine, awaited(call, condition, args.slice(0, 1)), at);
+  const path = getMember(machine, getMember(machine, args[0] ?? UNDEFINED, 'req', at), 'path', at);
+  const matches = honoCovers(stringOf(condition) ?? '', stringOf(path) ?? '');
+  return isTrue(machine, testResult(matches, originOf(path)), at);
+}
+
+const combine: Library['calls'] = {
+  some: ({ args }) => native((call) => inTurn(call, args, (it) => it instanceof Thrown)),
+  every: ({ args }) => native((call) => inTurn(call, args, (it) => it === true)),
+  except: ({ args: [conditions, ...rest], at }) =>
+    native((call) =>
+      listed(conditions).some(({ value }) => isExcepted({ ...call, at }, value))
+        ? handOn(call)
+        : inTurn(call, rest, (it) => it === true),
+    ),
+};
+
+const first: LibraryModel = ({ args }) => args[0];
+
+const signedCookie = verifier('session', (check, { machine, args }) =>
+  promiseOf(machine, () => (args[2] ? constant(undefined, { check }) : signedOut(machine, check))),
+);
+
+export const middlewareLibraries: Library[] = [
+  {
+    modules: ['hono/jwt', 'hono/jwk', 'hono/utils/jwt'],
+    calls: {
+      jwt: guard('jwt'),
+      jwk: (made) =>
+        fieldOf(made.machine, made.args[0], 'allow_anon', made.at) ? undefined : guard('jwt')(made),
+      '*.verify': rejecting('jwt'),
+      '*.verifyWithJwks': rejecting('jwt'),
+      '*.decode': decoded,
+    },
+  },
+  {
+    modules: ['hono/bearer-auth'],
+    calls: {
+      bearerAuth: guard('api-key', {
+        option: 'verifyToken',
+        given: () => [callerValue(AUTHORIZATION, { present: true })],
+      }),
+    },
+  },
+  {
+    modules: ['hono/basic-auth'],
+    calls: {
+      basicAuth: guard('basic', { option: 'verifyUser', given: ({ at }) => basicCredentials(at) }),
+    },
+  },
+  { modules: ['@hono/oidc-auth'], calls: { oidcAuthMiddleware: guard('oidc') } },
+  { modules: ['@hono/firebase-auth'], calls: { verifyFirebaseAuth: guard('firebase-token') } },
+  { modules: ['@hono/cloudflare-access'], calls: { cloudflareAccess: guard('jwt') } },
+  { modules: ['hono/combine'], calls: combine },
+  {
+    modules: ['hono/cookie'],
+    calls: {
+      getCookie: (call) => readInput(call, 'cookie', call.args[1]),
+      getSignedCookie: signedCookie,
+    },
+  },
+  { modules: ['hono/adapter'], calls: { env: ({ machine }) => workerEnvironment(machine) } },
+  {
+    modules: ['hono/factory'],
+    calls: {
+      '*.createMiddleware': first,
+      '*.createHandlers': ({ machine, args }) => newList(machine, args),
+      '*.createApp': (call) => newFactoryApp(call, call.library.calls[0]?.args[0]),
+    },
+  },
+  {
+    modules: [
+      'hono/validator',
+      '@hono/zod-validator',
+      '@hono/valibot-validator',
+      '@hono/standard-validator',
+      'hono-openapi',
+    ],
+    role: 'inert',
+    // A validator's callback sees only what is invalid.
+    calls: {
+      '*': ({ name }) => (/validator$|^describeRoute$/i.test(name) ? native(handOn) : undefined),
+    },
+  },
+];

@@ -1,0 +1,79 @@
+import { callValue } from '../../flow/calls';
+import { fieldOf } from '../../flow/fields';
+import { newObject } from '../../flow/heap';
+import { libraryPath } from '../../flow/library-calls';
+import type { Machine } from '../../flow/machine';
+import { getMember } from '../../flow/members';
+import { probe, siteAt } from '../../flow/probe';
+import { awaitValue } from '../../flow/promises';
+import { UNDEFINED, type Obj, type Value } from '../../flow/values';
+import type { Span } from '../../workspace/source-file';
+import { newFetchRequest } from '../fetch-api';
+import { filesMatching } from '../framework';
+import { HostedAdapters, type Hosted } from '../node-http/chain';
+import { newRequest } from '../node-http/request';
+import { newResponse } from '../node-http/response';
+
+/** Where a router is served: its context's factory, and the server's own middleware ahead of it. */
+
+export interface Adapter {
+  name: string;
+  router: Value | undefined;
+  createContext: Value | undefined;
+  at: Span;
+  host?: Hosted;
+}
+
+const ADAPTER =
+  /\b(createExpressMiddleware|createNextApiHandler|createHTTP2?(?:Server|Handler)|fetchRequestHandler|awsLambdaRequestHandler|trpcServer|fastifyTRPCPlugin)\s*[(<,]/g;
+const PACKAGES = ['@trpc/server', '@hono/trpc-server'];
+const PATH = '/trpc';
+
+function hostOf(machine: Machine, name: string, at: Span): Hosted | undefined {
+  return machine.state(HostedAdapters).all.find(({ adapter }) => {
+    if (!libraryPath(adapter, ...PACKAGES)?.startsWith(name)) return false;
+    const made = adapter.kind === 'opaque' ? adapter.library?.calls[0]?.at : undefined;
+    return !made || (made.source === at.source && made.start === at.start);
+  });
+}
+
+export function findAdapters(machine: Machine): Adapter[] {
+  // A fetch handler's `createContext` often closes over the handler's request.
+  const standIn = (_: unknown, name: string): Value | undefined =>
+    /^req(uest)?$/.test(name) ? newFetchRequest(machine, 'POST', PATH) : undefined;
+  return filesMatching(machine, ADAPTER).flatMap((source) =>
+    [...source.text.matchAll(ADAPTER)].flatMap(({ index, 1: name = '' }) => {
+      const site = siteAt(machine, source, index, standIn);
+      const call = site.nodes.findLast((node) => node.kind === 'call');
+      const last = call?.kind === 'call' ? call.args.at(-1) : undefined;
+      if (!call || !last) return [];
+      const { at } = call;
+      const given = probe(machine, last, site);
+      const options =
+        name === 'fastifyTRPCPlugin' ? fieldOf(machine, given, 'trpcOptions', at) : given;
+      const [router, createContext] = ['router', 'createContext'].map((key) =>
+        fieldOf(machine, options, key, at),
+      );
+      return router ? [{ name, router, createContext, at, host: hostOf(machine, name, at) }] : [];
+    }),
+  );
+}
+
+/** Calls `createContext` as the adapter does. `exchange` is what a hosting server gave it. */
+export function makeContext(machine: Machine, adapter: Adapter, exchange: Obj[] = []): Value {
+  const { name, createContext, at } = adapter;
+  if (!createContext) return UNDEFINED;
+  const [first, second] = exchange;
+  const isHono = name === 'trpcServer';
+  let req: Value | undefined = first;
+  if (isHono && first) req = getMember(machine, getMember(machine, first, 'req', at), 'raw', at);
+  req ??= (isHono || name === 'fetchRequestHandler' ? newFetchRequest : newRequest)(
+    machine,
+    'POST',
+    PATH,
+  );
+  const res = second ?? newResponse(machine);
+  const options = newObject(machine, { req, event: req, res, resHeaders: res });
+  const args = isHono && first ? [options, first] : [options];
+  return awaitValue(machine, callValue(machine, createContext, args, at), at);
+}
