@@ -4,7 +4,7 @@ import type { Framework, Registration } from '../framework';
 import { HostedAdapters, layersAhead, routesOf, withUnmounted } from '../node-http/chain';
 import { fileSystemLibraries } from '../node-http/file-system';
 import { withUnknownAs } from '../node-http/path-text';
-import { imports, runStrays, startServers } from '../node-http/start';
+import { servesWith, runStrays, startServers } from '../node-http/start';
 import { displayPath } from '../paths';
 import { dialect, flatten, type FlatLayer } from './layers';
 import { Pipeline } from './pipeline';
@@ -70,7 +70,7 @@ export const express: Framework = {
   language: 'typescript',
   libraries,
   discover(machine) {
-    if (!imports(machine, PACKAGES.join('|'))) return [];
+    if (!servesWith(machine, PACKAGES)) return [];
     startServers(machine, CREATION);
     const { byObject } = machine.state(Routers);
     if (byObject.size > 0) runStrays(machine, () => newRouter(machine, false));

@@ -15,7 +15,7 @@ import {
 } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt, noteResponse } from '../../flow/walk-state';
-import { failNext, linkFor } from '../node-http/middleware';
+import { failNext, isPlumbing, linkFor } from '../node-http/middleware';
 import { inputs, newRequest, showPath } from '../node-http/request';
 import { isRefusal, newResponse } from '../node-http/response';
 import type { Attached } from '../node-http/set-up';
@@ -94,7 +94,12 @@ export class Pipeline {
       const link = this.linkOf.get(stage);
       if (!link) return;
       const isSkipped = index < resumeAt;
-      const [target] = walk.step(link, () => isSkipped || this.run(stage, exchange));
+      const { layer } = stage;
+      this.mountAt(request, layer.isPrefix ? layer.pattern : layer.base);
+      const [target] = walk.step(
+        link,
+        () => isSkipped || isPlumbing(machine, stage.value, link) || this.run(stage, exchange),
+      );
       resumeAt = numberOf(target) ?? resumeAt;
     });
     this.mountAt(request, route.base);
@@ -123,8 +128,7 @@ export class Pipeline {
 
   private run(stage: Stage, exchange: Exchange): false {
     const { machine } = this;
-    const { layer, param, at } = stage;
-    this.mountAt(exchange[0], layer.isPrefix ? layer.pattern : layer.base);
+    const { param, at } = stage;
     const extra = param ? [getMember(machine, inputs('param'), param, at)] : [];
     let outcome = this.call(stage, [...exchange, this.nextOf(stage), ...extra]);
     // An error handler ahead of the route may drop the error, and so let the request go on.
@@ -144,7 +148,7 @@ export class Pipeline {
     });
   }
 
-  /** `next` passes on the index of the stage at which the request goes on. */
+  /** A `next` that skips stages passes on the index of the one at which the request goes on. */
   private nextOf(stage: Stage): Value {
     const { stages, route } = this;
     const { layer } = stage;
@@ -161,7 +165,8 @@ export class Pipeline {
         const isExit = exit === 'router' || exit === 'route';
         if (isExit ? isLeft(route) : isTrue(machine, given, at)) failNext(call);
         const last = stages.findLastIndex((other) => other === stage || isLeft(other.layer));
-        throw new Passed([constant(last + 1)]);
+        const skipsAny = last !== stages.indexOf(stage) || handlesErrors(stage);
+        throw new Passed(skipsAny ? [constant(last + 1)] : []);
       },
       { continues: true },
     );

@@ -6,7 +6,7 @@ import type { Framework, Registration } from '../framework';
 import { withUnmounted } from '../node-http/chain';
 import { withUnknownAs } from '../node-http/path-text';
 import { constantOption } from '../node-http/set-up';
-import { imports, isEntryFile, runStrays, startServers } from '../node-http/start';
+import { servesWith, isEntryFile, runStrays, startServers } from '../node-http/start';
 import { displayPath } from '../paths';
 import { Instance, Servers, unencapsulated, type Route } from './instance';
 import { Pipeline } from './pipeline';
@@ -51,7 +51,7 @@ export const fastify: Framework = {
   language: 'typescript',
   libraries,
   discover(machine) {
-    if (!imports(machine, 'fastify|fastify-plugin|@fastify/autoload')) return [];
+    if (!servesWith(machine, ['fastify', 'fastify-plugin', '@fastify/autoload'])) return [];
     const servers = machine.state(Servers);
     const load = (): void => servers.loadPending();
     startServers(machine, CREATION, load);

@@ -17,7 +17,7 @@ import {
 } from '../node-http/chain';
 import { linkFor } from '../node-http/middleware';
 import { withUnknownAs } from '../node-http/path-text';
-import { imports, isEntryFile, runStrays, startServers } from '../node-http/start';
+import { servesWith, isEntryFile, runStrays, startServers } from '../node-http/start';
 import { displayPath } from '../paths';
 import { Apps, dialect, newApp, plainPattern } from './app';
 import { newContext, REFUSAL } from './context';
@@ -132,7 +132,7 @@ export const hono: Framework = {
   language: 'typescript',
   libraries,
   discover(machine) {
-    if (!imports(machine, 'hono|@hono')) return [];
+    if (!servesWith(machine, ['hono', '@hono'])) return [];
     startServers(machine, CREATION);
     const { layersOf, mounted } = machine.state(Apps);
     const strays = new Set<Layer[]>();

@@ -1,10 +1,22 @@
 import { isTrue } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
+import { secretSetting } from '../../flow/credentials';
 import { fieldOf } from '../../flow/fields';
+import { soundsLikeAuth } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { awaitValue, isRejected } from '../../flow/promises';
 import { Passed, Thrown } from '../../flow/signals';
-import { native, numberOf, stringOf, UNDEFINED, type Call, type Value } from '../../flow/values';
+import {
+  deepOrigin,
+  heldValues,
+  isCallable,
+  native,
+  numberOf,
+  stringOf,
+  UNDEFINED,
+  type Call,
+  type Value,
+} from '../../flow/values';
 import type { Link } from '../../flow/walk';
 import { definitionOf } from '../../languages/typescript/decorators';
 import { spanText, type Span } from '../../workspace/source-file';
@@ -42,6 +54,24 @@ export function runMiddleware(
   const result = callValue(machine, middleware, [request, response, next], at, { receiver });
   if (isRejected(result)) awaitValue(machine, result, at);
   return false;
+}
+
+/**
+ * A public package's middleware for a whole app, where neither its name nor what it is given has
+ * to do with credentials. There are too many to list, and a mistake here hides no open route.
+ */
+export function isPlumbing(machine: Machine, value: Value, { isGlobal }: Link): boolean {
+  const library = value.kind === 'opaque' ? value.library : undefined;
+  if (!isGlobal || !library || library.module.startsWith('@') || soundsLikeAuth(library))
+    return false;
+  const args = library.calls.flatMap((call) => call.args);
+  const given = [...args, ...args.flatMap((arg) => (arg.kind === 'object' ? heldValues(arg) : []))];
+  return (
+    machine.project.dependencies.has(library.module) &&
+    !/openapi|swagger|secur|gate|access/.test(library.module) &&
+    !given.some(isCallable) &&
+    !secretSetting(deepOrigin(args))
+  );
 }
 
 /** What to call a guard or middleware: its own name, or else how it is written where it is attached. */

@@ -66,7 +66,10 @@ export function newResponse(machine: Machine, fields: Record<string, Value> = {}
       ? constant(Boolean(machine.run.path.sentAt))
       : other;
   };
-  const response = newObject(machine, known, { fallback, origin: { inputs: [{ place: 'request' }] } });
+  const response = newObject(machine, known, {
+    fallback,
+    origin: { inputs: [{ place: 'request' }] },
+  });
   return response;
 }
 

@@ -8,11 +8,16 @@ import { namesIn } from '../../ir/traverse';
 import { Modules } from '../../languages/typescript/modules';
 import { relativePath } from '../../workspace/paths';
 import type { SourceFile } from '../../workspace/source-file';
+import type { Project } from '../../workspace/types';
 import { filesMatching } from '../framework';
 
 /** Runs the code that builds a project's servers, from its entry files down to what nothing calls. */
 
-const LISTENS = /\.listen\(|\bcreateServer\(|\bserve\(/;
+const SERVES = /\.listen\(|\b(createServer|serve|serverless|onRequest)\(|\bhandle\(\w+\)/;
+const STATIC_IMPORT =
+  /^(?:import|export)\s(?!type\b)(?:[\w\s{},*$]*\bfrom)?\s*['"]([^'"\n]+)['"]/gm;
+const REGISTERS_ON_LOAD =
+  /^\w+\s*\.(use|get|post|put|patch|delete|all|on|route|register|addHook|openapi)\(/m;
 const ENTRY_FILE =
   /^((src|server|app|api|bin)\/){0,2}(main|index|server|app|worker)\.[cm]?[jt]sx?$/;
 
@@ -29,6 +34,19 @@ export function isEntryFile({ project }: Machine, path: string): boolean {
   return ENTRY_FILE.test(relativePath(project.root, path));
 }
 
+/** Modules that register on a shared app as they load do so in the order of their imports. */
+function startImports(machine: Machine, source: SourceFile, seen: Set<SourceFile>): void {
+  const { workspace, project } = machine;
+  seen.add(source);
+  for (const [, specifier = ''] of source.text.matchAll(STATIC_IMPORT)) {
+    const path = workspace.resolveImport(specifier, source.path);
+    const imported = path && workspace.projectOf(path) === project && workspace.read(path);
+    if (!imported || seen.has(imported)) continue;
+    startImports(machine, imported, seen);
+    if (REGISTERS_ON_LOAD.test(imported.text)) machine.language.start(imported);
+  }
+}
+
 /**
  * Starts the entry files, then the files that `creation` matches, then its unreached uses. `settle`
  * finishes what a framework has put off.
@@ -39,9 +57,12 @@ export function startServers(machine: Machine, creation: RegExp, settle?: () => 
   // `const routes = app.route(...)` registers too, so it cannot wait until it is read.
   machine.state(Modules).keepInOrder([...creating, ...registering]);
   const entryFiles = machine.project.files.filter((path) => isEntryFile(machine, path));
-  const mains = [...filesMatching(machine, LISTENS), ...filesMatching(machine, /\(/, entryFiles)];
-  for (const source of new Set([...shallowFirst(mains), ...creating]))
+  const mains = [...filesMatching(machine, SERVES), ...filesMatching(machine, /\(/, entryFiles)];
+  const seen = new Set<SourceFile>();
+  for (const source of new Set([...shallowFirst(mains), ...creating])) {
+    startImports(machine, source, seen);
     machine.language.start(source);
+  }
   settle?.();
   for (const source of creating) runUnreached(machine, source, creation);
   for (const source of registering) machine.language.start(source);
@@ -82,10 +103,26 @@ export function runStrays(
   }
 }
 
-/** Whether a project's own code imports a package, or one of its subpaths. */
-export function imports(machine: Machine, packages: string): boolean {
-  const specifier = new RegExp(
-    `(from|require\\(|import\\()\\s*['"](npm:|jsr:)?(${packages})['"/@]`,
+/** A package that others import and that starts no server is analysed as a part of them. */
+function isSharedPackage(machine: Machine): boolean {
+  const { kind, packageName = '' } = machine.project;
+  return (
+    kind === 'library' &&
+    machine.workspace.projects().some(({ dependencies }) => dependencies.has(packageName)) &&
+    filesMatching(machine, SERVES).length === 0
   );
-  return filesMatching(machine, specifier).length > 0;
+}
+
+/** Whether a project serves with one of some packages, in its own code or through a shared package. */
+export function servesWith(machine: Machine, packages: readonly string[]): boolean {
+  const { workspace, project } = machine;
+  const specifier = new RegExp(
+    `(from|require\\(|import\\()\\s*['"](npm:|jsr:)?(${packages.join('|')})['"/@]`,
+  );
+  const isShared = ({ kind, packageName = '', dependencies }: Project): boolean =>
+    kind === 'library' &&
+    project.dependencies.has(packageName) &&
+    packages.some((name) => dependencies.has(name));
+  const uses = filesMatching(machine, specifier).length > 0 || workspace.projects().some(isShared);
+  return uses && !isSharedPackage(machine);
 }

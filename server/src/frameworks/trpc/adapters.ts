@@ -7,6 +7,7 @@ import { getMember } from '../../flow/members';
 import { probe, siteAt } from '../../flow/probe';
 import { awaitValue } from '../../flow/promises';
 import { UNDEFINED, type Obj, type Value } from '../../flow/values';
+import { Modules } from '../../languages/typescript/modules';
 import type { Span } from '../../workspace/source-file';
 import { newFetchRequest } from '../fetch-api';
 import { filesMatching } from '../framework';
@@ -41,7 +42,10 @@ export function findAdapters(machine: Machine): Adapter[] {
   // A fetch handler's `createContext` often closes over the handler's request.
   const standIn = (_: unknown, name: string): Value | undefined =>
     /^req(uest)?$/.test(name) ? newFetchRequest(machine, 'POST', PATH) : undefined;
-  return filesMatching(machine, ADAPTER).flatMap((source) =>
+  const sources = filesMatching(machine, ADAPTER);
+  machine.state(Modules).keepInOrder(sources);
+  for (const source of sources) machine.language.start(source);
+  return sources.flatMap((source) =>
     [...source.text.matchAll(ADAPTER)].flatMap(({ index, 1: name = '' }) => {
       const site = siteAt(machine, source, index, standIn);
       const call = site.nodes.findLast((node) => node.kind === 'call');

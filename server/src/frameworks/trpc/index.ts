@@ -15,7 +15,7 @@ import { filesMatching, type Framework, type Registration } from '../framework';
 import { linkFor } from '../node-http/middleware';
 import { inputs, routePath } from '../node-http/request';
 import { isRefusal } from '../node-http/response';
-import { imports } from '../node-http/start';
+import { servesWith } from '../node-http/start';
 import { findAdapters, makeContext, type Adapter } from './adapters';
 import { Definitions, trpcLibrary, type Procedure } from './builders';
 
@@ -109,7 +109,7 @@ export const trpc: Framework = {
   language: 'typescript',
   libraries: [trpcLibrary],
   discover(machine) {
-    if (!imports(machine, '@trpc/server|@hono/trpc-server')) return [];
+    if (!servesWith(machine, ['@trpc/server', '@hono/trpc-server'])) return [];
     const adapters = findAdapters(machine);
     const served = adapters.flatMap((adapter) =>
       proceduresIn(machine, adapter.router ?? UNDEFINED, adapter.at).map((found) =>

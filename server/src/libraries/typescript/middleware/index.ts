@@ -1,4 +1,6 @@
 import type { Library } from '../../../flow/library';
+import { decoded } from '../../../languages/typescript/builtins/globals';
+import { resolvingFalse } from '../../checks';
 import { expressAuthLibraries } from './express-auth';
 
 /** Middleware that decides nothing about who gets in. */
@@ -63,5 +65,14 @@ const HARMLESS = [
 
 export const middlewareLibraries: Library[] = [
   ...expressAuthLibraries,
+  {
+    modules: ['@tsndr/cloudflare-worker-jwt'],
+    role: 'inert',
+    calls: { verify: resolvingFalse('jwt'), decode: decoded },
+  },
+  {
+    modules: ['@kinde-oss/kinde-typescript-sdk'],
+    calls: { '*.isAuthenticated': resolvingFalse('session') },
+  },
   { modules: HARMLESS, role: 'inert' },
 ];
