@@ -138,6 +138,12 @@ describe('evaluating Go', () => {
       ['/x', '', 'opaque'],
     ],
     [
+      'one of several results stored through a pointer',
+      'var n int; fill(&n); out.Show(n)',
+      'func two() (int, error) { return 7, nil }\nfunc fill(p *int) { var err error; *p, err = two() }',
+      [7],
+    ],
+    [
       'struct tags',
       'var c C; env.Parse(&c); out.Show(c.On, c.Key)',
       'type C struct {\n On bool `env:"ON" envDefault:"true"`\n Key string `env:"API_KEY"`\n}',

@@ -30,7 +30,7 @@ import {
 import { spanKey, type Span } from '../../workspace/source-file';
 import { results } from './errors';
 import { addressOf, dereference } from './pointers';
-import { FILLED } from './structs';
+import { FILLED, madeInSetUp } from './structs';
 import { ANY, cellOf, predeclaredTypes, shapeOf, TYPE, typeInfo, UNSET, zeroValue } from './types';
 
 export function panic({ machine, args: [value = NULL], at }: Call): never {
@@ -88,7 +88,7 @@ const functions: Record<string, Model> = {
   new: ({ machine, args: [type = ANY], at }) =>
     addressOf(
       typeInfo(type) || (type.kind === 'opaque' && type.library)
-        ? zeroValue(machine, type, at)
+        ? madeInSetUp(machine, zeroValue(machine, type, at))
         : type,
     ),
   copy({ machine, args: [to, from = NULL] }) {

@@ -18,6 +18,7 @@ import {
   type Slot,
   type Value,
 } from '../../flow/values';
+import type { FunctionNode } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
 import { STAND_IN, standInFor } from './stand-ins';
 import {
@@ -139,10 +140,31 @@ export function methodNamesOf(value: Value): string[] {
   return [...new Set(namesIn(cellOf(value, TYPE), DEEPEST_EMBEDDING))];
 }
 
+class SetUpStructs {
+  readonly all: Obj[] = [];
+}
+
+/** Keeps a struct that set-up makes, for code that needs the receiver of a method. */
+export function madeInSetUp<T extends Value>(machine: Machine, value: T): T {
+  const info = typeInfo(cellOf(value, TYPE));
+  const hasMethods = info?.kind === 'named' && info.methods.size > 0;
+  if (value.kind === 'object' && hasMethods && !machine.run.walk)
+    machine.state(SetUpStructs).all.push(value);
+  return value;
+}
+
+/** The structs with a given method that set-up has made, those with most fields set first. */
+export function structsWithMethod(machine: Machine, method: FunctionNode): Obj[] {
+  return machine
+    .state(SetUpStructs)
+    .all.filter((struct) => methodOf(cellOf(struct, TYPE), method.name)?.node === method)
+    .sort((a, b) => b.cells.size - a.cells.size);
+}
+
 export function copyOf(machine: Machine, struct: Obj): Obj {
   const copy = newObject(machine, Object.fromEntries(struct.cells), struct);
   implicitFields.set(copy, new Map(implicitFields.get(struct)));
-  return copy;
+  return madeInSetUp(machine, copy);
 }
 
 const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
@@ -168,7 +190,7 @@ const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
   });
   return base.kind === 'opaque' && base.library
     ? libraryObject(machine, libraryInstance(machine, base, at), fields, at)
-    : newObject(machine, fields, { at });
+    : madeInSetUp(machine, newObject(machine, fields, { at }));
 };
 
 export const structIntrinsics: Record<string, Model> = {

@@ -43,15 +43,23 @@ function lowerAssignment(context: Context, node: Node, at: Span): Stmt[] {
   const operator = node.childForFieldName('operator')?.text.slice(0, -1);
   const [target] = left;
   if (operator && target) right = right.map((value) => operation(operator, target, value, at));
-  if (left.length === 1 && target?.kind === 'intrinsic' && target.name === 'dereference')
-    return [{ kind: 'expression', value: intrinsic('store', [...target.args, ...right], at), at }];
-  const mode = node.type === 'assignment_statement' ? 'assign' : 'declare';
-  return lowerBindings(
-    left.map((it) => targetOf(it) ?? IGNORE),
-    right,
-    mode,
+  const store = (pointer: Expr[], values: Expr[]): Stmt => ({
+    kind: 'expression',
+    value: intrinsic('store', [...pointer, ...values], at),
     at,
+  });
+  const pointers = left.map((it) =>
+    it.kind === 'intrinsic' && it.name === 'dereference' ? it.args : undefined,
   );
+  if (left.length === 1 && pointers[0]) return [store(pointers[0], right)];
+  const mode = node.type === 'assignment_statement' ? 'assign' : 'declare';
+  // In `*conn, err = dial()`, what goes through a pointer waits in a variable of its own.
+  const held = (index: number): Expr & Pattern => ({ kind: 'name', name: `#held ${index}`, at });
+  const targets = left.map((it, index) => (pointers[index] ? held(index) : targetOf(it)) ?? IGNORE);
+  return [
+    ...lowerBindings(targets, right, mode, at),
+    ...pointers.flatMap((pointer, index) => (pointer ? [store(pointer, [held(index)])] : [])),
+  ];
 }
 
 function lowerReturn(context: Context, node: Node, at: Span): Stmt {
