@@ -42,9 +42,13 @@ export function unaryOnlyGuards(
   entries: readonly JudgedEntry[],
 ): { guard: Link; streams: JudgedEntry[] }[] {
   return rpcServers(entries).flatMap(({ methods }) => {
-    const streams = methods.filter(
-      (it) => it.registration.rpc?.isStream && it.verdict.access === 'open' && checksNothing(it),
-    );
+    // A stream interceptor that tests the method's name has let this stream through on purpose.
+    const streams = methods
+      .filter(
+        ({ registration, verdict }) =>
+          registration.rpc?.isStream && !verdict.walk.state.routeFactsIn,
+      )
+      .filter((it) => it.verdict.access === 'open' && checksNothing(it));
     const guard = methods
       .map(({ verdict: { refusal, walk } }) => refusal && walk.links[refusal.step])
       .find((link) => link?.role === 'unary interceptor');

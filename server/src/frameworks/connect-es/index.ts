@@ -22,7 +22,14 @@ import { spanText, type Span } from '../../workspace/source-file';
 import type { Framework, Registration } from '../framework';
 import { linkFor } from '../node-http/middleware';
 import { inputs } from '../node-http/request';
-import { isStream, rpcPath, undeclaredMethod, type ServiceRef, type Stage } from '../rpc/methods';
+import {
+  isStream,
+  rpcPath,
+  undeclaredMethod,
+  type Implemented,
+  type ServiceRef,
+  type Stage,
+} from '../rpc/methods';
 import { attachedItems } from '../rpc/node-options';
 import {
   handlerSpan,
@@ -30,7 +37,6 @@ import {
   serviceOf,
   serviceWrittenAt,
   startServers,
-  type Implemented,
 } from '../rpc/node-services';
 import {
   contextKey,

@@ -1,7 +1,7 @@
 import { isOnByDefault } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import type { Doubt } from '../../flow/origin';
-import { constant, opaque, type Condition, type Value } from '../../flow/values';
+import { constant, native, opaque, UNDEFINED, type Condition, type Value } from '../../flow/values';
 import type { Link } from '../../flow/walk';
 import { noteDenial, noteDoubt } from '../../flow/walk-state';
 import { ProtoCatalog } from '../../languages/proto/catalog';
@@ -51,6 +51,22 @@ export function calledName(service: ServiceRef, text: string, at: Span): Value {
   }
   const doubt = { what: `the full name of ${service.name}, whose .proto file is missing`, at };
   return opaque(`rpc ${text}`, { doubt }, { present: true });
+}
+
+export interface Implemented {
+  method: ProtoMethod;
+  handler: Value;
+  /** Where its lens goes. */
+  at: Span;
+}
+
+/** The methods of an implementation that cannot be seen into. Each may check a credential. */
+export function unseenHandlers(service: ProtoService | undefined, at: Span): Implemented[] {
+  const handler = native(({ machine }) => {
+    noteDoubt(machine, { what: "this service's implementation", at });
+    return UNDEFINED;
+  });
+  return service?.methods.map((method) => ({ method, handler, at })) ?? [];
 }
 
 /** A link of an RPC's chain, with the way to run it on one call's state. */

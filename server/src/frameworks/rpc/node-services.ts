@@ -6,12 +6,18 @@ import type { Machine } from '../../flow/machine';
 import { runUnreached } from '../../flow/probe';
 import { textOf } from '../../flow/text';
 import { stringOf, type LibraryRef, type Obj, type Value } from '../../flow/values';
-import { isSameName, type ProtoMethod } from '../../languages/proto/service';
+import { isSameName } from '../../languages/proto/service';
 import { readStub, streamsOf } from '../../languages/proto/stubs';
 import { basename } from '../../workspace/paths';
 import { spanText, type SourceFile, type Span } from '../../workspace/source-file';
 import { filesMatching } from '../framework';
-import { serviceNamed, undeclaredMethod, type ServiceRef } from './methods';
+import {
+  serviceNamed,
+  undeclaredMethod,
+  unseenHandlers,
+  type Implemented,
+  type ServiceRef,
+} from './methods';
 
 /** Service definitions and their implementations, as JavaScript has them. */
 
@@ -85,13 +91,6 @@ export function serviceWrittenAt(machine: Machine, value: Value | undefined, at:
   return serviceOf(machine, value, at) ?? serviceNamed(machine, written ?? 'Service');
 }
 
-export interface Implemented {
-  method: ProtoMethod;
-  handler: Value;
-  /** Where its lens goes. */
-  at: Span;
-}
-
 function memberNames(machine: Machine, implementation: Obj): string[] {
   const classes = implementation.class ? lineage(machine, implementation.class) : [];
   const methods = classes.flatMap((each) => [...(classInfo(machine, each)?.methods.keys() ?? [])]);
@@ -120,13 +119,7 @@ export function implementedBy(
   implementation: Value,
   at: Span,
 ): Implemented[] {
-  if (implementation.kind !== 'object') {
-    // It cannot be seen into, so each method is listed, and judged by its interceptors alone.
-    return (declared?.methods ?? []).flatMap((method) => {
-      const handler = fieldOf(machine, implementation, method.name, at);
-      return handler ? [{ method, handler, at }] : [];
-    });
-  }
+  if (implementation.kind !== 'object') return unseenHandlers(declared, at);
   const owner = implementation.at ?? implementation.class?.load()?.node.at;
   return [...new Set(memberNames(machine, implementation))].flatMap((key) => {
     const method = declared
