@@ -1,5 +1,6 @@
 import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
+import { goClients } from './go-clients';
 import { httpCalls } from './http-calls';
 import { nodeClients } from './node-clients';
 import type { OutgoingCall } from './outgoing';
@@ -14,7 +15,7 @@ export { zoneOf } from './zones';
 
 /** Run it after the project's frameworks, whose set-up fills in the clients' fields. */
 export function outgoingCalls(machine: Machine): OutgoingCall[] {
-  const clients = machine.project.language === 'go' ? [] : nodeClients(machine);
+  const clients = machine.project.language === 'go' ? goClients(machine) : nodeClients(machine);
   return [...clients.flatMap((client) => callsOf(machine, client)), ...httpCalls(machine)];
 }
 

@@ -15,7 +15,7 @@ import { addressOf } from './address';
 import { NO_ADDRESS } from './outgoing';
 import { placesOf, readCall, type Reading } from './readings';
 import type { Channel, RpcClient } from './rpc-calls';
-import { callsBehind, securityOf } from './security';
+import { callsBehind, transportOf } from './security';
 
 /** NestJS's `ClientGrpc`: `getService` names the service, and options given elsewhere the channel. */
 
@@ -37,7 +37,7 @@ function channelOf(machine: Machine, client: Value | undefined, fallback: Span):
     at,
     address: addressOf(machine, option('url')),
     options: [credentials, option('channelOptions')],
-    ...(credentials ? securityOf(machine, credentials) : { tls: false }),
+    ...(credentials ? transportOf(machine, credentials) : { tls: false }),
   };
   return packages.length > 0 ? [{ channel, packages }] : [];
 }

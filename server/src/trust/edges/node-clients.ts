@@ -8,7 +8,7 @@ import { addressOf } from './address';
 import { nestClients } from './nest-clients';
 import { placesOf, readCall, type Reading } from './readings';
 import { filesWithClients, isComplete, type RpcClient } from './rpc-calls';
-import { callsBehind, securityOf } from './security';
+import { callsBehind, transportOf } from './security';
 
 /** The RPC clients of grpc-js, Connect and NestJS. */
 
@@ -20,7 +20,7 @@ function grpcJsClient(machine: Machine, { call, value }: Reading): RpcClient | u
   const service = serviceOf(machine, value(call.callee), call.at);
   if (!service) return undefined;
   const [address, credentials, options] = call.args.map(value);
-  const security = securityOf(machine, credentials);
+  const security = transportOf(machine, credentials);
   if (!service.declared && security.tls === undefined) return undefined;
   return {
     service,

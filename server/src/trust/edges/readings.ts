@@ -1,14 +1,13 @@
 import { single } from '../../flow/branches';
 import { evaluate } from '../../flow/expressions';
-import { lookUp } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { siteAt, type Site, type StandIn } from '../../flow/probe';
 import { thunk, UNDEFINED, type Scope, type Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
-import { Applications } from '../../frameworks/nestjs/application';
 import { callAt, type CallSite } from '../../frameworks/rpc/sites';
-import type { ClassNode, Expr, FunctionNode } from '../../ir/nodes';
+import type { Expr, FunctionNode } from '../../ir/nodes';
 import type { SourceFile } from '../../workspace/source-file';
+import { instancesAt } from './instances';
 
 /** Evaluates a call site backwards: a parameter has the value that some caller gives it. */
 
@@ -32,62 +31,57 @@ export function placesOf(machine: Machine, pattern: RegExp, files?: readonly str
   );
 }
 
-/** The instance of a class that the program makes: by injection, or where it says `new`. */
-function realInstance(machine: Machine, node: ClassNode, scope: Scope): Value | undefined {
-  const declared = lookUp(machine, scope, node.name, node.nameAt);
-  if (declared?.kind !== 'class') return undefined;
-  const [app] = machine.state(Applications).all;
-  if (app && node.decorators.length > 0) return app.container.instanceOf(declared, node.nameAt);
-  if (!node.construct?.parameters.length) return undefined;
-  for (const { source, offset } of placesOf(
-    machine,
-    new RegExp(`(?<=\\bnew )${escaped(node.name)}\\b`, 'g'),
-  )) {
-    const made = callAt(machine, source, offset);
-    const instance = made && machine.setUp(() => evaluate(machine, made.call, made.site.scope));
-    if (instance?.kind === 'object' && instance.class === declared) return instance;
-  }
-  return undefined;
-}
-
 export function escaped(name: string): string {
   return name.replace(/\W/g, '\\$&');
 }
 
-function withRealInstance(machine: Machine, site: Site): Site {
-  const owner = site.nodes.findLast((node) => node.kind === 'class');
-  let scope: Scope | undefined = site.scope;
-  while (scope && !scope.cells.has('this')) scope = scope.parent;
-  const standIn = scope?.cells.get('this');
-  if (!owner || !scope || !standIn || !('compute' in standIn)) return site;
-  const holder = scope;
-  const instance = (): Value => realInstance(machine, owner.node, holder) ?? standIn.compute();
-  scope.cells.set('this', thunk(instance));
-  return site;
+/** The scope of the outermost function around a site, where Go looks for its receiver. */
+function outermostScope({ scope, functions: [outermost] }: Site): Scope | undefined {
+  let current: Scope | undefined = scope;
+  while (current && current.parent !== outermost?.scope) current = current.parent;
+  return outermost && current;
 }
 
 class Context {
   /** The first function whose parameter was read with no caller to fill it. */
   wanted: FunctionNode | undefined;
+  /** How many instances the program makes of the type whose method holds the call. */
+  instanceCount = 1;
 
   constructor(
     private readonly machine: Machine,
     readonly callers: ReadonlyMap<FunctionNode, Place>,
+    private readonly instanceIndex = 0,
   ) {}
 
   readAt({ source, offset }: Place): Reading | undefined {
     const { machine } = this;
     const found = callAt(machine, source, offset, this.standIn);
     if (!found) return undefined;
-    withRealInstance(machine, found.site);
+    this.fillThis(found.site);
     const scopeOf = ({ at }: Expr): Scope => {
       const { start, end } = found.call.at;
       if (at.source !== source || (start <= at.start && at.end <= end)) return found.site.scope;
-      return withRealInstance(machine, siteAt(machine, source, at.start, this.standIn)).scope;
+      return this.fillThis(siteAt(machine, source, at.start, this.standIn)).scope;
     };
     const value = (expr: Expr | undefined): Value | undefined =>
       expr && machine.setUp(() => evaluate(machine, expr, scopeOf(expr)));
     return { ...found, value };
+  }
+
+  /** In a method, `this` is an instance that the program makes, if one is seen. */
+  private fillThis(site: Site): Site {
+    let scope: Scope | undefined = site.scope;
+    while (scope && !scope.cells.has('this')) scope = scope.parent;
+    const standIn = scope?.cells.get('this');
+    const instance = (): Value => {
+      const instances = instancesAt(this.machine, site);
+      this.instanceCount = Math.max(this.instanceCount, instances.length);
+      const real = instances[this.instanceIndex] ?? instances[0];
+      return real ?? (standIn && 'compute' in standIn ? standIn.compute() : UNDEFINED);
+    };
+    (scope ?? outermostScope(site))?.cells.set('this', thunk(instance));
+    return site;
   }
 
   private readonly standIn: StandIn = (parameter, _name, owner) => {
@@ -135,7 +129,15 @@ export function readCall<T>(
   const result = reading && machine.setUp(() => read(reading));
   if (result === undefined) return [];
   const { wanted } = context;
-  if (isComplete(result) || !wanted || callers.size >= DEEPEST_CALLER) return [result];
+  const ofOthers = Array.from({ length: context.instanceCount - 1 }, (_, index) => {
+    const other = new Context(machine, callers, index + 1).readAt(place);
+    return other && machine.setUp(() => read(other));
+  });
+  const complete = [result, ...ofOthers].filter(
+    (each): each is T => each !== undefined && isComplete(each),
+  );
+  if (complete.length > 0) return complete;
+  if (!wanted || callers.size >= DEEPEST_CALLER) return [result];
   const results = callersOf(machine, wanted).flatMap((caller) =>
     readCall(machine, place, read, isComplete, new Map([...callers, [wanted, caller]])),
   );

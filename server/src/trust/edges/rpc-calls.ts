@@ -3,11 +3,12 @@ import type { Machine } from '../../flow/machine';
 import { isNullish, type Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
 import type { ServiceRef } from '../../frameworks/rpc/methods';
+import { shortName } from '../../languages/proto/service';
 import { basename, isInside } from '../../workspace/paths';
 import { locate, type Span } from '../../workspace/source-file';
 import type { Project } from '../../workspace/types';
 import { credentialAround, credentialIn } from './credential';
-import { isKnown, type Address, type OutgoingCall } from './outgoing';
+import { isKnown, USER_TOKEN, type Address, type OutgoingCall } from './outgoing';
 import { escaped, placesOf, readCall, type Reading } from './readings';
 
 /** An RPC client becomes a call once some method of it is used. */
@@ -25,6 +26,8 @@ export interface Channel {
 
 export interface RpcClient extends Channel {
   service: ServiceRef;
+  /** It forwards HTTP requests to any method, with the caller's own credential. */
+  isGateway?: boolean;
 }
 
 export function isComplete({ service, address }: RpcClient): boolean {
@@ -69,6 +72,10 @@ function isSomethingElse(machine: Machine, reading: Reading, client: RpcClient):
     const home = machine.workspace.projectOf(callee.node.at.source.path);
     return home === machine.project || home !== machine.workspace.projectOf(client.at.source.path);
   }
+  if (callee?.kind === 'opaque' && callee.library) {
+    const { path } = callee.library;
+    return !/client|getService/i.test(path) && !path.includes(shortName(client.service.name));
+  }
   return callee?.kind === 'object' || (callee?.kind === 'constant' && !isNullish(callee));
 }
 
@@ -104,10 +111,12 @@ function usesOf(machine: Machine, client: RpcClient, method: string): Use[] {
 
 /** One call for each credential that the client's methods are called with. */
 export function callsOf(machine: Machine, client: RpcClient): OutgoingCall[] {
-  const { service, options, at, ...channel } = client;
-  const uses = service.declared?.methods.flatMap(({ name }) => usesOf(machine, client, name));
+  const { service, options, at, isGateway, ...channel } = client;
+  const uses = (isGateway ? undefined : service.declared)?.methods.flatMap(({ name }) =>
+    usesOf(machine, client, name),
+  );
   if (uses?.length === 0) return [];
-  const shared = credentialIn(machine, options, at);
+  const shared = credentialIn(machine, options, at) ?? (isGateway ? USER_TOKEN : undefined);
   const credentialOf = (use: Use): string | undefined => use.credential ?? shared;
   return [...new Set(uses?.map(credentialOf) ?? [shared])].map((credential) => {
     const methods = uses?.filter((use) => credentialOf(use) === credential).map((it) => it.method);

@@ -1,8 +1,9 @@
 import { single } from '../../flow/branches';
-import { libraryPath } from '../../flow/library-calls';
+import { fieldOf } from '../../flow/fields';
+import { rawItems } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
-import { isNullish, type LibraryRef, type Value } from '../../flow/values';
-import { GRPC_JS } from '../../frameworks/grpc-js/call';
+import { isList, isNullish, type LibraryRef, type Value } from '../../flow/values';
+import { securityOf } from '../../libraries/transport/credentials';
 import type { Channel } from './rpc-calls';
 
 /** The library calls that made a value, in order. */
@@ -11,12 +12,23 @@ export function callsBehind(machine: Machine, value: Value | undefined): Library
   return (one?.kind === 'opaque' && one.library?.calls) || [];
 }
 
-/** What grpc-js channel credentials say of the transport. */
-export function securityOf(machine: Machine, credentials: Value | undefined): Partial<Channel> {
-  const one = credentials && single(machine, credentials);
-  const [made] = libraryPath(one, ...GRPC_JS) ? callsBehind(machine, one) : [];
-  if (made?.name === 'combineChannelCredentials') return securityOf(machine, made.args[0]);
-  if (made?.name === 'createInsecure') return { tls: false, at: made.at };
-  if (!made || !/^create(Ssl|FromSecureContext)$/.test(made.name)) return {};
-  return { tls: true, mutualTls: made.name === 'createSsl' && !isNullish(made.args[1]) };
+/** Whether credentials carry a certificate of the client's own. */
+function presentsCertificate(machine: Machine, credentials: Value | undefined): boolean {
+  const [made] = callsBehind(machine, credentials);
+  if (!made) return false;
+  const [first, key] = made.args;
+  if (made.name === 'createSsl') return !isNullish(key);
+  if (made.name !== 'NewTLS') return presentsCertificate(machine, first);
+  const config = first && single(machine, first);
+  return ['Certificates', 'GetClientCertificate'].some((field) => {
+    const value = config?.kind === 'object' ? fieldOf(machine, config, field, made.at) : undefined;
+    return isList(value) ? rawItems(value).length > 0 : value?.kind === 'function';
+  });
+}
+
+/** What a channel's credentials say of its transport. A plaintext one is placed at its finding. */
+export function transportOf(machine: Machine, credentials: Value | undefined): Partial<Channel> {
+  const security = credentials && securityOf(machine, credentials);
+  if (!security?.tls) return security ?? {};
+  return { tls: true, mutualTls: presentsCertificate(machine, credentials) };
 }

@@ -98,10 +98,10 @@ function edgeOf(group: [Tied, ...Tied[]]): Edge {
   };
 }
 
-/** Calls that differ only in their place are one edge, except that each RPC channel keeps its own. */
+/** Calls that differ only in their place are one edge, except that each plaintext channel keeps its own. */
 function mechanismOf(tied: Tied): string {
   const { from, call, callee, outsider } = tied;
-  const channel = call.rpc && [call.at.file, call.at.line];
+  const channel = call.rpc && tlsOf(tied) === false && [call.at.file, call.at.line];
   return JSON.stringify([
     from,
     callee?.party.project.name,
