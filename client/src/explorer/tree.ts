@@ -47,7 +47,7 @@ function matching(rows: Row[], words: string[]): Row[] {
   });
 }
 
-function serviceRow({ name, language }: Service, analysis: Analysis): Row {
+function serviceRow({ name, language, unmodelled = [] }: Service, analysis: Analysis): Row {
   const entries = analysis.entryPoints.filter((entry) => entry.service === name);
   const edges = analysis.edges.filter(({ from, to }) => from === name || to === name);
   const silence = language === 'other' ? 'language not analysed' : 'no entry points found';
@@ -57,6 +57,11 @@ function serviceRow({ name, language }: Service, analysis: Analysis): Row {
     icon: 'service',
     startsExpanded: analysis.services.length <= MOST_EXPANDED_SERVICES,
     children: [
+      ...unmodelled.map((label): Row => ({
+        label,
+        description: 'not analysed: its entry points are not listed',
+        icon: 'skipped',
+      })),
       ...verdictGroups(entries),
       ...group('Bypasses', 'bypass', bypassRows(entries)),
       ...group(

@@ -18,10 +18,10 @@ function partyOf(project: Project, result: ProjectResult | undefined): Party[] {
   return [{ project, entryPoints, calls, listensOn }];
 }
 
-function serviceOf({ project, entryPoints }: Party, zone: Zone): Service {
+function serviceOf({ project, entryPoints }: Party, zone: Zone, unmodelled?: string[]): Service {
   const { name, root, language } = project;
   const frameworks = [...new Set(entryPoints.map((entry) => entry.framework))].sort();
-  return { name, root, language, frameworks, zone };
+  return { name, root, language, frameworks, ...(unmodelled && { unmodelled }), zone };
 }
 
 /** Puts the projects' results together in a deterministic order, each finding once. */
@@ -34,7 +34,11 @@ export function assemble(
   const parties = projects.flatMap((project) => partyOf(project, results.get(project)));
   const { edges, outsiders } = tieEdges(workspace, parties);
   const services = parties.map((party) =>
-    serviceOf(party, zoneOf(workspace, party, parties, edges)),
+    serviceOf(
+      party,
+      zoneOf(workspace, party, parties, edges),
+      results.get(party.project)?.unmodelled,
+    ),
   );
 
   // Code that evaluation reached in tests, generated or excluded files gives no results.

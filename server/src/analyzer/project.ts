@@ -4,6 +4,7 @@ import { isStackOverflow, TOO_DEEP } from '../flow/signals';
 import { judge } from '../flow/verdict';
 import { frameworks } from '../frameworks';
 import type { Framework } from '../frameworks/framework';
+import { unmodelledFrameworks } from '../frameworks/unmodelled';
 import type { Skipped } from '../model/analysis';
 import { entryLabel, type Access, type EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
@@ -18,6 +19,7 @@ import { loadLanguage } from './languages';
 import type { Pacer } from './pacer';
 
 export interface ProjectResult {
+  unmodelled?: string[];
   entryPoints: EntryPoint[];
   findings: (Finding & { fixes?(): Fix[] })[];
   calls: OutgoingCall[];
@@ -126,6 +128,8 @@ export async function analyzeProject(
     );
     result.listensOn = listeningPorts(machine);
   }
+  const unmodelled = unmodelledFrameworks(machine, own);
+  if (unmodelled.length > 0) result.unmodelled = unmodelled;
   result.skipped = Array.from(machine.problems, ([file, reason]) => ({ file, reason }));
   return result;
 }

@@ -23,6 +23,13 @@ export function checksPassword(checks: readonly Check[]): boolean {
   return checks.some((check) => check.credential === 'password' && isSubmitted(check));
 }
 
+/** Whether a guard sends the caller to an identity provider, or takes the code that one gave. */
+export function visitsProvider(name: string, checks: readonly Check[]): boolean {
+  const isExchange = (check: Check): boolean =>
+    ['oauth', 'oidc', 'saml'].includes(check.credential) && isSubmitted(check);
+  return checks.some(isExchange) && (isSignInName(name) || REDEEMS.test(wordsOf(name)));
+}
+
 /** Whether the checks that a handler makes are those of signing in, or of redeeming a link. */
 export function redeemsSubmission(name: string, checks: readonly Check[]): boolean {
   if (!checks.every(isSubmitted)) return false;

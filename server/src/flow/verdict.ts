@@ -4,7 +4,7 @@ import { judgeAdmitted } from './admission';
 import type { Machine } from './machine';
 import type { Check, Doubt, RouteFact } from './origin';
 import { marksOf, type Lapse, type Mark } from './path';
-import { checksPassword, isSignInName, redeemsSubmission } from './sign-in';
+import { checksPassword, isSignInName, redeemsSubmission, visitsProvider } from './sign-in';
 import { HANDLER, Walk, type Route } from './walk';
 import { hasMark, type Ending, type Glance } from './walk-state';
 
@@ -46,7 +46,11 @@ function isSigningIn(walk: Walk, name: string, refusals: Ending[]): boolean {
   const met = [...walk.state.checks.values()].filter((check) => check.step === last);
   const verifying = met.filter((check) => check.credential !== 'identity');
   const checks = verifying.length > 0 ? verifying : met;
-  return checksPassword(checks) || (last === HANDLER && redeemsSubmission(name, checks));
+  return (
+    checksPassword(checks) ||
+    visitsProvider(name, checks) ||
+    (last === HANDLER && redeemsSubmission(name, checks))
+  );
 }
 
 function keepComparisons({ machine, state }: Walk): void {
@@ -96,6 +100,11 @@ function dependsOnDoubt(refusal: Ending, admitted: Ending | undefined): boolean 
   );
 }
 
+/** A 401 ahead of the handler asks for a credential, even where none is configured. */
+function isDenial({ path, step }: Ending): boolean {
+  return path.denied || (path.status === 401 && step !== HANDLER);
+}
+
 /** No path lets the caller in under production defaults. */
 function judgeRefused(name: string, base: Verdict): Verdict {
   const { walk } = base;
@@ -105,7 +114,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   const refusals = endings.filter(
     (it) => it.kind === 'refused' && !(getsPast && it.step !== HANDLER && hasMark(it, 'bypass')),
   );
-  const denials = refusals.filter(({ path }) => path.denied);
+  const denials = refusals.filter(isDenial);
   const usualDenials = denials.filter((ending) => !hasMark(ending, 'bypass'));
   const switched = endings.filter(
     (ending) => ending.kind === 'admitted' && !hasMark(ending, 'doubt'),
@@ -129,7 +138,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   const decisive = [usualDenials, denials, ahead].find((some) => some.length > 0);
   const refusal = decisive?.at(-1);
   const inHandler = endings.find(({ step }) => step === HANDLER);
-  if (decisive && refusal && (refusal.path.denied || !inHandler || hasMark(inHandler, 'bypass'))) {
+  if (decisive && refusal && (isDenial(refusal) || !inHandler || hasMark(inHandler, 'bypass'))) {
     if (isSigningIn(walk, name, decisive)) return { ...base, access: 'public', intent: 'sign-in' };
     return { ...base, access: 'protected', refusal, bypasses: smallestSets(switched) };
   }

@@ -185,7 +185,10 @@ export class Walk {
     try {
       result = attempt(() => !this.isAttached(link) || code());
     } catch (signal) {
-      if (signal instanceof Passed) pass();
+      if (!(signal instanceof Passed)) throw signal;
+      pass();
+      // A bare `next()` ends as a link that is not attached does, so that such paths merge.
+      if (signal.values.length === 0) return NORMAL;
       throw signal;
     }
     if (result === true) {

@@ -20,6 +20,8 @@ export interface Service {
   root: string;
   language: 'typescript' | 'go' | 'other';
   frameworks: string[];
+  /** The web frameworks that it uses whose entry points are not found, if there are any. */
+  unmodelled?: string[];
   zone: Zone;
   /** These three are absent for a language that is not analysed. */
   identity?: Identity;

@@ -41,6 +41,7 @@ export function renderScan(analysis: Analysis, options: TextOptions): string {
     ...active.map((finding) => findingLines(finding, options)),
     acceptedLines(analysis.findings, options),
     skippedLines(analysis, options),
+    unmodelledLines(analysis, options),
     serviceLines(analysis, options),
     [entryTotals(analysis.entryPoints), findingTotals(analysis.findings)],
   ]);
@@ -61,6 +62,7 @@ export function renderRoutes(analysis: Analysis, options: TextOptions): string {
   return paragraphs([
     rows.length > 0 ? table([header, ...rows], paint) : [],
     skippedLines(analysis, options),
+    unmodelledLines(analysis, options),
     [entryTotals(analysis.entryPoints)],
   ]);
 }
@@ -105,6 +107,13 @@ function acceptedLines(findings: Finding[], { root, paint }: TextOptions): strin
 function skippedLines({ skipped }: Analysis, { root, paint }: TextOptions): string[] {
   const rows = skipped.map(({ file, reason }) => [relativePath(root, file) || '.', reason]);
   return section('Skipped', rows, paint);
+}
+
+function unmodelledLines({ services }: Analysis, { paint }: TextOptions): string[] {
+  const rows = services.flatMap(({ name, unmodelled }) =>
+    unmodelled ? [[name, `uses ${unmodelled.join(', ')}, whose entry points are not listed`]] : [],
+  );
+  return section('Not analysed', rows, paint);
 }
 
 function serviceLines({ services, entryPoints }: Analysis, { paint }: TextOptions): string[] {

@@ -12,6 +12,8 @@ const FOR_EVERYONE =
 /** Health checks, static files and plain pages are open in nearly every service. */
 function isExpectedOpen({ registration, entryPoint }: JudgedEntry): boolean {
   if (registration.isContent || entryPoint.method === 'OPTIONS') return true;
+  // The procedures behind it have verdicts of their own.
+  if (/\/trpc(\/\*|\/:\w+)?$/.test(entryPoint.path)) return true;
   if (entryPoint.kind === 'rpc') return entryPoint.path.startsWith('/grpc.');
   const isRead =
     entryPoint.kind === 'function' || ['GET', 'HEAD', 'ANY'].includes(entryPoint.method ?? '');

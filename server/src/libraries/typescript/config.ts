@@ -108,9 +108,13 @@ function resultOf(method: string, data: Obj): Obj {
   return method === 'validate' ? modelObject({ value: data }) : data;
 }
 
-function validatedEnvironment({ machine, name, args, receiver, at }: LibraryCall): Obj | undefined {
+function validatedEnvironment(call: LibraryCall): Obj | undefined {
+  const { machine, library, name, args, receiver, at } = call;
   const schemas = receiver ? [receiver, ...args] : args;
-  const isWhole = name === 'createEnv' || args.some((arg) => isEnvironment(arg));
+  const isWhole =
+    name === 'createEnv' ||
+    library.module === 'env-schema' ||
+    args.some((arg) => isEnvironment(arg));
   const [given] = args;
   const isAssembled =
     /^(safeParse|parse)$/.test(name) && given?.kind === 'object' && !machine.run.walk;

@@ -6,6 +6,7 @@ import { cryptoLibraries } from './crypto';
 import { httpClientLibraries } from './http-clients';
 import { identityLibraries } from './identity';
 import { inertLibraries } from './inert';
+import { middlewareLibraries } from './middleware';
 import { passportLibraries } from './passport';
 import { statusCodeLibraries } from './status-codes';
 import { storeLibraries } from './stores';
@@ -20,6 +21,7 @@ export const typeScriptLibraries: Library[] = [
   ...httpClientLibraries,
   ...identityLibraries,
   ...inertLibraries,
+  ...middlewareLibraries,
   ...passportLibraries,
   ...statusCodeLibraries,
   ...storeLibraries,

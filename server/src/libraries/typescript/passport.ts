@@ -70,12 +70,23 @@ function credentialOf(name: string): string {
   if (/jwt/.test(name)) return 'jwt';
   if (/saml/.test(name)) return 'saml';
   if (/oidc|openid|azure/.test(name)) return 'oidc';
-  if (/oauth|google|github|facebook|apple|discord|auth0|microsoft|gitlab/.test(name))
+  if (
+    /oauth|google|github|facebook|apple|discord|auth0|microsoft|gitlab|twitter|linkedin|twitch|spotify|slack|steam/.test(
+      name,
+    )
+  )
     return 'oauth';
   return (
     { local: 'password', http: 'basic', headerapikey: 'api-key', 'http-bearer': 'token' }[name] ??
     'passport'
   );
+}
+
+/** What a caller submits to a strategy that signs people in. */
+function submittedTo(credential: string, name: string): Check['inputs'] {
+  if (credential === 'password') return [{ place: 'body', name: 'password' }];
+  const redirects = ['oauth', 'oidc', 'saml'].includes(credential) && !/bearer|token/i.test(name);
+  return redirects ? [{ place: 'query', name: 'code' }] : undefined;
 }
 
 /** What a strategy that checks nothing itself hands to the application's `verify`. */
@@ -147,7 +158,7 @@ export function runStrategy(
     text: `Passport's ${name || 'default'} strategy finds no valid credential.`,
     at: strategy?.at ?? at,
     library: strategy?.library?.module ?? 'passport',
-    inputs: kind === 'local' ? [{ place: 'body', name: 'password' }] : undefined,
+    inputs: submittedTo(credentialOf(kind), name),
     secret: secretSetting(originOf(fieldOf(machine, strategy?.options, 'secretOrKey', at))),
   };
   if (strategy?.custom) return runCustom(machine, strategy.custom, request, check);

@@ -50,6 +50,7 @@ const DATABASES = [
   '@planetscale/database',
   'slonik',
   'dynamoose',
+  'cloudflare:bindings',
 ];
 const CACHES = [
   'redis',
@@ -142,6 +143,8 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   if (/^\$?(transaction|transactional|withTransaction)$/.test(name) && work && receiver) {
     return promiseOf(machine, () => callValue(machine, work, [receiver], at));
   }
+  // An ORM's request context is middleware.
+  if (args.some((arg) => arg.kind === 'object' && arg.continues)) return undefined;
   // Decorators and constructors start no query.
   if (!query || /^[A-Z]\w*\(\)$/.test(query.path)) return undefined;
   if (WRITE.test(name)) noteWork(machine, holdsData ? 'write' : 'read');

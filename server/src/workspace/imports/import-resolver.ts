@@ -2,7 +2,7 @@ import { isBuiltin } from 'node:module';
 import { languageOf } from '../file-kinds';
 import { asObject, asStrings } from '../json';
 import type { LayoutReader } from '../layout-reader';
-import { ancestors, childPath, dirname, joinPath } from '../paths';
+import { ancestors, childPath, dirname, isInside, joinPath } from '../paths';
 import { lookUp, Packages } from './packages';
 import { CONFIG_NAMES, PathAliases } from './tsconfig';
 
@@ -39,6 +39,9 @@ export class ImportResolver {
       if (/(^|\/)\.{0,2}$/.test(specifier)) return this.asFolder(path);
       return this.cached(path, () => this.asPath(path));
     }
+    // Code that loads a folder's files joins their names to its own absolute path.
+    if (this.reader.index.roots.some((root) => isInside(specifier, root)))
+      return this.cached(specifier, () => this.asPath(specifier));
     const scope = this.scopeOf(folder);
     return this.cached(`${scope}\0${specifier}`, () => this.fromBare(specifier, scope));
   }

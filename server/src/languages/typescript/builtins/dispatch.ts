@@ -134,7 +134,9 @@ function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Val
   }
   if (library) {
     const isText = ['includes', 'toString', 'trim', 'split', 'toLowerCase'].includes(name);
-    return isText ? callOpaqueStringMethod(name, receiver, call) : undefined;
+    // A validator's `trim` is one more rule in its chain.
+    const isRule = /^(express-validator|zod|joi|yup)$/.test(library.module) && !origin.inputs;
+    return isText && !isRule ? callOpaqueStringMethod(name, receiver, call) : undefined;
   }
   const isInputs = origin.inputs?.length === 1 && origin.inputs[0]?.name === undefined;
   if (isInputs && ['get', 'has', 'getAll'].includes(name))
