@@ -3,6 +3,7 @@ import { express } from './express';
 import { fastify } from './fastify';
 import { fetchApi } from './fetch-api';
 import type { Framework } from './framework';
+import { grpcGo } from './grpc-go';
 import { grpcJs } from './grpc-js';
 import { hono } from './hono';
 import { nestjs } from './nestjs';
@@ -22,4 +23,5 @@ export const frameworks: readonly Framework[] = [
   trpc,
   connectEs,
   grpcJs,
+  grpcGo,
 ];
