@@ -17,7 +17,7 @@ const SERVES = /\.listen\(|\b(createServer|serve|serverless|onRequest)\(|\bhandl
 const STATIC_IMPORT =
   /^(?:import|export)\s(?!type\b)(?:[\w\s{},*$]*\bfrom)?\s*['"]([^'"\n]+)['"]/gm;
 const REGISTERS_ON_LOAD =
-  /^\w+\s*\.(use|get|post|put|patch|delete|all|on|route|register|addHook|openapi)\(/m;
+  /^((export )?const \w+ = )?\w+\s*\.(use|get|post|put|patch|delete|all|on|route|register|addHook|openapi)\(/m;
 const ENTRY_FILE =
   /^((src|server|app|api|bin)\/){0,2}(main|index|server|app|worker)\.[cm]?[jt]sx?$/;
 
