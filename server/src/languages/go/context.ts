@@ -34,7 +34,7 @@ export function newContext(machine: Machine, cells: Record<string, Value> = {}):
   return newObject(machine, { ...cells, [CONTEXT]: NULL }, { origin });
 }
 
-export function isContext(value: Value | undefined): value is Obj {
+export function isContext(value: Value | undefined): boolean {
   return cellOf(value, CONTEXT) !== undefined;
 }
 

@@ -167,6 +167,11 @@ export function copyOf(machine: Machine, struct: Obj): Obj {
   return madeInSetUp(machine, copy);
 }
 
+/** The values of libraries' types that set-up has written out, such as its servers. */
+export class LibraryLiterals {
+  readonly all: Obj[] = [];
+}
+
 const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
   const keys = rest.filter((_, index) => index % 2 === 0).map((key) => single(machine, key));
   const values = rest.filter((_, index) => index % 2 === 1);
@@ -188,9 +193,11 @@ const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
     const name = isPositional ? fieldsOf(type)[index]?.name : stringOf(key);
     fields[name ?? keyOf(key)] = values[index] ?? UNDEFINED;
   });
-  return base.kind === 'opaque' && base.library
-    ? libraryObject(machine, libraryInstance(machine, base, at), fields, at)
-    : madeInSetUp(machine, newObject(machine, fields, { at }));
+  if (base.kind !== 'opaque' || !base.library)
+    return madeInSetUp(machine, newObject(machine, fields, { at }));
+  const literal = libraryObject(machine, libraryInstance(machine, base, at), fields, at);
+  if (!machine.run.walk) machine.state(LibraryLiterals).all.push(literal);
+  return literal;
 };
 
 export const structIntrinsics: Record<string, Model> = {

@@ -1,6 +1,20 @@
 import type { Library } from '../../flow/library';
 import { configLibraries } from './config';
+import { httpClientLibraries } from './http-client';
+import { inertLibraries } from './inert';
+import { sessionLibraries } from './sessions';
 import { standardLibraries } from './standard';
+import { storeLibraries } from './stores';
 import { textLibraries } from './text';
+import { verifierLibraries } from './verifiers';
 
-export const goLibraries: Library[] = [...configLibraries, ...standardLibraries, ...textLibraries];
+export const goLibraries: Library[] = [
+  ...configLibraries,
+  ...httpClientLibraries,
+  ...inertLibraries,
+  ...sessionLibraries,
+  ...standardLibraries,
+  ...storeLibraries,
+  ...textLibraries,
+  ...verifierLibraries,
+];

@@ -1,0 +1,251 @@
+import { single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { write } from '../../flow/heap';
+import { soundsLikeAuth } from '../../flow/library-calls';
+import type { Machine } from '../../flow/machine';
+import { PathEnded } from '../../flow/signals';
+import {
+  constant,
+  isList,
+  NULL,
+  originOf,
+  stringOf,
+  unfollowed,
+  type Obj,
+  type Opaque,
+  type Value,
+} from '../../flow/values';
+import type { Link, Walk } from '../../flow/walk';
+import { endPath, noteDoubt, noteResponse } from '../../flow/walk-state';
+import { isFailure } from '../../languages/go/errors';
+import { cellOf, TYPE, typeInfo } from '../../languages/go/types';
+import type { Span } from '../../workspace/source-file';
+import { newRequest, pathOf } from './request';
+import { newWriter } from './response';
+import { Routers, type Middleware, type RouteDeclaration, type Router } from './routers';
+import { callHandler, NEXT, requestIn, restyle, STANDARD, type Style } from './style';
+import { layerOf, routersBehind, type Layer } from './wrappers';
+
+/** One request's way from a server, through wrappers and routers, to a handler. */
+
+export interface Hop {
+  router: Router;
+  route: RouteDeclaration;
+  middleware: readonly Middleware[];
+}
+
+export interface Itinerary {
+  method: string;
+  path: string;
+  entry: { handler: Value; at: Span };
+  hops: Hop[];
+}
+
+class Prepared {
+  readonly handlers = new Map<Value, Value>();
+  readonly links = new Map<Value, Link>();
+}
+
+/** Calls a library's handler or middleware. One that is not known to be harmless raises a doubt. */
+export function callForeign(
+  machine: Machine,
+  foreign: Opaque,
+  args: readonly Value[],
+  at: Span,
+): void {
+  if (
+    foreign.library &&
+    machine.libraries.roleOf(foreign.library.module) &&
+    !soundsLikeAuth({ module: '', path: foreign.library.path })
+  )
+    return;
+  const doubt = originOf(callValue(machine, foreign, args, at)).doubt ?? foreign.origin.doubt;
+  const isVouchedFor = foreign.library && !machine.libraries.roleOf(foreign.library.module);
+  const raised =
+    doubt ??
+    (isVouchedFor
+      ? undefined
+      : unfollowed(foreign.library?.path ?? 'this middleware', at).origin.doubt);
+  if (raised) noteDoubt(machine, { ...raised, weak: false });
+}
+
+/** The name of the function or type that makes a wrapper, and where that is. */
+function wrapperLink(machine: Machine, wrapper: Value, at: Span, isGlobal: boolean): Link {
+  const { links } = machine.state(Prepared);
+  const known = links.get(wrapper);
+  if (known) return known;
+  const code = cellOf(wrapper, '#function') ?? wrapper;
+  const type = typeInfo(cellOf(code, TYPE));
+  let name = stringOf(cellOf(wrapper, '#name')) ?? (type?.kind === 'named' ? type.name : 'wrapper');
+  let definition: Span | undefined;
+  if (code.kind === 'opaque') name = code.library?.path.replaceAll('()', '') ?? name;
+  if (code.kind === 'function') {
+    const { source, start } = code.node.at;
+    const maker = [...machine.called, code.node].find(
+      (node) =>
+        node.name && node.at.source === source && node.at.start <= start && start < node.at.end,
+    );
+    name = maker?.name ?? name;
+    definition = maker?.nameAt;
+  }
+  const link = { name, role: 'middleware', at, definition, isGlobal };
+  links.set(wrapper, link);
+  return link;
+}
+
+class Journey {
+  private readonly machine: Machine;
+  private style: Style = STANDARD;
+  private args: readonly Value[];
+  private readonly original: Obj;
+
+  constructor(
+    private readonly walk: Walk,
+    private readonly itinerary: Itinerary,
+  ) {
+    this.machine = walk.machine;
+    this.original = newRequest(this.machine, itinerary.method, itinerary.path);
+    this.args = [newWriter(this.machine), this.original];
+  }
+
+  travel(): void {
+    let { handler, at } = this.itinerary.entry;
+    for (const [index, { router, route, middleware }] of this.itinerary.hops.entries()) {
+      const reached = this.unwrap(handler, at, index === 0);
+      // Under this configuration the request goes elsewhere.
+      if (this.machine.state(Routers).byValue.get(reached) !== router) throw new PathEnded();
+      this.restyle(router.style);
+      for (const each of middleware) this.step(each.link, () => this.runMiddleware(each));
+      if (route.endpoint)
+        return route.endpoint.travel(this.walk, requestIn(this.args) ?? this.original);
+      ({ handler, handlerAt: at } = route);
+    }
+    const last = this.unwrap(handler, at, false);
+    this.walk.handler(() => this.runHandler(last, at));
+  }
+
+  private restyle(style: Style): void {
+    if (style !== this.style) this.args = restyle(this.machine, this.args, style);
+    this.style = style;
+  }
+
+  private step(link: Link, code: () => boolean): void {
+    const passed = this.walk.step(link, code);
+    if (requestIn(passed)) this.args = passed;
+  }
+
+  /** Passes through the wrappers around a handler or router. */
+  private unwrap(outermost: Value, at: Span, isGlobal: boolean): Value {
+    const { machine } = this;
+    const seen = new Set<Value>();
+    let handler = single(machine, outermost);
+    for (
+      let layer = layerOf(machine, handler, at);
+      layer && !seen.has(handler);
+      layer = layerOf(machine, handler, at)
+    ) {
+      const [wrapper, current] = [handler, layer];
+      seen.add(wrapper);
+      if (current.kind === 'adapter') this.adapt(current.strips);
+      else
+        this.step(wrapperLink(machine, wrapper, at, isGlobal), () =>
+          this.runWrapper(wrapper, current, at),
+        );
+      handler = single(machine, current.inner);
+    }
+    return handler;
+  }
+
+  private adapt(prefix: string): void {
+    this.restyle(STANDARD);
+    const request = requestIn(this.args) ?? this.original;
+    const [url, path] = [cellOf(request, 'URL'), pathOf(request)];
+    if (prefix && url?.kind === 'object' && stringOf(path)?.startsWith(prefix))
+      write(
+        this.machine,
+        url,
+        'Path',
+        constant(stringOf(path)?.slice(prefix.length), originOf(path)),
+      );
+  }
+
+  private runWrapper(wrapper: Value, layer: Layer, at: Span): boolean {
+    const { machine } = this;
+    if (layer.kind !== 'wrapper') return this.runLink(wrapper, at);
+    write(machine, layer.holder, layer.key, NEXT);
+    this.runLink(wrapper, at);
+    const { status, denied, marks } = machine.run.path;
+    // What looked like a wrapper serves the caller itself.
+    if (
+      status === 200 &&
+      !denied &&
+      marks.length === 0 &&
+      routersBehind(machine, layer.inner, at).length === 0
+    )
+      endPath(machine, 'admitted');
+    return false;
+  }
+
+  private runMiddleware({ value, link: { at } }: Middleware): boolean {
+    const { machine, style } = this;
+    if (!style.wraps || value.kind === 'opaque')
+      return this.runLink(value, at) || style.goesOn?.(this.args) === true;
+    const { handlers } = machine.state(Prepared);
+    const handler =
+      handlers.get(value) ??
+      machine.setUp(() => callValue(machine, value, [NEXT], at)) ??
+      unfollowed('this middleware', at);
+    handlers.set(value, handler);
+    return this.runLink(single(machine, handler), at);
+  }
+
+  /** Whether the request goes on without `next` having been called. */
+  private runLink(code: Value, at: Span): boolean {
+    const { machine, args } = this;
+    if (code.kind !== 'opaque') {
+      this.noteResult(callHandler(machine, code, args, at), at);
+      return false;
+    }
+    callForeign(machine, code, args, at);
+    const layer = this.style.wraps ? layerOf(machine, code, at) : undefined;
+    const wrapsOwnCode = layer && layer.inner !== NEXT && holdsNext(machine, layer.inner, at);
+    return wrapsOwnCode ? this.runLink(single(machine, layer.inner), at) : true;
+  }
+
+  /** A returned error is a refusal, whatever the router's error handler makes of it. */
+  private noteResult(returned: Value, at: Span): void {
+    const { machine } = this;
+    const result = single(machine, returned);
+    const isError =
+      (result.kind !== 'object' || isList(result) || isErrorLike(result)) &&
+      isFailure(machine, result, at);
+    const { status, exitAt } = machine.run.path;
+    if (isError) noteResponse(machine, exitAt ?? at, 400);
+    else if (status !== undefined) noteResponse(machine, exitAt ?? at);
+  }
+
+  private runHandler(handler: Value, at: Span): boolean {
+    const { machine, args } = this;
+    if (handler.kind === 'opaque' && handler.library && !soundsLikeAuth(handler.library))
+      return true;
+    if (handler.kind === 'opaque') callForeign(machine, handler, args, at);
+    else if (handler === NULL) return true;
+    else this.noteResult(callHandler(machine, handler, args, at), at);
+    return true;
+  }
+}
+
+function isErrorLike(value: Obj): boolean {
+  const type = typeInfo(cellOf(value, TYPE));
+  return type?.kind !== 'named' || type.methods.has('Error');
+}
+
+/** Whether the chain goes on inside a handler, which middleware has wrapped around `next`. */
+function holdsNext(machine: Machine, handler: Value, at: Span, depth = 8): boolean {
+  const inner = depth > 0 ? layerOf(machine, handler, at)?.inner : undefined;
+  return inner !== undefined && (inner === NEXT || holdsNext(machine, inner, at, depth - 1));
+}
+
+export function travel(walk: Walk, itinerary: Itinerary): void {
+  new Journey(walk, itinerary).travel();
+}

@@ -1,0 +1,115 @@
+import { single } from '../../flow/branches';
+import { newObject } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import {
+  constant,
+  modelObject,
+  native,
+  NULL,
+  numberOf,
+  opaque,
+  type Call,
+  type Model,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import { endPath, noteResponse } from '../../flow/walk-state';
+import { cellOf } from '../../languages/go/types';
+import { spanText, type Span } from '../../workspace/source-file';
+import { natives } from './request';
+
+const WRITER = '#writer';
+
+const STATUS_CODES: Record<string, number> = {
+  Continue: 100,
+  SwitchingProtocols: 101,
+  OK: 200,
+  Created: 201,
+  Accepted: 202,
+  NoContent: 204,
+  PartialContent: 206,
+  MultiStatus: 207,
+  MultipleChoices: 300,
+  MovedPermanently: 301,
+  Found: 302,
+  SeeOther: 303,
+  NotModified: 304,
+  TemporaryRedirect: 307,
+  PermanentRedirect: 308,
+  BadRequest: 400,
+  Unauthorized: 401,
+  PaymentRequired: 402,
+  Forbidden: 403,
+  NotFound: 404,
+  MethodNotAllowed: 405,
+  Conflict: 409,
+  TooManyRequests: 429,
+  InternalServerError: 500,
+  ServiceUnavailable: 503,
+};
+
+/** `StatusOK`, `MethodGet` and `HeaderAuthorization`, which every router spells alike. */
+export function httpConstant(name: string): Value | undefined {
+  const [, kind, rest = ''] = /^(Status|Method|Header)([A-Z]\w*)$/.exec(name) ?? [];
+  if (kind === 'Method')
+    return /^(Get|Head|Post|Put|Patch|Delete|Options|Connect|Trace)$/.test(rest)
+      ? constant(rest.toUpperCase())
+      : undefined;
+  if (kind === 'Header') return constant(rest.replace(/(?<=[a-z])(?=[A-Z])|(?<=^X)/g, '-'));
+  // The codes that are not listed are all errors.
+  return kind && rest !== 'Text' ? constant(STATUS_CODES[rest] ?? 400) : undefined;
+}
+
+/** A status that is not known is taken for a refusal only after a failed check. */
+export function statusOf(machine: Machine, status: Value | undefined): number {
+  return numberOf(status && single(machine, status)) ?? (machine.run.path.denied ? 400 : 200);
+}
+
+/** Whether a write is more than the body of the refusal that was sent before it. */
+function outlastsRefusal(sentAt: Span, at: Span, status: number | undefined): boolean {
+  if (status !== undefined) return status < 300;
+  if (!/\.(WriteHeader|Status)\([^]*\)$/.test(spanText(sentAt))) return true;
+  const between = sentAt.source === at.source ? at.source.text.slice(sentAt.end, at.start) : '';
+  return /^\s*\}(?!\s*else)/.test(between) && !between.includes('\nfunc ');
+}
+
+/** Sends a response. A handler that answers again after refusing has let the caller in. */
+export function respond({ machine, at }: Pick<Call, 'machine' | 'at'>, status?: number): Value {
+  const { walk, path, tape } = machine.run;
+  const { sentAt, denied } = path;
+  const hasRefused = sentAt && denied && (path.status ?? 0) >= 400 && sentAt !== at;
+  if (tape && walk?.inHandler && hasRefused && outlastsRefusal(sentAt, at, status)) {
+    machine.notePath({ lapse: { kind: 'continues', at: sentAt } });
+    endPath(machine, 'admitted');
+  }
+  if (walk) noteResponse(machine, at, status);
+  return NULL;
+}
+
+/** A model that responds with the status in one of its arguments. */
+export function respondsWith(index: number): Model {
+  return (call) => respond(call, statusOf(call.machine, call.args[index]));
+}
+
+const IGNORED = native(() => opaque('response detail'));
+const HEADERS = modelObject({}, { fallback: () => IGNORED });
+
+const WRITER_METHODS = natives({
+  WriteHeader: respondsWith(0),
+  'Write WriteString': (call) => respond(call),
+  Header: () => HEADERS,
+  Written: ({ machine }) => constant(machine.run.path.sentAt !== undefined),
+});
+
+export function newWriter(machine: Machine): Obj {
+  return newObject(
+    machine,
+    { [WRITER]: NULL },
+    { fallback: (key) => WRITER_METHODS[key] ?? IGNORED },
+  );
+}
+
+/** The writer itself, or a struct that wraps it. */
+export function isWriter(value: Value | undefined): boolean {
+  return [value, cellOf(value, 'ResponseWriter')].some((it) => cellOf(it, WRITER));
+}

@@ -1,0 +1,69 @@
+import { single } from '../../flow/branches';
+import { newObject, write } from '../../flow/heap';
+import type { Machine } from '../../flow/machine';
+import { getMember } from '../../flow/members';
+import { constant, NULL, type Call, type Model, type Obj, type Value } from '../../flow/values';
+import { contextCell, contextValue, missingValue } from '../../languages/go/context';
+import { cellOf } from '../../languages/go/types';
+import { headersOf, contextOf, inputNamed, readsInput } from './request';
+import { REQUEST, requestIn, RESPONSE } from './style';
+
+/** What the contexts of Gin, Echo and Fiber have in common. */
+
+export function newRouterContext(
+  machine: Machine,
+  writer: Value,
+  request: Obj,
+  methods: Record<string, Value>,
+  fields: Record<string, Value> = {},
+): Obj {
+  return newObject(
+    machine,
+    { [REQUEST]: request, [RESPONSE]: writer, ...fields },
+    {
+      origin: { inputs: [{ place: 'request' }] },
+      fallback: (key) => (Object.hasOwn(methods, key) ? methods[key] : inputNamed('other', key)),
+    },
+  );
+}
+
+/** The context that a method is called on, also through a struct that embeds it. */
+export function selfOf({ receiver }: Call): Obj | undefined {
+  return [receiver, cellOf(receiver, 'Context'), cellOf(receiver, 'Ctx')].find(
+    (it): it is Obj => cellOf(it, REQUEST) !== undefined,
+  );
+}
+
+export function requestOf(call: Call): Value {
+  return requestIn([call.receiver ?? NULL]) ?? NULL;
+}
+
+export const setLocal: Model = (call) => {
+  const {
+    machine,
+    args: [key = NULL, value = NULL],
+  } = call;
+  const self = selfOf(call);
+  if (self) write(machine, self, contextCell(single(machine, key)), value);
+  return value;
+};
+
+export function storedLocal(call: Call): Value | undefined {
+  return cellOf(selfOf(call), contextCell(single(call.machine, call.args[0] ?? NULL)));
+}
+
+export function getsLocal(zero: Value = NULL): Model {
+  return (call) => storedLocal(call) ?? missingValue(call.machine, call.at, zero);
+}
+
+/** `Value`, for a router's context that is used as a `context.Context`. */
+export const getsContextValue: Model = (call) =>
+  storedLocal(call) ??
+  contextValue(call.machine, contextOf(requestOf(call)), call.args[0] ?? NULL, call.at);
+
+export const getsHeader: Model = (call) => {
+  const get = getMember(call.machine, headersOf(requestOf(call)), 'Get', call.at);
+  return (get.kind === 'object' ? get.invoke?.(call) : undefined) ?? readsInput('header')(call);
+};
+
+export const NO_TEXT = constant('');

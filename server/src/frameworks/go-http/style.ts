@@ -1,0 +1,61 @@
+import { callMethod, callValue } from '../../flow/calls';
+import type { Machine } from '../../flow/machine';
+import { Passed } from '../../flow/signals';
+import { native, NULL, type Obj, type Value } from '../../flow/values';
+import { cellOf, isFunction } from '../../languages/go/types';
+import type { Span } from '../../workspace/source-file';
+import { isRequest } from './request';
+import { newWriter } from './response';
+
+/** How a router calls its handlers and middleware. */
+export interface Style {
+  /** A handler's arguments. */
+  enter(machine: Machine, writer: Value, request: Obj): Value[];
+  /** Middleware is a function from the next handler to a handler. */
+  wraps: boolean;
+  /** Whether the request goes on after middleware that returned without handing it on. */
+  goesOn?(args: readonly Value[]): boolean;
+}
+
+export const STANDARD: Style = { enter: (_, writer, request) => [writer, request], wraps: true };
+
+/** Stands for the rest of the chain. */
+export const NEXT = native(
+  ({ args }) => {
+    throw new Passed(args);
+  },
+  { continues: true },
+);
+
+/** The cells in which a router's context keeps the standard pair. */
+export const REQUEST = '#request';
+export const RESPONSE = '#response';
+
+/** The request among a handler's arguments: itself, in a context, or in a struct that embeds one. */
+export function requestIn(args: readonly Value[]): Obj | undefined {
+  return args
+    .flatMap((arg) => [arg, cellOf(arg, 'Context'), cellOf(arg, 'Ctx')])
+    .flatMap((arg) => [arg, cellOf(arg, 'Request'), cellOf(arg, REQUEST)])
+    .find(isRequest);
+}
+
+/** The same request as another style's handlers take it. */
+export function restyle(machine: Machine, args: readonly Value[], style: Style): readonly Value[] {
+  const request = requestIn(args);
+  const writer = args.length > 1 ? args[0] : cellOf(args[0], RESPONSE);
+  return request ? style.enter(machine, writer ?? newWriter(machine), request) : args;
+}
+
+/** Calls a function, or the `ServeHTTP` of anything else. */
+export function callHandler(
+  machine: Machine,
+  handler: Value,
+  args: readonly Value[],
+  at: Span,
+): Value {
+  if (handler.kind === 'constant') return NULL;
+  const isPlain = handler.kind === 'function' || handler.kind === 'opaque';
+  return isPlain || (isFunction(handler) && !cellOf(handler, '#function'))
+    ? callValue(machine, handler, args, at)
+    : callMethod(machine, handler, 'ServeHTTP', args, at);
+}

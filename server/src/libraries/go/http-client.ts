@@ -1,0 +1,82 @@
+import { describeInput, presentedCredential, wordsOf } from '../../flow/credentials';
+import { newObject, write } from '../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import type { Check } from '../../flow/origin';
+import { textOf } from '../../flow/text';
+import { constant, deepOrigin, native, NULL, opaque, type Value } from '../../flow/values';
+import { noteDoubt, noteWork } from '../../flow/walk-state';
+import { results } from '../../languages/go/errors';
+import { cellOf } from '../../languages/go/types';
+import { forEach } from './standard';
+
+/** A request that sends the caller's token to an identity endpoint is a remote check of it. */
+
+const IDENTITY_ENDPOINT =
+  /user ?info|introspect|token ?info|whoami|\b(me|auth\w*|oauth\d?|verify|validate|sessions?|identity|sso)\b|\buser$/;
+
+const newRequest: LibraryModel = ({ machine, args, at }) => {
+  if (!machine.run.walk) return undefined;
+  const add = native(({ args: sent }) => {
+    write(machine, request, `#sent ${request.cells.size}`, sent.at(-1));
+    return NULL;
+  });
+  const header = newObject(machine, { Set: add, Add: add }, { more: {} });
+  const fields = {
+    '#address': args.at(-2) ?? NULL,
+    '#body': args.at(-1) ?? NULL,
+    Header: header,
+    SetBasicAuth: add,
+    AddCookie: add,
+  };
+  const request = newObject(
+    machine,
+    { ...fields, WithContext: native(({ receiver = NULL }) => receiver) },
+    { more: {}, at },
+  );
+  return results(machine, request, NULL);
+};
+
+function remoteCheck({ machine, args, at }: LibraryCall): Check | undefined {
+  const input = presentedCredential(deepOrigin(args));
+  if (!input) return undefined;
+  const address: Value = cellOf(args[0], '#address') ?? args[0] ?? NULL;
+  const names = deepOrigin([address]).settings?.map(({ name }) => name) ?? [];
+  if (!IDENTITY_ENDPOINT.test(wordsOf([...names, textOf(machine, address, ' ') ?? ''].join(' ')))) {
+    noteDoubt(machine, { what: `what the remote service does with ${describeInput(input)}`, at });
+    return undefined;
+  }
+  const text = `Sends ${describeInput(input)} to an identity endpoint, which rejects a made-up one.`;
+  return { credential: 'remote-token', text, at, library: 'net/http', inputs: [input] };
+}
+
+const send: LibraryModel = (call) => {
+  const { machine, result } = call;
+  if (!machine.run.walk) return undefined;
+  const check = remoteCheck(call);
+  if (!check) {
+    noteWork(machine, 'read');
+    return opaque(result.key, { stored: true });
+  }
+  const fields = {
+    StatusCode: constant(401, { check }),
+    Body: opaque(
+      `${result.key} body`,
+      { check },
+      { present: true, library: { module: 'io', path: 'Reader()', calls: [] } },
+    ),
+  };
+  return results(machine, newObject(machine, fields, { more: { stored: true } }), NULL);
+};
+
+export const httpClientLibraries: Library[] = [
+  {
+    modules: ['net/http'],
+    calls: {
+      ...forEach('NewRequest NewRequestWithContext', newRequest),
+      ...forEach(
+        '*.Do Get Post PostForm Client().Get Client().Post DefaultClient.Get DefaultClient.Post',
+        send,
+      ),
+    },
+  },
+];

@@ -1,0 +1,70 @@
+import { newObject } from '../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import type { Check } from '../../flow/origin';
+import { constant, native, NULL, opaque, originOf, type Value } from '../../flow/values';
+import type { Primitive } from '../../ir/nodes';
+import { results } from '../../languages/go/errors';
+import { forEach } from './standard';
+
+/** Server-side and signed sessions. An anonymous caller's is new, and so empty. */
+
+function unsetEntry({ library, at }: LibraryCall, zero: Primitive = null): Value {
+  const check: Check = {
+    credential: 'session',
+    text: "An anonymous caller's session is empty.",
+    at,
+    library: library.module,
+  };
+  return constant(zero, { check });
+}
+
+function inRequest(model: LibraryModel): LibraryModel {
+  return (call) => (call.machine.run.walk ? model(call) : undefined);
+}
+
+function emptySession(call: LibraryCall): Value {
+  const { machine } = call;
+  const origin = originOf(unsetEntry(call));
+  const fields = {
+    Values: newObject(machine, {}, { origin }),
+    IsNew: constant(true, origin),
+    Get: native(({ at }) => unsetEntry({ ...call, at })),
+    Fresh: native(() => constant(true, origin)),
+  };
+  return newObject(machine, fields, {
+    fallback: (key) => opaque(`session.${key}`, { inputs: [{ place: 'other' }] }),
+  });
+}
+
+const sessionAndError = inRequest((call) => results(call.machine, emptySession(call), NULL));
+const reads = (zero: Primitive): LibraryModel => inRequest((call) => unsetEntry(call, zero));
+
+export const sessionLibraries: Library[] = [
+  {
+    modules: ['github.com/gorilla/sessions', 'github.com/labstack/echo-contrib/session'],
+    role: 'inert',
+    calls: { '*.Get': sessionAndError },
+  },
+  {
+    modules: ['github.com/gin-contrib/sessions', 'github.com/gin-gonic/contrib/sessions'],
+    role: 'inert',
+    calls: forEach('Default DefaultMany', inRequest(emptySession)),
+  },
+  {
+    modules: [
+      'github.com/gofiber/fiber/v2/middleware/session',
+      'github.com/gofiber/fiber/v3/middleware/session',
+    ],
+    calls: { '*.Get': sessionAndError, FromContext: inRequest(emptySession) },
+  },
+  {
+    modules: ['github.com/alexedwards/scs'],
+    role: 'inert',
+    calls: {
+      '*.Get': reads(null),
+      '*.GetString': reads(''),
+      ...forEach('*.GetInt *.GetInt64 *.GetInt32', reads(0)),
+      ...forEach('*.GetBool *.Exists', reads(false)),
+    },
+  },
+];

@@ -1,0 +1,197 @@
+import { callValue } from '../../flow/calls';
+import { proposition } from '../../flow/compare';
+import { newList } from '../../flow/heap';
+import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../../flow/library';
+import type { Machine } from '../../flow/machine';
+import type { Check, Origin } from '../../flow/origin';
+import { constant, NULL, opaque, stringOf, type LibraryRef, type Value } from '../../flow/values';
+import { noteDenial, noteWork } from '../../flow/walk-state';
+import { isContext } from '../../languages/go/context';
+import { results } from '../../languages/go/errors';
+import { fill, leaveEmpty } from '../../languages/go/pointers';
+import { cellOf, isFunction, TYPE } from '../../languages/go/types';
+import type { Span } from '../../workspace/source-file';
+import { lookupCheck } from '../lookups';
+
+/** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
+
+const DATABASES = [
+  'database/sql',
+  'github.com/jmoiron/sqlx',
+  'github.com/jackc/pgx',
+  'gorm.io',
+  'github.com/jinzhu/gorm',
+  'entgo.io/ent',
+  'github.com/uptrace/bun',
+  'github.com/go-pg/pg',
+  'xorm.io',
+  'go.mongodb.org/mongo-driver',
+  'github.com/georgysavva/scany',
+  'github.com/Masterminds/squirrel',
+  'github.com/doug-martin/goqu',
+  'github.com/volatiletech/sqlboiler',
+  'github.com/upper/db',
+  'github.com/asdine/storm',
+  'go.etcd.io/bbolt',
+  'cloud.google.com/go/firestore',
+];
+const CACHES = [
+  'github.com/redis/go-redis',
+  'github.com/go-redis/redis',
+  'github.com/gomodule/redigo',
+  'github.com/patrickmn/go-cache',
+  'github.com/hashicorp/golang-lru',
+  'github.com/dgraph-io/ristretto',
+  'github.com/bradfitz/gomemcache',
+  'github.com/allegro/bigcache',
+];
+
+const STORED: Origin = { stored: true };
+const WRITE =
+  /^(Create|Save|Insert|Update|Upsert|Delete|Replace|Remove|Exec|NamedExec|MustExec|FirstOrCreate|Set$|Del$)/;
+const WRITING_SQL = /^\s*(insert|update|delete|replace)\b/i;
+const NOT_FOUND =
+  /^(ErrNoRows|ErrRecordNotFound|ErrNoDocuments|ErrNotFound|ErrNil|Nil|ErrCacheMiss)$/;
+/** Calls that scan one record into their arguments, and fail if there is none. */
+const SCANS_ONE = /^(Scan|StructScan|First|Last|Take|Decode|One|Get|GetContext)$/;
+const SCANS_MANY = /^(Find|Select|SelectContext|Pluck|Count|All)$/;
+/** Calls that return the record, the records, or a number. */
+const GIVES_ONE =
+  /^(Only|First|Get|Result|Bytes|Int|Int64|Bool|CollectOneRow|CollectExactlyOneRow|String)(ID)?X?$/;
+const GIVES_MANY = /^(All|IDs|CollectRows)X?$/;
+const GIVES_NUMBER = /^(Exists?|Count|CountDocuments)X?$/;
+
+/** Every library's error for "no such record" is this one value. */
+function noRecord(check?: Check): Value {
+  return opaque(
+    'no record',
+    { check },
+    { present: true, library: { module: 'database/sql', path: 'ErrNoRows', calls: [] } },
+  );
+}
+
+function isWrite({ calls }: LibraryRef): boolean {
+  return calls.some(
+    ({ name, args }) =>
+      WRITE.test(name) || args.some((arg) => WRITING_SQL.test(stringOf(arg) ?? '')),
+  );
+}
+
+/** The check that a chain of calls amounts to. What it scans into is no part of the question. */
+function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefined {
+  const isUpdate = query.calls.some(({ args }) =>
+    args.some((arg) => /^\s*(update|delete)\b/i.test(stringOf(arg) ?? '')),
+  );
+  if (!machine.run.walk || (isWrite(query) && !isUpdate)) return undefined;
+  const args = query.calls
+    .flatMap((call) => call.args)
+    .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
+  return lookupCheck(args, at, query.module);
+}
+
+function destinations({ args, name }: LibraryCall): Value[] {
+  const pointers = args.filter(
+    (arg) => !isContext(arg) && (cellOf(arg, TYPE) ?? cellOf(arg, '#set')),
+  );
+  return name === 'Scan' ? pointers : pointers.slice(0, 1);
+}
+
+/** What a call that reads gives, or `undefined` for one that only builds a query. */
+function reading(
+  call: LibraryCall,
+  query: LibraryRef,
+  check: Check | undefined,
+): Value | undefined {
+  const { machine, name, result, at, args } = call;
+  const into = SCANS_ONE.test(name) || SCANS_MANY.test(name) ? destinations(call) : [];
+  const error = opaque(`${result.key} error`, STORED);
+  const data = opaque(result.key, STORED);
+  if (into.length > 0) {
+    for (const [index, target] of into.entries()) {
+      if (check) leaveEmpty(machine, target, { check }, at);
+      else fill(machine, target, `${result.key}/${index}`, STORED, at);
+    }
+    if (query.module.includes('gorm')) return { ...result, origin: STORED };
+    if (!check) return error;
+    const isAggregate = query.calls.some((it) =>
+      it.args.some((arg) => /^\s*select\s+(count|exists)\b/i.test(stringOf(arg) ?? '')),
+    );
+    return SCANS_MANY.test(name) || isAggregate ? NULL : noRecord(check);
+  }
+  const isCommand = /redis/.test(query.module) && name === 'Get';
+  const isBuilder = args.length > 0 && !isContext(args[0]) && !/^(Get|Collect)/.test(name);
+  if (isCommand || isBuilder) return undefined;
+  const give = (value: Value, failure: Value = NULL): Value =>
+    name.endsWith('X') ? value : results(machine, value, failure);
+  if (name === 'Next')
+    return check
+      ? constant(false, { check })
+      : proposition(machine, `${result.key} ${machine.run.steps}`, STORED);
+  if (name === 'Err' || name === 'Val') {
+    if (!check || !/redis|mongo/.test(query.module)) return name === 'Err' ? error : data;
+    return name === 'Err' ? noRecord(check) : constant('', { check });
+  }
+  if (![GIVES_ONE, GIVES_MANY, GIVES_NUMBER].some((it) => it.test(name))) return undefined;
+  if (!check) return data;
+  if (GIVES_MANY.test(name)) return give(newList(machine, [], { origin: { check } }));
+  if (GIVES_NUMBER.test(name) || /(Exists|IsMember)\(\)\.Result/.test(query.path))
+    return give(constant(0, { check }));
+  const isInMemory = /go-cache|lru|ristretto/.test(query.module);
+  return give(constant(null, { check }), isInMemory ? constant(false, { check }) : noRecord(check));
+}
+
+function storeCall(holdsData: boolean): LibraryModel {
+  return (call) => {
+    const { machine, name, args, at, result, receiver = NULL } = call;
+    const query = result.library;
+    const work = args.find(isFunction);
+    if (work && /^(Transaction|RunInTx|BeginFunc|View|Update)$/.test(name))
+      return callValue(
+        machine,
+        work,
+        name === 'RunInTx' ? [args[0] ?? NULL, receiver] : [receiver],
+        at,
+      );
+    if (/^Is(Record)?NotFound/.test(name)) return isMissing(machine, args[0] ?? NULL, result.key);
+    if (!query || !machine.run.walk) return query && { ...result, origin: {} };
+    const check = checkIn(machine, query, at);
+    const read = reading(call, query, check);
+    if (read && check) noteDenial(machine, check);
+    else if (read) noteWork(machine, holdsData && isWrite(query) ? 'write' : 'read');
+    else if (WRITE.test(name)) noteWork(machine, holdsData ? 'write' : 'read');
+    // A predicate keeps the caller's value for the query that takes it.
+    return (
+      read ?? {
+        ...result,
+        origin: { inputs: result.origin.inputs?.filter(({ place }) => place !== 'request') },
+      }
+    );
+  };
+}
+
+function isMissing(machine: Machine, error: Value, key: string): Value {
+  if (error.kind === 'opaque' && !error.present) return proposition(machine, key, STORED);
+  return constant(error.kind === 'opaque' && error.key === 'no record');
+}
+
+/** gorm reports through fields of the query. */
+function storeValue(machine: Machine, at: Span, query: LibraryRef): Value | undefined {
+  const name = lastStep(query.path);
+  if (NOT_FOUND.test(query.path)) return noRecord();
+  if (!query.module.includes('gorm') || (name !== 'Error' && name !== 'RowsAffected'))
+    return undefined;
+  const check = checkIn(machine, query, at);
+  if (!check) return opaque(`${name} ${at.source.path}:${at.start}`, STORED);
+  if (name === 'RowsAffected') return constant(0, { check });
+  return /^(First|Last|Take)$/.test(query.calls.at(-1)?.name ?? '') ? noRecord(check) : NULL;
+}
+
+export const storeLibraries: Library[] = [
+  {
+    modules: DATABASES,
+    role: 'inert',
+    calls: { '*': storeCall(true) },
+    values: { '*': storeValue },
+  },
+  { modules: CACHES, role: 'inert', calls: { '*': storeCall(false) }, values: { '*': storeValue } },
+];

@@ -1,0 +1,237 @@
+import { single } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
+import { equals } from '../../flow/compare';
+import { presentedCredential, secretSetting } from '../../flow/credentials';
+import { newObject } from '../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import type { Check, Origin } from '../../flow/origin';
+import { constant, deepOrigin, NULL, opaque, type Value } from '../../flow/values';
+import { noteGlance } from '../../flow/walk-state';
+import { failure, newError, results } from '../../languages/go/errors';
+import { fill } from '../../languages/go/pointers';
+import { cellOf, isFunction, libraryObject, TYPE } from '../../languages/go/types';
+import { checkOf, givingFalse, verifier } from '../checks';
+import { forEach } from './standard';
+
+/** Go's verifiers return their failure, so code that ignores it goes on. */
+
+/** Gives `(nil, error)`. */
+export function failing(credential: string): LibraryModel {
+  return verifier(credential, (check, { machine }) => failure(machine, check));
+}
+
+/** Gives only an error. */
+export function erring(credential: string): LibraryModel {
+  return verifier(credential, (check, { machine }) => newError(machine, NULL, { check }));
+}
+
+/** What the caller put inside a token. */
+function claimsOrigin({ args: [token = NULL], at }: LibraryCall): Origin {
+  return { inputs: deepOrigin([token]).inputs?.map((input) => ({ ...input, decodedAt: at })) };
+}
+
+/** A token is parsed, and its claims are filled in, whether or not its signature holds. */
+function parsedToken(call: LibraryCall, valid: Value): Value {
+  const { machine, args, result, at } = call;
+  const origin = claimsOrigin(call);
+  const target = args
+    .slice(1)
+    .map((arg) => single(machine, arg))
+    .find((arg) => cellOf(arg, TYPE));
+  fill(machine, target, `${result.key} claims`, origin, at);
+  const claims = target ?? opaque(`${result.key} claims`, origin, { present: true });
+  return newObject(machine, { Valid: valid, Claims: claims }, { more: origin });
+}
+
+/** The setting that a key function returns, whatever the token's header says. */
+function signingSecret({ machine, args, at }: LibraryCall): Check['secret'] {
+  const keyFunction = args.find(isFunction);
+  const key =
+    keyFunction && machine.setUp(() => callValue(machine, keyFunction, [opaque('token')], at));
+  const options = key?.kind === 'choice' ? key.options.map(({ value }) => value) : [key ?? NULL];
+  return secretSetting(deepOrigin(options));
+}
+
+const parseJwt = verifier('jwt', (found, call) => {
+  const check = { ...found, secret: signingSecret(call) };
+  const input = presentedCredential(deepOrigin(call.args.slice(0, 1)));
+  if (input) noteGlance(call.machine, input, call.at);
+  return failure(call.machine, check, parsedToken(call, constant(false, { check })));
+});
+
+function decodes(give: (call: LibraryCall, error: Value) => Value): LibraryModel {
+  return (call) => {
+    const input = presentedCredential(deepOrigin(call.args));
+    if (input) noteGlance(call.machine, input, call.at);
+    return give(call, opaque(`${call.result.key} error`));
+  };
+}
+
+const parseUnverified = decodes((call, error) =>
+  results(call.machine, parsedToken(call, constant(false)), opaque('segments'), error),
+);
+
+const decodeClaims = decodes((call, error) => {
+  const inputs = deepOrigin(call.args).inputs?.map((input) => ({ ...input, decodedAt: call.at }));
+  return results(call.machine, opaque(call.result.key, { inputs }, { present: true }), error);
+});
+
+/** jwx verifies only when an option gives it a key. */
+const parseJwx: LibraryModel = (call) => {
+  const options = call.args.flatMap((arg) =>
+    arg.kind === 'opaque' && arg.library ? [arg.library] : [],
+  );
+  const isOff = options.some(
+    ({ path, calls }) =>
+      path === 'WithVerify()' && calls[0]?.args[0]?.kind === 'constant' && !calls[0].args[0].value,
+  );
+  const hasKey = options.some(({ path }) => /^With(Key|Verify)/.test(path));
+  const isStrict = /\/v[2-9]\//.test(call.library.module);
+  return (!isOff && (hasKey || isStrict) ? failing('jwt') : decodeClaims)(call);
+};
+
+const sameBytes: LibraryModel = ({ machine, args: [left = NULL, right = NULL], at }) =>
+  equals(machine, left, right, at, { constantTime: true });
+
+const comparePassword =
+  (give: (check: Check, call: LibraryCall) => Value): LibraryModel =>
+  (call) => {
+    if (!call.machine.run.walk) return undefined;
+    const found = checkOf(call, 'password');
+    const header = found.inputs?.find((input) => input.place === 'header');
+    return give(
+      header ? { ...found, credential: header.decodedAt ? 'basic' : 'api-key' } : found,
+      call,
+    );
+  };
+
+/** A hash is made of its key and of what is written to it. */
+const newHash: LibraryModel = ({ machine, result }) => libraryObject(machine, result);
+
+/** Authenticated decryption of what the caller sent fails; of anything else it is no check. */
+const decrypt: LibraryModel = (call) =>
+  presentedCredential(deepOrigin(call.args)) ? failing('token')(call) : undefined;
+
+export const verifierLibraries: Library[] = [
+  {
+    modules: [
+      'github.com/golang-jwt/jwt',
+      'github.com/dgrijalva/jwt-go',
+      'github.com/form3tech-oss/jwt-go',
+    ],
+    role: 'inert',
+    calls: {
+      ...forEach('*.Parse *.ParseWithClaims', parseJwt),
+      ...forEach('ParseFromRequest ParseFromRequestWithClaims', failing('jwt')),
+      '*.ParseUnverified': parseUnverified,
+    },
+  },
+  {
+    modules: ['github.com/lestrrat-go/jwx'],
+    role: 'inert',
+    calls: {
+      ...forEach('Parse ParseString ParseRequest ParseHeader', (call: LibraryCall) =>
+        call.library.module.endsWith('/jwt') ? parseJwx(call) : undefined,
+      ),
+      ParseInsecure: decodeClaims,
+      Verify: failing('jwt'),
+    },
+  },
+  {
+    modules: ['github.com/go-jose/go-jose', 'gopkg.in/square/go-jose*', 'gopkg.in/go-jose/*'],
+    role: 'inert',
+    calls: { '*.Claims': erring('jwt'), '*.Verify': failing('jwt') },
+  },
+  {
+    modules: ['github.com/clerk/clerk-sdk-go', 'github.com/clerkinc/clerk-sdk-go'],
+    role: 'inert',
+    calls: {
+      ...forEach('Verify *.VerifyToken', failing('clerk-session')),
+      ...forEach('Decode *.DecodeToken', decodeClaims),
+    },
+  },
+  {
+    modules: ['github.com/coreos/go-oidc'],
+    role: 'inert',
+    calls: forEach('*.Verify *.UserInfo', failing('oidc')),
+  },
+  { modules: ['github.com/auth0/go-jwt-middleware'], calls: { '*.ValidateToken': failing('jwt') } },
+  {
+    modules: ['github.com/okta/okta-jwt-verifier-golang'],
+    calls: forEach('*.VerifyAccessToken *.VerifyIdToken', failing('jwt')),
+  },
+  { modules: ['google.golang.org/api/idtoken'], calls: { '*.Validate': failing('oidc') } },
+  {
+    modules: ['firebase.google.com/go'],
+    calls: forEach(
+      '*.VerifyIDToken *.VerifyIDTokenAndCheckRevoked *.VerifySessionCookie *.VerifySessionCookieAndCheckRevoked',
+      failing('firebase-token'),
+    ),
+  },
+  {
+    modules: ['github.com/o1egl/paseto'],
+    role: 'inert',
+    calls: forEach('*.Decrypt *.Verify', erring('paseto')),
+  },
+  {
+    modules: ['aidanwoods.dev/go-paseto'],
+    role: 'inert',
+    calls: forEach(
+      '*.ParseV4Local *.ParseV4Public *.ParseV2Local *.ParseV2Public',
+      failing('paseto'),
+    ),
+  },
+  {
+    modules: ['github.com/gorilla/securecookie'],
+    role: 'inert',
+    calls: forEach('*.Decode DecodeMulti', erring('session')),
+  },
+  {
+    modules: ['github.com/stripe/stripe-go'],
+    role: 'inert',
+    calls: forEach('*.ConstructEvent *.ConstructEventWithOptions', failing('hmac')),
+  },
+  { modules: ['github.com/svix/svix-webhooks'], calls: { '*.Verify': erring('hmac') } },
+  {
+    modules: ['github.com/google/go-github'],
+    role: 'inert',
+    calls: { ValidatePayload: failing('hmac'), ValidateSignature: erring('hmac') },
+  },
+  {
+    modules: ['crypto/subtle'],
+    calls: {
+      ConstantTimeCompare(call) {
+        const same = sameBytes(call);
+        return same?.kind === 'constant' ? constant(Number(same.value), same.origin) : undefined;
+      },
+    },
+  },
+  { modules: ['crypto/hmac'], calls: { Equal: sameBytes, New: newHash } },
+  {
+    modules: ['crypto/sha256', 'crypto/sha512', 'crypto/sha1', 'crypto/md5'],
+    calls: { New: newHash },
+  },
+  {
+    modules: ['crypto/ed25519', 'crypto/ecdsa'],
+    calls: forEach('Verify VerifyASN1', givingFalse('signature')),
+  },
+  { modules: ['crypto/rsa'], calls: forEach('VerifyPKCS1v15 VerifyPSS', erring('signature')) },
+  { modules: ['crypto/cipher'], calls: { '*.Open': decrypt } },
+  {
+    modules: ['golang.org/x/crypto/bcrypt'],
+    calls: {
+      CompareHashAndPassword: comparePassword((check, { machine }) =>
+        newError(machine, NULL, { check }),
+      ),
+    },
+  },
+  {
+    modules: ['github.com/alexedwards/argon2id'],
+    role: 'inert',
+    calls: {
+      ComparePasswordAndHash: comparePassword((check, { machine }) =>
+        results(machine, constant(false, { check }), NULL),
+      ),
+    },
+  },
+];
