@@ -5,7 +5,7 @@ import type { LibraryRef, Value } from '../flow/values';
 import { filesMatching } from '../frameworks/framework';
 import { callAt, type CallSite } from '../frameworks/rpc/sites';
 import type { Expr } from '../ir/nodes';
-import type { Span } from '../workspace/source-file';
+import { spanText, type Span } from '../workspace/source-file';
 
 /** Finds calls in code that no request reaches: by their text first, then through the imports. */
 
@@ -97,6 +97,6 @@ export function isDevelopmentOnly(machine: Machine, site: Site, at: Span): boole
 
 /** A call's options may run over many lines, which a squiggle should not. */
 export function firstLine(at: Span): Span {
-  const length = at.source.text.slice(at.start, at.end).search(/[\r\n]/);
-  return length === -1 ? at : { ...at, end: at.start + length };
+  const length = /^\W*\w.*/.exec(spanText(at))?.[0].length;
+  return length === undefined ? at : { ...at, end: at.start + length };
 }

@@ -85,5 +85,5 @@ export function decidesAccess(comparison: Comparison): boolean {
   if (user?.kind === 'if') return leaves(user.then) || leaves(user.otherwise);
   if (user?.kind === 'return')
     return !/filter|every|Index|Delete/.test(searchAround(comparison)?.method ?? '');
-  return user?.kind === 'declare' || user?.kind === 'assign';
+  return user?.kind === 'declare' || (user?.kind === 'assign' && user.target.kind === 'name');
 }

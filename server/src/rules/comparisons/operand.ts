@@ -6,6 +6,7 @@ import type { Site } from '../../flow/probe';
 import { deepOrigin, stringOf, type LibraryRef, type Value } from '../../flow/values';
 import type { Expr } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
+import { spanText } from '../../workspace/source-file';
 import { libraryOf, valueAt } from '../sites';
 import { trailOf, type Trail } from './trail';
 
@@ -18,6 +19,8 @@ const CONFIGURATION = /\b(env|getenv|environment|config|configuration|cfg|conf|s
 /** Settings that a verifier needs, and that anyone may know. */
 const NOT_SECRET =
   /\b(issuer|audience|jwks|client id|public|publishable|site key|salt|(cache|storage|cookie|header|metadata|routing|partition|sort|primary|project) keys?)\b/;
+/** The steps from a configuration to its secret, as in `config.auth.keys.admin`. */
+const DEEPEST_SETTING = 3;
 const SHORTEST_LITERAL_SECRET = 8;
 
 function makesMac(library: LibraryRef | undefined): boolean {
@@ -47,6 +50,12 @@ export class Operand {
     this.trail = trailOf(machine, expr, site, searched);
     this.name = this.trail.steps.find((step) => !RESHAPES.test(step)) ?? '';
     this.words = wordsOf(this.name);
+  }
+
+  /** How a message names it. Anything but a plain reference may hold a secret's value. */
+  get label(): string {
+    const text = spanText(this.expr.at);
+    return /^[\w$.?]+$/.test(text) ? text : this.name;
   }
 
   get value(): Value | undefined {
@@ -114,7 +123,7 @@ export class Operand {
       settingKind(name) === 'secret' && !NOT_SECRET.test(wordsOf(name));
     const { steps } = this.trail;
     const source = steps.findIndex((step) => CONFIGURATION.test(wordsOf(step)));
-    const key = steps.slice(0, Math.max(source, 0)).findLast(isSecret);
+    const key = steps.slice(Math.max(source - DEEPEST_SETTING, 0), Math.max(source, 0)).findLast(isSecret);
     const { settings, stored, doubt } = this.origin;
     // What a client returns carries the key that the client was made with.
     const isDerived = stored || (doubt && this.trail.calls.length > 0);

@@ -30,9 +30,11 @@ const REFUSAL =
   /unauthori[sz]ed|unauthenticated|forbidden|denied|invalid|incorrect|mismatch|\b40[13]\b/i;
 const REFUSAL_REACH = 200;
 
-function isSibling({ trail: a }: Operand, { trail: b }: Operand): boolean {
-  const owner = (steps: string[]): string => [...new Set(steps)].slice(1).join('.');
-  return owner(a.steps) !== '' && owner(a.steps) === owner(b.steps) && a.steps.at(-1) !== 'this';
+/** Two fields of one object, as a form's are. */
+function isSibling(first: Operand, second: Operand): boolean {
+  const ownerOf = ({ trail }: Operand): string => [...new Set(trail.steps)].slice(1).join('.');
+  const isField = !first.isParameter && first.trail.steps.at(-1) !== 'this';
+  return isField && ownerOf(first) !== '' && ownerOf(first) === ownerOf(second);
 }
 
 function isCredential({ words, name }: Operand): boolean {
@@ -53,6 +55,7 @@ function provenSecret(given: Operand, held: Operand): string | undefined {
 /** A secret that is known by what the record's field or the variable is called. */
 function isNamedSecret(given: Operand, held: Operand, comparison: Comparison): boolean {
   if (!given.isFromRequest && !given.trail.fromParameter) return false;
+  if (held.trail.steps.some((step) => /^cached/i.test(step))) return false;
   if (isSibling(given, held) || !decidesAccess(comparison)) return false;
   const isReference = REFERENCE.test(held.words);
   if (held.isParameter && !isReference && !given.isFromRequest) return false;
@@ -87,7 +90,7 @@ export function secretMatch(machine: Machine, comparison: Comparison): SecretMat
     if (held.isFromRequest && !held.isMac) continue;
     const secret =
       provenSecret(given, held) ??
-      (isNamedSecret(given, held, comparison) && !held.isFixed ? held.name : undefined);
+      (isNamedSecret(given, held, comparison) && !held.isFixed ? held.label : undefined);
     const isOurs = (): boolean =>
       !given.isFromRequest && (given.isFixed || given.configuredSecret !== undefined);
     if (secret && !isOurs()) return { given, held, secret };

@@ -21,6 +21,9 @@ const GRPC_GO = 'google.golang.org/grpc';
 const TLS_LISTENER =
   /\btls\.(Listen|NewListener)\(|\b(ListenAnd)?ServeTLS\(|\b(Run|Start|StartAuto|Listen)TLS\(|\bcreateSecureServer\(|\bhttps\.createServer\(|\bhttps: *[{\w]|import \{[^}]*createServer[^}]*\} from ['"](node:)?https/;
 
+/** A gRPC server listens by itself, unless it is handed a listener or mounted as a handler. */
+const TLS_UNDER_GRPC = /\btls\.(Listen|NewListener)\(|\b[gG](rpc|RPC)\w*\.ServeHTTP\(/;
+
 function hasTlsListener(machine: Machine): boolean {
   return filesMatching(machine, TLS_LISTENER).length > 0;
 }
@@ -53,8 +56,8 @@ export interface PlaintextServer {
 
 export function plaintextGrpcGoServers(machine: Machine): PlaintextServer[] {
   if (machine.project.language !== 'go') return [];
-  const servers = grpcGoCalls(machine, /(?<=[gG]rpc\w*\.|g\w*\.)NewServer\(/g);
-  if (servers.length === 0 || hasTlsListener(machine)) return [];
+  const servers = grpcGoCalls(machine, /(?<=grpc\w*\.)NewServer\(/gi);
+  if (servers.length === 0 || filesMatching(machine, TLS_UNDER_GRPC).length > 0) return [];
   const everyOption = grpcGoCalls(machine, /\bCreds\(/g);
   return servers.flatMap((server): PlaintextServer[] => {
     const { at } = server.call;
@@ -76,7 +79,7 @@ export function plaintextGrpcGoServers(machine: Machine): PlaintextServer[] {
 }
 
 const CONNECT_HANDLER =
-  /\b(connectNodeAdapter|expressConnectMiddleware)\(|\bregister\(\s*fastifyConnectPlugin|\w+connect\.New\w+Handler\(/;
+  /\b(connectNodeAdapter|expressConnectMiddleware)\(|\bregister\(\s*fastifyConnectPlugin|connect\.New\w+Handler\(/;
 const PLAIN_LISTENER = /\b(createServer|ListenAndServe|Serve)\(|(?<=\.)listen\(/g;
 
 function listens(machine: Machine, { call, site }: Pick<LibrarySite, 'call' | 'site'>): boolean {
