@@ -34,7 +34,9 @@ export function concatenate(machine: Machine, values: readonly Value[]): Value {
   const text = texts.includes(undefined) ? undefined : texts.join('');
   if (text !== undefined && text.length <= LONGEST_TEXT) return constant(text, origin);
   if (parts.length === 2 && texts.includes('')) return parts[1 - texts.indexOf('')] ?? constant('');
-  return opaque(machine.shorten(parts.map(keyOf).join('+')), origin, { parts });
+  const present =
+    texts.some(Boolean) || parts.some((it) => it.kind === 'opaque' && it.parts && it.present);
+  return opaque(machine.shorten(parts.map(keyOf).join('+')), origin, { parts, present });
 }
 
 function compute(operator: BinaryOperator, left: Primitive, right: Primitive): Primitive {

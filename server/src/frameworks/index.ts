@@ -1,12 +1,18 @@
+import { chi } from './chi';
 import { connectEs } from './connect-es';
+import { echo } from './echo';
 import { express } from './express';
 import { fastify } from './fastify';
 import { fetchApi } from './fetch-api';
+import { fiber } from './fiber';
 import type { Framework } from './framework';
+import { gin } from './gin';
+import { gorilla } from './gorilla';
 import { grpcGo } from './grpc-go';
 import { grpcJs } from './grpc-js';
 import { hono } from './hono';
 import { nestjs } from './nestjs';
+import { netHttp } from './net-http';
 import { nextjs } from './nextjs';
 import { tanstackStart } from './tanstack-start';
 import { trpc } from './trpc';
@@ -24,4 +30,10 @@ export const frameworks: readonly Framework[] = [
   connectEs,
   grpcJs,
   grpcGo,
+  netHttp,
+  gin,
+  chi,
+  echo,
+  gorilla,
+  fiber,
 ];
