@@ -53,8 +53,9 @@ function bypassOf(marks: BypassMark[]): Bypass[] {
 
 /** The checks that an anonymous caller meets under production defaults. */
 function decidingChecks({ walk, refusal }: Verdict): (Check & { step: number })[] {
+  const last = refusal?.step ?? HANDLER;
   const checks = [...walk.state.checks.values()].filter(
-    ({ step }) => step <= (refusal?.step ?? HANDLER),
+    ({ step }) => step === last || (step < last && !(refusal && walk.links[step]?.isSeparate)),
   );
   const verifying = checks.filter(({ credential }) => credential !== 'identity');
   const usual = verifying.filter((check) => check.byDefault);

@@ -42,7 +42,7 @@ const CREDENTIAL_WORD =
   /\b(auth|authorization|authentication|bearer|credentials?|jwt|otp|hmac|sig|signature|sid|sess|pwd|passwd|passcode|passphrase)\b|(token|secret|password|apikey)s?\b|\b(api|access|admin|auth|app|master|private|service|internal|license) keys?\b/;
 const HEADER_WORD = /\b(key|cookie)$|session/;
 const NOT_A_CREDENTIAL =
-  /\b(csrf|xsrf|captcha|recaptcha|turnstile|idempotency|websocket key|page|next|pagination|continuation|cursor|sync|push|fcm|device)\b|\b(type|kind|name|address|symbol|count|length|url|uri|provider|method|source|scheme|mode|at|expiry)$|token id$/;
+  /\b(csrf|xsrf|captcha|recaptcha|turnstile|idempotency|websocket key|page|next|pagination|continuation|cursor|sync|push|fcm|device|cart|basket|guest|visitor|anon(ymous)?|analytics|tracking)\b|\b(type|kind|name|address|symbol|count|length|url|uri|provider|method|source|scheme|mode|at|expiry)$|token id$/;
 
 export function isCredentialName(name: string): boolean {
   const words = wordsOf(name);

@@ -44,6 +44,8 @@ export class WalkState {
   step = 0;
   /** The marks that the path had on reaching the handler; unset ahead of it. */
   handlerMarks: readonly Mark[] | undefined;
+  /** The first library call in the handler that may have been a check, and could not be followed. */
+  handlerDoubt: Doubt | undefined;
   stepLimit = 0;
   /** How far into the request a branch has turned on the route's metadata, path or method. */
   routeFactsIn: 'chain' | 'handler' | undefined;
@@ -100,6 +102,10 @@ export function noteDoubt(
 ): void {
   const { walk } = machine.run;
   if (!walk || (doubt.weak && walk.inHandler)) return;
+  if (!doubt.weak && doubt.symbol && walk.inHandler) {
+    walk.handlerDoubt ??= doubt;
+    noteCredentialUse(machine);
+  }
   addMark(machine, { kind: 'doubt', id: spanKey(doubt.at), doubt, ...branch });
 }
 

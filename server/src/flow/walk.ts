@@ -34,6 +34,8 @@ export interface Link {
   definition?: Span;
   /** It runs for a whole app, so it says nothing about what one route intends. */
   isGlobal?: boolean;
+  /** It runs apart from the handler, so a credential that it lets pass is nothing to the handler. */
+  isSeparate?: boolean;
   /** Set-up attaches it only under these. */
   conditions?: readonly Condition[];
 }
@@ -224,9 +226,10 @@ export class Walk {
     const { state, machine } = this;
     const hasChecked = [...state.checks.values()].some((check) => check.step === HANDLER);
     const { path } = machine.run;
-    const isUnsure = (hasChecked || !outOfSteps) && marksOf(path.marks, 'doubt').length === 0;
+    const mayCheck = hasChecked || state.handlerDoubt !== undefined;
+    const isUnsure = (mayCheck || !outOfSteps) && marksOf(path.marks, 'doubt').length === 0;
     const marks: readonly Mark[] = isUnsure
-      ? [...path.marks, { kind: 'doubt', id: 'cut', doubt }]
+      ? [...path.marks, { kind: 'doubt', id: 'cut', doubt: state.handlerDoubt ?? doubt }]
       : path.marks;
     state.endings.push({ kind: 'admitted', path: { ...path, marks }, step: HANDLER });
   }

@@ -28,7 +28,7 @@ import {
 import type { Stmt } from '../../ir/nodes';
 import { namesIn } from '../../ir/traverse';
 import type { SourceFile, Span } from '../../workspace/source-file';
-import { environmentObject, globalValue } from './builtins/globals';
+import { bundlerEnvironment, globalValue } from './builtins/globals';
 import { valueOfJson } from './builtins/json';
 import { exportedClasses, mayExport } from './export-scan';
 import { lowerModule, type Imported, type ModuleNode } from './lowering/module';
@@ -292,7 +292,7 @@ export class Modules {
       case '#meta': {
         const url = constant(`file://${source.path}`);
         return modelObject({
-          env: environmentObject(machine),
+          env: bundlerEnvironment(machine),
           dirname,
           url,
           filename: constant(source.path),

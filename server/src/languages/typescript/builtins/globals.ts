@@ -66,6 +66,16 @@ export function environmentObject(machine: Machine): Obj {
   return machine.state(Globals).environment;
 }
 
+/** `import.meta.env`: the environment, and what Vite says of a server that is built for production. */
+export function bundlerEnvironment(machine: Machine): Obj {
+  const stages: Record<string, boolean | string> = { DEV: false, PROD: true, MODE: 'production' };
+  const fallback = (name: string, at: Span): Value =>
+    Object.hasOwn(stages, name)
+      ? constant(stages[name], { settings: [{ name, kind: 'stage', at }] })
+      : getMember(machine, environmentObject(machine), name, at);
+  return modelObject({ [ENVIRONMENT]: UNDEFINED, SSR: constant(true) }, { fallback });
+}
+
 /** What a credential holds, unpacked without verifying: the caller can make it say anything. */
 export function decoded({ machine, args, at, result }: LibraryCall): Value {
   const token = single(machine, args[0] ?? UNDEFINED);
