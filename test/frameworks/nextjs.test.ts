@@ -154,6 +154,34 @@ describe('a route handler', () => {
     expect(await handlerVerdict(imports, body)).toBe('public');
   });
 
+  test.each([
+    ['session', 'protected'],
+    ['sessionCartId', 'open'],
+  ])('that wants a stored %s cookie is %s', async (cookie, access) => {
+    const body = `
+      const id = (await cookies()).get('${cookie}')?.value;
+      if (!(await new PrismaClient().rows.findFirst({ where: { id } }))) throw new Error('No.');`;
+    const prisma = "import { PrismaClient } from '@prisma/client';";
+    expect(await handlerVerdict(imports + prisma, body)).toBe(access);
+  });
+
+  test('that mounts Hono or tRPC leaves the verdicts to them', async () => {
+    const app = nextApp(
+      {
+        'app/api/[[...rest]]/route.ts': `
+          import { Hono } from 'hono';
+          import { handle } from 'hono/vercel';
+          const app = new Hono().basePath('/api').get('/items', (c) => c.json([]));
+          export const GET = handle(app);`,
+        'app/trpc/[name]/route.ts': `
+          import { fetchRequestHandler } from '@trpc/server/adapters/fetch';
+          export const GET = (req) => fetchRequestHandler({ req });`,
+      },
+      { hono: '4.0.0' },
+    );
+    expect(await verdictsOf(app)).toEqual({ 'GET /api/items': 'open', 'GET /trpc/:name': 'open' });
+  });
+
   test('that an unknown package makes is unknown', async () => {
     const route = "import { wrap } from 'mystery'; export const GET = wrap(() => new Response());";
     expect(await verdictsOf(nextApp({ 'app/a/route.ts': route }))).toEqual({ 'GET /a': 'unknown' });

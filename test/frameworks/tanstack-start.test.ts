@@ -132,3 +132,13 @@ test("a server route inherits its ancestors' middleware, and never beforeLoad", 
     'POST /items': 'protected',
   });
 });
+
+test("Vite's development flag confines a bypass", async () => {
+  const code = `const f = createServerFn().handler(async () => {
+    if (import.meta.env.SSR && !import.meta.env.DEV) await requireUser();
+  });`;
+  const { analysis } = await analyzeFixture(startApp({ 'f.ts': code }));
+  expect(analysis.entryPoints).toMatchObject([
+    { access: 'protected', bypasses: [{ switch: 'DEV', inProduction: false }] },
+  ]);
+});

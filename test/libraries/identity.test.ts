@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { handlerVerdict, middlewareVerdicts, nextApp, PAGE } from '../frameworks/nextjs-fixtures';
-import { analyzeFixture, checkFindings } from '../support/fixture';
+import { analyzeFixture, checkFindings, verdictsOf } from '../support/fixture';
 
 const REFUSE = 'return new Response(null, { status: 401 });';
 const CLERK = "import { auth, clerkClient, currentUser } from '@clerk/nextjs/server';";
@@ -218,4 +218,96 @@ describe("a library's middleware", () => {
   ])('%s leaves /about %s and /admin %s', async (code, about, admin) => {
     expect(await middlewareVerdicts(code)).toEqual([about, admin]);
   });
+});
+
+describe('Clerk for', () => {
+  const server = (framework: string, code: string) =>
+    verdictsOf({
+      'package.json': `{ "dependencies": { "${framework}": "*" } }`,
+      'server.ts': code,
+    });
+
+  test('Express refuses only with requireAuth or a test of the user', async () => {
+    const code = `
+      import express from 'express';
+      import { clerkMiddleware, getAuth, requireAuth } from '@clerk/express';
+      import { ClerkExpressRequireAuth } from '@clerk/clerk-sdk-node';
+      const app = express();
+      const unless = (test) => (req, res) => (test(req) ? res.json([]) : res.sendStatus(401));
+      app.use(clerkMiddleware());
+      app.get('/plain', (req, res) => res.json([]));
+      app.get('/required', requireAuth(), (req, res) => res.json([]));
+      app.get('/older', ClerkExpressRequireAuth(), (req, res) => res.json([]));
+      app.get('/read', unless((req) => getAuth(req).userId));
+      app.get('/field', unless((req) => req.auth.userId));
+      app.get('/call', unless((req) => req.auth().userId));
+      app.get('/object', unless((req) => req.auth));
+      app.listen(3000);`;
+    expect(await server('express', code)).toEqual({
+      'GET /plain': 'open',
+      'GET /required': 'protected',
+      'GET /older': 'protected',
+      'GET /read': 'protected',
+      'GET /field': 'protected',
+      'GET /call': 'protected',
+      'GET /object': 'open',
+    });
+  });
+
+  test.each([
+    [
+      'fastify',
+      `import Fastify from 'fastify';
+      import { clerkPlugin, getAuth } from '@clerk/fastify';
+      const app = Fastify();
+      app.register(clerkPlugin);
+      app.get('/plain', async () => []);
+      app.get('/read', async (req, reply) => (getAuth(req).userId ? [] : reply.code(401).send()));
+      app.listen({ port: 3000 });`,
+    ],
+    [
+      'hono',
+      `import { Hono } from 'hono';
+      import { clerkMiddleware, getAuth } from '@hono/clerk-auth';
+      const app = new Hono();
+      app.use('*', clerkMiddleware());
+      app.get('/plain', (c) => c.json([]));
+      app.get('/read', (c) => (getAuth(c)?.userId ? c.json([]) : c.json({}, 401)));
+      export default app;`,
+    ],
+    [
+      '@tanstack/react-start',
+      `import { createFileRoute } from '@tanstack/react-router';
+      import { auth, clerkMiddleware } from '@clerk/tanstack-react-start/server';
+      const serve = (GET) => ({ server: { middleware: [clerkMiddleware()], handlers: { GET } } });
+      export const Route = createFileRoute('/plain')(serve(() => new Response()));
+      export const ServerRoute = createFileRoute('/read')(
+        serve(async () => new Response(null, { status: (await auth()).isAuthenticated ? 200 : 401 })),
+      );`,
+    ],
+  ])('%s refuses only with a test of the user', async (framework, code) => {
+    expect(await server(framework, code)).toEqual({
+      'GET /plain': 'open',
+      'GET /read': 'protected',
+    });
+  });
+});
+
+test("a session that middleware lets pass is not among a webhook's credentials", async () => {
+  const app = nextApp({
+    'middleware.ts': `${CLERK} export default async () => { if ((await auth()).userId) console.log(1); };`,
+    'app/hook/route.ts': `import { verifyWebhook } from '@clerk/nextjs/webhooks';
+      export const POST = async (request) => Response.json(await verifyWebhook(request));`,
+  });
+  const { analysis } = await analyzeFixture(app);
+  expect(analysis.entryPoints).toMatchObject([{ access: 'protected', credentials: ['hmac'] }]);
+});
+
+test.each([
+  ["fetchQuery('orders', {}, { token: 't' })", 'unknown'],
+  ["fetchQuery('orders', {})", 'open'],
+])('a handler that leaves it to Convex with %s is %s', async (call, access) => {
+  expect(
+    await handlerVerdict("import { fetchQuery } from 'convex/nextjs';", `await ${call};`),
+  ).toBe(access);
 });

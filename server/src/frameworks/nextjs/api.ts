@@ -68,6 +68,10 @@ const wrappedFunction: LibraryModel = ({ args }) => args.find(isCallable);
 const runLast: LibraryModel = ({ machine, args, at }) =>
   callValue(machine, args.at(-1) ?? UNDEFINED, [], at);
 
+/** Each tRPC procedure decides for itself, and is judged by itself. */
+const answersAnyone: LibraryModel = ({ machine, at }) =>
+  machine.run.walk && newFetchResponse(machine, {}, at);
+
 /** These run after the response, or only in the browser. */
 const later: LibraryModel = () => UNDEFINED;
 
@@ -131,6 +135,10 @@ export const nextLibraries: Library[] = [
   },
   { modules: ['micromatch'], role: 'inert', calls: { isMatch: matchGlobs, any: matchGlobs } },
   { modules: ['minimatch'], role: 'inert', calls: { '': matchGlobs, minimatch: matchGlobs } },
+  {
+    modules: ['@trpc/server/adapters'],
+    calls: { fetchRequestHandler: answersAnyone, 'createNextApiHandler()': answersAnyone },
+  },
   { modules: ['next-axiom', '@logtail/next'], role: 'wrapper' },
   {
     modules: [

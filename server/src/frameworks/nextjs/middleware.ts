@@ -49,7 +49,7 @@ export class Middleware {
     at: Span,
   ) {
     const name = basename(at.source.path);
-    this.link = { name, role: 'middleware', at, definition: at, isGlobal: true };
+    this.link = { name, role: 'middleware', at, definition: at, isGlobal: true, isSeparate: true };
     this.rewrites = filesMatching(machine, /\.rewrite\(/).length > 0;
     this.matchers = readMatchers(machine.state(Modules).open(at.source).node);
   }

@@ -3,6 +3,7 @@ import { callValue } from '../../flow/calls';
 import { choose } from '../../flow/explore';
 import { fieldOf } from '../../flow/fields';
 import { newObject } from '../../flow/heap';
+import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { awaitValue } from '../../flow/promises';
 import { constant, isNullish, type Value } from '../../flow/values';
@@ -66,7 +67,11 @@ function isForEveryone({ source }: RouteFile, method: string): boolean {
 
 function routeHandlers(machine: Machine, file: RouteFile): Handler[] {
   const isMethod = (name: string): boolean => [...METHODS, 'HEAD', 'OPTIONS'].includes(name);
-  return exportsOf(machine, file.source, isMethod).map(({ name: method, value, at }) => ({
+  // A Hono app's routes are listed as its own.
+  const own = exportsOf(machine, file.source, isMethod).filter(
+    ({ value }) => libraryPath(value, 'hono/vercel') !== 'handle()',
+  );
+  return own.map(({ name: method, value, at }) => ({
     method,
     at,
     isContent: isForEveryone(file, method),

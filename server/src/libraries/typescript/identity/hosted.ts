@@ -3,16 +3,19 @@ import { callValue } from '../../../flow/calls';
 import { fieldOf } from '../../../flow/fields';
 import { newObject } from '../../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../../flow/library';
+import { describeLibrary } from '../../../flow/library-calls';
 import { promiseOf } from '../../../flow/promises';
 import {
   constant,
   isCallable,
   native,
+  opaque,
   stringOf,
   UNDEFINED,
   type Call,
   type Value,
 } from '../../../flow/values';
+import { noteDoubt } from '../../../flow/walk-state';
 import { rejecting, signedOut } from '../../checks';
 import { isMatch, routeMatcher } from '../route-patterns';
 import {
@@ -180,6 +183,14 @@ const convex: Library = {
   },
 };
 
+/** A Convex function that is sent the caller's identity may check it, and is not followed. */
+const callsConvex: LibraryModel = ({ machine, args, name, library, result, at }) => {
+  const hasToken = args[2]?.kind === 'object' && args[2].cells.has('token');
+  if (!hasToken && !/^(fetchAuth\w+|setAuth)$/.test(name)) return undefined;
+  noteDoubt(machine, { ...describeLibrary(library), at });
+  return opaque(result.key, { stored: true });
+};
+
 const appwrite: Library = {
   modules: ['node-appwrite', 'appwrite'],
   role: 'inert',
@@ -191,6 +202,7 @@ export const hostedLibraries: Library[] = [
   kinde,
   workOs,
   convex,
+  { modules: ['convex', '@convex-dev/*'], calls: { '*': callsConvex } },
   appwrite,
   {
     modules: ['next-firebase-auth-edge'],
