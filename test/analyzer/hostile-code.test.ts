@@ -59,6 +59,16 @@ test.each([
     'protected',
   ],
   [
+    'a list that set-up grows in many branches',
+    {
+      [GUARD]: guard(
+        'return Array.isArray(list) && request.user;',
+        `const list = (() => { let all = [];\n${repeat(60, (n) => `if (process.env.F${n}) all = [...all, ${n}];`)}\nreturn all; })();`,
+      ),
+    },
+    'protected',
+  ],
+  [
     'a pattern that backtracks',
     { [GUARD]: guard(`return /^(\\w+)*!$/.test('${'a'.repeat(60)}');`) },
     'unknown',

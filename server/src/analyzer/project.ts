@@ -110,6 +110,7 @@ export async function analyzeProject(
   const judged: JudgedEntry[] = [];
   for (const framework of own) judged.push(...(await judgeEntries(machine, framework, pacer)));
   const entries = withoutRepeats(judged);
+  machine.isSurveying = true;
   result.entryPoints = entries.map((entry) => entry.entryPoint);
 
   for (const rule of rules) {

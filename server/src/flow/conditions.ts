@@ -1,4 +1,5 @@
 import type { Span } from '../workspace/source-file';
+import { rawItems } from './heap';
 import type { Write } from './journal';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN } from './origin';
@@ -6,8 +7,12 @@ import { attempt, NORMAL, Thrown, type Completion } from './signals';
 import {
   constant,
   isItems,
+  isList,
+  ITEMS,
   keyOf,
+  modelObject,
   nextId,
+  unfollowed,
   opaque,
   originOf,
   UNDEFINED,
@@ -72,6 +77,34 @@ export function onlyIf(condition: Condition, value: Value): Value {
 
 const MOST_OPTIONS = 12;
 
+/** Choices nest, so their leaves can double with each branch. */
+const MOST_LEAVES = 64;
+
+function leavesOf(value: Value): number {
+  return value.kind === 'choice'
+    ? value.options.reduce((sum, option) => sum + leavesOf(option.value), 0)
+    : 1;
+}
+
+/** `list = append(list, item)` on one side gives one list, with that item under its condition. */
+function joinGrownLists(all: readonly Option[]): Value | undefined {
+  const [shorter, longer] = all
+    .map(({ value }) => value)
+    .filter(isList)
+    .sort((a, b) => rawItems(a).length - rawItems(b).length);
+  if (all.length !== 2 || !shorter || !longer) return undefined;
+  const [start, whole] = [rawItems(shorter), rawItems(longer)];
+  if (start.length === whole.length || !start.every((item, index) => item === whole[index]))
+    return undefined;
+  const condition = all.find(({ value }) => value === longer)?.condition;
+  const added = whole
+    .slice(start.length)
+    .map((item) => (condition ? onlyIf(condition, item) : item));
+  const list = modelObject({}, longer);
+  list.cells = new Map(longer.cells).set(ITEMS, [...start, ...added]);
+  return list;
+}
+
 export function joinValues(all: readonly Option[]): Value {
   const usual = all.find((option) => option.condition.byDefault);
   const first = usual ?? all[0];
@@ -93,8 +126,12 @@ export function joinValues(all: readonly Option[]): Value {
   if (all.every(({ value }) => value.kind === 'constant')) {
     return opaque(`either ${nextId()}`, joinOrigins(origin, originOf(first.value)));
   }
+  const grown = joinGrownLists(all);
+  if (grown) return grown;
   const options = [first, ...all.filter((option) => option !== first)].slice(0, MOST_OPTIONS);
-  return { kind: 'choice', id: nextId(), options };
+  const choice: Value = { kind: 'choice', id: nextId(), options };
+  if (leavesOf(choice) <= MOST_LEAVES) return choice;
+  return unfollowed('a value that the set-up chooses in too many ways', first.condition.at);
 }
 
 interface Side {

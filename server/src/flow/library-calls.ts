@@ -33,6 +33,11 @@ export function libraryPath(value: Value | undefined, ...modules: string[]): str
   return modules.some(isFrom) ? library?.path : undefined;
 }
 
+/** A loop can make a chain of any length. Its start and its last steps are all that models ask about. */
+function shortened(path: string): string {
+  return path.length > 300 ? `${path.slice(0, 100)}…${path.slice(-100)}` : path;
+}
+
 export function libraryMember(
   machine: Machine,
   owner: Opaque,
@@ -41,7 +46,7 @@ export function libraryMember(
   at: Span,
 ): Value {
   if (key === 'default' && library.path === '') return owner;
-  const path = library.path === '' ? key : `${library.path}.${key}`;
+  const path = library.path === '' ? key : `${shortened(library.path)}.${key}`;
   const reached = { module: library.module, path, calls: library.calls };
   for (const model of machine.libraries.valueModels(library.module, path)) {
     const value = model(machine, at, reached);

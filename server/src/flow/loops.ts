@@ -1,4 +1,5 @@
 import type { StmtOf } from '../ir/nodes';
+import { someNode } from '../ir/traverse';
 import { conditionOf, isTrue, presenceOfSecret, resolve, suppose } from './branches';
 import { alternatives, under } from './conditions';
 import { evaluate } from './expressions';
@@ -94,14 +95,17 @@ export function executeEach(machine: Machine, loop: StmtOf<'each'>, scope: Scope
 export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope): Completion {
   const { run } = machine;
   const { test } = loop;
+  // A test such as `node != null` may hold for ever of a value that is not known.
+  const isCounting =
+    test !== undefined &&
+    someNode(test, (node) => node.kind === 'binary' && /[<>]/.test(node.operator));
   let unknownTurns = 0;
   for (let turns = 0; turns < MOST_COUNTED_TURNS && unknownTurns < MOST_UNKNOWN_TURNS; turns++) {
     const { facts } = run.path;
     const value = test ? evaluate(machine, test, scope) : constant(true);
     const goesOn = run.tape ? isTrue(machine, value, loop.at) : conditionOf(value, loop.at);
     if (goesOn === false) break;
-    if (!test || test.kind === 'literal' || goesOn !== true || run.path.facts !== facts)
-      unknownTurns++;
+    if (!isCounting || goesOn !== true || run.path.facts !== facts) unknownTurns++;
 
     const conditions = goesOn === true ? [] : [goesOn];
     const end = endOfLoop(

@@ -12,6 +12,10 @@ import type { Condition, Value } from './values';
 import type { WalkState } from './walk-state';
 
 const SET_UP_STEPS = 200_000;
+const SURVEY_STEPS = 5_000;
+/** Once a project has taken this many steps in all, each further task gets only a few. */
+const PROJECT_STEPS = 1_500_000;
+const STEPS_WHEN_SPENT = 1_000;
 
 export interface Frame {
   node: FunctionNode;
@@ -49,6 +53,9 @@ export class Machine {
   readonly called = new Set<FunctionNode>();
   /** Files whose evaluation was cut short, and why. */
   readonly problems = new Map<string, string>();
+  /** Set once the verdicts are in. What rules then look at gets a small budget, and may fail quietly. */
+  isSurveying = false;
+  private allSteps = 0;
   private readonly states = new Map<unknown, unknown>();
   private readonly shortKeys = new Map<string, string>();
 
@@ -75,9 +82,10 @@ export class Machine {
     try {
       return this.detached(compute);
     } catch (signal) {
-      if (signal instanceof GaveUp)
-        this.noteProblem(signal.doubt.at, `could not follow ${signal.doubt.what}`);
-      else if (isStackOverflow(signal))
+      if (signal instanceof GaveUp) {
+        if (!this.isSurveying)
+          this.noteProblem(signal.doubt.at, `could not follow ${signal.doubt.what}`);
+      } else if (isStackOverflow(signal))
         this.problems.set(
           this.project.manifest ?? this.project.root,
           `could not follow ${TOO_DEEP}`,
@@ -91,7 +99,9 @@ export class Machine {
   tick(at: Span): void {
     const { run } = this;
     run.at = at;
-    if (++run.steps > (run.walk?.stepLimit ?? SET_UP_STEPS)) {
+    const limit = run.walk?.stepLimit ?? (this.isSurveying ? SURVEY_STEPS : SET_UP_STEPS);
+    const isSpent = ++this.allSteps > PROJECT_STEPS && run.steps > STEPS_WHEN_SPENT;
+    if (++run.steps > limit || isSpent) {
       throw new GaveUp({ what: 'code that takes too many steps', at }, true);
     }
   }
