@@ -51,7 +51,11 @@ function patternOfRegex(path: Value): string {
 
 /** `use('/path', (request, response) => ...)` answers every method itself. */
 function answersItself({ value }: Attached): boolean {
-  return value.kind === 'function' && !takesNext(value, 3) && value.node.parameters.length > 0;
+  if (value.kind !== 'function' || value.node.parameters.length === 0) return false;
+  const { parameters, at } = value.node;
+  const next = parameters.length === 3 ? parameters[2] : undefined;
+  if (next?.target.kind !== 'name') return !takesNext(value, 3);
+  return !at.source.text.slice(next.at.end, at.end).includes(next.target.name);
 }
 
 interface Mount {

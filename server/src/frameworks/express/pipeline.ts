@@ -1,4 +1,3 @@
-import { isTrue } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
@@ -15,9 +14,9 @@ import {
 } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt, noteResponse } from '../../flow/walk-state';
-import { failNext, isPlumbing, linkFor } from '../node-http/middleware';
+import { failNext, isFailure, isPlumbing, linkFor } from '../node-http/middleware';
 import { inputs, newRequest, showPath } from '../node-http/request';
-import { isRefusal, newResponse } from '../node-http/response';
+import { isRefusal, newResponse, sendsToSignIn } from '../node-http/response';
 import type { Attached } from '../node-http/set-up';
 import { pathBelow, type FlatLayer } from './layers';
 
@@ -51,9 +50,9 @@ function stagesOf(ahead: FlatLayer[], route: FlatLayer): Stage[] {
 
 /** In a handler, `next(error)` is the response, whether or not anything awaits it. */
 const handlerNext = native(
-  ({ machine, args: [error], at }) => {
-    if (!error || !isTrue(machine, error, at)) throw new Passed();
-    noteResponse(machine, at, 500);
+  (call) => {
+    if (!isFailure(call)) throw new Passed();
+    noteResponse(call.machine, call.at, 500);
     return UNDEFINED;
   },
   { continues: true },
@@ -115,6 +114,7 @@ export class Pipeline {
         noteDoubt(machine, { ...value.origin.doubt, weak: false });
       const result = callValue(machine, value, [...exchange, handlerNext], at);
       const returned = isRejected(result) ? awaitValue(machine, result, at) : result;
+      if (sendsToSignIn(machine, exchange[1], this.path, at)) return false;
       return returned.kind === 'object' || !isRefusal(machine, returned, at);
     });
   }
@@ -155,15 +155,13 @@ export class Pipeline {
     const router = layer.routers.at(-1);
     return native(
       (call) => {
-        const { machine, args, at } = call;
-        const [given = UNDEFINED] = args;
-        const exit = stringOf(given);
+        const exit = stringOf(call.args[0]);
         const isLeft = (other: FlatLayer): boolean =>
           exit === 'router'
             ? other.routers.some((it) => it === router)
             : exit === 'route' && other === layer && !layer.isPrefix;
         const isExit = exit === 'router' || exit === 'route';
-        if (isExit ? isLeft(route) : isTrue(machine, given, at)) failNext(call);
+        if (isExit ? isLeft(route) : isFailure(call)) failNext(call);
         const last = stages.findLastIndex((other) => other === stage || isLeft(other.layer));
         const skipsAny = last !== stages.indexOf(stage) || handlesErrors(stage);
         throw new Passed(skipsAny ? [constant(last + 1)] : []);

@@ -116,10 +116,8 @@ class Autoload {
         it?.kind === 'object' ? [...it.cells] : [],
       );
       const options = newObject(machine, Object.fromEntries(given));
-      const usual = joinPath(
-        target.prefixIn(options, at),
-        stringOf(exported('autoPrefix')) ?? folderPrefix,
-      );
+      const base = target.prefixIn(options, at).replace(/\/$/, '');
+      const usual = base + (stringOf(exported('autoPrefix')) ?? folderPrefix);
       options.cells.set('prefix', constant(stringOf(exported('prefixOverride')) ?? usual));
       target.register({ value: isShared ? unencapsulated(machine, value) : value, options, at });
     });

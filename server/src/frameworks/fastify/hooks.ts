@@ -1,4 +1,3 @@
-import { isTrue } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { listed } from '../../flow/fields';
 import { rawItems } from '../../flow/heap';
@@ -6,7 +5,7 @@ import type { Machine } from '../../flow/machine';
 import { awaitValue } from '../../flow/promises';
 import { attempt, Passed, Thrown } from '../../flow/signals';
 import { isList, native, UNDEFINED, type Call, type Value } from '../../flow/values';
-import { failNext } from '../node-http/middleware';
+import { failNext, isFailure } from '../node-http/middleware';
 import { constantOption } from '../node-http/set-up';
 
 /** How Fastify calls a hook, and how `@fastify/auth` combines several. */
@@ -14,9 +13,8 @@ import { constantOption } from '../node-http/set-up';
 /** Fastify stops once a reply is sent, even if the hook then calls `done`. */
 const done = native(
   (call) => {
-    const { machine, args, at } = call;
-    if (isTrue(machine, args[0] ?? UNDEFINED, at)) failNext(call);
-    if (machine.run.path.sentAt) return UNDEFINED;
+    if (isFailure(call)) failNext(call);
+    if (call.machine.run.path.sentAt) return UNDEFINED;
     throw new Passed();
   },
   { continues: true },

@@ -21,7 +21,7 @@ import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt, noteResponse } from '../../flow/walk-state';
 import { linkFor, runMiddleware } from '../node-http/middleware';
 import { inputs, missingIdentity, newRequest, routeMethod, routePath } from '../node-http/request';
-import { isRefusal, newResponse } from '../node-http/response';
+import { isRefusal, newResponse, sendsToSignIn } from '../node-http/response';
 import { attachedAt } from '../node-http/set-up';
 import { patternCovers } from '../paths';
 import { runHook } from './hooks';
@@ -137,6 +137,7 @@ export class Pipeline {
       const receiver = route.instance.object;
       const result = awaitValue(machine, callValue(machine, value, exchange, at, { receiver }), at);
       const { status = 0, leftEarly } = machine.run.path;
+      if (exchange[1] && sendsToSignIn(machine, exchange[1], this.path, at)) return false;
       return !(leftEarly && status >= 400) && !isRefusal(machine, result, at);
     });
   }

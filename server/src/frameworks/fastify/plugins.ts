@@ -1,5 +1,5 @@
 import { conditionOf, isTrue } from '../../flow/branches';
-import { callValue } from '../../flow/calls';
+import { callMethod, callValue } from '../../flow/calls';
 import { fieldOf } from '../../flow/fields';
 import { describeLibrary, libraryRoot, soundsLikeAuth } from '../../flow/library-calls';
 import { getMember } from '../../flow/members';
@@ -57,7 +57,15 @@ const jwt: PackageLoader = (instance, plugin) => {
     stringOf(option(instance, plugin, `jwt${name}`)) ??
     `${namespace ? `${namespace}Jwt` : 'jwt'}${name}`;
   const tokens = libraryRoot('jsonwebtoken');
-  instance.decorate('jwt', namespace ? modelObject({}, { fallback: () => tokens }) : tokens);
+  // It holds the key, which jsonwebtoken takes after the token.
+  const verify = native(({ machine, args: [token = UNDEFINED, ...rest], at }) =>
+    callMethod(machine, tokens, 'verify', [token, UNDEFINED, ...rest], at),
+  );
+  const service = modelObject(
+    { verify },
+    { fallback: (key, at) => getMember(instance.machine, tokens, key, at) },
+  );
+  instance.decorate('jwt', namespace ? modelObject({}, { fallback: () => service }) : service);
   instance.decorators.request.set(named('Verify'), verifying('@fastify/jwt', 'jwt'));
   const decode = native(({ machine, at }) => {
     const token = callerValue({ place: 'header', name: 'authorization' });

@@ -8,6 +8,7 @@ import type { InputPlace } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import {
   constant,
+  modelObject,
   native,
   numberOf,
   stringOf,
@@ -18,7 +19,13 @@ import {
 } from '../../flow/values';
 import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import { newFetchRequest, newFetchResponse, routeHref } from '../fetch-api';
-import { inputs, routeMethod, routePath, unsetProperty } from '../node-http/request';
+import {
+  asContextEntry,
+  inputs,
+  routeMethod,
+  routePath,
+  unsetProperty,
+} from '../node-http/request';
 import { workerEnvironment } from './workers';
 
 /** The `c` that Hono gives middleware and handlers. */
@@ -34,6 +41,11 @@ const VALIDATED: Record<string, InputPlace> = {
   query: 'query',
   param: 'param',
 };
+
+/** What `getContext` of `hono/context-storage` reads. */
+export class ContextStorage {
+  readonly holder = modelObject();
+}
 
 /** One input by its name, or all of them. */
 export function readInput({ machine, at }: Call, place: InputPlace, name?: Value): Value {
@@ -96,8 +108,8 @@ export function newContext(machine: Machine, method: string, path: string): Obj 
     env: workerEnvironment(machine),
     var: variables,
     get: native(({ args: [key = UNDEFINED], at }) => getIndexed(machine, variables, key, at)),
-    set: native(({ args: [key = UNDEFINED, value = UNDEFINED] }) => {
-      setIndexed(machine, variables, key, value);
+    set: native(({ args: [key = UNDEFINED, value = UNDEFINED], at }) => {
+      setIndexed(machine, variables, key, asContextEntry(stringOf(key) ?? '', value, at));
       return UNDEFINED;
     }),
     status: native(({ args: [status] }) => {
@@ -116,5 +128,6 @@ export function newContext(machine: Machine, method: string, path: string): Obj 
         ? getMember(machine, libraryRoot(GLOBALS), 'console', at)
         : unsetProperty(machine, 'context', key, at),
   });
+  write(machine, machine.state(ContextStorage).holder, 'context', context);
   return context;
 }

@@ -1,4 +1,5 @@
 import { callMethod } from '../../flow/calls';
+import { read } from '../../flow/heap';
 import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
@@ -97,8 +98,9 @@ function wayTo(
     for (const { value, link } of stages) {
       walk.step(link, () => {
         const result = callHandler(machine, value, [context, nextFor(context)], link.at);
-        if (result.kind === 'opaque') noteResponse(machine, link.at);
-        else sendResult(machine, result, link.at);
+        const sent = read(machine, context, 'res', link.at) ?? result;
+        if (sent.kind === 'opaque') noteResponse(machine, link.at);
+        else sendResult(machine, sent, link.at);
         return false;
       });
     }

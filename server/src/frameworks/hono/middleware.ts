@@ -1,6 +1,6 @@
 import { isTrue } from '../../flow/branches';
-import { callValue } from '../../flow/calls';
-import { testResult } from '../../flow/compare';
+import { callMethod, callValue } from '../../flow/calls';
+import { equals, testResult } from '../../flow/compare';
 import { fieldOf, listed } from '../../flow/fields';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
@@ -20,8 +20,10 @@ import {
 import { decoded } from '../../languages/typescript/builtins/globals';
 import { checkOf, failWith, rejecting, signedOut, verifier } from '../../libraries/checks';
 import { basicCredentials, callerValue } from '../../libraries/typescript/credential-parsers';
+import { isFetchResponse } from '../fetch-api';
+import { emptySession } from '../node-http/request';
 import { honoCovers, newFactoryApp } from './app';
-import { readInput } from './context';
+import { ContextStorage, readInput } from './context';
 import { workerEnvironment } from './workers';
 
 /** The middleware and helpers that come with Hono. */
@@ -115,6 +117,37 @@ const combine: Library['calls'] = {
     ),
 };
 
+/** `validator(target, check)`: a response from the check is sent in place of the handler's. */
+const validator: LibraryModel = ({ args: [target = UNDEFINED, check = UNDEFINED] }) =>
+  native((call) => {
+    const {
+      machine,
+      args: [context = UNDEFINED],
+      at,
+    } = call;
+    const given = callMethod(
+      machine,
+      getMember(machine, context, 'req', at),
+      'valid',
+      [target],
+      at,
+    );
+    const result = awaited(call, check, [given, context]);
+    return isFetchResponse(result) ? result : handOn(call);
+  });
+
+const attachSession = native((call) => {
+  const { machine, args, at } = call;
+  callMethod(
+    machine,
+    args[0] ?? UNDEFINED,
+    'set',
+    [constant('session'), emptySession(machine)],
+    at,
+  );
+  return handOn(call);
+});
+
 const first: LibraryModel = ({ args }) => args[0];
 
 const signedCookie = verifier('session', (check, { machine, args }) =>
@@ -151,6 +184,26 @@ export const middlewareLibraries: Library[] = [
   { modules: ['@hono/oidc-auth'], calls: { oidcAuthMiddleware: guard('oidc') } },
   { modules: ['@hono/firebase-auth'], calls: { verifyFirebaseAuth: guard('firebase-token') } },
   { modules: ['@hono/cloudflare-access'], calls: { cloudflareAccess: guard('jwt') } },
+  {
+    modules: ['@hono/auth-js'],
+    calls: { verifyAuth: guard('session'), initAuthConfig: () => native(handOn) },
+  },
+  { modules: ['hono-sessions'], role: 'inert', calls: { sessionMiddleware: () => attachSession } },
+  { modules: ['hono/validator'], calls: { validator } },
+  {
+    modules: ['hono/utils/buffer'],
+    calls: {
+      timingSafeEqual: ({ machine, args: [left = UNDEFINED, right = UNDEFINED], at }) =>
+        promiseOf(machine, () => equals(machine, left, right, at, { constantTime: true })),
+    },
+  },
+  {
+    modules: ['hono/context-storage'],
+    calls: {
+      getContext: ({ machine, at }) =>
+        fieldOf(machine, machine.state(ContextStorage).holder, 'context', at),
+    },
+  },
   { modules: ['hono/combine'], calls: combine },
   {
     modules: ['hono/cookie'],
@@ -170,7 +223,6 @@ export const middlewareLibraries: Library[] = [
   },
   {
     modules: [
-      'hono/validator',
       '@hono/zod-validator',
       '@hono/valibot-validator',
       '@hono/standard-validator',

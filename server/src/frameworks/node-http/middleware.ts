@@ -21,6 +21,13 @@ import type { Link } from '../../flow/walk';
 import { definitionOf } from '../../languages/typescript/decorators';
 import { spanText, type Span } from '../../workspace/source-file';
 
+/** Whether what `next` is given is an error. A package's error factory always makes one. */
+export function isFailure({ machine, args: [given = UNDEFINED], at }: Call): boolean {
+  const library = given.kind === 'opaque' ? given.library : undefined;
+  const isMade = library?.path.endsWith('()') && /error|boom/i.test(library.module);
+  return isMade || isTrue(machine, given, at);
+}
+
 /** `next(error)`. The status stays on the path, since it refuses even where nothing awaits it. */
 export function failNext({ machine, args: [error = UNDEFINED], at }: Call): never {
   const given = ['statusCode', 'status'].map((key) =>
@@ -34,9 +41,7 @@ export function failNext({ machine, args: [error = UNDEFINED], at }: Call): neve
 /** Connect's `next`: it hands the request on, unless it is given an error. */
 export const next: Value = native(
   (call) => {
-    const [error] = call.args;
-    if (error && stringOf(error) !== 'route' && isTrue(call.machine, error, call.at))
-      failNext(call);
+    if (stringOf(call.args[0]) !== 'route' && isFailure(call)) failNext(call);
     throw new Passed();
   },
   { continues: true },

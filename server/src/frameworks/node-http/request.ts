@@ -6,7 +6,9 @@ import { getIndexed } from '../../flow/members';
 import type { Check, InputPlace } from '../../flow/origin';
 import {
   constant,
+  isNullish,
   modelObject,
+  originOf,
   native,
   opaque,
   UNDEFINED,
@@ -19,7 +21,7 @@ import type { Span } from '../../workspace/source-file';
 /** The anonymous request as Node's servers present it: Express, Fastify and those built on them. */
 
 const IDENTITY =
-  /\b(user|username|auth\w*|account|principal|identity|claims|logged|login|signed|admin|passport|uid|member|customer|roles?|permissions|me|email|jwt)\b/;
+  /\b(user(name|id)?|isadmin|isauth\w*|auth\w*|account|principal|identity|claims|(is)?logged\w*|login|signed|admin|passport|uid|member|customer|roles?|permissions|me|email|jwt)\b/;
 
 /** Whether a property of a request, session or context is one that holds who the caller is. */
 export function isIdentityName(name: string): boolean {
@@ -34,6 +36,13 @@ export function isIdentityName(name: string): boolean {
 export function missingIdentity(what: string, at: Span, credential = 'identity'): Value {
   const check: Check = { credential, text: `${what} is not set for an anonymous caller.`, at };
   return constant(undefined, { check });
+}
+
+/** `null` where a context keeps the user or the session stands for a caller who has none. */
+export function asContextEntry(key: string, value: Value, at: Span): Value {
+  const isBare = value.kind === 'constant' && isNullish(value) && !value.origin.check;
+  if (!isBare || !(key === 'session' || isIdentityName(key))) return value;
+  return constant(value.value, originOf(missingIdentity(`context.${key}`, at)));
 }
 
 /**
@@ -60,7 +69,7 @@ class AssignedProperties {
 
   has(key: string): boolean {
     if (!/^\w+$/.test(key)) return false;
-    const assignment = new RegExp(`(\\.${key}|\\[['"]${key}['"]\\]) = `);
+    const assignment = new RegExp(`(\\.${key}|\\[['"]${key}['"]\\]) = |\\.set\\(['"]${key}['"]`);
     // Only code that has run can have been meant to set it.
     const assigns =
       this.known.get(key) ??

@@ -1,5 +1,5 @@
 import { single } from '../../flow/branches';
-import { newObject } from '../../flow/heap';
+import { newObject, read, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import {
   constant,
@@ -11,12 +11,15 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
+import { isSignInName } from '../../flow/sign-in';
+import { textOf } from '../../flow/text';
 import { noteResponse } from '../../flow/walk-state';
 import { fieldOf } from '../../flow/fields';
 import { ownKeys } from '../../flow/lists';
 import type { Span } from '../../workspace/source-file';
 import { unsetProperty } from './request';
 
+const LOCATION = '#location';
 const SENDS = ['send', 'json', 'jsonp', 'end', 'render', 'view', 'sendFile', 'download'];
 
 /** A status that is read off an error is an error's, though its number is not known. */
@@ -51,7 +54,11 @@ export function newResponse(machine: Machine, fields: Record<string, Value> = {}
     code: setStatus,
     writeHead: setStatus,
     sendStatus: chaining((call) => noteResponse(machine, call.at, statusIn(call))),
-    redirect: chaining(({ at }) => noteResponse(machine, at, 302)),
+    redirect: chaining(({ args, at }) => {
+      const target = args.find((arg) => numberOf(arg) === undefined);
+      if (!machine.run.path.sentAt) write(machine, response, LOCATION, target);
+      noteResponse(machine, at, 302);
+    }),
     locals: newObject(
       machine,
       {},
@@ -71,6 +78,12 @@ export function newResponse(machine: Machine, fields: Record<string, Value> = {}
     origin: { inputs: [{ place: 'request' }] },
   });
   return response;
+}
+
+/** Whether the handler of `path` has answered a failed check with a redirect to the sign-in page. */
+export function sendsToSignIn(machine: Machine, response: Obj, path: string, at: Span): boolean {
+  const target = textOf(machine, read(machine, response, LOCATION, at), ' ') ?? '';
+  return machine.run.path.denied && isSignInName(target) && !isSignInName(path);
 }
 
 /**

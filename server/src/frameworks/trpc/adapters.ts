@@ -1,7 +1,8 @@
 import { callValue } from '../../flow/calls';
 import { fieldOf } from '../../flow/fields';
-import { newObject } from '../../flow/heap';
+import { newObject, write } from '../../flow/heap';
 import { libraryPath } from '../../flow/library-calls';
+import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { probe, siteAt } from '../../flow/probe';
@@ -12,7 +13,7 @@ import type { Span } from '../../workspace/source-file';
 import { newFetchRequest } from '../fetch-api';
 import { filesMatching } from '../framework';
 import { HostedAdapters, type Hosted } from '../node-http/chain';
-import { newRequest } from '../node-http/request';
+import { asContextEntry, newRequest } from '../node-http/request';
 import { newResponse } from '../node-http/response';
 
 /** Where a router is served: its context's factory, and the server's own middleware ahead of it. */
@@ -79,5 +80,9 @@ export function makeContext(machine: Machine, adapter: Adapter, exchange: Obj[] 
   const res = second ?? newResponse(machine);
   const options = newObject(machine, { req, event: req, res, resHeaders: res });
   const args = isHono && first ? [options, first] : [options];
-  return awaitValue(machine, callValue(machine, createContext, args, at), at);
+  const context = awaitValue(machine, callValue(machine, createContext, args, at), at);
+  if (context.kind !== 'object' || context.lasting) return context;
+  for (const key of ownKeys(context))
+    write(machine, context, key, asContextEntry(key, getMember(machine, context, key, at), at));
+  return context;
 }

@@ -7,7 +7,9 @@ import { setIndexed } from '../../../flow/members';
 import type { Check } from '../../../flow/origin';
 import {
   constant,
+  isCallable,
   native,
+  unfollowed,
   NULL,
   TRUE,
   UNDEFINED,
@@ -20,6 +22,7 @@ import { equals } from '../../../flow/compare';
 import { checkOf, errorOf, signedOut } from '../../checks';
 import { basicCredentials, callerValue } from '../credential-parsers';
 import { sessionCheck } from '../identity/provider';
+import { passportLibraries } from '../passport';
 import { skipping, unless, withUnless } from './unless';
 
 /** Packages that authenticate as `(request, response, next)` middleware. */
@@ -95,6 +98,14 @@ const openIdConnect: LibraryModel = (made) =>
     return handOn(call);
   });
 
+const extractToken = native((call) => {
+  const token = callerValue({ place: 'header', name: 'authorization' });
+  setIndexed(call.machine, call.args[0] ?? UNDEFINED, constant('token'), token);
+  return handOn(call);
+});
+
+const passport = passportLibraries[0]?.calls;
+
 function each(names: string[], model: LibraryModel): Library['calls'] {
   return Object.fromEntries(names.map((name) => [name, model]));
 }
@@ -114,6 +125,19 @@ export const expressAuthLibraries: Library[] = [
         ['requiredScopes', 'scopeIncludesAny', 'claimCheck', 'claimEquals', 'claimIncludes'],
         refusing('jwt'),
       ),
+    },
+  },
+  { modules: ['express-bearer-token'], calls: { '': () => extractToken } },
+  {
+    modules: ['@fastify/passport', 'fastify-passport'],
+    role: 'inert',
+    // Its callback takes other arguments than Passport's.
+    calls: {
+      ...passport,
+      '*.authenticate': (call) =>
+        call.args.some(isCallable)
+          ? unfollowed('a callback of @fastify/passport', call.at)
+          : passport?.['*.authenticate']?.(call),
     },
   },
   { modules: ['express-jwt-authz'], calls: { '': refusing('jwt', 403) } },
