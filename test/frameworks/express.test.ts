@@ -161,6 +161,20 @@ describe('middleware', () => {
     [`require('connect-ensure-login').ensureLoggedOut()`, 'open'],
     [`new (require('keycloak-connect'))({}).protect()`, 'protected'],
     [`require('express-validator').query('q').trim().isLength({ max: 9 })`, 'open'],
+    [`(req, res, next) => next(req.user ? undefined : require('http-errors')(401))`, 'protected'],
+    [`[require('express-bearer-token')(), (req, res, next) => next(!req.token)]`, 'open'],
+    [
+      `(req, res, next) => require('mysql').query('?', [req.get('x-api-key')], (error, rows) => rows.length ? next() : res.sendStatus(401))`,
+      'protected',
+    ],
+    [
+      `(req, res, next) => require('mongoose').model('Car').findById(req.query.id).exec((error) => next(error))`,
+      'open',
+    ],
+    [
+      `(req, res, next) => next(require('better-sqlite3')().prepare('?').all(req.get('x-api-key')).length === 0)`,
+      'protected',
+    ],
     [`require('@company/gate')()`, 'unknown'],
     [`(req, res, next) => require('@mikro-orm/core').RequestContext.create({}, next)`, 'open'],
     [`(req, res, next) => (req.session.userId ? next() : res.redirect('/login'))`, 'protected'],
@@ -193,6 +207,33 @@ describe('middleware', () => {
       'GET /auth/google/callback': 'public',
       'GET /cars': 'protected',
     });
+  });
+
+  test('a handler that redirects a failed check to the sign-in page refuses', async () => {
+    const page = `(req, res) => { if (req.session.loggedin) res.render('page'); else res.redirect('/login'); }`;
+    expect(await verdictsOf(appWith(`app.get(['/cars', '/logout'], ${page});`))).toEqual({
+      'GET /cars': 'protected',
+      'GET /logout': 'public',
+    });
+  });
+
+  test('a token that may also come in the body does not make a sign-in route', async () => {
+    const code = `
+      const sessions = require('mongoose').model('Session');
+      app.post('/cars', async (req, res) => {
+        const token = req.body.token || req.get('x-token');
+        if (!(await sessions.findOne({ token }))) return res.sendStatus(401);
+        res.json({});
+      });`;
+    expect(await verdictsOf(appWith(code))).toEqual({ 'POST /cars': 'protected' });
+  });
+
+  test('a feature that is switched off is still behind its guard', async () => {
+    const code = `
+      app.use((req, res, next) => (process.env.ENABLE_CARS ? next() : res.sendStatus(403)));
+      app.use((req, res, next) => (process.env.SKIP_AUTH ? next() : guard(req, res, next)));
+      app.get('/cars', ok);`;
+    expect(await verdictsOf(appWith(code))).toEqual({ 'GET /cars': 'protected' });
   });
 
   test('a refusal that a wrapper passes to next counts, though nothing awaits it', async () => {

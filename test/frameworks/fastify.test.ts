@@ -28,6 +28,11 @@ test.each([
     'async (request) => { if (!request.session.get("user")) throw app.httpErrors.unauthorized(); }',
     'protected',
   ],
+  [
+    '(request, reply, done) => app.jwt.verify(request.headers.authorization, () => done())',
+    'public',
+  ],
+  [`require('@fastify/passport').authenticate('jwt')`, 'protected'],
   ['app.auth([verify, verify])', 'protected'],
   ['app.auth([verify, nobody])', 'public'],
   ['app.auth([verify, nobody], { relation: "and" })', 'protected'],

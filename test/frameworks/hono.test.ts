@@ -78,6 +78,13 @@ test.each([
   expect(await verdictsOf(workerWith(code, config))).toEqual(verdicts);
 });
 
+test('a user that middleware sets to null is a missing one', async () => {
+  const code = `
+    app.use((c, next) => { c.set('user', null); return next(); });
+    app.get('/cars', (c) => (c.get('user') ? c.json([]) : c.body(null, 403)));`;
+  expect(await verdictsOf(workerWith(code))).toEqual({ 'GET /cars': 'protected' });
+});
+
 test('a refusal that is not returned is reported', async () => {
   const code = `
     app.use(async (c, next) => {

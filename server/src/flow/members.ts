@@ -93,6 +93,9 @@ export function getMember(machine: Machine, from: Value, key: string, at: Span):
   if (object.kind === 'constant' && isNullish(object))
     return memberOfNothing(machine, object, key, at);
   if (object.kind === 'opaque') {
+    // A synchronous query's rows are used without being awaited.
+    const rows = object.settle && /^(length|\d+)$/.test(key) && object.settle(machine);
+    if (rows) return getMember(machine, rows, key, at);
     if (object.library) return libraryMember(machine, object, object.library, key, at);
     return machine.language.member(object, key, at) ?? opaqueMember(machine, object, key);
   }

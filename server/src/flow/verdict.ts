@@ -100,9 +100,17 @@ function dependsOnDoubt(refusal: Ending, admitted: Ending | undefined): boolean 
   );
 }
 
-/** A 401 ahead of the handler asks for a credential, even where none is configured. */
-function isDenial({ path, step }: Ending): boolean {
-  return path.denied || (path.status === 401 && step !== HANDLER);
+/** A 401 asks for a credential, even where none is configured. */
+function isDenial({ path }: Ending): boolean {
+  return path.denied || path.status === 401;
+}
+
+/** Whether a caller is denied with only some of the switches that an ending throws. */
+function isDeniedShortOf({ path }: Ending, denials: Ending[]): boolean {
+  const thrown = marksOf(path.marks, 'bypass').map(({ id }) => id);
+  return denials
+    .map((denial) => marksOf(denial.path.marks, 'bypass'))
+    .some((some) => some.length < thrown.length && some.every(({ id }) => thrown.includes(id)));
 }
 
 /** No path lets the caller in under production defaults. */
@@ -127,7 +135,8 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   // A feature that is merely switched off, or wants some header, asks for no credential.
   if (usualDenials.length === 0) {
     const unconfined = endings.filter(
-      (ending) => ending.kind === 'admitted' && !isConfined(ending),
+      (ending) =>
+        ending.kind === 'admitted' && !isConfined(ending) && !isDeniedShortOf(ending, denials),
     );
     const certain = unconfined.find((ending) => !hasMark(ending, 'doubt'));
     if (certain) return judgeAdmitted(name, base, certain);

@@ -76,7 +76,7 @@ export function noteDenial(machine: Machine, check: Check): void {
   const { walk } = machine.run;
   if (!walk) return;
   noteCredentialUse(machine);
-  const key = `${walk.step} ${check.credential} ${spanKey(check.at)}`;
+  const key = `${walk.step} ${check.credential} ${spanKey(check.at)} ${check.inputs?.[0]?.place}`;
   const byDefault = !machine.run.path.marks.some(({ kind }) => kind === 'bypass');
   if (!walk.checks.get(key)?.byDefault)
     walk.checks.set(key, { ...check, step: walk.step, byDefault });

@@ -12,8 +12,6 @@ const FOR_EVERYONE =
 /** Health checks, static files and plain pages are open in nearly every service. */
 function isExpectedOpen({ registration, entryPoint }: JudgedEntry): boolean {
   if (registration.isContent || entryPoint.method === 'OPTIONS') return true;
-  // The procedures behind it have verdicts of their own.
-  if (/\/trpc(\/\*|\/:\w+)?$/.test(entryPoint.path)) return true;
   if (entryPoint.kind === 'rpc') return entryPoint.path.startsWith('/grpc.');
   const isRead =
     entryPoint.kind === 'function' || ['GET', 'HEAD', 'ANY'].includes(entryPoint.method ?? '');
@@ -22,6 +20,14 @@ function isExpectedOpen({ registration, entryPoint }: JudgedEntry): boolean {
     .trim();
   if (!isRead) return entryPoint.method === 'POST' && /^(users?|accounts?)$/.test(words);
   return words === '' || FOR_EVERYONE.test(words);
+}
+
+/** A catch-all that hands requests to another framework, whose entry points have their own verdicts. */
+function delegates({ path, framework }: EntryPoint, all: EntryPoint[]): boolean {
+  if (/\/trpc(\/\*|\/:\w+)?$/.test(path)) return true;
+  const isBehind = (other: EntryPoint): boolean =>
+    other.framework !== framework && other.path.startsWith(path.slice(0, -1));
+  return path.endsWith('*') && all.some(isBehind);
 }
 
 function isRead({ method }: EntryPoint): boolean {
@@ -93,7 +99,8 @@ export const unguardedRoute: Rule = {
           !explained.has(entry) &&
           !entry.verdict.lapse &&
           !entry.verdict.unverified &&
-          !isExpectedOpen(entry),
+          !isExpectedOpen(entry) &&
+          !delegates(entry.entryPoint, all),
       )
       .map((entry) => entry.entryPoint);
     if (guarded.length === 0 && !requiresAuth) return [];

@@ -2,20 +2,19 @@ import { isTrue } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { UNREADABLE } from '../../flow/expressions';
 import { fieldOf } from '../../flow/fields';
-import { write } from '../../flow/heap';
 import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import type { Doubt } from '../../flow/origin';
 import { awaitValue } from '../../flow/promises';
 import { GaveUp } from '../../flow/signals';
-import { constant, modelObject, type Condition, type Value } from '../../flow/values';
+import { modelObject, type Condition, type Value } from '../../flow/values';
 import type { Link, Route } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
 import { unfollowedDecorators } from '../../languages/typescript/decorators';
 import { Modules } from '../../languages/typescript/modules';
 import { linkFor, next, runMiddleware } from '../node-http/middleware';
-import { routePath } from '../node-http/request';
+import { showPath } from '../node-http/request';
 import { isRefusal } from '../node-http/response';
 import { joinPath } from '../paths';
 import type { Application, Attached } from './application';
@@ -160,7 +159,7 @@ export function middlewareStage(
   const run = ({ request, response }: Exchange): boolean => {
     showPath(
       machine,
-      { request },
+      request,
       below,
       depth === 0 ? '' : joinPath(...path.split('/').slice(0, depth + 1)),
     );
@@ -190,17 +189,6 @@ export function middlewareStage(
   };
 }
 
-function showPath(
-  machine: Machine,
-  { request }: Pick<Exchange, 'request'>,
-  path: string,
-  base: string,
-): void {
-  write(machine, request, 'path', routePath(path));
-  write(machine, request, 'url', routePath(path));
-  write(machine, request, 'baseUrl', base === '' ? constant('') : routePath(base));
-}
-
 /** The way from the first stage to the top of a handler. */
 export function routeThrough(
   machine: Machine,
@@ -220,7 +208,8 @@ export function routeThrough(
       const exchange = begin();
       for (const { link, run } of stages) {
         walk.step(link, () => run(exchange));
-        if (path !== undefined && link.role === 'middleware') showPath(machine, exchange, path, '');
+        if (path !== undefined && link.role === 'middleware')
+          showPath(machine, exchange.request, path, '');
       }
       walk.handler(() => {
         const args = handlerArguments(machine, handler, exchange);

@@ -1,5 +1,5 @@
 import { callValue } from '../../flow/calls';
-import { newList } from '../../flow/heap';
+import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
 import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
@@ -9,6 +9,8 @@ import {
   constant,
   deepOrigin,
   isCallable,
+  isList,
+  NULL,
   opaque,
   type LibraryRef,
   type Value,
@@ -82,6 +84,9 @@ const MISSES: [RegExp, 'throws' | 'nothing' | 'zero' | 'rows' | 'record'][] = [
 ];
 const WRITE =
   /^(save|create(Many)?|insert\w*|update\w*|upsert|delete\w*|softDelete|remove|destroy|bulk\w+|persist\w*|\$executeRaw\w*)$/;
+/** Older drivers give a query's result to `(error, result) => ...`. */
+const TAKES_CALLBACK =
+  /^(find\w*|count\w*|exists|exec|execute|query|h?get|all|run|toArray|save|create|insert\w*|update(One|Many)|delete(One|Many)|remove)$/;
 /** Names that only an ORM's repository has, so they identify one whose package is not known. */
 const ORM_METHOD = /^(findOne(By)?(OrFail)?|findUnique(OrThrow)?|findFirst(OrThrow)?|findMany)$/;
 
@@ -157,7 +162,15 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
     route: undefined,
   };
   const pending = { ...result, origin };
-  return { ...pending, settle: (current) => settle(current, { ...call, result: pending }, query) };
+  const outcome = (current: Machine): Value => settle(current, { ...call, result: pending }, query);
+  const callback = args.at(-1);
+  if (!machine.run.walk || callback?.kind !== 'function' || !TAKES_CALLBACK.test(name))
+    return { ...pending, settle: outcome };
+  const found = outcome(machine);
+  // Only the promises of mysql2 pair the rows with their fields.
+  const rows = query.module.startsWith('mysql2') && isList(found) ? rawItems(found)[0] : found;
+  callValue(machine, callback, [NULL, rows ?? found], at);
+  return pending;
 }
 
 export const storeLibraries: Library[] = [
