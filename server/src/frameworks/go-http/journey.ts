@@ -20,6 +20,7 @@ import { endPath, noteDoubt, noteResponse } from '../../flow/walk-state';
 import { isFailure } from '../../languages/go/errors';
 import { cellOf, TYPE, typeInfo } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
+import { dropRepeat } from './repeats';
 import { newRequest, pathOf } from './request';
 import { newWriter } from './response';
 import { Routers, type Middleware, type RouteDeclaration, type Router } from './routers';
@@ -132,6 +133,7 @@ class Journey {
   private step(link: Link, code: () => boolean): void {
     const passed = this.walk.step(link, code);
     if (requestIn(passed)) this.args = passed;
+    dropRepeat(this.walk, link, this.args);
   }
 
   /** Passes through the wrappers around a handler or router. */

@@ -144,10 +144,20 @@ function structField(entry: Value): StructField {
 export const ANY = newType({ kind: 'interface', members: [] });
 const OTHER = newType({ kind: 'other' });
 
+/** Each such type is made once, so that paths which name it stay alike. */
+function typeOver(kind: 'pointer' | 'slice' | 'map'): Model {
+  const known = new WeakMap<Value, Value>();
+  return ({ args: [element = ANY] }) => {
+    const type = known.get(element) ?? newType({ kind, element });
+    known.set(element, type);
+    return type;
+  };
+}
+
 export const typeIntrinsics: Record<string, Model> = {
-  pointerType: ({ args: [element = ANY] }) => newType({ kind: 'pointer', element }),
-  sliceType: ({ args: [element = ANY] }) => newType({ kind: 'slice', element }),
-  mapType: ({ args: [element = ANY] }) => newType({ kind: 'map', element }),
+  pointerType: typeOver('pointer'),
+  sliceType: typeOver('slice'),
+  mapType: typeOver('map'),
   structType: ({ args }) => newType({ kind: 'struct', fields: args.map(structField) }),
   interfaceType: ({ args }) => newType({ kind: 'interface', members: args }),
   otherType: () => OTHER,

@@ -2,7 +2,7 @@ import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { equals, proposition, testResult } from '../../flow/compare';
 import { secretSetting } from '../../flow/credentials';
-import { newList } from '../../flow/heap';
+import { newList, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
 import { entriesOf } from '../../flow/loops';
@@ -13,6 +13,7 @@ import {
   deepOrigin,
   FALSE,
   keyOf,
+  native,
   NULL,
   opaque,
   originOf,
@@ -247,7 +248,23 @@ function matchesPattern(
   }
 }
 
+const parseUrl: LibraryModel = (call) => {
+  const [, scheme = '', host = '', path] =
+    /^(?:(\w+):\/\/([^/?#]*))?([^?#]*)/.exec(knownTexts(call)?.[0] ?? '') ?? [];
+  if (!knownTexts(call)) return undefined;
+  const { machine, args, result } = call;
+  const text = (value = ''): Value => constant(value, deepOrigin(args));
+  const fields = {
+    Scheme: text(scheme),
+    Host: text(host),
+    Path: text(path),
+    EscapedPath: native(() => text(path)),
+  };
+  return results(machine, newObject(machine, fields, { more: result.origin }), NULL);
+};
+
 export const textLibraries: Library[] = [
+  { modules: ['net/url'], calls: { Parse: parseUrl } },
   { modules: ['strings', 'bytes'], calls: strings },
   {
     modules: ['fmt'],
