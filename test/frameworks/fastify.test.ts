@@ -71,6 +71,16 @@ test.each([
   expect(await verdictsOf(serverWith(code))).toEqual({ 'GET /cars': access });
 });
 
+test.each([
+  ['await ', 'protected'],
+  ['', 'unknown'],
+])('a decorator read straight after `%sregister` gives %s', async (keyword, access) => {
+  const code = `
+    ${keyword}app.register(require('fastify-plugin')(async (own) => own.decorate('check', verify)));
+    app.get('/cars', { preHandler: app.check }, ok);`;
+  expect(await verdictsOf(serverWith(code))).toEqual({ 'GET /cars': access });
+});
+
 test('an onRoute hook may guard the routes after it', async () => {
   const code = `
     app.get('/early', ok);

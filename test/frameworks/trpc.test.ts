@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkFindings, verdictsOf } from '../support/fixture';
+import { analyzeFixture, checkFindings, verdictsOf } from '../support/fixture';
 
 const ROUTER = `
   import { initTRPC, TRPCError } from '@trpc/server';
@@ -50,6 +50,27 @@ test.each([
     'cars.list': 'protected',
     'cars.add': 'protected',
   });
+});
+
+test('an app that a shared package builds belongs to the service that serves it', async () => {
+  const { analysis } = await analyzeFixture({
+    'api/package.json': JSON.stringify({
+      name: 'api',
+      main: 'index.ts',
+      dependencies: { hono: '4', '@trpc/server': '11' },
+    }),
+    'api/router.ts': ROUTER,
+    'api/index.ts': `${IMPORTS}
+      import { Hono } from 'hono';
+      import { trpcServer } from '@hono/trpc-server';
+      export default new Hono().use('/trpc/*', trpcServer({ router }));`,
+    'web/package.json': JSON.stringify({ name: 'web', dependencies: { api: '*' } }),
+    'web/main.ts': `import app from 'api'; Bun.serve({ fetch: app.fetch });`,
+  });
+  expect(analysis.entryPoints.map(({ service, path }) => `${service} ${path}`)).toEqual([
+    'web cars.list',
+    'web cars.add',
+  ]);
 });
 
 test('with no adapter in sight, each procedure is listed once, under the outermost router', async () => {

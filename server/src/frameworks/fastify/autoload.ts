@@ -9,7 +9,8 @@ import { regexOf } from '../../languages/typescript/builtins/regex';
 import { Modules } from '../../languages/typescript/modules';
 import { filePathOf, sourcesBelow } from '../node-http/file-system';
 import { joinPath } from '../paths';
-import { Servers, unencapsulated, type Instance, type Plugin } from './instance';
+import { unencapsulated, type Instance, type Plugin } from './instance';
+import { LoadQueue } from './load-queue';
 
 /** `@fastify/autoload`: every file of a folder is a plugin, and folders give the prefixes. */
 
@@ -101,7 +102,7 @@ class Autoload {
     const source = machine.workspace.read(file);
     if (!source) return;
     const at = { source, start: 0, end: 0 };
-    machine.state(Servers).defer(() => {
+    machine.state(LoadQueue).defer(() => {
       const modules = machine.state(Modules);
       const main = modules.exportOf(source, 'default', at);
       const exported = (name: string): Value | undefined =>
@@ -120,7 +121,7 @@ class Autoload {
       const usual = base + (stringOf(exported('autoPrefix')) ?? folderPrefix);
       options.cells.set('prefix', constant(stringOf(exported('prefixOverride')) ?? usual));
       target.register({ value: isShared ? unencapsulated(machine, value) : value, options, at });
-    });
+    }, true);
   }
 }
 

@@ -9,6 +9,7 @@ import { constantOption } from '../node-http/set-up';
 import { servesWith, isEntryFile, runStrays, startServers } from '../node-http/start';
 import { displayPath } from '../paths';
 import { Instance, Servers, unencapsulated, type Route } from './instance';
+import { LoadQueue } from './load-queue';
 import { Pipeline } from './pipeline';
 import { loadPackage } from './plugins';
 
@@ -53,7 +54,7 @@ export const fastify: Framework = {
   discover(machine) {
     if (!servesWith(machine, ['fastify', 'fastify-plugin', '@fastify/autoload'])) return [];
     const servers = machine.state(Servers);
-    const load = (): void => servers.loadPending();
+    const load = (): void => machine.state(LoadQueue).loadPending();
     startServers(machine, CREATION, load);
     const hasOwnServer = servers.roots.length > 0;
     // Nest makes its own instance, and reports what is registered on that.

@@ -1,6 +1,6 @@
 import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
-import { currentConditions, under } from '../../flow/conditions';
+import { currentConditions } from '../../flow/conditions';
 import { fieldOf, listed } from '../../flow/fields';
 import { force, newObject } from '../../flow/heap';
 import { libraryRoot } from '../../flow/library-calls';
@@ -35,6 +35,7 @@ import {
   type Methods,
 } from '../node-http/set-up';
 import { joinPath } from '../paths';
+import { LoadQueue } from './load-queue';
 
 /** Fastify's instances. Each plugin has its own, which inherits hooks and decorators. */
 
@@ -80,6 +81,13 @@ const IDLE = [
   'close',
 ];
 
+function isAwaited({ source, start, end }: Span): boolean {
+  const before = source.text.slice(Math.max(0, start - 20), start);
+  return (
+    /\b(await|return)\s*$/.test(before) || /^\s*\.then\(/.test(source.text.slice(end, end + 40))
+  );
+}
+
 /** Marks a plugin as `fastify-plugin` does: it then works on its parent's instance. */
 export function unencapsulated(machine: Machine, plugin: Value): Value {
   setIndexed(machine, plugin, constant(SKIP_OVERRIDE), constant(true));
@@ -89,32 +97,6 @@ export function unencapsulated(machine: Machine, plugin: Value): Value {
 export class Servers {
   readonly routes: Route[] = [];
   readonly roots: Instance[] = [];
-  /** Plugins load after the code that registers them, in order and depth first. */
-  private pending: (() => void)[] = [];
-  private readonly outer: (() => void)[][] = [];
-
-  constructor(private readonly machine: Machine) {}
-
-  defer(load: () => void): void {
-    const conditions = currentConditions(this.machine);
-    this.pending.push(() => this.machine.setUp(() => under(this.machine, conditions, load)));
-  }
-
-  /** Loads the plugins that the current one has registered. */
-  loadPending(queue = this.pending, isDone = (): boolean => false): void {
-    while (queue.length > 0 && !isDone()) {
-      this.outer.push(this.pending);
-      this.pending = [];
-      queue.shift()?.();
-      this.loadPending();
-      this.pending = this.outer.pop() ?? [];
-    }
-  }
-
-  /** Code that reads a decorator has awaited its plugin, or has named it as a dependency. */
-  loadUntil(isDone: () => boolean): void {
-    for (const queue of [this.pending, ...this.outer.toReversed()]) this.loadPending(queue, isDone);
-  }
 }
 
 export class Instance {
@@ -147,7 +129,7 @@ export class Instance {
   }
 
   register(plugin: Plugin): void {
-    if (!this.machine.run.walk) this.machine.state(Servers).defer(() => this.load(plugin));
+    if (!this.machine.run.walk) this.machine.state(LoadQueue).defer(() => this.load(plugin));
   }
 
   addHook(phase: string, hook: Value | undefined, at: Span): void {
@@ -179,7 +161,8 @@ export class Instance {
   private decorator(key: string, at: Span): Value {
     const owner = (): Instance | undefined =>
       this.lineage.findLast(({ object }) => object.cells.has(key));
-    if (!this.machine.run.walk) this.machine.state(Servers).loadUntil(() => owner() !== undefined);
+    if (!this.machine.run.walk)
+      this.machine.state(LoadQueue).loadUntil(() => owner() !== undefined);
     const slot = owner()?.object.cells.get(key);
     if (slot) return force(this.machine, slot, at);
     const doubt = { what: `the decorator ${key}`, at, weak: true };
@@ -229,22 +212,24 @@ export class Instance {
   }
 
   private methods(): Methods {
-    const servers = this.machine.state(Servers);
+    const queue = this.machine.state(LoadQueue);
     const decorating =
       (table: Map<string, Value>) =>
       ({ args: [name, value = UNDEFINED] }: Call): void => {
         table.set(stringOf(name) ?? '', value);
       };
     const afterPlugins = ({ machine, args: [callback], at }: Call): void => {
-      servers.loadPending();
+      queue.loadPending();
       if (isCallable(callback)) callValue(machine, callback, [], at);
     };
     return {
       ...ignoring(IDLE),
       ...Object.fromEntries(VERBS.map((verb) => [verb, (it: Call) => this.shorthand(verb, it)])),
       route: (call) => this.addRoute(call, {}, call.args[0]),
-      register: ({ machine, args: [value = UNDEFINED, options = newObject(machine)], at }) =>
-        this.register({ value, options, at }),
+      register: ({ machine, args: [value = UNDEFINED, options = newObject(machine)], at }) => {
+        this.register({ value, options, at });
+        if (isAwaited(at)) queue.loadPending();
+      },
       addHook: ({ args: [phase, hook], argSpans, at }) =>
         this.addHook(stringOf(phase) ?? '', hook, argSpans?.[1] ?? at),
       use: (call) => {
@@ -261,7 +246,7 @@ export class Instance {
         constant(this.lineage.some(({ object }) => object.cells.has(stringOf(name) ?? ''))),
       after: afterPlugins,
       ready: afterPlugins,
-      listen: () => servers.loadPending(),
+      listen: () => queue.loadPending(),
     };
   }
 }

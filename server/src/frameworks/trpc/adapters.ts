@@ -9,7 +9,7 @@ import { probe, siteAt } from '../../flow/probe';
 import { awaitValue } from '../../flow/promises';
 import { UNDEFINED, type Obj, type Value } from '../../flow/values';
 import { Modules } from '../../languages/typescript/modules';
-import type { Span } from '../../workspace/source-file';
+import { spanKey, type Span } from '../../workspace/source-file';
 import { newFetchRequest } from '../fetch-api';
 import { filesMatching } from '../framework';
 import { HostedAdapters, type Hosted } from '../node-http/chain';
@@ -39,7 +39,27 @@ function hostOf(machine: Machine, name: string, at: Span): Hosted | undefined {
   });
 }
 
+function adapterOf(machine: Machine, name: string, given: Value | undefined, at: Span): Adapter[] {
+  const options = name === 'fastifyTRPCPlugin' ? fieldOf(machine, given, 'trpcOptions', at) : given;
+  const [router, createContext] = ['router', 'createContext'].map((key) =>
+    fieldOf(machine, options, key, at),
+  );
+  return router ? [{ name, router, createContext, at, host: hostOf(machine, name, at) }] : [];
+}
+
+/** Those in the project's own files, and those that its servers mount in shared packages. */
 export function findAdapters(machine: Machine): Adapter[] {
+  const written = writtenAdapters(machine);
+  const mounted = machine.state(HostedAdapters).all.flatMap(({ adapter }) => {
+    const isOwn = adapter.kind === 'opaque' && libraryPath(adapter, ...PACKAGES) !== undefined;
+    const made = isOwn ? adapter.library?.calls[0] : undefined;
+    if (!made || written.some(({ at }) => spanKey(at) === spanKey(made.at))) return [];
+    return adapterOf(machine, made.name, made.args[0], made.at);
+  });
+  return [...written, ...mounted];
+}
+
+function writtenAdapters(machine: Machine): Adapter[] {
   // A fetch handler's `createContext` often closes over the handler's request.
   const standIn = (_: unknown, name: string): Value | undefined =>
     /^req(uest)?$/.test(name) ? newFetchRequest(machine, 'POST', PATH) : undefined;
@@ -51,15 +71,7 @@ export function findAdapters(machine: Machine): Adapter[] {
       const site = siteAt(machine, source, index, standIn);
       const call = site.nodes.findLast((node) => node.kind === 'call');
       const last = call?.kind === 'call' ? call.args.at(-1) : undefined;
-      if (!call || !last) return [];
-      const { at } = call;
-      const given = probe(machine, last, site);
-      const options =
-        name === 'fastifyTRPCPlugin' ? fieldOf(machine, given, 'trpcOptions', at) : given;
-      const [router, createContext] = ['router', 'createContext'].map((key) =>
-        fieldOf(machine, options, key, at),
-      );
-      return router ? [{ name, router, createContext, at, host: hostOf(machine, name, at) }] : [];
+      return call && last ? adapterOf(machine, name, probe(machine, last, site), call.at) : [];
     }),
   );
 }
