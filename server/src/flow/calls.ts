@@ -3,7 +3,7 @@ import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { construct } from './classes';
 import { ALL_RETURNED, allOf, joinValues, joinWrites } from './conditions';
-import { isErrand, runErrand } from './errands';
+import { carriesModel, isErrand, runErrand } from './errands';
 import { mergedValue, withoutForking } from './explore';
 import { force, lookUp, newList, newScope, write } from './heap';
 import { callOpaque } from './library-calls';
@@ -156,7 +156,8 @@ export function callFunction(
       ? withOrigin(result, { settings })
       : result;
   }
-  if (isErrand(closure, args, at)) return mergedValue(machine, () => runErrand(machine, at, body));
+  if (isErrand(closure, args, at) && !carriesModel(receiver))
+    return mergedValue(machine, () => runErrand(machine, at, body));
   return mergedValue(machine, closure.node.isAsync ? () => promiseOf(machine, body) : body);
 }
 

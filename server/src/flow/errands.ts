@@ -2,7 +2,7 @@ import type { Span } from '../workspace/source-file';
 import { mergedValue } from './explore';
 import type { Machine } from './machine';
 import { GaveUp } from './signals';
-import { isItems, UNDEFINED, type Closure, type Slot, type Value } from './values';
+import { heldValues, isItems, UNDEFINED, type Closure, type Slot, type Value } from './values';
 
 /**
  * An errand is a synchronous call whose result is dropped, and that is given no callback, request
@@ -22,9 +22,15 @@ export function noteDroppedResult(call: Span): void {
   droppedResults.add(call);
 }
 
+/** A responder that is made during the request, and keeps the response in a field. */
+export function carriesModel(value: Value | undefined): boolean {
+  if (value?.kind !== 'object' || value.lasting) return false;
+  return heldValues(value).some((held) => held.kind === 'object' && held.fallback && !held.lasting);
+}
+
 function isPlainData(arg: Slot): boolean {
   if (isItems(arg)) return false;
-  if (arg.kind === 'object') return !arg.invoke && !arg.fallback;
+  if (arg.kind === 'object') return !arg.invoke && !arg.fallback && !carriesModel(arg);
   return arg.kind === 'constant' || arg.kind === 'opaque';
 }
 
