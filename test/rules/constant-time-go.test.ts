@@ -48,7 +48,10 @@ function fileOf(name: string, [imports, body]: [string, string]) {
   return `package main\n\n${imports}\n\nfunc ${name}(token string) bool {\n\t${body}\n}\n`;
 }
 
-let fixed: Record<string, string> = { 'go.mod': 'module example.com/app\n\ngo 1.19\n', 'main.go': MAIN };
+let fixed: Record<string, string> = {
+  'go.mod': 'module example.com/app\n\ngo 1.19\n',
+  'main.go': MAIN,
+};
 
 beforeAll(async () => {
   for (const name of NAMES)
@@ -57,7 +60,11 @@ beforeAll(async () => {
 
 test('the fixed code compiles, and admits the right token only', () => {
   const env = { ...process.env, API_TOKEN: 'sécret', GOPROXY: 'off' };
-  const output = execFileSync('go', ['run', '.'], { cwd: temporaryFolder(fixed), env, encoding: 'utf8' });
+  const output = execFileSync('go', ['run', '.'], {
+    cwd: temporaryFolder(fixed),
+    env,
+    encoding: 'utf8',
+  });
   expect(output).toBe('true false false false\n'.repeat(NAMES.length));
 });
 
@@ -67,7 +74,11 @@ test('gofmt leaves the fixed code unchanged', () => {
 
 test('the fixed code is no longer reported, and a package gets one helper', async () => {
   expect((await analyzeFixture(fixed)).analysis.findings).toEqual([]);
-  expect(Object.values(fixed).join('').match(/func containsSecret/g)).toHaveLength(1);
+  expect(
+    Object.values(fixed)
+      .join('')
+      .match(/func containsSecret/g),
+  ).toHaveLength(1);
 });
 
 test('a fix keeps CRLF line ends', async () => {
@@ -78,5 +89,7 @@ test('a fix keeps CRLF line ends', async () => {
 
 test('no fix is offered for a value that may not be a string', async () => {
   const text = fileOf('check', CASES.equal).replace('token string', 'token interface{}');
-  expect(await applyFirstFix({ 'go.mod': fixed['go.mod'], 'check.go': text }, RULE)).toBeUndefined();
+  expect(
+    await applyFirstFix({ 'go.mod': fixed['go.mod'], 'check.go': text }, RULE),
+  ).toBeUndefined();
 });

@@ -1,10 +1,18 @@
 import { test } from 'vitest';
 import { checkFindings } from '../support/fixture';
 
-const RULES = ['insecure-channel', 'insecure-server', 'tls-verification-off', 'timing-unsafe-compare'];
+const RULES = [
+  'insecure-channel',
+  'insecure-server',
+  'tls-verification-off',
+  'timing-unsafe-compare',
+];
 
 function check(code: string) {
-  return checkFindings({ 'go.mod': 'module example.com/app\n', 'main.go': `package main\n${code}\nfunc main() {}\n` }, ...RULES);
+  return checkFindings(
+    { 'go.mod': 'module example.com/app\n', 'main.go': `package main\n${code}\nfunc main() {}\n` },
+    ...RULES,
+  );
 }
 
 test('plaintext clients', async () => {

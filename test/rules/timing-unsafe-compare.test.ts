@@ -83,3 +83,12 @@ test('reports what a guard compares under any name, and prints no secret', async
   expect(analysis.findings.filter(({ rule }) => rule === RULE)).toHaveLength(1);
   expect(JSON.stringify(analysis)).not.toContain('hunter2');
 });
+
+test('is quiet on the words that frame a credential', async () => {
+  await checkFindings(
+    guardExample(
+      "if (token.split(' ')[0] !== 'PartnerLogin') return false;\nawait jwtVerify(token, keys);\nreturn true;",
+    ),
+    RULE,
+  );
+});

@@ -2,13 +2,21 @@ import { posix } from 'node:path';
 import { languageOf } from '../workspace/file-kinds';
 import type { SourceFile } from '../workspace/source-file';
 import type { Project, WorkspaceView } from '../workspace/types';
+import { anyOf } from './patterns';
 
 /** Where a TypeScript or JavaScript file runs: in Node, in a browser or on an Edge runtime. */
 
-const BROWSER_CODE =
-  /^\s*['"]use client['"]|from ['"](@angular\/|vue['"]|svelte['"/]|react-native['"])|\buse(State|Effect|Form)[(<]|(?<![\w.])(localStorage|sessionStorage)\.|(?<![\w.])window\.(location|addEventListener)|(?<![\w.])document\.(querySelector|getElement|cookie)/m;
-const SERVER_CODE =
-  /['"](node:\w+|fs|crypto|express|fastify|hono|@nestjs\/\w+|next\/(server|headers)|server-only|use server)['"]|\bcreateServerFn\b|\bexport (const|(async )?function) (loader|action|getServerSideProps)\b/;
+const BROWSER_CODE = anyOf(
+  /^\s*['"]use client['"]|\buse(State|Effect|Form)[(<]/m,
+  /from ['"](@angular\/|vue['"]|svelte['"/]|react-native['"])/,
+  /(?<![\w.])(localStorage|sessionStorage)\./,
+  /(?<![\w.])(window\.(location|addEventListener)|document\.(querySelector|getElement|cookie))/,
+);
+const SERVER_CODE = anyOf(
+  /['"](node:\w+|fs|crypto|express|fastify|hono|@nestjs\/\w+|next\/(server|headers))['"]/,
+  /['"](server-only|use server)['"]|\bcreateServerFn\b/,
+  /\bexport (const|(async )?function) (loader|action|getServerSideProps)\b/,
+);
 const EDGE_CODE = /\bruntime\s*[=:]\s*['"](experimental-)?edge['"]|\bDeno\.|['"]cloudflare:/;
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 

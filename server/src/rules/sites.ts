@@ -5,7 +5,7 @@ import type { LibraryRef, Value } from '../flow/values';
 import { filesMatching } from '../frameworks/framework';
 import { callAt, type CallSite } from '../frameworks/rpc/sites';
 import type { Expr } from '../ir/nodes';
-import { spanText, type Span } from '../workspace/source-file';
+import { spanText, type SourceFile, type Span } from '../workspace/source-file';
 
 /** Finds calls in code that no request reaches: by their text first, then through the imports. */
 
@@ -14,11 +14,20 @@ export interface LibrarySite extends CallSite {
 }
 
 const MOST_CALLERS = 20;
+const TEST_HARNESS =
+  /^(import |\t)"(testing|github\.com\/(ory\/dockertest|testcontainers|stretchr\/testify)\b.*)"/m;
+
+/** The files whose text matches, less Go's test harnesses, which have no `_test` in their names. */
+export function shippedFiles(machine: Machine, pattern: RegExp): SourceFile[] {
+  return filesMatching(machine, pattern).filter((source) => !source.matches(TEST_HARNESS));
+}
 
 /** The calls whose callee a global pattern matches. */
 export function callsMatching(machine: Machine, pattern: RegExp): CallSite[] {
-  return filesMatching(machine, pattern).flatMap((source) =>
-    [...source.text.matchAll(pattern)].flatMap(({ index }) => callAt(machine, source, index) ?? []),
+  return shippedFiles(machine, pattern).flatMap((source) =>
+    [...source.text.matchAll(pattern)]
+      .flatMap(({ index }) => callAt(machine, source, index) ?? [])
+      .filter(({ call }) => call.callee.kind !== 'function'),
   );
 }
 

@@ -4,6 +4,7 @@ import type { SecretComparison } from '../flow/origin';
 import { locate, spanKey, type Span } from '../workspace/source-file';
 import { candidateOffsets } from './comparisons/candidates';
 import { comparisonAt, comparisonOver, type Comparison } from './comparisons/comparison';
+import type { Operand } from './comparisons/operand';
 import { operandsOf, secretMatch } from './comparisons/secrets';
 import { guardExample } from './examples';
 import { constantTimeFixes } from './fixes/constant-time';
@@ -23,6 +24,9 @@ function report(machine: Machine, at: Span, parties: string, comparison?: Compar
 /** A comparison that a guard was seen to make, whatever its operands are called. */
 function observed(machine: Machine, { at, input, secret }: SecretComparison): Report[] {
   const comparison = comparisonOver(machine, at);
+  const isSecret = (it: Operand): boolean => it.looksLikeKey || it.isCalledSecret;
+  // A header is also compared with the words that frame its credential.
+  if (!secret && !(comparison && operandsOf(machine, comparison).some(isSecret))) return [];
   const given = input ? describeInput(input) : "the caller's value";
   return [report(machine, at, `${given} with ${secret ?? 'a literal in the code'}`, comparison)];
 }

@@ -1,11 +1,16 @@
 import type { SourceFile } from '../../workspace/source-file';
+import { anyOf } from '../patterns';
 
 /** Picks, from a file's text alone, the comparisons that are worth parsing it for. */
 
 const OPERATOR =
   /[!=]==?|\.(?:includes|indexOf|has|equals|Equal|EqualFold|Compare|Contains|DeepEqual)\(/g;
-const SECRET_WORD =
-  /secret|token|passw|pass(?:code|phrase|\b)|pwd|(?:api|access|admin|auth|master|private|service|internal|license|shared|valid|allowed|expected)[_-]?key|signature|hmac|digest|otp|authoriz|bearer|(?:verif|confirm|reset|access|auth|invite|recovery|backup)\w*code|(?<![a-z])(?:sig|mac|pin)\b|(?:expected|computed|calc)\w*(?:hash|sig|mac)/i;
+const SECRET_WORD = anyOf(
+  /secret|token|passw|pass(?:code|phrase|\b)|pwd|signature|hmac|digest|otp|authoriz|bearer/i,
+  /(?:api|access|admin|auth|master|private|service|internal|license)[_-]?key/,
+  /(?:shared|valid|allowed|expected)[_-]?key|(?:expected|computed|calc)\w*(?:hash|sig|mac)/,
+  /(?:verif|confirm|reset|access|auth|invite|recovery|backup)\w*code|\b(?:sig|mac|pin)\b/,
+);
 /** What no secret is compared with, and what is only about a secret. */
 const TRIVIAL_RIGHT = /^\s*(?:(?:null|undefined|nil|true|false)\b|-?\d|['"][^'"]*['"](?!\s*\+))/;
 const TRIVIAL_LEFT =

@@ -3,7 +3,7 @@ import { siteAt, type Site } from '../../flow/probe';
 import type { Expr, Stmt } from '../../ir/nodes';
 import { lastNameIn, type IrNode } from '../../ir/traverse';
 import type { SourceFile, Span } from '../../workspace/source-file';
-import { libraryOf } from '../sites';
+import { encloses, libraryOf } from '../sites';
 
 /** A comparison that stops at the first difference. */
 export interface Comparison {
@@ -21,7 +21,9 @@ const GO_FUNCTIONS =
   /^((bytes|strings)\.(Equal|EqualFold|Compare)|reflect\.DeepEqual|slices\.(Contains|Equal)|lo\.Contains)$/;
 
 function asComparison(machine: Machine, node: IrNode, site: Site): Comparison | undefined {
-  if (node.kind === 'binary' && (node.operator === '==' || node.operator === '!='))
+  // A `case` is lowered to a comparison too, but has no operator to point at or to replace.
+  const isWritten = node.kind === 'binary' && encloses(node.at, node.left.at);
+  if (isWritten && (node.operator === '==' || node.operator === '!='))
     return { node, site, operands: [node.left, node.right], isMembership: false };
   if (node.kind !== 'call' || node.callee.kind !== 'member') return undefined;
   const [first, second] = node.args;

@@ -96,13 +96,23 @@ export class Operand {
     return items.length > 0 && items.every(({ kind }) => kind === 'constant');
   }
 
-  /** A secret that is written out in the code. */
-  get isLiteralSecret(): boolean {
+  private get literals(): string[] {
     const { value } = this;
-    const texts = (value?.kind === 'object' ? rawItems(value) : [value]).map(stringOf);
-    const isRandom = (text = ''): boolean =>
+    const items = value?.kind === 'object' ? rawItems(value) : [value];
+    return items.flatMap((item) => stringOf(item) ?? []);
+  }
+
+  /** Text in the code that reads like a key, and not like a scheme or a field's name. */
+  get looksLikeKey(): boolean {
+    const isKey = (text: string): boolean =>
       text.length >= SHORTEST_LITERAL_SECRET && /\d/.test(text) && /[a-z]/i.test(text);
-    return texts.length > 0 && texts.every(isRandom) && isCredentialName(this.name);
+    return this.literals.length > 0 && this.literals.every(isKey);
+  }
+
+  /** Text in the code that is called a credential, or calls itself one. */
+  get isCalledSecret(): boolean {
+    const isTelling = (text: string): boolean => /secret|passw/i.test(text);
+    return this.literals.some((text) => isTelling(text) || isCredentialName(this.name));
   }
 
   /** A signature that the code computes in order to check the caller's. */
@@ -123,7 +133,9 @@ export class Operand {
       settingKind(name) === 'secret' && !NOT_SECRET.test(wordsOf(name));
     const { steps } = this.trail;
     const source = steps.findIndex((step) => CONFIGURATION.test(wordsOf(step)));
-    const key = steps.slice(Math.max(source - DEEPEST_SETTING, 0), Math.max(source, 0)).findLast(isSecret);
+    const key = steps
+      .slice(Math.max(source - DEEPEST_SETTING, 0), Math.max(source, 0))
+      .findLast(isSecret);
     const { settings, stored, doubt } = this.origin;
     // What a client returns carries the key that the client was made with.
     const isDerived = stored || (doubt && this.trail.calls.length > 0);

@@ -1,5 +1,6 @@
 import { isCredentialName } from '../../flow/credentials';
 import type { Machine } from '../../flow/machine';
+import { anyOf } from '../patterns';
 import { decidesAccess, searchAround, type Comparison } from './comparison';
 import { Operand } from './operand';
 
@@ -13,8 +14,11 @@ export interface SecretMatch {
 }
 
 /** Secret whatever holds them. */
-const SECRET_NOUN =
-  /\b(pass(word|wd|code|phrase)?s?( hash)?|pwd|secrets?( keys?)?|(api|access|admin|auth|master|license) ?keys?|t?otp( code)?|pin( code)?|hmac|(verif\w+|confirmation|reset|access|recovery|backup) codes?)$/;
+const SECRET_NOUN = anyOf(
+  /\b(pass(word|wd|code|phrase)?s?( hash)?|pwd|secrets?( keys?)?|hmac)$/,
+  /\b(api|access|admin|auth|master|license) ?keys?$/,
+  /\b((t?otp|pin)( code)?|(verif\w+|confirmation|reset|access|recovery|backup) codes?)$/,
+);
 /** Secret only in some company: a lexer has tokens, and a method has a signature. */
 const AMBIGUOUS_NOUN = /\b(tokens?|signature|sig|mac)$/;
 const COMPANION =
@@ -22,8 +26,12 @@ const COMPANION =
 const REFERENCE =
   /\b(expected|stored|saved|correct|valid|actual|hash|hashed|db|computed|calculated)\b/;
 /** A form's second field, a change of value, or a list of what is no longer secret. */
-const LOOK_ALIKE =
-  /\b(confirm|confirmed|repeat\w*|again|retype\w*|new|prev|previous|last|initial|original|default|placeholder|mask\w*|redacted|revoked|black ?list\w*|block\w*|deny\w*|used|seen|common|weak|csrf|xsrf|page|next|push|fcm|device|cancel\w*|lock|sync)\b|\b(confirmation|[a-z]+ ?2)$/;
+const LOOK_ALIKE = anyOf(
+  /\b(confirm|confirmed|repeat\w*|again|retype\w*)\b|\b(confirmation|[a-z]+ ?2)$/,
+  /\b(new|prev|previous|last|initial|original|default|placeholder|mask\w*|redacted)\b/,
+  /\b(revoked|black ?list\w*|block\w*|deny\w*|used|seen|common|weak)\b/,
+  /\b(csrf|xsrf|page|next|push|fcm|device|cancel\w*|lock|sync)\b/,
+);
 const ATTRIBUTE =
   /\b(ids?|types?|kinds?|names?|length|count|status|state|version|url|path|prefix|email|role|scopes?|at|index|mode|method|provider|enabled|address|symbol|alg|algorithm)$/;
 const REFUSAL =
@@ -49,7 +57,10 @@ function mayBeCallers(given: Operand): boolean {
 function provenSecret(given: Operand, held: Operand): string | undefined {
   if (held.isMac) return 'a computed signature';
   if (!mayBeCallers(given)) return undefined;
-  return held.configuredSecret ?? (held.isLiteralSecret ? held.name : undefined);
+  return (
+    held.configuredSecret ??
+    (held.looksLikeKey && isCredentialName(held.name) ? held.name : undefined)
+  );
 }
 
 /** A secret that is known by what the record's field or the variable is called. */

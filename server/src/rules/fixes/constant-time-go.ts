@@ -8,16 +8,19 @@ import { importPackage } from './go-imports';
 
 const SUBTLE = 'crypto/subtle';
 const TITLE = 'Compare with subtle.ConstantTimeCompare';
-const HELPER = /^func (\w+)\(secrets \[\]string, given string\) bool \{\s+found := 0\s/m;
+const HELPER =
+  /^func (\w+)\(secrets \[\]string, given string\) bool \{\s+found := false\s[^}]*\.ConstantTimeCompare\(/m;
 
 function helper(name: string, subtle: string): string {
   return `// ${name} compares with every secret, so that the time taken does not tell which one matched.
 func ${name}(secrets []string, given string) bool {
-	found := 0
+	found := false
 	for _, secret := range secrets {
-		found |= ${subtle}.ConstantTimeCompare([]byte(secret), []byte(given))
+		if ${subtle}.ConstantTimeCompare([]byte(secret), []byte(given)) == 1 {
+			found = true
+		}
 	}
-	return found == 1
+	return found
 }`;
 }
 

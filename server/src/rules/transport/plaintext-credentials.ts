@@ -12,11 +12,16 @@ export interface PlaintextCredentials extends LibrarySite {
 const MAKES_PLAINTEXT = /\b(createInsecure|WithInsecure|NewCredentials)\(/g;
 
 /** Connections that never leave the machine or the process. */
-const LOCAL_TRANSPORT = /["'`]unix(-abstract)?["':]|\bbufconn\b|\bbufnet\b/;
+const LOCAL_TRANSPORT = /["'`]unix(-abstract)?:|\bbufnet\b/;
+const LOCAL_SOCKET = /\bbufconn\.|\b(Listen|Dial\w*)\((\w+, )?"unix"/;
 
 export function staysLocal({ call, site }: LibrarySite): boolean {
   const statement = site.nodes.findLast(({ kind }) => /^(declare|expression|return)$/.test(kind));
-  return LOCAL_TRANSPORT.test(spanText((statement ?? call).at));
+  const owner = spanText((site.functions.at(-1)?.node ?? call).at);
+  return (
+    LOCAL_TRANSPORT.test(spanText((statement ?? call).at)) ||
+    (LOCAL_SOCKET.test(owner) && !owner.includes('"tcp'))
+  );
 }
 
 /** grpc-go's credentials serve either side, so the option that takes them tells. */

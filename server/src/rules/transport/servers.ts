@@ -1,7 +1,9 @@
 import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
+import type { CallSite } from '../../frameworks/rpc/sites';
 import { lastNameIn } from '../../ir/traverse';
 import { spanText, type Span } from '../../workspace/source-file';
+import { anyOf } from '../patterns';
 import {
   branchesAround,
   callsMatching,
@@ -9,24 +11,26 @@ import {
   isDevelopmentOnly,
   libraryCalls,
   libraryOf,
+  shippedFiles,
   valueAt,
   type LibrarySite,
 } from '../sites';
+import { staysLocal } from './plaintext-credentials';
 
 /** Servers that are plaintext because of what their set-up leaves out. */
 
 const GRPC_GO = 'google.golang.org/grpc';
 
 /** TLS that is ended in the same process, ahead of the RPC server. */
-const TLS_LISTENER =
-  /\btls\.(Listen|NewListener)\(|\b(ListenAnd)?ServeTLS\(|\b(Run|Start|StartAuto|Listen)TLS\(|\bcreateSecureServer\(|\bhttps\.createServer\(|\bhttps: *[{\w]|import \{[^}]*createServer[^}]*\} from ['"](node:)?https/;
+const TLS_LISTENER = anyOf(
+  /\btls\.(Listen|NewListener)\(/,
+  /\b(Serve|ListenAndServe|Run|StartAuto|Listen)TLS\(|\bStartTLS\([^,()]+,/,
+  /\bcreateSecureServer\(|\bhttps\.createServer\(|\bhttps: *[{\w]/,
+  /import \{[^}]*createServer[^}]*\} from ['"](node:)?https/,
+);
 
 /** A gRPC server listens by itself, unless it is handed a listener or mounted as a handler. */
 const TLS_UNDER_GRPC = /\btls\.(Listen|NewListener)\(|\b[gG](rpc|RPC)\w*\.ServeHTTP\(/;
-
-function hasTlsListener(machine: Machine): boolean {
-  return filesMatching(machine, TLS_LISTENER).length > 0;
-}
 
 function grpcGoCalls(machine: Machine, pattern: RegExp): LibrarySite[] {
   return libraryCalls(machine, pattern).filter(({ callee }) => callee.module === GRPC_GO);
@@ -54,27 +58,34 @@ export interface PlaintextServer {
   optIn?: Span;
 }
 
+/** The `Creds` options that may be a server's: those beside it, or else any in the project. */
+function credentialsOf(machine: Machine, server: LibrarySite, all: LibrarySite[]): LibrarySite[] {
+  const within = (at: Span): LibrarySite[] => all.filter(({ call }) => encloses(at, call.at));
+  if (!takesOptionsFromElsewhere(machine, server)) return within(server.call.at);
+  const beside = within((server.site.functions[0]?.node ?? server.call).at);
+  return beside.length > 0 ? beside : all;
+}
+
+/** A library that passes on its caller's options leaves TLS to that caller. */
+function leavesTlsToCaller({ project }: Machine, { site }: LibrarySite): boolean {
+  const parameters = site.functions[0]?.node.parameters ?? [];
+  return (
+    project.kind === 'library' && parameters.some(({ at }) => spanText(at).includes('ServerOption'))
+  );
+}
+
 export function plaintextGrpcGoServers(machine: Machine): PlaintextServer[] {
   if (machine.project.language !== 'go') return [];
   const servers = grpcGoCalls(machine, /(?<=grpc\w*\.)NewServer\(/gi);
   if (servers.length === 0 || filesMatching(machine, TLS_UNDER_GRPC).length > 0) return [];
-  const everyOption = grpcGoCalls(machine, /\bCreds\(/g);
+  const all = grpcGoCalls(machine, /\bCreds\(/g);
   return servers.flatMap((server): PlaintextServer[] => {
     const { at } = server.call;
-    if (isDevelopmentOnly(machine, server.site, at)) return [];
-    const owner = server.site.functions[0]?.node;
-    const reach = takesOptionsFromElsewhere(machine, server) ? (owner?.at ?? at) : at;
-    const own = everyOption.filter(({ call }) => encloses(reach, call.at));
-    const options = own.length > 0 || reach === at ? own : everyOption;
-    const isHandedOptions =
-      reach !== at &&
-      /ServerOption/.test(owner?.parameters.map((it) => spanText(it.at)).join() ?? '');
-    if (options.length === 0)
-      return isHandedOptions && machine.project.kind === 'library' ? [] : [{ at }];
-    const [optIn, ...others] = options;
-    return optIn && others.length === 0 && isOptIn(machine, optIn, at)
-      ? [{ at, optIn: optIn.call.at }]
-      : [];
+    if (staysLocal(server) || isDevelopmentOnly(machine, server.site, at)) return [];
+    const [option, ...others] = credentialsOf(machine, server, all);
+    if (!option) return leavesTlsToCaller(machine, server) ? [] : [{ at }];
+    const isOptional = others.length === 0 && isOptIn(machine, option, at);
+    return isOptional ? [{ at, optIn: option.call.at }] : [];
   });
 }
 
@@ -82,20 +93,24 @@ const CONNECT_HANDLER =
   /\b(connectNodeAdapter|expressConnectMiddleware)\(|\bregister\(\s*fastifyConnectPlugin|connect\.New\w+Handler\(/;
 const PLAIN_LISTENER = /\b(createServer|ListenAndServe|Serve)\(|(?<=\.)listen\(/g;
 
-function listens(machine: Machine, { call, site }: Pick<LibrarySite, 'call' | 'site'>): boolean {
+/** A port for operators, beside the one for callers. Go's default mux usually serves `pprof`. */
+const SIDE_PORT = /pprof|metrics|debug|health|, nil\)/i;
+
+function listensPlainly(machine: Machine, { call, site }: CallSite): boolean {
   if (isDevelopmentOnly(machine, site, call.at)) return false;
-  if (/pprof|metrics|debug|health|grpcS|, nil\)/i.test(spanText(call.at))) return false;
-  return (
-    lastNameIn(call.callee) !== 'Serve' || libraryOf(machine, call.callee, site)?.module !== GRPC_GO
-  );
+  const module = libraryOf(machine, call.callee, site)?.module;
+  if (lastNameIn(call.callee) === 'createServer') return module === 'http' || module === 'http2';
+  return module !== GRPC_GO;
 }
 
 /** Connect has no transport of its own: TLS belongs to the HTTP server that hosts its handlers. */
 export function plaintextConnectServer(machine: Machine): Span | undefined {
-  const hosts = filesMatching(machine, CONNECT_HANDLER);
-  if (hosts.length === 0 || hasTlsListener(machine)) return undefined;
-  const listeners = callsMatching(machine, PLAIN_LISTENER)
-    .filter((found) => listens(machine, found))
-    .map(({ call }) => call.callee.at);
-  return listeners.find(({ source }) => hosts.includes(source)) ?? listeners[0];
+  const hosts = shippedFiles(machine, CONNECT_HANDLER);
+  if (hosts.length === 0 || filesMatching(machine, TLS_LISTENER).length > 0) return undefined;
+  const calls = callsMatching(machine, PLAIN_LISTENER)
+    .filter((found) => listensPlainly(machine, found))
+    .map(({ call }) => call);
+  const beside = calls.filter(({ at }) => hosts.includes(at.source));
+  const main = [...beside, ...calls].find(({ at }) => !SIDE_PORT.test(spanText(at)));
+  return (main ?? beside[0])?.callee.at;
 }

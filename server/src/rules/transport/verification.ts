@@ -1,11 +1,10 @@
 import type { Machine } from '../../flow/machine';
 import { siteAt, type Site } from '../../flow/probe';
-import { filesMatching } from '../../frameworks/framework';
 import type { Expr } from '../../ir/nodes';
 import type { IrNode } from '../../ir/traverse';
 import { spanText, type Span } from '../../workspace/source-file';
 import { isBrowserCode } from '../runtimes';
-import { libraryOf } from '../sites';
+import { libraryOf, shippedFiles } from '../sites';
 
 /** Where code sets an option that decides whether a peer's certificate is checked. */
 
@@ -53,7 +52,7 @@ function isLibraryOption(machine: Machine, owner: IrNode, site: Site): boolean {
 }
 
 export function verificationOptions(machine: Machine): VerificationOption[] {
-  return filesMatching(machine, OPTION)
+  return shippedFiles(machine, OPTION)
     .filter((source) => !isBrowserCode(source, machine.project))
     .flatMap((source) =>
       [...source.text.matchAll(OPTION)].flatMap(({ index, 0: name }) => {
