@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { analyzeFixture } from '../support/fixture';
+import { explorerRows } from '../../client/src/explorer/tree';
+import { renderScan } from '../../server/src/output/text';
+import { analyzeFixture, ROOT } from '../support/fixture';
 
 async function unmodelledIn(files: Record<string, string>) {
   const { analysis } = await analyzeFixture(files);
@@ -33,4 +35,12 @@ test('a Go module is matched whatever its major version', async () => {
       'package main\n\nimport "github.com/kataras/iris/v12"\n\nfunc main() { iris.New() }\n',
   };
   expect(await unmodelledIn(files)).toEqual([['Iris']]);
+});
+
+test('the terminal and the explorer both say so', async () => {
+  const files = { 'package.json': manifest('koa'), 'a.ts': `import Koa from 'koa';` };
+  const { analysis } = await analyzeFixture(files);
+  const text = renderScan(analysis, { root: ROOT, paint: (plain) => plain });
+  expect(text.match(/uses Koa, whose entry points are not listed/g)).toHaveLength(1);
+  expect(explorerRows(analysis, '')[0].children.map(({ label }) => label)).toEqual(['Koa']);
 });
