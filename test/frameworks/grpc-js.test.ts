@@ -53,6 +53,17 @@ describe('grpc-js', () => {
     expect(await verdictsOf(server({ handlers }))).toEqual({ '/shop.v1.Orders/List': 'open' });
   });
 
+  it('tells a sign-in method by its own name, not by that of its service', async () => {
+    const main = `
+      import { Server } from '@grpc/grpc-js';
+      import { AuthService } from './gen/auth_grpc_pb';
+      new Server().addService(AuthService, { login() {}, setRole() {} });`;
+    expect(await verdictsOf({ 'main.ts': main })).toEqual({
+      '/AuthService/Login': 'public',
+      '/AuthService/SetRole': 'open',
+    });
+  });
+
   it('puts an interceptor ahead of unary calls and streams alike', async () => {
     expect(await verdictsOf(interceptor(KEY_CHECK))).toEqual(orders('protected'));
   });

@@ -144,6 +144,12 @@ describe('evaluating Go', () => {
       [7],
     ],
     [
+      'several results as the arguments of a call',
+      'out.Show(first(two())); out.Show(len(pair()))',
+      'func two() (int, error) { return 7, nil }\nfunc first(n int, _ error) int { return n }\nfunc pair() []int { return []int{1, 2} }',
+      [7, 2],
+    ],
+    [
       'struct tags',
       'var c C; env.Parse(&c); out.Show(c.On, c.Key)',
       'type C struct {\n On bool `env:"ON" envDefault:"true"`\n Key string `env:"API_KEY"`\n}',

@@ -3,7 +3,7 @@ import { Machine } from '../flow/machine';
 import { isStackOverflow, TOO_DEEP } from '../flow/signals';
 import { judge } from '../flow/verdict';
 import { frameworks } from '../frameworks';
-import type { Framework } from '../frameworks/framework';
+import type { Framework, Registration } from '../frameworks/framework';
 import { unmodelledFrameworks } from '../frameworks/unmodelled';
 import type { Skipped } from '../model/analysis';
 import { entryLabel, type Access, type EntryPoint } from '../model/entry-point';
@@ -40,6 +40,11 @@ function contained<T>(machine: Machine, file: string, what: string, step: () => 
   }
 }
 
+/** An RPC is not a sign-in for belonging to a service such as `AuthService`. */
+function ownName({ kind, path }: Registration): string {
+  return kind === 'rpc' ? path.slice(path.lastIndexOf('/')) : path;
+}
+
 async function judgeEntries(
   machine: Machine,
   framework: Framework,
@@ -61,7 +66,7 @@ async function judgeEntries(
         registration.at.source.path,
         `judge ${entryLabel(registration)}`,
         () => {
-          const verdict = judge(machine, registration, registration.path);
+          const verdict = judge(machine, registration, ownName(registration));
           return [
             {
               registration,

@@ -150,6 +150,17 @@ function skipped(
   return isNullish(value) ? constant(undefined, originOf(value)) : undefined;
 }
 
+function callArguments(
+  machine: Machine,
+  { args: exprs }: ExprOf<'call'>,
+  scope: Scope,
+): { args: readonly Value[]; argSpans: Span[] } {
+  const { args, argSpans } = evaluateArguments(machine, exprs, scope);
+  const [sole] = exprs.length === 1 && exprs[0]?.kind === 'call' ? args : [];
+  const several = sole && machine.language.resultsIn?.(sole);
+  return { args: several ?? args, argSpans: several?.flatMap(() => argSpans) ?? argSpans };
+}
+
 function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Value {
   const { callee, at } = expr;
   if (callee.kind === 'super') return callSuper(machine, expr, undefined, scope);
@@ -157,7 +168,7 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
     const target = evaluate(machine, callee, scope);
     const nothing = skipped(machine, target, expr.optional);
     if (nothing) return nothing;
-    const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
+    const { args, argSpans } = callArguments(machine, expr, scope);
     return callValue(machine, target, args, at, { argSpans });
   }
   if (callee.object.kind === 'super') return callSuper(machine, expr, callee.key, scope);
@@ -175,7 +186,7 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
     const missing = skipped(machine, getMember(machine, receiver, String(key.value), at), true);
     if (missing) return missing;
   }
-  const { args, argSpans } = evaluateArguments(machine, expr.args, scope);
+  const { args, argSpans } = callArguments(machine, expr, scope);
   if (key.kind === 'constant')
     return callMethod(machine, receiver, String(key.value), args, at, argSpans);
   return callValue(machine, getIndexed(machine, receiver, key, at), args, at, {

@@ -1,7 +1,7 @@
 import { isTrue, single, suppose } from '../../flow/branches';
 import { equals } from '../../flow/compare';
 import { alternatives, joinValues } from '../../flow/conditions';
-import { newList, newObject } from '../../flow/heap';
+import { newList, newObject, rawItems } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import type { Check, Origin } from '../../flow/origin';
 import { Thrown } from '../../flow/signals';
@@ -29,8 +29,14 @@ import { cellOf, UNSET } from './types';
 /** The cell in which an error keeps the one that it wraps. */
 export const CAUSE = '#cause';
 
+const RESULTS = ['results'];
+
 export function results(machine: Machine, ...values: Value[]): Obj {
-  return newList(machine, values);
+  return newList(machine, values, { brands: RESULTS });
+}
+
+export function resultsIn(value: Value): readonly Value[] | undefined {
+  return isList(value) && value.brands === RESULTS ? rawItems(value) : undefined;
 }
 
 export function newError(machine: Machine, cause: Value = NULL, origin?: Origin): Obj {
@@ -113,6 +119,7 @@ export function resultAt(from: Value, index: number, count: number): Value | und
 }
 
 export const errorIntrinsics: Record<string, Model> = {
+  results: ({ machine, args }) => results(machine, ...args),
   isNil: ({ machine, args: [value = UNDEFINED], at }) => isNil(machine, value, at),
   succeeded: ({ machine, args: [error = UNDEFINED], at }) => succeeded(machine, error, at),
   /** A branch of set-up that returns an error stops the program, so the other one is what happens. */

@@ -19,7 +19,7 @@ import type { Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';
-import { CAUSE, errorIntrinsics, resultAt } from './errors';
+import { CAUSE, errorIntrinsics, resultAt, resultsIn } from './errors';
 import { statementsOf } from './outline';
 import { dereference, pointerIntrinsics } from './pointers';
 import { Programs } from './program';
@@ -108,5 +108,6 @@ export function createGo(machine: Machine): Language {
         instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),
       ),
     resultAt,
+    resultsIn,
   };
 }

@@ -71,7 +71,11 @@ function lowerReturn(context: Context, node: Node, at: Span): Stmt {
   const last = items.at(-1);
   if (context.givesError && last && last.kind !== 'literal')
     items.splice(-1, 1, intrinsic('errorResult', [last], last.at));
-  return { kind: 'return', value: items.length > 1 ? { kind: 'list', items, at } : items[0], at };
+  return {
+    kind: 'return',
+    value: items.length > 1 ? intrinsic('results', items, at) : items[0],
+    at,
+  };
 }
 
 function withInitializer(
