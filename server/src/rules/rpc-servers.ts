@@ -7,7 +7,7 @@ import { groupBy, type JudgedEntry } from './rule';
 
 export interface RpcServer {
   at: Span;
-  /** Without the standard health and reflection services, which are meant to be open. */
+  /** With the gateway routes that lead to them, and without the standard services. */
   methods: JudgedEntry[];
 }
 
@@ -33,7 +33,8 @@ function checksNothing({ verdict }: JudgedEntry): boolean {
 export function unauthenticatedServers(entries: readonly JudgedEntry[]): RpcServer[] {
   return rpcServers(entries).filter(
     ({ methods }) =>
-      methods.every(checksNothing) && methods.some(({ verdict }) => verdict.access === 'open'),
+      methods.filter(({ entryPoint }) => entryPoint.kind === 'rpc').every(checksNothing) &&
+      methods.some(({ verdict }) => verdict.access === 'open'),
   );
 }
 

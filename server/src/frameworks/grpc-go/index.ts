@@ -6,7 +6,7 @@ import { dereference } from '../../languages/go/pointers';
 import { runMains, runRemaining } from '../../languages/go/set-up';
 import { filesMatching, type Framework, type Registration } from '../framework';
 import { generated, stubLibraries } from '../rpc/go-stubs';
-import { goImplementation } from '../rpc/go-values';
+import { goImplementation, noteMembers } from '../rpc/go-values';
 import {
   calledName,
   isStandardService,
@@ -20,7 +20,6 @@ import { linksOf, travelTo, type ServedMethod } from './call';
 import { middlewareLibraries } from './middleware';
 import {
   GRPC_GO,
-  interceptorOption,
   newServer,
   register,
   Servers,
@@ -31,23 +30,20 @@ import {
 
 const REGISTERS = /\bRegister\w+Server\(|\.RegisterService\(&/g;
 
+const HEALTH: ServiceRef = { name: 'grpc.health.v1.Health' };
+
 function registerServer(
   { machine, args, library, at }: LibraryCall,
   service: ServiceRef,
 ): Value | undefined {
   const [server, implementation] = args;
   if (!server || !implementation || args.length > 2) return undefined;
-  const isStandard = library.module.startsWith(GRPC_GO);
   const isKnownServer = machine.state(Servers).all.has(keyOf(single(machine, server)));
   if (!service.declared && !isKnownServer) return undefined;
-  const isHealth = isStandard && service.name.endsWith('Health');
-  if (isHealth || !isStandard) {
-    register(machine, server, { service: isHealth ? HEALTH : service, implementation, at });
-  }
+  const isHealth = library.module === `${GRPC_GO}/health/grpc_health_v1`;
+  register(machine, server, { service: isHealth ? HEALTH : service, implementation, at });
   return NULL;
 }
-
-const HEALTH: ServiceRef = { name: 'grpc.health.v1.Health' };
 
 /** `server.RegisterService(&pb.Orders_ServiceDesc, implementation)`. */
 function registerDescription({ machine, receiver, args, at }: LibraryCall): Value | undefined {
@@ -112,10 +108,10 @@ export const grpcGo: Framework = {
       role: 'inert',
       calls: {
         NewServer: newServer,
-        UnaryInterceptor: interceptorOption,
-        StreamInterceptor: interceptorOption,
-        ChainUnaryInterceptor: interceptorOption,
-        ChainStreamInterceptor: interceptorOption,
+        UnaryInterceptor: noteMembers,
+        StreamInterceptor: noteMembers,
+        ChainUnaryInterceptor: noteMembers,
+        ChainStreamInterceptor: noteMembers,
         '*.RegisterService': registerDescription,
       },
     },

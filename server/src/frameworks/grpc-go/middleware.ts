@@ -19,9 +19,8 @@ import {
 import { isFailure, newError, results } from '../../languages/go/errors';
 import { methodNamesOf } from '../../languages/go/structs';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
-import { callerHeaders } from '../rpc/go-values';
+import { callerHeaders, noteMembers } from '../rpc/go-values';
 import { contextOfStream, streamWith } from './call';
-import { interceptorOption } from './server';
 
 /** go-grpc-middleware, in versions 1 and 2, and other interceptors that decide nothing. */
 
@@ -124,10 +123,10 @@ export const middlewareLibraries: Library[] = [
     modules: [MIDDLEWARE],
     role: 'inert',
     calls: {
-      ChainUnaryServer: interceptorOption,
-      ChainStreamServer: interceptorOption,
-      WithUnaryServerChain: interceptorOption,
-      WithStreamServerChain: interceptorOption,
+      ChainUnaryServer: noteMembers,
+      ChainStreamServer: noteMembers,
+      WithUnaryServerChain: noteMembers,
+      WithStreamServerChain: noteMembers,
       WrapServerStream: wrapStream,
       ExtractIncoming: ({ machine }) => callerHeaders(machine),
     },

@@ -6,7 +6,7 @@ import type { Machine } from '../../flow/machine';
 import type { Doubt } from '../../flow/origin';
 import { keyOf, originOf, UNDEFINED, type Condition, type Value } from '../../flow/values';
 import { spanKey, type Span } from '../../workspace/source-file';
-import { attachedArguments, goLink, type Attached } from '../rpc/go-values';
+import { attachedArguments, expanded, goLink, type Attached } from '../rpc/go-values';
 import { handshake, unseenStage, type Listening, type ServiceRef } from '../rpc/methods';
 import { runInterceptor, type GrpcStage } from './call';
 
@@ -30,8 +30,6 @@ export interface Server {
 
 export class Servers {
   readonly all = new Map<string, Server>();
-  /** The arguments of each option, by the option's key, with the places where they are written. */
-  readonly interceptors = new Map<string, Attached[]>();
 }
 
 /** The result stays an ordinary library value, for the rules about transport. */
@@ -41,11 +39,6 @@ export function newServer(call: LibraryCall): Value {
   if (!machine.state(Servers).all.has(result.key))
     machine.state(Servers).all.set(result.key, server);
   return { ...result, present: true };
-}
-
-export function interceptorOption(call: LibraryCall): Value {
-  call.machine.state(Servers).interceptors.set(call.result.key, attachedArguments(call));
-  return { ...call.result, present: true };
 }
 
 /** Registers on each server that a value may be. */
@@ -104,14 +97,9 @@ export function stagesOf(
   const doubts = options.flatMap((option) => doubtAbout(machine, option) ?? []);
 
   // The single interceptor runs first, wherever it is listed.
-  const interceptors = named(
-    `${kind}Interceptor`,
-    `With${kind}ServerChain`,
-    `Chain${kind}Interceptor`,
-  ).flatMap((option) =>
-    (machine.state(Servers).interceptors.get(keyOf(option.value)) ?? []).flatMap((each) =>
-      unchained(machine, { ...each, conditions: [...option.conditions, ...each.conditions] }),
-    ),
+  const interceptors = expanded(
+    machine,
+    named(`${kind}Interceptor`, `With${kind}ServerChain`, `Chain${kind}Interceptor`),
   );
   return [
     ...handshake(machine, ways),
@@ -121,13 +109,4 @@ export function stagesOf(
       run: (call) => runInterceptor(machine, each.value, call, each.at),
     })),
   ];
-}
-
-/** go-grpc-middleware's chain is its members, in order. */
-function unchained(machine: Machine, interceptor: Attached): Attached[] {
-  const members = machine.state(Servers).interceptors.get(keyOf(interceptor.value));
-  if (!members) return [interceptor];
-  return members.flatMap((each) =>
-    unchained(machine, { ...each, conditions: [...interceptor.conditions, ...each.conditions] }),
-  );
 }

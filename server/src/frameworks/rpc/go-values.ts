@@ -2,6 +2,7 @@ import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { listed, type Listed } from '../../flow/fields';
 import { newObject } from '../../flow/heap';
+import type { LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { Passed } from '../../flow/signals';
@@ -65,6 +66,28 @@ export function attachedArguments({ args, argSpans, at }: Call, from = 0): Attac
         listed(arg).map((each) => ({ ...each, at: argSpans?.[from + index] ?? at })),
       ),
   );
+}
+
+class OptionMembers {
+  readonly byKey = new Map<string, Attached[]>();
+}
+
+/** The model of an option or chain that only lists others. `expanded` gives them back. */
+export function noteMembers(call: LibraryCall): Value {
+  call.machine.state(OptionMembers).byKey.set(call.result.key, attachedArguments(call));
+  return { ...call.result, present: true };
+}
+
+/** Options, with each that lists others replaced by its members, in order. */
+export function expanded(machine: Machine, options: Attached[]): Attached[] {
+  return options.flatMap((option) => {
+    const members = machine.state(OptionMembers).byKey.get(keyOf(option.value));
+    const inherited = members?.map((each) => ({
+      ...each,
+      conditions: [...option.conditions, ...each.conditions],
+    }));
+    return inherited ? expanded(machine, inherited) : [option];
+  });
 }
 
 export function goLink({ value, conditions, at }: Attached, role: string): Link {

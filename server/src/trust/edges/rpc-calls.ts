@@ -3,17 +3,17 @@ import type { Machine } from '../../flow/machine';
 import { isNullish, type Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
 import type { ServiceRef } from '../../frameworks/rpc/methods';
-import { shortName } from '../../languages/proto/service';
+import { shortName, type ProtoMethod } from '../../languages/proto/service';
 import { basename, isInside } from '../../workspace/paths';
 import { locate, type Span } from '../../workspace/source-file';
 import type { Project } from '../../workspace/types';
 import { credentialAround, credentialIn } from './credential';
 import { isKnown, USER_TOKEN, type Address, type OutgoingCall } from './outgoing';
-import { escaped, placesOf, readCall, type Reading } from './readings';
+import { escaped, placesOf, readCall, type Place, type Reading } from './readings';
 
 /** An RPC client becomes a call once some method of it is used. */
 
-const MOST_USES_READ = 4;
+const MOST_USES_READ = 3;
 
 export interface Channel {
   at: Span;
@@ -84,13 +84,13 @@ interface Use {
   credential: string | undefined;
 }
 
-function usesOf(machine: Machine, client: RpcClient, method: string): Use[] {
+function placesOfUse(machine: Machine, method: string): Place[] {
   const spelling = [...method.replaceAll('_', '')].join('_?');
   const flags = machine.project.language === 'go' ? 'g' : 'gi';
-  const places = placesOf(
-    machine,
-    new RegExp(`(?<=\\.\\s*)${spelling}\\s*(\\(|\\.bind\\b|[,)])`, flags),
-  );
+  return placesOf(machine, new RegExp(`(?<=\\.\\s*)${spelling}\\s*(\\(|\\.bind\\b|[,)])`, flags));
+}
+
+function useAt(machine: Machine, client: RpcClient, method: string, place: Place): Use[] {
   const read = (reading: Reading): Use | undefined => {
     if (isSomethingElse(machine, reading, client)) return undefined;
     const { args, at } = reading.call;
@@ -101,10 +101,23 @@ function usesOf(machine: Machine, client: RpcClient, method: string): Use[] {
       credentialIn(machine, extras.map(reading.value), at) ?? credentialAround(reading);
     return { method, credential };
   };
+  return readCall(machine, place, read);
+}
+
+/** Each use that is read costs a parse, so past the first few a mention in the text has to do. */
+function usesOf(machine: Machine, client: RpcClient, methods: ProtoMethod[]): Use[] {
   const uses: Use[] = [];
-  for (const place of places) {
-    if (uses.length >= MOST_USES_READ) break;
-    uses.push(...readCall(machine, place, read));
+  for (const { name: method } of methods) {
+    const places = placesOfUse(machine, method);
+    if (uses.length >= MOST_USES_READ) {
+      if (places.length > 0) uses.push({ method, credential: uses.at(-1)?.credential });
+      continue;
+    }
+    for (const place of places) {
+      const found = useAt(machine, client, method, place);
+      uses.push(...found);
+      if (found.length > 0) break;
+    }
   }
   return uses;
 }
@@ -112,9 +125,8 @@ function usesOf(machine: Machine, client: RpcClient, method: string): Use[] {
 /** One call for each credential that the client's methods are called with. */
 export function callsOf(machine: Machine, client: RpcClient): OutgoingCall[] {
   const { service, options, at, isGateway, ...channel } = client;
-  const uses = (isGateway ? undefined : service.declared)?.methods.flatMap(({ name }) =>
-    usesOf(machine, client, name),
-  );
+  const uses =
+    service.declared && !isGateway ? usesOf(machine, client, service.declared.methods) : undefined;
   if (uses?.length === 0) return [];
   const shared = credentialIn(machine, options, at) ?? (isGateway ? USER_TOKEN : undefined);
   const credentialOf = (use: Use): string | undefined => use.credential ?? shared;
