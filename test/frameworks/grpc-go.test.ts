@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { pathOfTemplate } from '../../server/src/frameworks/grpc-gateway/paths';
 import { analyzeFixture, checkFindings, verdictsOf } from '../support/fixture';
 import { GO_CHECK, goModule, GRPC_HANDLERS, orders } from './rpc-fixtures';
 
@@ -176,5 +177,69 @@ func (s *server) Cancel(ctx context.Context, req *pb.Request) (*pb.Reply, error)
   it('reports unary-only auth once, at the interceptor', async () => {
     const files = server('\n\t\tgrpc.UnaryInterceptor(unary), // finding: ineffective-guard\n');
     await checkFindings(files, 'ineffective-guard', 'unguarded-route', 'unauthenticated-server');
+  });
+});
+
+describe('grpc-gateway', () => {
+  const gateway = (registration: string, options = BOTH) => {
+    const files = server(
+      options,
+      `
+func serveGateway(ctx context.Context) {
+	mux := runtime.NewServeMux()
+	pb.${registration}
+	http.ListenAndServe(":8080", mux)
+}`,
+    );
+    files['orders.proto'] = files['orders.proto'].replace(
+      'rpc Cancel(Request) returns (Reply);',
+      'rpc Cancel(Request) returns (Reply) { option (google.api.http).delete = "/v1/{name=orders/*}"; }',
+    );
+    return files;
+  };
+  const routesOf = async (files) => {
+    const { analysis } = await analyzeFixture(files);
+    const routes = analysis.entryPoints.filter(({ kind }) => kind === 'http');
+    return routes.map(({ method, path, file, access }) => `${method} ${path} ${file} ${access}`);
+  };
+
+  it("sends a route through the server's interceptors when it dials the server", async () => {
+    expect(
+      await routesOf(gateway('RegisterOrdersHandlerFromEndpoint(ctx, mux, ":9090", nil)')),
+    ).toEqual(['DELETE /v1/orders/:name /workspace/orders.proto protected']);
+  });
+
+  it('skips the interceptors when it calls the implementation in process', async () => {
+    expect(await routesOf(gateway('RegisterOrdersHandlerServer(ctx, mux, &server{})'))).toEqual([
+      'DELETE /v1/orders/:name /workspace/orders.proto open',
+    ]);
+  });
+
+  it.each([
+    [
+      'RegisterOrdersHandlerFromEndpoint(ctx, mux, ":9090", []grpc.DialOption{grpc.WithPerRPCCredentials(own)})',
+      BOTH,
+      'unknown',
+    ],
+    [
+      'RegisterOrdersHandlerFromEndpoint(ctx, mux, ":9090", nil)',
+      'grpc.Creds(credentials.NewTLS(&tls.Config{ClientAuth: tls.RequireAndVerifyClientCert}))',
+      'open',
+    ],
+  ])(
+    "does not take the gateway's own credential for the caller's (%#)",
+    async (registration, options, access) => {
+      expect(await routesOf(gateway(registration, options))).toEqual([
+        `DELETE /v1/orders/:name /workspace/orders.proto ${access}`,
+      ]);
+    },
+  );
+
+  it.each([
+    ['/v1/orders/{id}', '/v1/orders/:id'],
+    ['/v1/{order.name=shops/*/orders/*}:cancel', '/v1/shops/:shops/orders/:name:cancel'],
+    ['/files/{path=**}', '/files/*'],
+  ])('reports %s as %s', (template, path) => {
+    expect(pathOfTemplate(template)).toBe(path);
   });
 });

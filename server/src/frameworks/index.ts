@@ -1,5 +1,6 @@
 import { chi } from './chi';
 import { connectEs } from './connect-es';
+import { connectGo } from './connect-go';
 import { echo } from './echo';
 import { express } from './express';
 import { fastify } from './fastify';
@@ -8,6 +9,7 @@ import { fiber } from './fiber';
 import type { Framework } from './framework';
 import { gin } from './gin';
 import { gorilla } from './gorilla';
+import { grpcGateway } from './grpc-gateway';
 import { grpcGo } from './grpc-go';
 import { grpcJs } from './grpc-js';
 import { hono } from './hono';
@@ -30,6 +32,8 @@ export const frameworks: readonly Framework[] = [
   connectEs,
   grpcJs,
   grpcGo,
+  grpcGateway,
+  connectGo,
   netHttp,
   gin,
   chi,
