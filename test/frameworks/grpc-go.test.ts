@@ -110,6 +110,21 @@ func options() []grpc.ServerOption {
     );
   });
 
+  it('does not judge an exemption by a custom option, which it does not read', async () => {
+    const byOption = `
+func byOption(ctx context.Context, req any, info *grpc.UnaryServerInfo, next grpc.UnaryHandler) (any, error) {
+	if proto.HasExtension(nil, pb.E_Public) {
+		return next(ctx, req)
+	}
+	return unary(ctx, req, info, next)
+}`;
+    const files = server(
+      'grpc.UnaryInterceptor(byOption), grpc.StreamInterceptor(stream)',
+      byOption,
+    );
+    expect(await verdictsOf(files)).toEqual(orders('unknown', 'unknown', 'protected'));
+  });
+
   it("follows go-grpc-middleware's selector", async () => {
     const matcher = `
 func notList(_ context.Context, call interceptors.CallMeta) bool { return call.Method != "List" }`;

@@ -42,6 +42,7 @@ const GO_IMPORTS = [
   '"google.golang.org/grpc/credentials/insecure"',
   '"google.golang.org/grpc/metadata"',
   '"google.golang.org/grpc/status"',
+  '"google.golang.org/protobuf/proto"',
   '"some.example/gates"',
   'pb "shop.example/gen/shopv1"',
   '"shop.example/gen/shopv1/shopv1connect"',

@@ -5,6 +5,7 @@ import { keyOf, NULL, type Value } from '../../flow/values';
 import { dereference } from '../../languages/go/pointers';
 import { runMains, runRemaining } from '../../languages/go/set-up';
 import { filesMatching, type Framework, type Registration } from '../framework';
+import { reflectionLibrary } from '../rpc/go-reflection';
 import { generated, stubLibraries } from '../rpc/go-stubs';
 import { goImplementation, noteMembers } from '../rpc/go-values';
 import {
@@ -118,6 +119,7 @@ export const grpcGo: Framework = {
     ...apiLibraries,
     ...middlewareLibraries,
     ...stubLibraries,
+    reflectionLibrary,
     generated(/^Register(\w+)Server$/, registerServer),
   ],
   discover: (machine) =>

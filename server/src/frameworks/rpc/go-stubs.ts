@@ -2,7 +2,9 @@ import type { Library, LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { constant, deepOrigin, opaque, type LibraryRef, type Value } from '../../flow/values';
 import { presentedCredential } from '../../flow/credentials';
+import { getMember } from '../../flow/members';
 import { noteWork } from '../../flow/walk-state';
+import { Programs } from '../../languages/go/program';
 import { isSameName } from '../../languages/proto/service';
 import type { Span } from '../../workspace/source-file';
 import { rpcPath, serviceNamed, type ServiceRef } from './methods';
@@ -75,7 +77,23 @@ function noteClient({ machine, library: { module, path }, args, at }: LibraryCal
   return undefined;
 }
 
+/** A getter of a message from one of the workspace's own stubs reads its field. */
+function messageField({
+  machine,
+  library,
+  name,
+  args,
+  receiver,
+  result,
+  at,
+}: LibraryCall): Value | undefined {
+  if (args.length > 0 || !/^Get[A-Z]/.test(name) || !receiver) return undefined;
+  if (!machine.state(Programs).current.directoryOf(library.module)) return undefined;
+  return receiver.kind === 'object' ? getMember(machine, receiver, name.slice(3), at) : result;
+}
+
 export const stubLibraries: Library[] = [
+  { modules: ['*'], calls: { '*': messageField } },
   { modules: ['*'], values: { '*': nameConstant } },
   generated(/^(?:New)?(\w+)Client\(\)\.\w+$/, remoteCall),
   { modules: ['*'], calls: { '*': noteClient } },
