@@ -139,6 +139,11 @@ function describe(
   return { ...call, credential: credential ?? null };
 }
 
+/** With no credential to go by, only the path tells which of the callee's routes are meant. */
+function isComplete({ address, credential }: OutgoingCall): boolean {
+  return isKnown(address) && (credential !== null || (address.path ?? '').length > 1);
+}
+
 export function httpCalls(machine: Machine): OutgoingCall[] {
   const usedClients = new Set<string>();
   const read = (reading: Reading): [OutgoingCall, string] | undefined => {
@@ -153,7 +158,7 @@ export function httpCalls(machine: Machine): OutgoingCall[] {
     return [describe(machine, reading, library, client.index ?? 0), spanKey(reading.call.at)];
   };
   const found = candidates(machine).flatMap((place) =>
-    readCall(machine, place, read, ([{ address }]) => isKnown(address)),
+    readCall(machine, place, read, ([call]) => isComplete(call)),
   );
   // Making a client stands for its requests only where none of them is seen.
   return found.flatMap(([call, key]) =>

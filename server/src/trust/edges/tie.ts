@@ -71,7 +71,9 @@ function reached({ call: { rpc, address, credential }, callee }: Tied): EntryPoi
   const fitting = routes.filter(({ credentials }) =>
     credentials.some((kind) => MACHINE_CREDENTIALS.includes(kind) === (credential !== USER_TOKEN)),
   );
-  return credential && fitting.length > 0 ? fitting : routes;
+  if (credential && fitting.length > 0) return fitting;
+  const areAlike = new Set(routes.map(({ access }) => access === 'protected')).size === 1;
+  return areAlike ? routes : [];
 }
 
 function checksOf(entries: EntryPoint[]): string[] | undefined {
