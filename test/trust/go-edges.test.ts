@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { goModule, GRPC_HANDLERS } from '../frameworks/rpc-fixtures';
+import { analyzeFixture } from '../support/fixture';
 import { compose, edgesOf, pythonService } from './edges';
 
 const ORDERS = goModule(
@@ -86,6 +87,8 @@ func main() {
       ...compose({ shop: { environment: { ORDERS_ADDR: 'dns:///ledger:50051' } }, ledger: {} }),
     };
     expect(await edgesOf(files)).toEqual(['shop -> ledger grpc plain']);
+    const { edges, findings } = (await analyzeFixture(files)).analysis;
+    expect(findings).toMatchObject([{ rule: 'insecure-channel', line: edges[0].line }]);
   });
 
   it("take a Connect client's transport from its address", async () => {

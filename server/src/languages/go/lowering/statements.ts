@@ -55,10 +55,14 @@ function lowerAssignment(context: Context, node: Node, at: Span): Stmt[] {
   const mode = node.type === 'assignment_statement' ? 'assign' : 'declare';
   // In `*conn, err = dial()`, what goes through a pointer waits in a variable of its own.
   const held = (index: number): Expr & Pattern => ({ kind: 'name', name: `#held ${index}`, at });
+  // An empty span, so that a search by offset finds the statement with the call.
+  const end = { ...at, start: at.end };
   const targets = left.map((it, index) => (pointers[index] ? held(index) : targetOf(it)) ?? IGNORE);
   return [
     ...lowerBindings(targets, right, mode, at),
-    ...pointers.flatMap((pointer, index) => (pointer ? [store(pointer, [held(index)])] : [])),
+    ...pointers.flatMap((pointer, index) =>
+      pointer ? [{ ...store(pointer, [held(index)]), at: end }] : [],
+    ),
   ];
 }
 
