@@ -152,6 +152,21 @@ function functionScope(
   return scope;
 }
 
+/** The length of the smallest piece of a node that holds an offset. */
+function narrowestAt(offset: number, node: IrNode): number {
+  if (!contains(node.at, offset)) return Infinity;
+  const inner = childrenOf(node).map((child) => narrowestAt(offset, child));
+  return inner.reduce((a, b) => Math.min(a, b), node.at.end - node.at.start);
+}
+
+/** One statement may be lowered to several that overlap, as Go's `if x := f(); x` is. */
+function closestTo(offset: number, nodes: readonly IrNode[]): IrNode | undefined {
+  const [first, ...others] = nodes.filter((node) => contains(node.at, offset));
+  const closer = (best: IrNode, node: IrNode): IrNode =>
+    narrowestAt(offset, node) <= narrowestAt(offset, best) ? node : best;
+  return first && others.reduce(closer, first);
+}
+
 /** Finds the code at an offset. Only the functions around it are lowered. */
 export function siteAt(
   machine: Machine,
@@ -193,7 +208,7 @@ export function siteAt(
         block = blocksOf(node as Stmt).find((candidate) => around(candidate));
       }
       if (block) site.scope = blockScope(machine, block, site.scope, offset);
-      node = around<IrNode>(block ?? childrenOf(node));
+      node = closestTo(offset, block ?? childrenOf(node));
     }
   });
   return site;
