@@ -37,6 +37,14 @@ func dial(address string) {
 	otlptracehttp.WithInsecure()
 	ordersv1connect.NewOrdersClient(http.DefaultClient, "http://"+address) // finding: insecure-channel
 	ordersv1connect.NewOrdersClient(http.DefaultClient, "https://orders")
+}
+
+func dialInto(conn **grpc.ClientConn) (err error) {
+	*conn, err = grpc.Dial("orders", grpc.WithInsecure()) // finding: insecure-channel
+	if _, err := grpc.Dial("orders", grpc.WithInsecure()); err != nil { // finding: insecure-channel
+		return err
+	}
+	return nil
 }`);
 });
 

@@ -91,14 +91,17 @@ export function plaintextGrpcGoServers(machine: Machine): PlaintextServer[] {
 
 const CONNECT_HANDLER =
   /\b(connectNodeAdapter|expressConnectMiddleware)\(|\bregister\(\s*fastifyConnectPlugin|connect\.New\w+Handler\(/;
-const PLAIN_LISTENER = /\b(createServer|ListenAndServe|Serve)\(|(?<=\.)listen\(/g;
+const PLAIN_LISTENER = /\b(createServer|ListenAndServe)\(|(?<=\.)Serve\(|(?<=\.)listen\(/g;
 
 /** A port for operators, beside the one for callers. Go's default mux usually serves `pprof`. */
 const SIDE_PORT = /pprof|metrics|debug|health|, nil\)/i;
 
 function listensPlainly(machine: Machine, { call, site }: CallSite): boolean {
   if (isDevelopmentOnly(machine, site, call.at)) return false;
-  const module = libraryOf(machine, call.callee, site)?.module;
+  const callee = valueAt(machine, call.callee, site);
+  // The project's own `Serve` is not yet the listener.
+  if (callee?.kind === 'function') return false;
+  const module = callee?.kind === 'opaque' ? callee.library?.module : undefined;
   if (lastNameIn(call.callee) === 'createServer') return module === 'http' || module === 'http2';
   return module !== GRPC_GO;
 }
