@@ -1,5 +1,8 @@
 import type { Stmt, StmtOf } from '../ir/nodes';
 import { noteDroppedResult } from './errands';
+import { someNode } from '../ir/traverse';
+import { bothWays } from './conditions';
+import { NO_ORIGIN } from './origin';
 import { merged } from './explore';
 import { evaluate, UNREADABLE } from './expressions';
 import { newScope } from './heap';
@@ -75,6 +78,17 @@ function noteDiscarded(machine: Machine, statement: StmtOf<'expression'>, result
   }
 }
 
+/**
+ * `if config.Enabled() { register(...) }`, where the getter's default is all that could be seen.
+ * What the branch registers exists under some configuration.
+ */
+function isSwitchedOff({ test, then, otherwise }: StmtOf<'if'>, tested: Value): boolean {
+  if (tested.kind !== 'constant' || tested.value || tested.origin.settings) return false;
+  const asksGetter = someNode(test, (node) => node.kind === 'call' && node.args.length === 0);
+  const onlyCalls = then.every((it) => it.kind === 'expression' && it.value.kind === 'call');
+  return asksGetter && onlyCalls && otherwise.length === 0;
+}
+
 export function execute(machine: Machine, statement: Stmt, scope: Scope): Completion {
   const { at } = statement;
   machine.tick(at);
@@ -99,6 +113,15 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
       const tested = evaluate(machine, test, scope);
       if (machine.run.walk && demandsSetting(tested, then))
         return executeBlock(machine, otherwise, scope);
+      if (!machine.run.walk && isSwitchedOff(statement, tested)) {
+        const condition = { byDefault: false, origin: NO_ORIGIN, at: test.at };
+        return bothWays(
+          machine,
+          condition,
+          () => executeBlock(machine, then, scope),
+          () => NORMAL,
+        );
+      }
       return branch(
         machine,
         tested,

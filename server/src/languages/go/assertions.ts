@@ -37,7 +37,8 @@ function knownToHaveType(value: Value, type: Value): boolean | undefined {
   if (value.kind === 'constant') {
     if (wanted?.kind === 'basic')
       return wanted.zero.kind === 'constant' && typeof wanted.zero.value === typeof value.value;
-    return wanted?.kind === 'struct' ? false : undefined;
+    if (wanted?.kind === 'interface') return wanted.members.length === 0 || undefined;
+    return wanted ? false : undefined;
   }
   const own = cellOf(value, TYPE);
   if (wanted?.kind === 'interface') {

@@ -192,6 +192,10 @@ export const builtInIntrinsics: Record<string, Model> = {
   bitwise,
   unknown,
   isEmpty: ({ machine, args: [value = NULL], at }) => isEmpty(machine, value, at),
+  isScheme({ machine, args: [word = NULL, scheme = NULL], at }) {
+    if (word.kind !== 'opaque' || !machine.run.tape) return equals(machine, word, scheme, at);
+    return constant(isTrue(machine, opaque(`${word.key} is ${keyOf(scheme)}`, word.origin), at));
+  },
   isSetUp: ({ machine }) => constant(!machine.run.walk),
   goto({ machine, at }) {
     if (machine.run.walk) throw new GaveUp({ what: 'a goto', at });

@@ -4,6 +4,7 @@ import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { settingValue } from '../../flow/settings';
 import { modelObject, opaque, stringOf, TRUE, type Value } from '../../flow/values';
+import { dirname } from '../../workspace/paths';
 import { spanKey, type SourceFile, type Span } from '../../workspace/source-file';
 import { outlineOf } from './outline';
 import { sourcesOf } from './set-up';
@@ -64,7 +65,16 @@ export function interfaceMethods(type: Value, depth = 4): string[] {
   return shape.members.flatMap((it) => stringOf(it) ?? interfaceMethods(it, depth - 1));
 }
 
-/** With two implementations, either could be the one in use. */
+function isInSqlPackage({ workspace }: Machine, { path }: SourceFile): boolean {
+  return workspace
+    .filesIn(dirname(path))
+    .some((file) => workspace.read(file)?.matches(/\bsql\.Open(DB)?\(/));
+}
+
+/**
+ * With two implementations, either could be the one in use. Drivers for several SQL databases are
+ * the exception: they differ in dialect, not in what a query finds.
+ */
 function onlyImplementation(machine: Machine, type: Value): Value | undefined {
   const names = interfaceMethods(type);
   const [rarest] = names.toSorted(
@@ -73,7 +83,9 @@ function onlyImplementation(machine: Machine, type: Value): Value | undefined {
   const found = typesWithMethod(machine, rarest ?? '').filter((candidate) =>
     names.every((name) => declares(candidate, name)),
   );
-  return found.length === 1 ? found[0] : undefined;
+  const owners = ownersOf(machine, rarest ?? '');
+  const areDialects = owners.every(({ source }) => isInSqlPackage(machine, source));
+  return found.length === 1 || areDialects ? found[0] : undefined;
 }
 
 export function instanceOf(machine: Machine, declared: Value, at: Span): Value | undefined {

@@ -1,10 +1,19 @@
 import { callValue } from '../../flow/calls';
 import { proposition } from '../../flow/compare';
+import { isCredentialName, presentedCredential } from '../../flow/credentials';
 import { newList } from '../../flow/heap';
 import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import type { Check, Origin } from '../../flow/origin';
-import { constant, NULL, opaque, stringOf, type LibraryRef, type Value } from '../../flow/values';
+import {
+  constant,
+  NULL,
+  opaque,
+  originOf,
+  stringOf,
+  type LibraryRef,
+  type Value,
+} from '../../flow/values';
 import { noteDenial, noteWork } from '../../flow/walk-state';
 import { isContext } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
@@ -86,7 +95,28 @@ function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefin
   const args = query.calls
     .flatMap((call) => call.args)
     .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
-  return lookupCheck(args, at, query.module);
+  const column = args.flatMap((arg) => secretColumnIn(stringOf(arg) ?? '') ?? [])[0];
+  const keyed = column ? args.map((arg) => underColumn(arg, column)) : args;
+  return lookupCheck(keyed, at, query.module);
+}
+
+/** The column such as `api_key` that a query's condition matches with a parameter. */
+function secretColumnIn(sql: string): string | undefined {
+  const condition = sql.replace(/^[^]*\bwhere\b/i, '');
+  if (WRITING_SQL.test(condition)) return undefined;
+  return Array.from(condition.matchAll(/(\w+)["`]?\s*=\s*[?$@:]/g), ([, name = '']) => name).find(
+    isCredentialName,
+  );
+}
+
+/** A caller's value is a credential if it is matched with a secret column, whatever it came in. */
+function underColumn(value: Value, column: string): Value {
+  const { inputs } = originOf(value);
+  if (value.kind !== 'opaque' || !inputs || presentedCredential(value.origin)) return value;
+  const named = inputs.map((input) =>
+    input.decodedAt ? input : { ...input, name: `${input.name ?? ''} (${column})`.trim() },
+  );
+  return { ...value, origin: { ...value.origin, inputs: named } };
 }
 
 function destinations({ args, name }: LibraryCall): Value[] {
@@ -160,12 +190,12 @@ function storeCall(holdsData: boolean): LibraryModel {
     else if (read) noteWork(machine, holdsData && isWrite(query) ? 'write' : 'read');
     else if (WRITE.test(name)) noteWork(machine, holdsData ? 'write' : 'read');
     // A predicate keeps the caller's value for the query that takes it.
-    return (
-      read ?? {
-        ...result,
-        origin: { inputs: result.origin.inputs?.filter(({ place }) => place !== 'request') },
-      }
-    );
+    const built = {
+      ...result,
+      origin: { inputs: result.origin.inputs?.filter(({ place }) => place !== 'request') },
+    };
+    const isSecretPredicate = query.calls.length === 1 && isCredentialName(name.replace(/EQ$/, ''));
+    return read ?? (isSecretPredicate ? underColumn(built, name.replace(/EQ$/, '')) : built);
   };
 }
 

@@ -5,7 +5,8 @@ import { presentedCredential, secretSetting } from '../../flow/credentials';
 import { newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check, Origin } from '../../flow/origin';
-import { constant, deepOrigin, NULL, opaque, type Value } from '../../flow/values';
+import { comparisonCheck, secretCheck } from '../../flow/secrets';
+import { constant, deepOrigin, NULL, opaque, originOf, type Value } from '../../flow/values';
 import { noteGlance } from '../../flow/walk-state';
 import { failure, newError, results } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
@@ -90,8 +91,17 @@ const parseJwx: LibraryModel = (call) => {
   return (!isOff && (hasKey || isStrict) ? failing('jwt') : decodeClaims)(call);
 };
 
-const sameBytes: LibraryModel = ({ machine, args: [left = NULL, right = NULL], at }) =>
-  equals(machine, left, right, at, { constantTime: true });
+/** Nobody compares in constant time with a stored value unless it is a secret, whatever its name. */
+const sameBytes: LibraryModel = ({ machine, args, at }) => {
+  const [left = NULL, right = NULL] = args.map((arg) => single(machine, arg));
+  const options = { constantTime: true };
+  const [given, held] = originOf(left).stored ? [right, left] : [left, right];
+  const { inputs, stored } = originOf(given);
+  const isSent = !stored && inputs?.some(({ name = '' }) => !/[cx]srf|state|nonce/i.test(name));
+  if (!isSent || !originOf(held).stored || secretCheck(left, right, at, options))
+    return equals(machine, left, right, at, options);
+  return constant(false, { check: comparisonCheck(given, 'a stored value', at, options) });
+};
 
 const comparePassword =
   (give: (check: Check, call: LibraryCall) => Value): LibraryModel =>

@@ -12,6 +12,9 @@ export interface Context {
   iota?: number;
 }
 
+/** A spelling of `new` of the same length, which parses as an ordinary call. */
+export const NEW_OF_VALUE = 'n_w';
+
 export function spanOf({ within }: Context, node: Node): Span {
   const { source, start } = within;
   return { source, start: start + node.startIndex, end: start + node.endIndex };

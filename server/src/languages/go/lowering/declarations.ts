@@ -11,6 +11,7 @@ import {
   literal,
   namesOf,
   nameTarget,
+  NEW_OF_VALUE,
   spanOf,
   type Context,
 } from './context';
@@ -93,7 +94,11 @@ export function lowerSpecs(outer: Context, node: Node): Stmt[] {
 
 function parsed<T>(within: Span, lower: (context: Context, root: Node) => T): T {
   const context = { within, results: [], givesError: false };
-  return withTree(`${spanText(within)}\n`, (root) => lower(context, root));
+  const text = `${spanText(within)}\n`;
+  // The grammar takes only a type after `new`; since Go 1.26 it may be any expression.
+  const respelled = text.replace(/\bnew\(/g, `${NEW_OF_VALUE}(`);
+  const isRespelled = respelled !== text && withTree(text, (root) => root.hasError);
+  return withTree(isRespelled ? respelled : text, (root) => lower(context, root));
 }
 
 export function lowerFunctionAt(at: Span): LoweredFunction {

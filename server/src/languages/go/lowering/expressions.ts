@@ -1,7 +1,15 @@
 import type { Node } from 'web-tree-sitter';
 import type { BinaryOperator, Expr, FunctionNode, Pattern, Stmt } from '../../../ir/nodes';
 import type { Span } from '../../../workspace/source-file';
-import { childrenIn, intrinsic, literal, nameTarget, spanOf, type Context } from './context';
+import {
+  childrenIn,
+  intrinsic,
+  literal,
+  nameTarget,
+  NEW_OF_VALUE,
+  spanOf,
+  type Context,
+} from './context';
 import { lowerFunction } from './declarations';
 import { lowerType } from './types';
 
@@ -47,6 +55,15 @@ function absenceTest(operator: string, left: Expr, right: Expr, at: Span): Expr 
   return absent.includes(comparison) ? test : { kind: 'not', operand: test, at };
 }
 
+/** `parts[0] == "Scheme"`: the first word of a header frames a credential, and is no secret. */
+function schemeTest(operator: string, left: Expr, right: Expr, at: Span): Expr | undefined {
+  const index = left.kind === 'intrinsic' && left.name === 'index' ? left.args[1] : undefined;
+  const isFirst = index?.kind === 'literal' && index.value === 0;
+  if (!isFirst || right.kind !== 'literal' || !['==', '!='].includes(operator)) return undefined;
+  const test = intrinsic('isScheme', [left, right], at);
+  return operator === '==' ? test : { kind: 'not', operand: test, at };
+}
+
 function lowerBinary(context: Context, node: Node, at: Span): Expr {
   const operator = node.childForFieldName('operator')?.text ?? '';
   const left = lowerField(context, node, 'left');
@@ -56,6 +73,7 @@ function lowerBinary(context: Context, node: Node, at: Span): Expr {
     return intrinsic('bitwise', [literal(operator, at), left, right], at);
   return (
     absenceTest(operator, left, right, at) ??
+    schemeTest(operator, left, right, at) ??
     (operator.endsWith('=') && left.kind === 'literal' && !lengthOperand(right)
       ? absenceTest(operator, right, left, at)
       : undefined) ??
@@ -140,7 +158,7 @@ export function lowerExpression(context: Context, node: Node | null | undefined,
     node.childForFieldName(name) ? field(name) : literal(undefined, at);
   switch (node.type) {
     case 'identifier':
-      return { kind: 'name', name: node.text, at };
+      return { kind: 'name', name: node.text === NEW_OF_VALUE ? 'new' : node.text, at };
     case 'nil':
       return literal(null, at);
     case 'true':
