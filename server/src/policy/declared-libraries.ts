@@ -1,8 +1,9 @@
 import { callValue } from '../flow/calls';
 import type { Library, LibraryCall } from '../flow/library';
 import { describeLibrary } from '../flow/library-calls';
-import { constant, isCallable, type Value } from '../flow/values';
+import { constant, isCallable, NULL, type Value } from '../flow/values';
 import { endPath, noteDenial } from '../flow/walk-state';
+import { newError } from '../languages/go/errors';
 import { checkOf, failWith } from '../libraries/checks';
 import type { Declaration } from './config/config';
 import { CONFIG_FILE } from './config/schema';
@@ -31,8 +32,12 @@ function behave({ kind, credential = DECLARED_CREDENTIAL }: Declaration, call: L
   const text = `${describeLibrary(library).what} checks the caller, as ${CONFIG_FILE} declares.`;
   const check = { ...checkOf(call, credential), text };
   if (kind === 'lookup') return constant(undefined, { check: { ...check, failsVaguely: true } });
-  if (kind === 'verifier') return failWith(machine, check);
   noteDenial(machine, check);
+  if (kind === 'verifier') {
+    return machine.project.language === 'go'
+      ? newError(machine, NULL, { check })
+      : failWith(machine, check);
+  }
   return endPath(machine, 'refused');
 }
 

@@ -114,6 +114,8 @@ export function resultAt(from: Value, index: number, count: number): Value | und
     return index === 0 ? from : laterResult(from, index, index === count - 1);
   if (isList(from) || from.kind === 'choice') return undefined;
   const { check } = originOf(from);
+  // A declared verifier gives its error alone, since how many results it has is not known.
+  if (check && cellOf(from, CAUSE)) return index === count - 1 ? from : constant(null, { check });
   if (index === 0) return from;
   return check?.failsVaguely ? constant(false, { check }) : constant(null, { check });
 }

@@ -1,0 +1,177 @@
+import { describe, expect, test } from 'vitest';
+import { checkFindings, verdictsOf } from '../support/fixture';
+
+function service(imports: string[], code: string, more: Record<string, string> = {}) {
+  const lines = imports.map((path) => `\t"${path}"`).join('\n');
+  return {
+    'go.mod': 'module example.com/app\n',
+    'main.go': `package main\n\nimport (\n${lines}\n)\n${code}\n`,
+    ...more,
+  };
+}
+
+const JWT = 'github.com/golang-jwt/jwt/v5';
+const VALID = `
+func valid(text string) bool {
+	_, err := jwt.Parse(text, func(*jwt.Token) (any, error) { return []byte(os.Getenv("JWT_SECRET")), nil })
+	return err == nil
+}`;
+
+describe('Fiber', () => {
+  const app = (version: string, setUp: string) => {
+    const context = version === 'v2' ? '*fiber.Ctx' : 'fiber.Ctx';
+    const code = `${VALID}
+func guard(c ${context}) error {
+	if !valid(c.Get("Authorization")) {
+		return c.SendStatus(401)
+	}
+	return c.Next()
+}
+func work(c ${context}) error { return c.SendString("ok") }
+func main() {
+	app := fiber.New()
+	${setUp}
+	app.Listen(":80")
+}`;
+    return service(
+      [
+        'os',
+        JWT,
+        `github.com/gofiber/fiber/${version}`,
+        `github.com/gofiber/fiber/${version}/middleware/basicauth`,
+      ],
+      code,
+    );
+  };
+
+  test("a group's middleware covers later routes under its prefix, whoever registers them", async () => {
+    const setUp =
+      'app.Get("/api/early", work)\napp.Group("/api", guard)\napp.Get("/api/late", work)\napp.Get("/other", work)';
+    expect(await verdictsOf(app('v2', setUp))).toEqual({
+      'GET /api/early': 'open',
+      'GET /api/late': 'protected',
+      'GET /other': 'open',
+    });
+  });
+
+  test.each([
+    ['v2', 'protected'],
+    ['v3', 'open'],
+  ])('in %s, a prefix that ends inside a segment leaves the route %s', async (version, access) => {
+    expect(
+      await verdictsOf(app(version, 'app.Use("/api", guard)\napp.Get("/apiv2", work)')),
+    ).toEqual({ 'GET /apiv2': access });
+  });
+
+  test('a skipper exempts the requests that it accepts', async () => {
+    const setUp = `app.Use(basicauth.New(basicauth.Config{Next: func(c *fiber.Ctx) bool { return c.Method() == "GET" }}))
+	app.Get("/notes", work)
+	app.Post("/notes", work)`;
+    expect(await verdictsOf(app('v2', setUp))).toEqual({
+      'GET /notes': 'public',
+      'POST /notes': 'protected',
+    });
+  });
+});
+
+test("Gin's 401 without Abort stops nobody", async () => {
+  const code = `${VALID}
+func guard(c *gin.Context) {
+	if !valid(c.GetHeader("Authorization")) {
+		c.JSON(401, nil) // finding: ineffective-guard
+		return
+	}
+}
+func main() {
+	r := gin.New()
+	r.POST("/notes", guard, func(c *gin.Context) { c.JSON(200, nil) })
+	r.Run()
+}`;
+  const { entryPoints } = await checkFindings(
+    service(['os', JWT, 'github.com/gin-gonic/gin'], code),
+  );
+  expect(entryPoints).toMatchObject([{ access: 'open' }]);
+});
+
+describe('net/http', () => {
+  const server = (check: string, top = '', imports: string[] = [], more = {}) =>
+    service(
+      ['net/http', ...imports],
+      `${top}
+func work(w http.ResponseWriter, r *http.Request) {
+	token := r.Header.Get("Authorization")
+	${check}
+	w.Write([]byte("ok"))
+}
+func main() {
+	http.HandleFunc("POST /notes", work)
+	http.ListenAndServe(":80", nil)
+}`,
+      more,
+    );
+  const REFUSE = '{\n\t\thttp.Error(w, "no", 401)\n\t\treturn\n\t}';
+
+  test.each([
+    [`if _, err := sso.Inspect(token); err != nil ${REFUSE}`, 'protected'],
+    [`if err := sso.Inspect(token); err != nil ${REFUSE}`, 'protected'],
+    ['_, _ = sso.Inspect(token)', 'public'],
+  ])('a declared verifier returns its error: %s', async (check, access) => {
+    const config = {
+      version: 1,
+      declarations: { 'example.com/sso#Inspect': { kind: 'verifier' } },
+    };
+    const files = server(check, '', ['example.com/sso'], {
+      'auth-boundaries.json': JSON.stringify(config),
+    });
+    expect(await verdictsOf(files)).toEqual({ 'POST /notes': access });
+  });
+
+  test('routes behind a getter that is off by default are listed', async () => {
+    const code = `
+type options struct{ exports bool }
+func (o options) Exports() bool { return o.exports }
+func main() {
+	if (options{}).Exports() {
+		http.HandleFunc("GET /export", func(w http.ResponseWriter, r *http.Request) {})
+	}
+	http.ListenAndServe(":80", nil)
+}`;
+    expect(await verdictsOf(service(['net/http'], code))).toEqual({ 'GET /export': 'open' });
+  });
+
+  test.each([
+    [
+      'drivers for several SQL databases are followed',
+      'func Open() { sql.Open("", "") }',
+      'protected',
+    ],
+    ['other rival implementations are not', '', 'unknown'],
+  ])('%s', async (_, opener, access) => {
+    const driver = (name: string) => `package ${name}
+import "database/sql"
+type DB struct{ db *sql.DB }
+${opener}
+func (d *DB) Owner(token string) (id int, err error) {
+	err = d.db.QueryRow("SELECT id FROM keys WHERE token = ?", token).Scan(&id)
+	return id, err
+}
+`;
+    const code = `
+type Driver interface { Owner(token string) (int, error) }
+type API struct{ driver Driver }
+func (a *API) Serve() {
+	mux := http.NewServeMux()
+	mux.HandleFunc("POST /notes", func(w http.ResponseWriter, r *http.Request) {
+		if _, err := a.driver.Owner(r.Header.Get("Authorization")); err != nil ${REFUSE}
+		w.Write([]byte("ok"))
+	})
+	http.ListenAndServe(":80", mux)
+}
+func main() {}`;
+    const files = service(['net/http'], code, {
+      'one/db.go': driver('one'),
+      'two/db.go': driver('two'),
+    });
+    expect(await verdictsOf(files)).toEqual({ 'POST /notes': access });
+  });
+});
