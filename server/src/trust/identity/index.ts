@@ -1,0 +1,82 @@
+import { describeInput, isCredentialInput } from '../../flow/credentials';
+import type { Machine } from '../../flow/machine';
+import type { Check } from '../../flow/origin';
+import { entryLabel } from '../../model/entry-point';
+import { compareLocations } from '../../model/location';
+import type { Identity, Verifier } from '../../model/trust';
+import { groupBy, type JudgedEntry } from '../../rules/rule';
+import { locate } from '../../workspace/source-file';
+import { limitsOn } from './limits';
+import { providerOf, providerUses } from './providers';
+
+interface Use {
+  entry: JudgedEntry;
+  check: Check & { step: number };
+  isWebhook: boolean;
+}
+
+/** A service that guards with these knows that the caller has a secret, not who the user is. */
+const SHARED_SECRETS = ['api-key', 'basic', 'hmac', 'shared-secret'];
+
+function usesIn(entry: JudgedEntry): Use[] {
+  const { credentials, path } = entry.entryPoint;
+  const checks = [...entry.verdict.walk.state.checks.values()].filter(
+    ({ credential }) => credential !== 'identity' && credentials.includes(credential),
+  );
+  // Passport's bearer strategy only hands the token to the application's own verifiers.
+  const verifying = checks.filter(({ library }) => library !== 'passport-http-bearer');
+  const isHook = /hook|\bipn\b/i.test(path);
+  return (verifying.length > 0 ? verifying : checks).map((check) => ({
+    entry,
+    check,
+    isWebhook:
+      SHARED_SECRETS.includes(check.credential) &&
+      (isHook ||
+        (check.credential === 'hmac' &&
+          credentials.length === 1 &&
+          entry.entryPoint.method === 'POST')),
+  }));
+}
+
+/** One library called in many handlers is one verifier; each secret makes another. */
+function verifierKey({ check, isWebhook }: Use): string {
+  return [check.credential, check.library, check.secret?.name, isWebhook].join();
+}
+
+/** The runtime's own `fetch` is no library that anyone chose. */
+function libraryOf({ library }: Check): string | undefined {
+  return library === 'globalThis' ? 'fetch' : library;
+}
+
+function describe(machine: Machine, uses: [Use, ...Use[]]): Verifier {
+  const [{ check, entry, isWebhook }] = uses;
+  const { credential, secret, isListed, inputs } = check;
+  const input = inputs?.find(isCredentialInput);
+  const library = libraryOf(check);
+  const provider = providerOf(library, `${credential} ${library ? secret?.name : ''}`);
+  return {
+    ...locate(check.at),
+    credential,
+    ...(provider && { provider }),
+    ...(library && { library }),
+    ...(input && { input: describeInput(input) }),
+    ...(secret && { secret: secret.name }),
+    ...(isListed && { isKeyList: true }),
+    ...limitsOn(machine, entry.registration, check),
+    protects: [...new Set(uses.map((use) => entryLabel(use.entry.entryPoint)))],
+    isWebhook,
+  };
+}
+
+/** How a project learns who is calling. */
+export function identityOf(machine: Machine, entries: readonly JudgedEntry[]): Identity {
+  const verifiers = groupBy(entries.flatMap(usesIn), verifierKey)
+    .map((uses) => describe(machine, uses))
+    .sort(compareLocations);
+  const uses = providerUses(machine);
+  const requiresUser = entries.some(({ entryPoint }) =>
+    entryPoint.credentials.includes('identity'),
+  );
+  const verifies = requiresUser || verifiers.some(({ isWebhook }) => !isWebhook);
+  return { stance: verifies ? 'verifies' : (uses[0]?.kind ?? 'none'), verifiers, uses };
+}

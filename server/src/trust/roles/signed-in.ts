@@ -1,0 +1,103 @@
+import { explore, type Outcome } from '../../flow/explore';
+import type { Machine } from '../../flow/machine';
+import type { Check } from '../../flow/origin';
+import { isRejected } from '../../flow/promises';
+import { attempt, GaveUp, Passed, PathEnded, Thrown } from '../../flow/signals';
+import { FALSE, NULL, opaque, type Value } from '../../flow/values';
+import { HANDLER, Walk, type Link, type Route } from '../../flow/walk';
+import { hasMark } from '../../flow/walk-state';
+import type { Expr } from '../../ir/nodes';
+import { spanKey, type Span } from '../../workspace/source-file';
+
+/** A caller with a valid credential is the anonymous caller with every failed check turned round. */
+
+function someone(at: Span): Value {
+  return opaque(`caller ${spanKey(at)}`, { stored: true, caller: 'identity' }, { present: true });
+}
+
+function passed(value: Value, { at }: Check): Value {
+  // What is there because a check failed is its error.
+  if (value.kind === 'opaque') return value.present ? NULL : someone(at);
+  if (value.kind !== 'constant') return value;
+  return value.value === true ? FALSE : someone(at);
+}
+
+/** Evaluates an expression as if each verifier in it had accepted the caller. */
+export function asSignedIn(machine: Machine, expr: Expr, compute: () => Value): Value {
+  const result = attempt(compute);
+  const hasFailed = machine.run.path.denied;
+  if (hasFailed) machine.notePath({ denied: false });
+  if (hasFailed && expr.kind === 'call' && (result instanceof Thrown || isRejected(result)))
+    return someone(expr.at);
+  if (result instanceof Thrown) throw result;
+  const check = 'origin' in result ? result.origin.check : undefined;
+  return check ? passed(result, check) : result;
+}
+
+const LINK_STEPS = 1_500;
+
+class LongLinks {
+  readonly keys = new Set<string>();
+}
+
+/** Follows one way through each link, and steps over those that refuse for another reason than a role. */
+export class SignedInWalk extends Walk {
+  /** The link that turned the caller away after testing a role. */
+  private refusingLink: number | undefined;
+
+  constructor(
+    machine: Machine,
+    route: Route,
+    private readonly hasTestedRoleAt: (step: number) => boolean,
+  ) {
+    super(machine, route);
+  }
+
+  /** The step that no path gets past, if there is one. */
+  get refusedAt(): number | undefined {
+    if (this.gaveUp) return undefined;
+    const inHandler = this.state.endings.filter(
+      (ending) => ending.step === HANDLER && !hasMark(ending, 'bypass'),
+    );
+    if (inHandler.length === 0) return this.refusingLink;
+    return inHandler.every(({ kind }) => kind === 'refused') ? HANDLER : undefined;
+  }
+
+  /** `undefined` for a link that runs long, as one does that loads the whole user. It is not tried again. */
+  private outcomesOf(link: Link, code: () => boolean): Outcome[] | undefined {
+    const { machine, state } = this;
+    const { keys } = machine.state(LongLinks);
+    const key = `${link.name} ${link.definition && spanKey(link.definition)}`;
+    if (keys.has(key)) return undefined;
+    state.stepLimit = machine.run.steps + LINK_STEPS;
+    try {
+      return explore(machine, () => {
+        throw new Passed(super.step(link, code));
+      });
+    } catch (signal) {
+      if (!(signal instanceof GaveUp)) throw signal;
+      keys.add(key);
+      return undefined;
+    } finally {
+      state.stepLimit = machine.run.steps + LINK_STEPS;
+    }
+  }
+
+  override step(link: Link, code: () => boolean): readonly Value[] {
+    const { run } = this.machine;
+    const isUsual = ({ end, path }: Outcome): boolean =>
+      end instanceof Passed && !path.sentAt && path.marks.every(({ kind }) => kind !== 'bypass');
+    // The way that does most is the one that looks the user up and keeps them.
+    const outcomes = this.outcomesOf(link, code);
+    if (!outcomes) return [];
+    const [way] = outcomes.filter(isUsual).sort((a, b) => b.writes.length - a.writes.length);
+    if (way?.end instanceof Passed) {
+      run.journal.apply(way.writes);
+      run.path = { ...way.path, marks: [] };
+      return way.end.values;
+    }
+    if (!this.hasTestedRoleAt(this.state.step)) return [];
+    this.refusingLink = this.state.step;
+    throw new PathEnded();
+  }
+}

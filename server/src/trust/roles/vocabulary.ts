@@ -1,0 +1,53 @@
+import { wordsOf } from '../../flow/credentials';
+import { originOf, type Value } from '../../flow/values';
+
+/**
+ * Names of data say which stored values may be roles. They never say that a route requires one:
+ * that takes a walk on which a caller without the role is refused, and one with it gets in.
+ */
+
+const GRANT =
+  /\b(roles?|permissions?|perms|scopes?|groups|rights|privileges?|authorities|grants|entitlements|abilit(y|ies)|(access|auth) level|(user|account) type)( (ids?|names?|types?|codes?|keys?|list|set))?$/;
+const FLAG =
+  /^(?:(?:get )?is )?((?:super|site|sys|system) ?(?:admin|user)|admin(?:istrator)?|staff|moderator)$/;
+const OWNER = /\b(id|uid|uuid|sub|subject)$/;
+
+/** Text that has none of these words decides nothing by role. */
+export const ROLE_WORD =
+  /role|permission|scope|admin|privilege|rights|abilit|staff|superuser|group/i;
+
+export function isGrantName(name: string | undefined): boolean {
+  return name !== undefined && GRANT.test(wordsOf(name));
+}
+
+/** The role that a field such as `isAdmin` stands for. */
+export function flagRole(name: string | undefined): string | undefined {
+  return FLAG.exec(wordsOf(name ?? ''))?.[1];
+}
+
+export function isIdName(name: string | undefined): boolean {
+  return name !== undefined && OWNER.test(wordsOf(name));
+}
+
+export function isGrant(value: Value | undefined): boolean {
+  if (value?.kind === 'object') return value.more?.caller === 'grant';
+  return value?.kind === 'opaque' && originOf(value).caller === 'grant';
+}
+
+/** A role as the code spells it: a text, a number, or a member of a generated enum. */
+export function labelOf(value: Value | undefined): string | undefined {
+  if (value?.kind === 'opaque') {
+    const { library } = value;
+    const isMember = library?.calls.length === 0 && /(^|\.)[A-Z]\w*\.\w+$/.test(library.path);
+    return isMember ? library.path.slice(library.path.lastIndexOf('.') + 1) : undefined;
+  }
+  if (value?.kind !== 'constant' || value.origin.settings || value.origin.check) return undefined;
+  if (typeof value.value === 'number') return String(value.value);
+  return typeof value.value === 'string' && /^[\w*][\w:.*/ -]{0,60}$/.test(value.value)
+    ? value.value
+    : undefined;
+}
+
+export function isNumeric(label: string): boolean {
+  return /^\d+$/.test(label);
+}
