@@ -148,6 +148,7 @@ describe('public', () => {
       `if (open.some((pattern) => pattern.test(request.url))) return true; ${VERIFY}`,
       'const open = [/^\\/health/, /^\\/orders\\//];',
     ],
+    'a path prefix, ahead of a stored setting': `if (request.path.startsWith('/orders') || (await db.setting.findFirst()).open) return true; ${VERIFY}`,
     'a table of methods': `if ({ POST: true }[request.method]) return true; ${VERIFY}`,
     'a header whose presence is enough': `if (request.headers['x-internal']) return true; ${VERIFY}`,
   });

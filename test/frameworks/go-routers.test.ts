@@ -93,6 +93,27 @@ func main() {
   expect(entryPoints).toMatchObject([{ access: 'open' }]);
 });
 
+test.each([
+  ['user', 'protected'],
+  ['oauth_state', 'open'],
+])('a Gin route that needs the session entry %s is %s', async (key, access) => {
+  const code = `
+func main() {
+	r := gin.New()
+	r.Use(sessions.Sessions("s", nil))
+	r.POST("/notes", func(c *gin.Context) {
+		if sessions.Default(c).Get("${key}") == nil {
+			c.JSON(403, nil)
+			return
+		}
+		c.JSON(200, nil)
+	})
+	r.Run()
+}`;
+  const files = service(['github.com/gin-gonic/gin', 'github.com/gin-contrib/sessions'], code);
+  expect(await verdictsOf(files)).toEqual({ 'POST /notes': access });
+});
+
 describe('net/http', () => {
   const server = (check: string, top = '', imports: string[] = [], more = {}) =>
     service(

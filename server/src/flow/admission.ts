@@ -21,7 +21,7 @@ function optOut({ machine, route, state }: Walk): RouteFact | undefined {
   );
   const marksOn = (some: Ending[]): ReturnType<typeof marksOf<'without'>> =>
     some.flatMap(({ path }) => marksOf(path.marks, 'without'));
-  const idle = marksOn(supposed.filter(({ kind }) => kind === 'admitted'));
+  const idle = marksOn(supposed.filter((it) => it.kind === 'admitted' && !hasMark(it, 'doubt')));
   const facts = marksOn(supposed.filter(({ kind, path }) => kind === 'refused' && path.denied))
     .filter(({ id }) => !idle.some((mark) => mark.id === id))
     .map((mark) => mark.fact);

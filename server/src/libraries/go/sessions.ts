@@ -1,7 +1,8 @@
+import { wordsOf } from '../../flow/credentials';
 import { newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check } from '../../flow/origin';
-import { constant, native, NULL, opaque, originOf, type Value } from '../../flow/values';
+import { constant, native, NULL, opaque, originOf, stringOf, type Value } from '../../flow/values';
 import type { Primitive } from '../../ir/nodes';
 import { results } from '../../languages/go/errors';
 import { forEach } from './standard';
@@ -18,6 +19,15 @@ function unsetEntry({ library, at }: LibraryCall, zero: Primitive = null): Value
   return constant(zero, { check });
 }
 
+/** What a service puts in anyone's session before they have signed in. */
+const GIVEN_TO_ANYONE =
+  /\b(state|[cx]srf|nonce|verifier|challenge|captcha|cart|flash|redirect|locale|lang\w*)\b/;
+
+function heldByAnyone(key: string | undefined): Value | undefined {
+  if (key === undefined || !GIVEN_TO_ANYONE.test(wordsOf(key))) return undefined;
+  return opaque(`session entry ${key}`, { inputs: [{ place: 'other' }] });
+}
+
 function inRequest(model: LibraryModel): LibraryModel {
   return (call) => (call.machine.run.walk ? model(call) : undefined);
 }
@@ -26,9 +36,9 @@ function emptySession(call: LibraryCall): Value {
   const { machine } = call;
   const origin = originOf(unsetEntry(call));
   const fields = {
-    Values: newObject(machine, {}, { origin }),
+    Values: newObject(machine, {}, { origin, fallback: heldByAnyone }),
     IsNew: constant(true, origin),
-    Get: native(({ at }) => unsetEntry({ ...call, at })),
+    Get: native(({ args, at }) => heldByAnyone(stringOf(args[0])) ?? unsetEntry({ ...call, at })),
     Fresh: native(() => constant(true, origin)),
   };
   return newObject(machine, fields, {
@@ -37,7 +47,8 @@ function emptySession(call: LibraryCall): Value {
 }
 
 const sessionAndError = inRequest((call) => results(call.machine, emptySession(call), NULL));
-const reads = (zero: Primitive): LibraryModel => inRequest((call) => unsetEntry(call, zero));
+const reads = (zero: Primitive): LibraryModel =>
+  inRequest((call) => heldByAnyone(stringOf(call.args[1])) ?? unsetEntry(call, zero));
 
 export const sessionLibraries: Library[] = [
   {
@@ -48,7 +59,11 @@ export const sessionLibraries: Library[] = [
   {
     modules: ['github.com/gin-contrib/sessions', 'github.com/gin-gonic/contrib/sessions'],
     role: 'inert',
-    calls: forEach('Default DefaultMany', inRequest(emptySession)),
+    calls: {
+      ...forEach('Default DefaultMany', inRequest(emptySession)),
+      // The middleware only loads the session.
+      ...forEach<LibraryModel>('Sessions SessionsMany', () => native(() => NULL)),
+    },
   },
   {
     modules: [
