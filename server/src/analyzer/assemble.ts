@@ -4,6 +4,7 @@ import type { Finding, Fix } from '../model/finding';
 import { compareLocations, compareText } from '../model/location';
 import { groupBy } from '../rules/rule';
 import { tieEdges, zoneOf, type Party } from '../trust/edges';
+import { withOutsiders } from '../trust/identity/outsiders';
 import { languageOf } from '../workspace/file-kinds';
 import type { Project, WorkspaceView } from '../workspace/types';
 import type { ProjectResult } from './project';
@@ -32,14 +33,16 @@ export function assemble(
   const projects = workspace.projects();
   const all = projects.flatMap((project) => results.get(project) ?? []);
   const parties = projects.flatMap((project) => partyOf(project, results.get(project)));
-  const { edges, outsiders } = tieEdges(workspace, parties);
-  const services = parties.map((party) =>
-    serviceOf(
+  const tied = tieEdges(workspace, parties);
+  const services = parties.map((party) => ({
+    ...serviceOf(
       party,
-      zoneOf(workspace, party, parties, edges),
+      zoneOf(workspace, party, parties, tied.edges),
       results.get(party.project)?.unmodelled,
     ),
-  );
+    ...results.get(party.project)?.trust,
+  }));
+  const { edges, outsiders } = withOutsiders(services, tied);
 
   // Code that evaluation reached in tests, generated or excluded files gives no results.
   const ownFiles = new Map<Project, Set<string>>();

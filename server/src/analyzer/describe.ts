@@ -46,6 +46,7 @@ function bypassOf(marks: BypassMark[]): Bypass[] {
       ...locate(last.at),
       kind: main.kind,
       switch: [...new Set(switches.map(({ name }) => name))].join(' + '),
+      ...(main.expects && { expects: main.expects }),
       inProduction,
     },
   ];

@@ -5,13 +5,16 @@ import { judge } from '../flow/verdict';
 import { frameworks } from '../frameworks';
 import type { Framework, Registration } from '../frameworks/framework';
 import { unmodelledFrameworks } from '../frameworks/unmodelled';
-import type { Skipped } from '../model/analysis';
+import type { Service, Skipped } from '../model/analysis';
 import { entryLabel, type Access, type EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import type { ProjectPolicy } from '../policy/policy';
 import { rules } from '../rules';
 import { groupBy, type JudgedEntry } from '../rules/rule';
+import { bypassVariables } from '../trust/bypass-variables';
 import { listeningPorts, outgoingCalls, type OutgoingCall } from '../trust/edges';
+import { identityOf } from '../trust/identity';
+import { RoleReader } from '../trust/roles';
 import { messageOf } from '../workspace/errors';
 import type { Project, WorkspaceView } from '../workspace/types';
 import { describeEntry } from './describe';
@@ -24,6 +27,7 @@ export interface ProjectResult {
   findings: (Finding & { fixes?(): Fix[] })[];
   calls: OutgoingCall[];
   listensOn: number[];
+  trust?: Pick<Service, 'identity' | 'authorization' | 'bypassVariables'>;
   skipped: Skipped[];
 }
 
@@ -89,6 +93,34 @@ function withoutRepeats(entries: JudgedEntry[]): JudgedEntry[] {
   ).map((group) => group.reduce((laxest, entry) => (rank(entry) < rank(laxest) ? entry : laxest)));
 }
 
+/** Fills in the entry points' roles, and gives what is known of the service as a whole. */
+async function readTrust(
+  machine: Machine,
+  entries: JudgedEntry[],
+  pacer: Pacer,
+): Promise<ProjectResult['trust']> {
+  const { manifest, root } = machine.project;
+  const roles = new RoleReader(machine);
+  for (const entry of entries) {
+    await pacer.pause();
+    const { entryPoint } = entry;
+    contained(machine, entryPoint.file, `read the roles of ${entryLabel(entryPoint)}`, () => [
+      roles.read(entry),
+    ]);
+  }
+  const [trust] = contained(machine, manifest ?? root, 'read its trust model', () => [
+    {
+      identity: identityOf(machine, entries),
+      authorization: roles.summary(),
+      bypassVariables: bypassVariables(
+        machine,
+        entries.map((entry) => entry.entryPoint),
+      ),
+    },
+  ]);
+  return trust;
+}
+
 export async function analyzeProject(
   workspace: WorkspaceView,
   project: Project,
@@ -117,6 +149,8 @@ export async function analyzeProject(
   const entries = withoutRepeats(judged);
   machine.isSurveying = true;
   result.entryPoints = entries.map((entry) => entry.entryPoint);
+  const isService = project.kind === 'application' || entries.length > 0;
+  if (isService) result.trust = await readTrust(machine, entries, pacer);
 
   for (const rule of rules) {
     await pacer.pause();
@@ -127,7 +161,7 @@ export async function analyzeProject(
       result.findings.push({ rule: rule.id, severity, ...at, message, related, fixes });
     }
   }
-  if (project.kind === 'application' || entries.length > 0) {
+  if (isService) {
     await pacer.pause();
     result.calls = contained(machine, project.manifest ?? project.root, 'follow its calls', () =>
       outgoingCalls(machine),

@@ -9,11 +9,12 @@ import { explain } from './commands/explain';
 import { graph } from './commands/graph';
 import { init } from './commands/init';
 import { lsp } from './commands/lsp';
+import { report } from './commands/report';
 import { routes } from './commands/routes';
 import { scan } from './commands/scan';
 import { commandHelp, generalHelp } from './help';
 
-export const COMMANDS: readonly Command[] = [scan, routes, diff, graph, init, explain, lsp];
+export const COMMANDS: readonly Command[] = [scan, routes, diff, graph, report, init, explain, lsp];
 
 /** Runs a command line. Whatever goes wrong becomes a message and an exit code. */
 export async function run(args: string[], context: Context): Promise<ExitCode> {

@@ -39,6 +39,8 @@ export type Mark =
 export interface Switch {
   kind: BypassKind;
   name: string;
+  /** The setting whose value a header or parameter must have. */
+  expects?: string;
 }
 
 export interface Lapse {

@@ -1,6 +1,7 @@
 import type { Access } from '../model/entry-point';
 import { spanKey } from '../workspace/source-file';
 import { judgeAdmitted } from './admission';
+import { withBackDoors } from './fixed-user';
 import type { Machine } from './machine';
 import type { Check, Doubt, RouteFact } from './origin';
 import { marksOf, type Lapse, type Mark } from './path';
@@ -149,7 +150,12 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   const inHandler = endings.find(({ step }) => step === HANDLER);
   if (decisive && refusal && (isDenial(refusal) || !inHandler || hasMark(inHandler, 'bypass'))) {
     if (isSigningIn(walk, name, decisive)) return { ...base, access: 'public', intent: 'sign-in' };
-    return { ...base, access: 'protected', refusal, bypasses: smallestSets(switched) };
+    return withBackDoors({
+      ...base,
+      access: 'protected',
+      refusal,
+      bypasses: smallestSets(switched),
+    });
   }
   if (inHandler) return judgeAdmitted(name, base, inHandler);
   const link = walk.links[endings[0]?.step ?? 0];

@@ -64,6 +64,13 @@ export interface Bypass extends Location {
   inProduction: boolean;
 }
 
+/** The variables among the things that turn a bypass on. */
+export function variablesOf({ kind, switch: names, expects }: Bypass): string[] {
+  const all = kind === 'options' ? [] : names.split(' + ');
+  const isSent = kind === 'header' || kind === 'query';
+  return [...(isSent ? all.slice(0, -1) : all), ...(expects ? [expects] : [])];
+}
+
 export interface Unfollowed extends Evidence {
   /** The library export that a declaration would name, as `module#export`. */
   symbol?: string;

@@ -11,7 +11,7 @@ import { groupBy, type Report, type Rule } from './rule';
 
 const MOST_RELATED = 10;
 
-function describe({ kind, switch: name, inProduction }: Bypass): string {
+function describe({ kind, switch: name, expects, inProduction }: Bypass): string {
   const reach = inProduction
     ? 'Nothing confines it to development.'
     : 'The stage keeps it out of production.';
@@ -24,6 +24,8 @@ function describe({ kind, switch: name, inProduction }: Bypass): string {
       return `Authentication fails open when ${name} is not set. ${reach}`;
     case 'header':
     case 'query':
+      if (expects)
+        return `A caller whose ${name} ${kind === 'query' ? 'query parameter' : 'header'} equals ${expects} is signed in as a fixed user. ${reach}`;
       return `A caller who sends the right ${name} ${kind === 'query' ? 'query parameter' : 'header'} skips authentication. ${reach}`;
     case 'variable':
       return `${name} can switch authentication off. ${reach}`;

@@ -1,5 +1,6 @@
 import type { Library } from '../../flow/library';
 import { configLibraries } from './config';
+import { durationLibrary } from './durations';
 import { httpClientLibraries } from './http-client';
 import { inertLibraries } from './inert';
 import { sessionLibraries } from './sessions';
@@ -10,6 +11,7 @@ import { verifierLibraries } from './verifiers';
 
 export const goLibraries: Library[] = [
   ...configLibraries,
+  durationLibrary,
   ...httpClientLibraries,
   ...inertLibraries,
   ...sessionLibraries,
