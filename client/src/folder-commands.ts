@@ -17,6 +17,7 @@ export function registerFolderCommands(server: LanguageServer): vscode.Disposabl
   return vscode.Disposable.from(
     registerCommand('authBoundaries.diff', () => compareWithRevision(server)),
     registerCommand('authBoundaries.openPolicy', () => openPolicy(server)),
+    registerCommand('authBoundaries.report', () => writeReport(server)),
   );
 }
 
@@ -26,6 +27,17 @@ async function openPolicy(server: LanguageServer): Promise<void> {
   if (!folder) return;
   const file = vscode.Uri.joinPath(folder.uri, 'auth-boundaries.json');
   if (!existsSync(file.fsPath)) await writeDocument(server, 'policy', folder, file);
+  await vscode.window.showTextDocument(file);
+}
+
+/** A name of the product's own, so that a hand-written document is never replaced. */
+const REPORT_FILE = 'auth-boundaries.md';
+
+async function writeReport(server: LanguageServer): Promise<void> {
+  const folder = await chooseFolder();
+  if (!folder) return;
+  const file = vscode.Uri.joinPath(folder.uri, REPORT_FILE);
+  await writeDocument(server, 'report', folder, file);
   await vscode.window.showTextDocument(file);
 }
 

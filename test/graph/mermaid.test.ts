@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { expect, it } from 'vitest';
 import { renderMermaid } from '../../server/src/output/graph';
+import { verificationFlow } from '../../server/src/output/report/identity';
 import { analysisOf, AWKWARD_NAMES, awkwardNames, shop, singleService } from './analyses';
 import { useBrowser } from './browser';
 
@@ -43,4 +44,13 @@ it.each([
   [0, analysisOf({})],
 ])('is accepted with %i services and no calls', async (count, analysis) => {
   expect((await draw(renderMermaid(analysis))).nodes).toHaveLength(count);
+});
+
+it("draws the report's verification flow, with names as text", async () => {
+  const name = 'a "b" [c] (d)';
+  const verifiers = [{ credential: 'jwt', library: name }];
+  const services = [{ name, identity: { stance: 'verifies', verifiers, uses: [] } }];
+  const { nodes, edges } = await draw(verificationFlow({ services }));
+  expect(nodes).toContain(`${name}\nverifies callers`);
+  expect(edges).toEqual([`JWT\n${name}`]);
 });

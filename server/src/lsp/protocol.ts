@@ -37,7 +37,7 @@ export interface DiffParams {
   revision: string;
 }
 
-export type DocumentKind = 'policy';
+export type DocumentKind = 'policy' | 'report';
 
 export interface DocumentParams {
   /** The URI of a workspace folder. */
