@@ -22,10 +22,18 @@ function optOut({ machine, route, state }: Walk): RouteFact | undefined {
   const marksOn = (some: Ending[]): ReturnType<typeof marksOf<'without'>> =>
     some.flatMap(({ path }) => marksOf(path.marks, 'without'));
   const idle = marksOn(supposed.filter((it) => it.kind === 'admitted' && !hasMark(it, 'doubt')));
-  const facts = marksOn(supposed.filter(({ kind, path }) => kind === 'refused' && path.denied))
+  const telling = marksOn(supposed.filter(({ kind, path }) => kind === 'refused' && path.denied));
+  const facts = telling
     .filter(({ id }) => !idle.some((mark) => mark.id === id))
     .map((mark) => mark.fact);
-  return facts.find((fact) => fact.kind === 'decorator') ?? facts[0];
+  // An allowlist still counts if, without it, the caller gets in only by the grace of stored data.
+  const partial = telling.find(({ fact }) => fact.kind === 'allowlist')?.fact;
+  const isRefusedAsItIs = state.endings.some(({ kind, path }) => kind === 'refused' && path.denied);
+  return (
+    facts.find((fact) => fact.kind === 'decorator') ??
+    facts[0] ??
+    (isRefusedAsItIs ? undefined : partial)
+  );
 }
 
 /** A credential that a caller must send, and that may be anything. */

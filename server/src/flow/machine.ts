@@ -14,7 +14,7 @@ import type { WalkState } from './walk-state';
 const SET_UP_STEPS = 200_000;
 const SURVEY_STEPS = 5_000;
 /** Once a project has taken this many steps in all, each further task gets only a few. */
-const PROJECT_STEPS = 1_500_000;
+const PROJECT_STEPS = 3_000_000;
 const STEPS_WHEN_SPENT = 1_000;
 
 export interface Frame {

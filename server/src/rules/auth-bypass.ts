@@ -21,7 +21,9 @@ function describe({ kind, switch: name, expects, inProduction }: Bypass): string
     case 'stage':
       return `Authentication is skipped when ${name} names another stage than production.`;
     case 'missing-secret':
-      return `Authentication fails open when ${name} is not set. ${reach}`;
+      return name.includes(' + ')
+        ? `Authentication fails open when a secret is not set, given ${name}. ${reach}`
+        : `Authentication fails open when ${name} is not set. ${reach}`;
     case 'header':
     case 'query':
       if (expects)

@@ -7,7 +7,12 @@ import { explainedByServer } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
 
 const FOR_EVERYONE =
-  /\b(health\w*|healthz|livez?|liveness|readyz?|readiness|ping|alive|status|version|info|robots|sitemap|favicon|\w*manifest|static|assets?|logos?|icons?|docs?|swagger|openapi|well known|public|callback|csrf|captcha)\b/;
+  /\b(health\w*|healthz|livez?|liveness|readyz?|readiness|ping|alive|status|version|\w*info|rss|avatars?|robots|sitemap|favicon|\w*manifest|static|assets?|logos?|icons?|docs?|swagger|openapi|well known|public|callback|csrf|captcha)\b/;
+
+const STATIC_FILE = /\.(html?|xml|txt|ico|png|svg|css|js)$/;
+/** Lists that a sign-up form or a landing page shows, and where a payment page sends the buyer back. */
+const SHOWN_TO_VISITORS =
+  /^(tags|currencies|countries|languages|locales|timezones)$|\bcheckout( success| cancel)?$/;
 
 /** Health checks, static files and plain pages are open in nearly every service. */
 function isExpectedOpen({ registration, entryPoint }: JudgedEntry): boolean {
@@ -19,7 +24,12 @@ function isExpectedOpen({ registration, entryPoint }: JudgedEntry): boolean {
     .replace(/\b(api|v\d+)\b/g, '')
     .trim();
   if (!isRead) return entryPoint.method === 'POST' && /^(users?|accounts?)$/.test(words);
-  return words === '' || FOR_EVERYONE.test(words);
+  return (
+    words === '' ||
+    FOR_EVERYONE.test(words) ||
+    SHOWN_TO_VISITORS.test(words) ||
+    STATIC_FILE.test(entryPoint.path)
+  );
 }
 
 /** A catch-all that hands requests to another framework, whose entry points have their own verdicts. */
@@ -108,14 +118,15 @@ export const unguardedRoute: Rule = {
     const readsArePublic =
       !requiresAuth && openReads >= 3 && openReads >= guarded.filter(isRead).length;
     const suspects = open.filter((entry) => !(readsArePublic && isRead(entry)));
-    return groupBy(suspects, ({ file, line, column }) => `${file}:${line}:${column}`).map(
-      ([entry]) => {
-        const [own, sibling] = [entry, siblingOf(entry, guarded)].map((it) =>
-          entries.find(({ entryPoint }) => entryPoint === it),
-        );
-        const fixes = own && sibling && guardFixes(machine, own, sibling);
-        return { ...report(entry, guarded, all.length), fixes };
-      },
-    );
+    // Go's profiling handlers come as a set, and one finding says it for all.
+    const causeOf = ({ path, file, line, column }: EntryPoint): string =>
+      path.startsWith('/debug/') ? `debug ${file}` : `${file}:${line}:${column}`;
+    return groupBy(suspects, causeOf).map(([entry]) => {
+      const [own, sibling] = [entry, siblingOf(entry, guarded)].map((it) =>
+        entries.find(({ entryPoint }) => entryPoint === it),
+      );
+      const fixes = own && sibling && guardFixes(machine, own, sibling);
+      return { ...report(entry, guarded, all.length), fixes };
+    });
   },
 };
