@@ -150,6 +150,57 @@ describe.each([
     );
   });
 
+  test('the markers, allowlist and guards give each route its verdict', () => {
+    const withAccess = (name, access) =>
+      entries(name)
+        .filter((it) => it.access === access)
+        .map((it) => it.path);
+    expect(withAccess('catalog', 'public')).toEqual(['/', '/health']);
+    expect(withAccess('storefront', 'protected').sort()).toEqual(['/api/checkout', '/orders']);
+    expect(withAccess('storefront', 'public')).toHaveLength(4);
+    expect(withAccess('workflows', 'protected')).toEqual(['listRuns', 'cancelRun', 'restartRun']);
+    expect(withAccess('core', 'protected')).toEqual(['/webhooks/cards', '/webhooks/wallet']);
+    const keyed = entries('catalog').filter((it) => it.credentials.join() === 'api-key');
+    expect(keyed.map((it) => it.path)).toEqual(['/reservations', '/reservations/release']);
+    const rpcs = analysis.entryPoints.filter((it) => it.kind === 'rpc');
+    expect(new Set(rpcs.map((it) => it.access))).toEqual(new Set(['open']));
+    expect(
+      found('unauthenticated-server')
+        .map((it) => it.service)
+        .sort(),
+    ).toEqual(['catalog', 'core', 'models', 'workflows']);
+  });
+
+  test('services call each other in plaintext, mostly with no credential', () => {
+    const calls = analysis.edges.filter((it) => service(it.from) && service(it.to));
+    expect(
+      calls.map((it) => `${it.from} ${it.to} ${it.protocol} ${it.tls} ${it.credential}`).sort(),
+    ).toEqual([
+      'backoffice core grpc false null',
+      'catalog models grpc false null',
+      'console catalog http false user token',
+      'core catalog grpc false null',
+      'core catalog http false CATALOG_API_KEY',
+      'core models grpc false null',
+      'core workflows grpc false null',
+      'storefront core http false null',
+      'workflows core grpc false null',
+    ]);
+  });
+
+  test("the storefront's return URL raises no finding until its helper checks nothing", async () => {
+    expect(found('open-redirect')).toEqual([]);
+    const helper = `export function returnUrl(request) {
+    return new URL(request.nextUrl.searchParams.get('redirect_url'), request.url);
+  }`;
+    const { findings } = (
+      await analyzeFixture({ ...files, 'apps/storefront/src/lib/return-url.ts': helper })
+    ).analysis;
+    expect(findings.filter((it) => it.rule === 'open-redirect')).toMatchObject([
+      { service: 'storefront' },
+    ]);
+  });
+
   test('the document has its sections and links, and no secret', () => {
     const report = renderReport(analysis, ROOT);
     expect(report.match(/^## /gm)).toHaveLength(9);

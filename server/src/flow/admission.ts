@@ -10,30 +10,21 @@ import { hasMark, type Ending, type Glance } from './walk-state';
 /** The marker without which the route would be protected, found by trying the route without it. */
 function optOut({ machine, route, state }: Walk): RouteFact | undefined {
   if (!state.routeFactsIn) return undefined;
-  const {
-    endings,
-    checks,
-    supposed: tried,
-  } = new Walk(machine, route, state.routeFactsIn).run().state;
-  if (checks.size === 0) for (const id of tried) machine.observations.idleRouteTests.add(id);
+  const trial = new Walk(machine, route, state.routeFactsIn).run();
+  const { endings, checks, supposed: tried } = trial.state;
+  // If the experiment is too long, a matched allowlist in code that checks credentials will do.
+  if (trial.gaveUp && checks.size > 0 && tried.size > 0) return [...tried.values()].at(-1);
+  if (checks.size === 0) for (const id of tried.keys()) machine.observations.idleRouteTests.add(id);
   const supposed = endings.filter(
     (ending) => hasMark(ending, 'without') && !hasMark(ending, 'bypass'),
   );
   const marksOn = (some: Ending[]): ReturnType<typeof marksOf<'without'>> =>
     some.flatMap(({ path }) => marksOf(path.marks, 'without'));
   const idle = marksOn(supposed.filter((it) => it.kind === 'admitted' && !hasMark(it, 'doubt')));
-  const telling = marksOn(supposed.filter(({ kind, path }) => kind === 'refused' && path.denied));
-  const facts = telling
+  const facts = marksOn(supposed.filter(({ kind, path }) => kind === 'refused' && path.denied))
     .filter(({ id }) => !idle.some((mark) => mark.id === id))
     .map((mark) => mark.fact);
-  // An allowlist still counts if, without it, the caller gets in only by the grace of stored data.
-  const partial = telling.find(({ fact }) => fact.kind === 'allowlist')?.fact;
-  const isRefusedAsItIs = state.endings.some(({ kind, path }) => kind === 'refused' && path.denied);
-  return (
-    facts.find((fact) => fact.kind === 'decorator') ??
-    facts[0] ??
-    (isRefusedAsItIs ? undefined : partial)
-  );
+  return facts.find((fact) => fact.kind === 'decorator') ?? facts[0];
 }
 
 /** A credential that a caller must send, and that may be anything. */

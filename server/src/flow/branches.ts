@@ -78,8 +78,9 @@ function lacksMarker(machine: Machine, { route }: Origin, at: Span): boolean {
   if (walk.routeFactsIn !== 'handler') walk.routeFactsIn = walk.inHandler ? 'handler' : 'chain';
   if (!walk.supposing || marksOf(path.marks, 'without').length > 0 || choose(machine, 2) === 0)
     return false;
-  if (route.kind === 'allowlist') walk.supposed.add(id);
-  addMark(machine, { kind: 'without', id, fact: { ...route, at: route.at ?? at } });
+  const fact = { ...route, at: route.at ?? at };
+  if (route.kind === 'allowlist') walk.supposed.set(id, fact);
+  addMark(machine, { kind: 'without', id, fact });
   return true;
 }
 

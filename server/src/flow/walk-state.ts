@@ -1,7 +1,7 @@
 import type { FunctionNode } from '../ir/nodes';
 import { spanKey, type Span } from '../workspace/source-file';
 import type { Machine } from './machine';
-import type { CallerInput, Check, Doubt } from './origin';
+import type { CallerInput, Check, Doubt, RouteFact } from './origin';
 import type { Fact, Mark, Path } from './path';
 import { PathEnded } from './signals';
 import type { Watcher } from './watcher';
@@ -38,7 +38,7 @@ export class WalkState {
   readonly checks = new Map<string, Check & { step: number; byDefault: boolean }>();
   readonly glances: Glance[] = [];
   /** The tests of the path or method that some path has supposed to go the other way. */
-  readonly supposed = new Set<string>();
+  readonly supposed = new Map<string, RouteFact>();
   /** The functions that the request has run, each with its first arguments. */
   readonly entered = new Map<FunctionNode, { args: readonly Slot[]; step: number }>();
   step = 0;
