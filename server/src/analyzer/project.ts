@@ -8,13 +8,14 @@ import { unmodelledFrameworks } from '../frameworks/unmodelled';
 import type { Service, Skipped } from '../model/analysis';
 import { entryLabel, type Access, type EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
+import type { Verifier } from '../model/trust';
 import type { ProjectPolicy } from '../policy/policy';
 import { rules } from '../rules';
 import { groupBy, type JudgedEntry } from '../rules/rule';
 import { bypassVariables } from '../trust/bypass-variables';
 import { listeningPorts, outgoingCalls, type OutgoingCall } from '../trust/edges';
-import { identityOf } from '../trust/identity';
-import { RoleReader } from '../trust/roles';
+import { identityOf, readVerifiers } from '../trust/identity';
+import { authorizationOf, namesRequired, readRoles, type RoleFacts } from '../trust/roles';
 import { messageOf } from '../workspace/errors';
 import type { Project, WorkspaceView } from '../workspace/types';
 import { describeEntry } from './describe';
@@ -93,29 +94,43 @@ function withoutRepeats(entries: JudgedEntry[]): JudgedEntry[] {
   ).map((group) => group.reduce((laxest, entry) => (rank(entry) < rank(laxest) ? entry : laxest)));
 }
 
-/** Fills in the entry points' roles, and gives what is known of the service as a whole. */
-async function readTrust(
-  machine: Machine,
-  entries: JudgedEntry[],
-  pacer: Pacer,
-): Promise<ProjectResult['trust']> {
-  const { manifest, root } = machine.project;
-  const roles = new RoleReader(machine);
-  for (const entry of entries) {
-    await pacer.pause();
-    const { entryPoint } = entry;
-    contained(machine, entryPoint.file, `read the roles of ${entryLabel(entryPoint)}`, () => [
-      roles.read(entry),
-    ]);
+/** What is read off one entry point beyond its verdict: plain data that depends on no other. */
+interface EntryFacts {
+  entryPoint: EntryPoint;
+  roles: RoleFacts | undefined;
+  verifiers: Verifier[];
+  /** What each rule's `observe` gave, by the rule's id. */
+  observed: Record<string, unknown[]>;
+}
+
+/** Also fills in the entry point's roles. */
+function readEntry(machine: Machine, entry: JudgedEntry): EntryFacts {
+  const { entryPoint } = entry;
+  const read = <T>(what: string, step: () => T[]): T[] =>
+    contained(machine, entryPoint.file, `${what} of ${entryLabel(entryPoint)}`, step);
+  const [roles] = read('read the roles', () => [readRoles(machine, entry)]);
+  if (roles) {
+    entryPoint.requirements = roles.requirements;
+    entryPoint.roles = namesRequired(roles.requirements);
   }
+  const verifiers = read('read the verifiers', () => readVerifiers(machine, entry));
+  const observed: EntryFacts['observed'] = {};
+  for (const rule of rules.filter((each) => each.observe))
+    observed[rule.id] = read(`check ${rule.id}`, () => rule.observe?.(entry, machine) ?? []);
+  return { entryPoint, roles, verifiers, observed };
+}
+
+/** What is known of the service as a whole. */
+function foldTrust(machine: Machine, facts: EntryFacts[]): ProjectResult['trust'] {
+  const { manifest, root } = machine.project;
+  const entryPoints = facts.map(({ entryPoint }) => entryPoint);
+  const verifiers = facts.flatMap((each) => each.verifiers);
+  const roles = facts.flatMap((each) => each.roles ?? []);
   const [trust] = contained(machine, manifest ?? root, 'read its trust model', () => [
     {
-      identity: identityOf(machine, entries),
-      authorization: roles.summary(),
-      bypassVariables: bypassVariables(
-        machine,
-        entries.map((entry) => entry.entryPoint),
-      ),
+      identity: identityOf(machine, entryPoints, verifiers),
+      authorization: authorizationOf(machine, roles),
+      bypassVariables: bypassVariables(machine, entryPoints),
     },
   ]);
   return trust;
@@ -150,12 +165,20 @@ export async function analyzeProject(
   machine.isSurveying = true;
   result.entryPoints = entries.map((entry) => entry.entryPoint);
   const isService = project.kind === 'application' || entries.length > 0;
-  if (isService) result.trust = await readTrust(machine, entries, pacer);
+  const entryFacts: EntryFacts[] = [];
+  for (const entry of entries) {
+    await pacer.pause();
+    entryFacts.push(readEntry(machine, entry));
+  }
+  if (isService) result.trust = foldTrust(machine, entryFacts);
 
   for (const rule of rules) {
     await pacer.pause();
+    const facts = entryFacts.flatMap(({ entryPoint, observed }) =>
+      (observed[rule.id] ?? []).map((fact) => ({ entryPoint, fact })),
+    );
     const reports = contained(machine, project.manifest ?? project.root, `check ${rule.id}`, () =>
-      rule.check({ machine, entries, requiresAuth }),
+      rule.check({ machine, entries, facts, requiresAuth }),
     );
     for (const { at, message, severity = rule.severity, related = [], fixes } of reports) {
       result.findings.push({ rule: rule.id, severity, ...at, message, related, fixes });

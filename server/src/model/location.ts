@@ -19,6 +19,10 @@ export function locationOf({ file, line, column, endLine, endColumn }: Location)
   return { file, line, column, endLine, endColumn };
 }
 
+export function locationKey({ file, line, column, endLine, endColumn }: Location): string {
+  return `${file}:${line}:${column}-${endLine}:${endColumn}`;
+}
+
 /** Orders by code unit, so that output does not depend on the machine's locale. */
 export function compareText(a: string, b: string): number {
   return Number(a > b) - Number(a < b);

@@ -1,16 +1,15 @@
 import { describeInput, wordsOf } from '../flow/credentials';
-import type { Machine } from '../flow/machine';
 import type { CallerInput } from '../flow/origin';
 import { originOf, type Value } from '../flow/values';
+import type { Verdict } from '../flow/verdict';
 import { Watcher } from '../flow/watcher';
-import { filesMatching } from '../frameworks/framework';
 import type { Expr } from '../ir/nodes';
 import { lastNameIn } from '../ir/traverse';
 import { entryLabel } from '../model/entry-point';
-import { locationOf } from '../model/location';
-import { locate, spanKey, type Span } from '../workspace/source-file';
+import { locationKey, locationOf, type Evidence } from '../model/location';
+import type { Span } from '../workspace/source-file';
 import { nestExample } from './examples';
-import { groupBy, type Rule } from './rule';
+import { evidenceAt, groupBy, type Rule } from './rule';
 
 const MOST_RELATED = 10;
 const MAY_NAME_A_USER = /user[-_]?id|x-[\w-]*(user|email)/i;
@@ -54,8 +53,9 @@ class IdentityReads extends Watcher {
   }
 }
 
-function mayNameUsers(machine: Machine): boolean {
-  return filesMatching(machine, MAY_NAME_A_USER).length > 0;
+function mayNameUsers({ walk }: Verdict): boolean {
+  const places = [walk.route, ...walk.state.entered.keys()];
+  return places.some(({ at }) => at.source.matches(MAY_NAME_A_USER));
 }
 
 function example(guard: string, parameter: string, user: string): Record<string, string> {
@@ -74,7 +74,7 @@ export class OrdersController {
 `);
 }
 
-export const callerSuppliedIdentity: Rule = {
+export const callerSuppliedIdentity: Rule<Evidence> = {
   id: 'caller-supplied-identity',
   severity: 'information',
   summary: 'An entry point that checks no credential takes the user from the request.',
@@ -86,28 +86,28 @@ export const callerSuppliedIdentity: Rule = {
     bad: example('', "@Headers('x-user-id') userId: string", 'userId'),
     good: example("\n  @UseGuards(AuthGuard('jwt'))", '@Req() request', 'request.user.id'),
   },
-  check({ machine, entries }) {
-    const open = entries.filter(({ entryPoint }) => entryPoint.access === 'open');
-    if (open.length === 0 || !mayNameUsers(machine)) return [];
-    const reads = open.flatMap(({ registration, entryPoint }) => {
-      const watcher = new IdentityReads(machine);
-      watcher.watch(registration);
-      return watcher.first ? [{ ...watcher.first, entryPoint }] : [];
-    });
-    return groupBy(reads, ({ at }) => spanKey(at)).map((group) => {
-      const [{ at, input, entryPoint }] = group;
+  observe({ registration, verdict, entryPoint }, machine) {
+    if (entryPoint.access !== 'open' || !mayNameUsers(verdict)) return [];
+    const watcher = new IdentityReads(machine);
+    watcher.watch(registration);
+    if (!watcher.first) return [];
+    const { at, input } = watcher.first;
+    const isField = entryPoint.kind === 'rpc' && input.place === 'body';
+    return [evidenceAt(at, isField ? `the message's ${input.name} field` : describeInput(input))];
+  },
+  check({ facts }) {
+    return groupBy(facts, ({ fact }) => locationKey(fact)).map((group) => {
+      const [{ fact: read, entryPoint }] = group;
       const who =
         group.length === 1
           ? `${entryLabel(entryPoint)} takes`
           : `${group.length} entry points take`;
-      const field = entryPoint.kind === 'rpc' && input.place === 'body';
-      const source = field ? `the message's ${input.name} field` : describeInput(input);
       return {
-        at: locate(at),
-        message: `${who} the user from ${source}, and no credential is checked: a caller can name anyone.`,
-        related: group.slice(0, MOST_RELATED).map((read) => ({
-          ...locationOf(read.entryPoint),
-          text: `${entryLabel(read.entryPoint)} is open.`,
+        at: locationOf(read),
+        message: `${who} the user from ${read.text}, and no credential is checked: a caller can name anyone.`,
+        related: group.slice(0, MOST_RELATED).map((each) => ({
+          ...locationOf(each.entryPoint),
+          text: `${entryLabel(each.entryPoint)} is open.`,
         })),
       };
     });

@@ -10,8 +10,9 @@ import { HANDLER } from '../flow/walk';
 import type { WalkState } from '../flow/walk-state';
 import type { Expr, FunctionNode } from '../ir/nodes';
 import { lastNameIn, someNode, type IrNode } from '../ir/traverse';
+import { locationKey } from '../model/location';
 import { locate, spanText } from '../workspace/source-file';
-import type { JudgedEntry, Report, Rule } from './rule';
+import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
 
 /**
  * The redirect usually comes after a successful sign-in, where no anonymous request goes. So each
@@ -128,7 +129,7 @@ export function GET(request: NextRequest) {
   };
 }
 
-export const openRedirect: Rule = {
+export const openRedirect: Rule<Report> = {
   id: 'open-redirect',
   severity: 'warning',
   summary: 'Auth middleware or a sign-in route redirects to an address that the caller chooses.',
@@ -140,11 +141,8 @@ export const openRedirect: Rule = {
     bad: example('target'),
     good: example('target.origin === home.origin ? target : home'),
   },
-  check({ machine, entries }) {
-    const walks = new Map<FunctionNode, WalkState>();
-    for (const entry of entries) {
-      for (const node of authFunctions(entry)) walks.set(node, entry.verdict.walk.state);
-    }
-    return [...walks].flatMap(([node, walk]) => reportsIn(machine, node, walk));
-  },
+  observe: (entry, machine) =>
+    authFunctions(entry).flatMap((node) => reportsIn(machine, node, entry.verdict.walk.state)),
+  check: ({ facts }) =>
+    groupBy(facts, ({ fact }) => locationKey(fact.at)).map(([{ fact }]) => fact),
 };

@@ -6,7 +6,7 @@ import type { Finding, Fix, Severity } from '../model/finding';
 import type { Evidence, Location } from '../model/location';
 import { locate, type Span } from '../workspace/source-file';
 
-export interface Rule {
+export interface Rule<Fact = unknown> {
   id: string;
   severity: Severity;
   /** One line, for lists and SARIF. */
@@ -15,14 +15,18 @@ export interface Rule {
   explanation: string;
   /** Small workspaces, by relative path. A test checks that `bad` fires the rule and `good` does not. */
   examples: { bad: Record<string, string>; good: Record<string, string> };
+  /** Reads one entry point. What it gives is plain data, and depends on no other entry point. */
+  observe?(entry: JudgedEntry, machine: Machine): Fact[];
   /** Runs once for each project, libraries included. */
-  check(context: RuleContext): Report[];
+  check(context: RuleContext<Fact>): Report[];
 }
 
-export interface RuleContext {
+export interface RuleContext<Fact = unknown> {
   /** The project's evaluator, after its set-up code has run and its entry points were judged. */
   machine: Machine;
   entries: readonly JudgedEntry[];
+  /** What the rule's `observe` gave, in the order of the entry points. */
+  facts: readonly { entryPoint: EntryPoint; fact: Fact }[];
   /** The configuration demands authentication of this service. */
   requiresAuth: boolean;
 }

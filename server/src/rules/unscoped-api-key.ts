@@ -1,8 +1,9 @@
 import { wordsOf } from '../flow/credentials';
 import type { Check } from '../flow/origin';
 import { entryLabel } from '../model/entry-point';
-import { locationOf } from '../model/location';
-import { locate, spanKey } from '../workspace/source-file';
+import { locationKey, locationOf } from '../model/location';
+import type { Named } from '../model/trust';
+import { locate } from '../workspace/source-file';
 import { guardExample } from './examples';
 import { groupBy, type Rule } from './rule';
 
@@ -15,7 +16,7 @@ function isKeyList({ credential, secret, isListed, library }: Check): boolean {
   return isKey && secret !== undefined && !library && (isListed === true || isPlural);
 }
 
-export const unscopedApiKey: Rule = {
+export const unscopedApiKey: Rule<Named> = {
   id: 'unscoped-api-key',
   severity: 'information',
   summary: 'Any key of a flat list opens every route that asks for a key.',
@@ -27,27 +28,25 @@ export const unscopedApiKey: Rule = {
     bad: guardExample("return process.env.API_KEYS.split(',').includes(token);"),
     good: guardExample('await jwtVerify(token, keys);\nreturn true;'),
   },
-  check({ entries }) {
-    const uses = entries
-      .filter(
-        ({ entryPoint }) => entryPoint.access === 'protected' && entryPoint.roles.length === 0,
-      )
-      .flatMap(({ verdict, entryPoint }) =>
-        verdict.checks.filter(isKeyList).map((check) => ({ check, entryPoint })),
-      );
-    return groupBy(uses, ({ check }) => `${spanKey(check.at)} ${check.secret?.name}`).map(
-      (group) => {
-        const [{ check }] = group;
-        const opened = [...new Set(group.map(({ entryPoint }) => entryPoint))];
-        const reach = opened.length === 1 ? 'the entry point' : `all ${opened.length} entry points`;
-        return {
-          at: locate(check.at),
-          message: `Any key in ${check.secret?.name} opens ${reach} behind this check: keys have no scopes.`,
-          related: opened
-            .slice(0, MOST_RELATED)
-            .map((entry) => ({ ...locationOf(entry), text: `Opens ${entryLabel(entry)}` })),
-        };
-      },
+  observe: ({ verdict }) =>
+    verdict.checks
+      .filter(isKeyList)
+      .map(({ at, secret }) => ({ ...locate(at), name: secret?.name ?? '' })),
+  check({ facts }) {
+    const uses = facts.filter(
+      ({ entryPoint }) => entryPoint.access === 'protected' && entryPoint.roles.length === 0,
     );
+    return groupBy(uses, ({ fact }) => `${locationKey(fact)} ${fact.name}`).map((group) => {
+      const [{ fact: list }] = group;
+      const opened = [...new Set(group.map(({ entryPoint }) => entryPoint))];
+      const reach = opened.length === 1 ? 'the entry point' : `all ${opened.length} entry points`;
+      return {
+        at: locationOf(list),
+        message: `Any key in ${list.name} opens ${reach} behind this check: keys have no scopes.`,
+        related: opened
+          .slice(0, MOST_RELATED)
+          .map((entry) => ({ ...locationOf(entry), text: `Opens ${entryLabel(entry)}` })),
+      };
+    });
   },
 };

@@ -2,9 +2,11 @@ import { wordsOf } from '../flow/credentials';
 import type { Machine } from '../flow/machine';
 import type { Check } from '../flow/origin';
 import { filesMatching } from '../frameworks/framework';
+import { locationOf, type Location } from '../model/location';
+import type { Named } from '../model/trust';
 import { locate, type Span } from '../workspace/source-file';
 import { guardExample } from './examples';
-import { evidenceAt, groupBy, type Report, type Rule } from './rule';
+import { groupBy, type Report, type Rule } from './rule';
 
 /** These count as secrets elsewhere only in that production is taken to set them. */
 const NOT_SECRET =
@@ -52,28 +54,53 @@ function fallbacksIn(machine: Machine, name: string): Span[] {
   );
 }
 
-/** Each secret that a verifier of the project uses, with that verifier. */
-function secretsOf(machine: Machine, checks: Check[]): Map<string, Check> {
-  const secrets = new Map<string, Check>();
-  const variables = [
-    ...machine.observations.secretFallbacks.keys(),
-    ...machine.workspace.environment(machine.project).map(({ name }) => name),
-  ];
-  for (const [check] of groupBy(checks, (it) => `${it.credential} ${it.secret?.name}`)) {
-    const { secret, credential } = check;
-    const names = secret
-      ? [secret.name].filter(() => secret.kind === 'secret' || credential === 'api-key')
-      : variables.filter((name) => SIGNING_SECRETS[credential]?.test(wordsOf(name)));
-    for (const name of names) if (!NOT_SECRET.test(wordsOf(name))) secrets.set(name, check);
+/** A verifier's use of a secret. */
+interface SecretUse {
+  at: Location;
+  credential: string;
+  /** Absent where a library reads the secret itself. */
+  variable?: string;
+  /** The literals that evaluation saw stand in for it. */
+  fallbacks: Named[];
+}
+
+function restsOn({ variable, credential }: Omit<SecretUse, 'fallbacks'>, name: string): boolean {
+  const isUsed = variable ? name === variable : SIGNING_SECRETS[credential]?.test(wordsOf(name));
+  return isUsed === true && !NOT_SECRET.test(wordsOf(name));
+}
+
+function useIn(machine: Machine, { at, credential, secret }: Check): SecretUse[] {
+  const usesSecret = secret
+    ? secret.kind === 'secret' || credential === 'api-key'
+    : credential in SIGNING_SECRETS;
+  if (!usesSecret) return [];
+  const use = { at: locate(at), credential, ...(secret && { variable: secret.name }) };
+  const fallbacks = [...machine.observations.secretFallbacks]
+    .filter(([name]) => restsOn(use, name))
+    .map(([name, literal]) => ({ ...locate(literal), name }));
+  return [{ ...use, fallbacks }];
+}
+
+/** Each secret that a verifier of the project uses, with that use. */
+function secretsOf(machine: Machine, uses: SecretUse[]): Map<string, SecretUse> {
+  const secrets = new Map<string, SecretUse>();
+  const defined = machine.workspace.environment(machine.project);
+  for (const same of groupBy(uses, (it) => `${it.credential} ${it.variable}`)) {
+    const use = { ...same[0], fallbacks: same.flatMap((it) => it.fallbacks) };
+    const names = use.variable
+      ? [use.variable]
+      : [...use.fallbacks, ...defined].map(({ name }) => name);
+    for (const name of new Set(names)) if (restsOn(use, name)) secrets.set(name, use);
   }
   return secrets;
 }
 
-function reportsOn(machine: Machine, name: string, check: Check): Report[] {
-  const related = [evidenceAt(check.at, 'Callers are checked against it here.')];
-  const seen = machine.observations.secretFallbacks.get(name);
-  const fallbacks = [...(seen ? [seen] : []), ...fallbacksIn(machine, name)].map((at) => ({
-    at: locate(at),
+function reportsOn(machine: Machine, name: string, use: SecretUse): Report[] {
+  const related = [{ ...use.at, text: 'Callers are checked against it here.' }];
+  const seen = use.fallbacks.find((it) => it.name === name);
+  const literals = [...(seen ? [locationOf(seen)] : []), ...fallbacksIn(machine, name).map(locate)];
+  const fallbacks = literals.map((at) => ({
+    at,
     message: `${name} falls back to a literal. Where it is not set, anyone who has read the code gets in.`,
     related,
   }));
@@ -91,7 +118,7 @@ function reportsOn(machine: Machine, name: string, check: Check): Report[] {
   return [...fallbacks, ...values];
 }
 
-export const weakSecret: Rule = {
+export const weakSecret: Rule<SecretUse> = {
   id: 'weak-secret',
   severity: 'warning',
   summary: 'A secret that a verifier uses is guessable, or falls back to a literal.',
@@ -107,10 +134,9 @@ export const weakSecret: Rule = {
       'await jwtVerify(token, Buffer.from(process.env.JWT_SECRET));\nreturn true;',
     ),
   },
-  check({ machine, entries }) {
-    const checks = entries.flatMap(({ verdict }) => verdict.checks);
-    return [...secretsOf(machine, checks)].flatMap(([name, check]) =>
-      reportsOn(machine, name, check),
-    );
+  observe: ({ verdict }, machine) => verdict.checks.flatMap((check) => useIn(machine, check)),
+  check({ machine, facts }) {
+    const uses = facts.map(({ fact }) => fact);
+    return [...secretsOf(machine, uses)].flatMap(([name, use]) => reportsOn(machine, name, use));
   },
 };

@@ -3,6 +3,7 @@ import { probe, siteAt } from '../flow/probe';
 import { numberOf, type Value } from '../flow/values';
 import type { Expr, FunctionNode } from '../ir/nodes';
 import { childrenOf, functionsOf, type IrNode } from '../ir/traverse';
+import type { Location } from '../model/location';
 import type { Span } from '../workspace/source-file';
 
 /** Reading code that no walk runs to its end. */
@@ -18,6 +19,14 @@ export function nodesIn(owner: FunctionNode): IrNode[] {
 
 export function isWithin(inner: Span, outer: Span): boolean {
   return inner.source === outer.source && outer.start <= inner.start && inner.end <= outer.end;
+}
+
+/** The text that a location stands for. */
+export function spanAt({ workspace }: Machine, at: Location): Span | undefined {
+  const source = workspace.read(at.file);
+  if (!source) return undefined;
+  const start = source.offsetAt(at.line, at.column);
+  return { source, start, end: source.offsetAt(at.endLine, at.endColumn) };
 }
 
 /** An expression's value where it stands, under production defaults. */

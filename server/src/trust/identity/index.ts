@@ -1,7 +1,7 @@
 import { describeInput, isCredentialInput } from '../../flow/credentials';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
-import { entryLabel } from '../../model/entry-point';
+import { entryLabel, type EntryPoint } from '../../model/entry-point';
 import { compareLocations } from '../../model/location';
 import type { Identity, Verifier } from '../../model/trust';
 import { groupBy, type JudgedEntry } from '../../rules/rule';
@@ -39,8 +39,8 @@ function usesIn(entry: JudgedEntry): Use[] {
 }
 
 /** One library called in many handlers is one verifier; each secret makes another. */
-function verifierKey({ check, isWebhook }: Use): string {
-  return [check.credential, check.library, check.secret?.name, isWebhook].join();
+function verifierKey({ credential, library, secret, isWebhook }: Verifier): string {
+  return [credential, library, secret, isWebhook].join();
 }
 
 /** The runtime's own `fetch` is no library that anyone chose. */
@@ -48,8 +48,7 @@ function libraryOf({ library }: Check): string | undefined {
   return library === 'globalThis' ? 'fetch' : library;
 }
 
-function describe(machine: Machine, uses: [Use, ...Use[]]): Verifier {
-  const [{ check, entry, isWebhook }] = uses;
+function describe(machine: Machine, { check, entry, isWebhook }: Use): Verifier {
   const { credential, secret, isListed, inputs } = check;
   const input = inputs?.find(isCredentialInput);
   const library = libraryOf(check);
@@ -62,21 +61,28 @@ function describe(machine: Machine, uses: [Use, ...Use[]]): Verifier {
     ...(input && { input: describeInput(input) }),
     ...(secret && { secret: secret.name }),
     ...(isListed && { isKeyList: true }),
-    ...limitsOn(machine, entry.registration, check),
-    protects: [...new Set(uses.map((use) => entryLabel(use.entry.entryPoint)))],
+    ...limitsOn(machine, entry.verdict.walk, check),
+    protects: [entryLabel(entry.entryPoint)],
     isWebhook,
   };
 }
 
-/** How a project learns who is calling. */
-export function identityOf(machine: Machine, entries: readonly JudgedEntry[]): Identity {
-  const verifiers = groupBy(entries.flatMap(usesIn), verifierKey)
-    .map((uses) => describe(machine, uses))
+/** The checks that protect one entry point, as plain data that depends on it alone. */
+export function readVerifiers(machine: Machine, entry: JudgedEntry): Verifier[] {
+  return usesIn(entry).map((use) => describe(machine, use));
+}
+
+/** How a project learns who is calling, from what was read of each entry point. */
+export function identityOf(
+  machine: Machine,
+  entryPoints: readonly EntryPoint[],
+  read: readonly Verifier[],
+): Identity {
+  const verifiers = groupBy(read, verifierKey)
+    .map((same) => ({ ...same[0], protects: [...new Set(same.flatMap((it) => it.protects))] }))
     .sort(compareLocations);
   const uses = providerUses(machine);
-  const requiresUser = entries.some(({ entryPoint }) =>
-    entryPoint.credentials.includes('identity'),
-  );
+  const requiresUser = entryPoints.some(({ credentials }) => credentials.includes('identity'));
   const verifies = requiresUser || verifiers.some(({ isWebhook }) => !isWebhook);
   return { stance: verifies ? 'verifies' : (uses[0]?.kind ?? 'none'), verifiers, uses };
 }

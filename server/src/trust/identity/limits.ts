@@ -80,12 +80,30 @@ function meets({ state }: Walk, { at, credential }: Check): boolean {
   );
 }
 
+type Limits = Pick<Verifier, 'limits' | 'prefix'>;
+
+/** Most routes reach a check through the same code, which is watched once. */
+class KnownLimits {
+  readonly byCode = new Map<string, Limits>();
+}
+
+const MAY_LIMIT =
+  /timeout|startsWith|HasPrefix|(\blen\(.*\)|\.length|byteLength\(.*\)) *[<>]|[<>]=? *(len\(|[\w.]+\.(byteL|l)ength)/i;
+
 /** The limits in the step that makes a check, and the prefix without which no token reaches it. */
-export function limitsOn(
-  machine: Machine,
-  route: Route,
-  check: Check & { step: number },
-): Pick<Verifier, 'limits' | 'prefix'> {
+export function limitsOn(machine: Machine, walk: Walk, check: Check & { step: number }): Limits {
+  const limiting = [...walk.state.entered]
+    .filter(([{ at }, { step }]) => step <= check.step && MAY_LIMIT.test(spanText(at)))
+    .map(([{ at }]) => spanKey(at));
+  if (limiting.length === 0) return { limits: [] };
+  const { byCode } = machine.state(KnownLimits);
+  const key = [check.credential, spanKey(check.at), ...limiting].join();
+  const found = byCode.get(key) ?? watchLimits(machine, walk.route, check);
+  byCode.set(key, found);
+  return found;
+}
+
+function watchLimits(machine: Machine, route: Route, check: Check & { step: number }): Limits {
   const watcher = new LimitWatcher(machine);
   watcher.watch(route);
   const prefix = [...watcher.prefixes].find(

@@ -1,8 +1,10 @@
 import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
-import type { Authorization, RoleTable } from '../../model/trust';
-import type { JudgedEntry } from '../../rules/rule';
-import { locate, type SourceFile, type Span } from '../../workspace/source-file';
+import { locationKey, type Location } from '../../model/location';
+import type { Authorization, Named, Requirement, RoleCache, RoleTable } from '../../model/trust';
+import { groupBy, type JudgedEntry } from '../../rules/rule';
+import { locate, type SourceFile } from '../../workspace/source-file';
+import { spanAt } from '../reading';
 import { roleCache } from './cache';
 import { mentionsOf } from './mentions';
 import { requirementsOf } from './requirements';
@@ -11,65 +13,97 @@ import { tablesGranting, type Table } from './tables';
 import { toolTables } from './tools';
 import { ROLE_WORD } from './vocabulary';
 
-/** Reads a project's authorization: each entry point's roles first, and then what lies behind them. */
-export class RoleReader {
-  private readonly required = new Set<string>();
-  private readonly places: Span[] = [];
+/** What the walks of one entry point say about roles, as plain data. */
+export interface RoleFacts {
+  requirements: Requirement[];
+  /** Where the required roles are named. */
+  places: Location[];
+  tables: RoleTable[];
+  /** Roles that the code itself supplied for the caller's. */
+  defaults: Named[];
+  cache?: RoleCache;
+  /** The files that ran, which may be those of a shared library. */
+  files: string[];
+}
 
-  constructor(private readonly machine: Machine) {}
+/** These prove that the caller has a configured secret. There is no user who could hold a role. */
+const NO_USER = ['hmac', 'shared-secret'];
 
-  /** Fills in the entry point's `roles` and `requirements`. */
-  read({ registration, entryPoint }: JudgedEntry): void {
-    if (entryPoint.access !== 'protected') return;
-    const found = requirementsOf(this.machine, registration);
-    if (found.length === 0) return;
-    entryPoint.requirements = found.map(({ requirement }) => requirement);
-    entryPoint.roles = [...new Set(entryPoint.requirements.flatMap(({ names }) => names))];
-    for (const name of entryPoint.roles) this.required.add(name);
-    this.places.push(...found.flatMap(({ places }) => places));
-  }
+function located({ at, kind, roles }: Table): RoleTable {
+  return { ...locate(at), kind, roles };
+}
 
-  summary(): Authorization {
-    const { machine, required } = this;
-    const { defaults, readers } = machine.state(RoleSources);
-    const tools = toolTables(machine);
-    const sources = required.size + tools.length > 0 ? this.sources() : [];
-    const tables = this.tables(sources);
-    const names = new Set([
-      ...required,
-      ...tables.flatMap(({ roles }) => roles.flatMap((role) => [role.name, ...role.permissions])),
-      ...tools.flatMap(({ table }) => table.tools.flatMap((tool) => tool.roles)),
-    ]);
-    const [fallback, another] = required.size > 0 ? defaults : [];
-    const cache = required.size > 0 ? roleCache(machine, readers) : undefined;
-    const places = [
-      ...this.places,
-      ...[...tables, ...tools].map(({ at }) => at),
-      ...defaults.values(),
-    ];
-    return {
-      tables: tables.map(({ at, kind, roles }): RoleTable => ({ ...locate(at), kind, roles })),
-      ...(fallback && !another && { defaultRole: { ...locate(fallback[1]), name: fallback[0] } }),
-      ...(cache && { cache }),
-      toolTables: tools.map(({ table }) => table),
-      mentions: mentionsOf(names, places, sources),
-    };
-  }
+/** Depends on this entry point alone. `undefined` if it requires no role. */
+export function readRoles(
+  machine: Machine,
+  { registration, entryPoint: { access, credentials } }: JudgedEntry,
+): RoleFacts | undefined {
+  if (access !== 'protected' || credentials.every((kind) => NO_USER.includes(kind)))
+    return undefined;
+  const sources = new RoleSources();
+  const found = requirementsOf(machine, registration, sources);
+  if (found.length === 0) return undefined;
+  const cache = roleCache(machine, sources.readers);
+  return {
+    requirements: found.map(({ requirement }) => requirement),
+    places: found.flatMap(({ places }) => places.map(locate)),
+    tables: Array.from(sources.tables.values(), located),
+    defaults: Array.from(sources.defaults, ([name, at]) => ({ ...locate(at), name })),
+    ...(cache && { cache }),
+    files: [...sources.files],
+  };
+}
 
-  /** The project's files that speak of roles, and those of its libraries whose code has run. */
-  private sources(): SourceFile[] {
-    const { machine } = this;
-    const run = Array.from(machine.called, ({ at }) => at.source);
-    return [...new Set([...filesMatching(machine, ROLE_WORD), ...run])];
-  }
+/** The roles and permissions that requirements name. */
+export function namesRequired(requirements: readonly Requirement[]): string[] {
+  return [...new Set(requirements.flatMap(({ names }) => names))];
+}
 
-  private tables(sources: SourceFile[]): Table[] {
-    const { machine, required } = this;
-    const isUsed = ({ roles }: Table): boolean =>
-      roles.some(({ name, permissions }) => [name, ...permissions].some((it) => required.has(it)));
-    const met = [...machine.state(RoleSources).tables.values()].filter(isUsed);
-    return met.length > 0 || required.size === 0
+function distinct<T>(items: T[], keyOf: (item: T) => string): T[] {
+  return groupBy(items, keyOf).map(([first]) => first);
+}
+
+function namesIn({ roles }: RoleTable): string[] {
+  return roles.flatMap(({ name, permissions }) => [name, ...permissions]);
+}
+
+function sourcesOf(machine: Machine, facts: readonly RoleFacts[]): SourceFile[] {
+  const paths = new Set([...machine.project.files, ...facts.flatMap(({ files }) => files)]);
+  return filesMatching(machine, ROLE_WORD, [...paths]);
+}
+
+/** What lies behind the roles of a service's entry points. It walks none of them. */
+export function authorizationOf(machine: Machine, facts: readonly RoleFacts[]): Authorization {
+  const required = namesRequired(facts.flatMap(({ requirements }) => requirements));
+  const tools = toolTables(machine);
+  const sources = required.length + tools.length > 0 ? sourcesOf(machine, facts) : [];
+  const met = distinct(
+    facts.flatMap((each) => each.tables),
+    locationKey,
+  ).filter((table) => namesIn(table).some((name) => required.includes(name)));
+  const tables =
+    met.length > 0 || required.length === 0
       ? met
-      : tablesGranting(machine, [...required], sources);
-  }
+      : tablesGranting(machine, required, sources).map(located);
+  const defaults = distinct(
+    facts.flatMap((each) => each.defaults),
+    ({ name }) => name,
+  );
+  const cache = facts.find((each) => each.cache)?.cache;
+  const names = new Set([
+    ...required,
+    ...tables.flatMap(namesIn),
+    ...tools.flatMap((table) => table.tools.flatMap((tool) => tool.roles)),
+  ]);
+  const places = distinct(
+    [...facts.flatMap((each) => each.places), ...tables, ...tools, ...defaults],
+    locationKey,
+  ).flatMap((place) => spanAt(machine, place) ?? []);
+  return {
+    tables,
+    ...(defaults.length === 1 && { defaultRole: defaults[0] }),
+    ...(cache && { cache }),
+    toolTables: tools,
+    mentions: mentionsOf(names, places, sources),
+  };
 }

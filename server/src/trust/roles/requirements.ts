@@ -4,7 +4,7 @@ import type { Ending } from '../../flow/walk-state';
 import type { Registration } from '../../frameworks/framework';
 import type { Requirement } from '../../model/trust';
 import { locate, spanText, type Span } from '../../workspace/source-file';
-import { OWNER, RoleHolder, RoleSources, type RoleTest } from './role-holder';
+import { OWNER, RoleHolder, type RoleSources, type RoleTest } from './role-holder';
 import { SignedInWalk } from './signed-in';
 
 /**
@@ -28,17 +28,25 @@ export interface FoundRequirement {
   places: Span[];
 }
 
-function attemptWith(machine: Machine, route: Registration, held: string[]): Attempt {
-  const { sites } = machine.state(RoleSources);
-  const known = sites.size;
-  const holder = new RoleHolder(machine, held, route.path);
-  const walk = new SignedInWalk(machine, route, (step) =>
+/** The route under experiment. */
+interface Subject {
+  machine: Machine;
+  route: Registration;
+  sources: RoleSources;
+}
+
+function attemptWith(subject: Subject, held: string[]): Attempt {
+  const { machine, route, sources } = subject;
+  const holder = new RoleHolder(machine, sources, held, route.path);
+  const walk = new SignedInWalk(machine, route, sources.longLinks, (step) =>
     holder.tests.some((test) => test.step === step && test.name !== OWNER),
   );
   holder.linkAt = () => walk.links[walk.state.step]?.at;
   holder.watch(route, walk);
+  for (const { at } of walk.state.entered.keys()) sources.files.add(at.source.path);
   // A default role that came by before the place was known to hold roles was taken at face value.
-  if (sites.size > known) return attemptWith(machine, route, held);
+  if ([...holder.believed].some((expr) => sources.sites.has(expr)))
+    return attemptWith(subject, held);
   return { held, holder, refusedAt: walk.refusedAt, endings: walk.state.endings };
 }
 
@@ -69,8 +77,8 @@ function isAboutCaller(refused: Attempt, admitted: Attempt): boolean {
 }
 
 /** The lowest of some roles, if they are all those from a rank up. */
-function lowestOf(machine: Machine, names: string[]): string | undefined {
-  for (const { kind, roles } of machine.state(RoleSources).tables.values()) {
+function lowestOf({ tables }: RoleSources, names: string[]): string | undefined {
+  for (const { kind, roles } of tables.values()) {
     const top = roles.slice(-names.length).map((role) => role.name);
     const isTop = top.length === names.length && top.every((name) => names.includes(name));
     if (kind === 'ranks' && names.length > 1 && isTop) return top[0];
@@ -84,16 +92,11 @@ interface WayPast {
   attempt: Attempt;
 }
 
-function wayPast(
-  machine: Machine,
-  route: Registration,
-  refused: Attempt,
-  step: number,
-): WayPast | undefined {
+function wayPast(subject: Subject, refused: Attempt, step: number): WayPast | undefined {
   const getsPast = ({ refusedAt }: Attempt): boolean => refusedAt === undefined || refusedAt > step;
   const tries = askedFor(refused, step).map((name) => ({
     name,
-    attempt: attemptWith(machine, route, [...refused.held, name]),
+    attempt: attemptWith(subject, [...refused.held, name]),
   }));
   const enough = tries.filter(({ attempt }) => getsPast(attempt));
   if (enough[0])
@@ -106,7 +109,7 @@ function wayPast(
   );
   const rest =
     next && next.attempt.held.length < MOST_REQUIREMENTS
-      ? wayPast(machine, route, next.attempt, step)
+      ? wayPast(subject, next.attempt, step)
       : undefined;
   if (!next || !rest) return undefined;
   // A role that only leads the code on to another test, as in a switch, is not what is required.
@@ -119,7 +122,7 @@ function wayPast(
 }
 
 function describe(
-  machine: Machine,
+  sources: RoleSources,
   refused: Attempt,
   way: WayPast,
   step: number,
@@ -129,7 +132,7 @@ function describe(
   const tests = all.filter(({ name }) => roles.includes(name));
   const [test] = tests;
   if (!test || !isAboutCaller(refused, way.attempt)) return [];
-  const lowest = way.needs === 'any' ? lowestOf(machine, roles) : undefined;
+  const lowest = way.needs === 'any' ? lowestOf(sources, roles) : undefined;
   const orOwner =
     way.needs === 'any' &&
     way.names.includes(OWNER) &&
@@ -144,13 +147,18 @@ function describe(
   return [{ requirement, places: tests.flatMap(({ at, namedAt }) => [at, namedAt ?? at]) }];
 }
 
-export function requirementsOf(machine: Machine, route: Registration): FoundRequirement[] {
+export function requirementsOf(
+  machine: Machine,
+  route: Registration,
+  sources: RoleSources,
+): FoundRequirement[] {
+  const subject = { machine, route, sources };
   const found: FoundRequirement[] = [];
-  let attempt = attemptWith(machine, route, []);
+  let attempt = attemptWith(subject, []);
   while (attempt.refusedAt !== undefined && found.length < MOST_REQUIREMENTS) {
-    const way = wayPast(machine, route, attempt, attempt.refusedAt);
+    const way = wayPast(subject, attempt, attempt.refusedAt);
     if (!way) break;
-    found.push(...describe(machine, attempt, way, attempt.refusedAt));
+    found.push(...describe(sources, attempt, way, attempt.refusedAt));
     attempt = way.attempt;
   }
   return found;

@@ -44,7 +44,7 @@ export interface RoleTest {
   namedAt: Span | undefined;
 }
 
-/** What the walks of a project have learnt about where its roles come from. */
+/** What the walks of one route have learnt about where its roles come from. */
 export class RoleSources {
   readonly tables = new Map<string, Table>();
   /** Expressions that have been seen to hold the caller's role. */
@@ -53,6 +53,9 @@ export class RoleSources {
   readonly defaults = new Map<string, Span>();
   /** The functions that fetch a role. */
   readonly readers = new Set<FunctionNode>();
+  readonly files = new Set<string>();
+  /** The links that ran out of steps, by their place in the chain. */
+  readonly longLinks = new Set<number>();
 }
 
 const SEARCHES = /^(includes|has|contains\w*|index(of)?|equals?|equalfold|intersection)$/i;
@@ -68,16 +71,17 @@ export class RoleHolder extends Watcher {
   readonly tests: RoleTest[] = [];
   /** The link that is running. */
   linkAt: () => Span | undefined = () => undefined;
-  private readonly sources: RoleSources;
+  /** Expressions whose text was believed, for want of knowing that they hold a role. */
+  readonly believed = new Set<Expr>();
   private readonly firstSeen = new Map<Value, Span>();
 
   constructor(
     machine: Machine,
+    private readonly sources: RoleSources,
     private readonly held: readonly string[],
     private readonly routePath: string,
   ) {
     super(machine);
-    this.sources = machine.state(RoleSources);
   }
 
   protected see(expr: Expr, compute: () => Value): Value {
@@ -160,6 +164,7 @@ export class RoleHolder extends Watcher {
       sources.sites.add(expr);
       return true;
     }
+    if (stringOf(value) && !sources.sites.has(expr)) this.believed.add(expr);
     const supplied = sources.sites.has(expr) && stringOf(value);
     const at = value && this.firstSeen.get(value);
     if (!supplied || !at) return false;

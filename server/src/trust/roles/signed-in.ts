@@ -36,10 +36,6 @@ export function asSignedIn(machine: Machine, expr: Expr, compute: () => Value): 
 
 const LINK_STEPS = 1_500;
 
-class LongLinks {
-  readonly keys = new Set<string>();
-}
-
 /** Follows one way through each link, and steps over those that refuse for another reason than a role. */
 export class SignedInWalk extends Walk {
   /** The link that turned the caller away after testing a role. */
@@ -48,6 +44,7 @@ export class SignedInWalk extends Walk {
   constructor(
     machine: Machine,
     route: Route,
+    private readonly longLinks: Set<number>,
     private readonly hasTestedRoleAt: (step: number) => boolean,
   ) {
     super(machine, route);
@@ -66,9 +63,8 @@ export class SignedInWalk extends Walk {
   /** `undefined` for a link that runs long, as one does that loads the whole user. It is not tried again. */
   private outcomesOf(link: Link, code: () => boolean): Outcome[] | undefined {
     const { machine, state } = this;
-    const { keys } = machine.state(LongLinks);
-    const key = `${link.name} ${link.definition && spanKey(link.definition)}`;
-    if (keys.has(key)) return undefined;
+    const index = this.links.indexOf(link);
+    if (this.longLinks.has(index)) return undefined;
     state.stepLimit = machine.run.steps + LINK_STEPS;
     try {
       return explore(machine, () => {
@@ -76,7 +72,7 @@ export class SignedInWalk extends Walk {
       });
     } catch (signal) {
       if (!(signal instanceof GaveUp)) throw signal;
-      keys.add(key);
+      this.longLinks.add(this.links.indexOf(link));
       return undefined;
     } finally {
       state.stepLimit = machine.run.steps + LINK_STEPS;

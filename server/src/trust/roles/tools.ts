@@ -137,7 +137,7 @@ function enforcement(machine: Machine, { readAs, at }: FoundTable): Span | undef
   return undefined;
 }
 
-export function toolTables(machine: Machine): { table: ToolTable; at: Span }[] {
+export function toolTables(machine: Machine): ToolTable[] {
   return filesMatching(machine, NAMES_A_ROLE)
     .filter(({ text }) => TOOL_WORD.test(text) || TWO_ROWS.test(text))
     .flatMap((source) => topLevelValues(machine, source, /[[{][^]*[:,]/))
@@ -145,7 +145,6 @@ export function toolTables(machine: Machine): { table: ToolTable; at: Span }[] {
     .map((found) => {
       const test = enforcement(machine, found);
       const tools = found.tools.map(({ at, ...tool }) => ({ ...locate(at), ...tool }));
-      const table = { ...locate(found.at), tools, ...(test && { enforcedAt: locate(test) }) };
-      return { table, at: found.at };
+      return { ...locate(found.at), tools, ...(test && { enforcedAt: locate(test) }) };
     });
 }
