@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 import { thirdPartyNotices } from './lib/notices.mjs';
 import { projectRoot } from './lib/shell.mjs';
+import { typescriptParserOnly } from './lib/typescript-parser.mjs';
 
 const dist = path.join(projectRoot, 'dist');
 const flag = { type: 'boolean', default: false };
@@ -27,6 +28,7 @@ const BUNDLES = [
     ...forNode,
     entryPoints: ['server/src/cli/main.ts'],
     outfile: 'dist/cli.js',
+    plugins: [typescriptParserOnly],
     // CommonJS has no import.meta, which is how the wasm files beside the bundle are found.
     define: { 'import.meta.url': '__bundleUrl', 'import.meta.dirname': '__dirname' },
     banner: {
@@ -61,6 +63,7 @@ const bundle = (options) =>
     loader: { '.css': 'text' },
     metafile: true,
     logLevel: 'warning',
+    logOverride: { 'import-is-undefined': 'error' },
     ...options,
   });
 

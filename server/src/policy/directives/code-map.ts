@@ -1,4 +1,4 @@
-import type ts from 'typescript';
+import * as ts from 'typescript';
 import { languageOf } from '../../workspace/file-kinds';
 import type { SourceFile } from '../../workspace/source-file';
 
@@ -100,16 +100,14 @@ function fill(text: string, ranges: readonly Range[], filler: string): string {
 
 /** Only a parser can tell a regular expression from a division, or JSX text from code. */
 function typeScriptLiterals({ path, text }: SourceFile): Range[] {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a Go workspace never needs it
-  const compiler: typeof ts = require('typescript');
-  const { LastTemplateToken, StringLiteral } = compiler.SyntaxKind;
-  const file = compiler.createSourceFile(path, text, compiler.ScriptTarget.Latest);
+  const { LastTemplateToken, StringLiteral } = ts.SyntaxKind;
+  const file = ts.createSourceFile(path, text, ts.ScriptTarget.Latest);
   const literals: Range[] = [];
   const pending: ts.Node[] = [file];
   for (let node = pending.pop(); node; node = pending.pop()) {
     if (node.kind >= StringLiteral && node.kind <= LastTemplateToken) {
       literals.push({
-        start: compiler.isJsxText(node) ? node.pos : node.getStart(file),
+        start: ts.isJsxText(node) ? node.pos : node.getStart(file),
         end: node.end,
       });
     }

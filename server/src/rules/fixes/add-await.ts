@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import { hasModifier } from '../../languages/typescript/lowering/declarations';
 import { unwrap } from '../../languages/typescript/lowering/expressions';
 import type { Fix, TextEdit } from '../../model/finding';

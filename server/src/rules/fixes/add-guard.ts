@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import ts from 'typescript';
+import * as ts from 'typescript';
 import type { Machine } from '../../flow/machine';
 import { siteAt } from '../../flow/probe';
 import type { Link } from '../../flow/walk';

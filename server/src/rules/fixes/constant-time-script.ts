@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import { unwrap } from '../../languages/typescript/lowering/expressions';
 import type { Fix, TextEdit } from '../../model/finding';
 import type { WorkspaceView } from '../../workspace/types';

@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import { parse } from '../../languages/typescript/lowering/module';
 import type { TextEdit } from '../../model/finding';
 import type { SourceFile, Span } from '../../workspace/source-file';

@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import type { TextEdit } from '../../model/finding';
 import { append, freeName } from './edits';
 import type { ScriptFile } from './script-file';

@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import type { BinaryOperator, Expr, Field, LogicalOperator } from '../../../ir/nodes';
 import type { Lowering } from './context';
 import { lowerClass, lowerFunction } from './declarations';

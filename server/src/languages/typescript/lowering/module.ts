@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import { isStackOverflow, TOO_DEEP } from '../../../flow/signals';
 import type { Expr, Stmt } from '../../../ir/nodes';
 import { namesIn } from '../../../ir/traverse';

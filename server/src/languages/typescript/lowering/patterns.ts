@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import type { Expr, Pattern } from '../../../ir/nodes';
 import type { Lowering } from './context';
 import { lowerExpression, unwrap } from './expressions';

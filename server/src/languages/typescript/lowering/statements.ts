@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import * as ts from 'typescript';
 import type { Expr, FunctionNode, Pattern, Stmt } from '../../../ir/nodes';
 import { lowerSwitch } from '../../../ir/switch';
 import { namesIn } from '../../../ir/traverse';
