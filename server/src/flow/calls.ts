@@ -1,4 +1,3 @@
-import type { FunctionNode } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { construct } from './classes';
@@ -7,7 +6,7 @@ import { carriesModel, isErrand, runErrand } from './errands';
 import { mergedValue, withoutForking } from './explore';
 import { force, lookUp, newList, newScope, write } from './heap';
 import { callOpaque } from './library-calls';
-import type { Frame, Machine } from './machine';
+import type { Frame, Machine, Run } from './machine';
 import { getMember } from './members';
 import type { Origin } from './origin';
 import { bind } from './patterns';
@@ -31,16 +30,22 @@ import { noteDoubt } from './walk-state';
 
 const DEEPEST_CALL = 48;
 const DEEPEST_RECURSION = 3;
+const DEEPEST_COUNTED_RECURSION = 10;
 
 /** The cell in which a method's scope keeps its class, for `super`. */
 export const HOME = '#home';
 
-function isTooDeep(frame: Frame | undefined, node: FunctionNode): boolean {
+function isTooDeep({ frame, walk }: Run, { node, scope }: Closure, args: readonly Slot[]): boolean {
   let repeats = 0;
   for (let current = frame; current; current = current.parent) {
-    if (current.node === node) repeats++;
+    if (current.node === node && (current.home === scope || !scope.lasting)) repeats++;
   }
-  return repeats >= DEEPEST_RECURSION || (frame?.depth ?? 0) >= DEEPEST_CALL;
+  if ((frame?.depth ?? 0) >= DEEPEST_CALL) return true;
+  if (repeats < DEEPEST_RECURSION) return false;
+  // Set-up that counts its way along a list, as a chain of middleware is built, ends by itself.
+  const counts = (arg: Slot): boolean =>
+    !isItems(arg) && arg.kind === 'constant' && typeof arg.value === 'number';
+  return walk !== undefined || repeats >= DEEPEST_COUNTED_RECURSION || !args.some(counts);
 }
 
 function enter(
@@ -105,6 +110,8 @@ function runBody(
   const { run } = machine;
   const frame: Frame = {
     node: closure.node,
+    home: closure.scope,
+    calledAt: at,
     parent: run.frame,
     depth: (run.frame?.depth ?? 0) + 1,
     journalStart: run.journal.position,
@@ -143,7 +150,7 @@ export function callFunction(
   receiver?: Value,
 ): Value {
   machine.tick(at);
-  if (isTooDeep(machine.run.frame, closure.node)) {
+  if (isTooDeep(machine.run, closure, args)) {
     const result = unfollowed(`${closure.node.name}(), which recurses or nests too deeply`, at);
     if (result.origin.doubt) noteDoubt(machine, { ...result.origin.doubt, weak: true });
     return result;

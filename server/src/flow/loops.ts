@@ -1,4 +1,4 @@
-import type { StmtOf } from '../ir/nodes';
+import type { Stmt, StmtOf } from '../ir/nodes';
 import { someNode } from '../ir/traverse';
 import { conditionOf, isTrue, presenceOfSecret, resolve, suppose } from './branches';
 import { alternatives, under } from './conditions';
@@ -11,7 +11,7 @@ import { bind } from './patterns';
 import { NORMAL, type Completion } from './signals';
 import { executeAll, executeBlock } from './statements';
 import { constant, keyOf, opaque, type Condition, type Scope, type Value } from './values';
-import type { Span } from '../workspace/source-file';
+import { spanText, type Span } from '../workspace/source-file';
 
 const MOST_COUNTED_TURNS = 200;
 /** A loop whose end is not known shows what it can do within this many turns. */
@@ -92,6 +92,11 @@ export function executeEach(machine: Machine, loop: StmtOf<'each'>, scope: Scope
   return NORMAL;
 }
 
+/** `difference |= a[i] ^ b[i]`. */
+function accumulatesDifference({ kind, at }: Stmt): boolean {
+  return kind === 'expression' && /^\w+\s*\|=[^^]+\^/.test(spanText(at));
+}
+
 export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope): Completion {
   const { run } = machine;
   const { test } = loop;
@@ -99,6 +104,11 @@ export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope
   const isCounting =
     test !== undefined &&
     someNode(test, (node) => node.kind === 'binary' && /[<>]/.test(node.operator));
+  // A comparison in constant time does the same to every character, so one turn shows it all.
+  if (run.tape && loop.body.length === 1 && loop.body.every(accumulatesDifference)) {
+    executeBlock(machine, loop.body, scope);
+    return NORMAL;
+  }
   let unknownTurns = 0;
   for (let turns = 0; turns < MOST_COUNTED_TURNS && unknownTurns < MOST_UNKNOWN_TURNS; turns++) {
     const { facts } = run.path;

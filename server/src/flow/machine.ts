@@ -8,7 +8,7 @@ import { Observations } from './observations';
 import { START, type Path } from './path';
 import { GaveUp, isStackOverflow, Passed, Thrown, TOO_DEEP } from './signals';
 import type { Tape } from './tape';
-import type { Condition, Value } from './values';
+import type { Condition, Scope, Value } from './values';
 import type { WalkState } from './walk-state';
 
 const SET_UP_STEPS = 200_000;
@@ -19,6 +19,9 @@ const STEPS_WHEN_SPENT = 1_000;
 
 export interface Frame {
   node: FunctionNode;
+  /** The scope that it closes over. Two wrappers from one factory are no recursion. */
+  home: Scope;
+  calledAt: Span;
   parent: Frame | undefined;
   depth: number;
   /** Where the journal and the conditions stood at the call. */

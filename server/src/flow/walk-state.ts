@@ -13,6 +13,8 @@ export interface Ending {
   path: Path;
   /** The index in the chain of where it ended; the handler comes after the last link. */
   step: number;
+  /** The handler ran out of steps, so the rest of it was not seen. */
+  isCut?: boolean;
 }
 
 /** A credential that was tested for presence or decoded, which verifies nothing. */

@@ -201,9 +201,11 @@ export class Walk {
       machine.notePath({ status: statusOfError(machine, result.value) });
     const { status = 0, denied, sentAt } = machine.run.path;
     if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
-    if (!sentAt)
-      noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at: link.at });
-    return endPath(machine, sentAt ? 'answered' : 'admitted');
+    if (sentAt) endPath(machine, 'answered');
+    // If it does hand on in some way that was not followed, the later links still run.
+    noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at: link.at });
+    pass();
+    return NORMAL;
   }
 
   private runHandler(code: () => boolean): Completion {
@@ -231,7 +233,7 @@ export class Walk {
     const marks: readonly Mark[] = isUnsure
       ? [...path.marks, { kind: 'doubt', id: 'cut', doubt: state.handlerDoubt ?? doubt }]
       : path.marks;
-    state.endings.push({ kind: 'admitted', path: { ...path, marks }, step: HANDLER });
+    state.endings.push({ kind: 'admitted', path: { ...path, marks }, step: HANDLER, isCut: true });
   }
 }
 

@@ -22,6 +22,8 @@ export interface Registration extends Route {
 
   /** A page or a static file: open to all without that being worth a warning. */
   isContent?: boolean;
+  /** A function that is declared to change nothing: a tRPC query, a GET server function. */
+  isRead?: boolean;
   /** For an RPC: where its server is created, and whether either side streams. */
   rpc?: { server: Span; isStream: boolean };
 }
