@@ -134,12 +134,14 @@ function runBody(
   }
 }
 
+function isConstant(arg: Slot): boolean {
+  return !isItems(arg) && arg.kind === 'constant';
+}
+
 /** The settings given to a helper such as `parseFlag(process.env.X)`, whose result is a setting too. */
 function settingsParsed(closure: Closure, args: readonly Slot[]): Origin['settings'] {
-  const constants = args.flatMap((arg) => (!isItems(arg) && arg.kind === 'constant' ? [arg] : []));
-  const isPlain =
-    closure.scope.lasting && !closure.node.isAsync && constants.length === args.length;
-  return isPlain ? deepOrigin(constants).settings : undefined;
+  const isPlain = closure.scope.lasting && !closure.node.isAsync && args.every(isConstant);
+  return isPlain ? deepOrigin(args).settings : undefined;
 }
 
 export function callFunction(

@@ -35,6 +35,7 @@ import {
   type Slot,
   type Value,
 } from './values';
+import type { Watcher } from './watcher';
 
 export const UNREADABLE = 'code with a syntax error';
 
@@ -110,7 +111,7 @@ function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: Scope):
       }
     }
   }
-  return newObject(machine, Object.fromEntries(fields), more);
+  return newObject(machine, fields, more);
 }
 
 function callSuper(
@@ -197,29 +198,41 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
 
 export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
   const watcher = machine.run.walk?.watcher;
-  return watcher
-    ? watcher.evaluate(expr, () => compute(machine, expr, scope))
-    : compute(machine, expr, scope);
+  return watcher ? computeWatched(watcher, machine, expr, scope) : compute(machine, expr, scope);
 }
 
+function computeWatched(watcher: Watcher, machine: Machine, expr: Expr, scope: Scope): Value {
+  return watcher.evaluate(expr, () => compute(machine, expr, scope));
+}
+
+/** The commonest expressions. This function makes no closure, since that would cost each of them. */
 function compute(machine: Machine, expr: Expr, scope: Scope): Value {
-  const { at } = expr;
-  const value = (inner: Expr): Value => evaluate(machine, inner, scope);
   switch (expr.kind) {
     case 'literal':
       return constant(expr.value);
     case 'name':
-      return lookUp(machine, scope, expr.name, at) ?? unfollowed(expr.name, at);
+      return lookUp(machine, scope, expr.name, expr.at) ?? unfollowed(expr.name, expr.at);
     case 'member': {
-      const object = value(expr.object);
+      const object = evaluate(machine, expr.object, scope);
       const nothing = skipped(machine, object, expr.optional);
       if (nothing) return nothing;
       return expr.key.kind === 'literal' && !expr.indexed
-        ? getMember(machine, object, String(expr.key.value), at)
-        : getIndexed(machine, object, value(expr.key), at);
+        ? getMember(machine, object, String(expr.key.value), expr.at)
+        : getIndexed(machine, object, evaluate(machine, expr.key, scope), expr.at);
     }
     case 'call':
       return evaluateCall(machine, expr, scope);
+    default:
+      return computeOther(machine, expr, scope);
+  }
+}
+
+type OtherExpr = Exclude<Expr, { kind: 'literal' | 'name' | 'member' | 'call' }>;
+
+function computeOther(machine: Machine, expr: OtherExpr, scope: Scope): Value {
+  const { at } = expr;
+  const value = (inner: Expr): Value => evaluate(machine, inner, scope);
+  switch (expr.kind) {
     case 'new': {
       const callee = value(expr.callee);
       return construct(machine, callee, evaluateArguments(machine, expr.args, scope).args, at);

@@ -1,6 +1,5 @@
 import type { Span } from '../workspace/source-file';
 import { single } from './branches';
-import { alternatives } from './conditions';
 import { rawItems } from './heap';
 import type { Machine } from './machine';
 import { getMember } from './members';
@@ -30,17 +29,19 @@ export interface Listed {
 
 /** Everything in a value that may be one thing, a list, or a list of lists, under any configuration. */
 export function listed(value: Value | undefined, depth = 4): Listed[] {
-  if (!value) return [];
-  return alternatives(value).flatMap((option) => {
-    if (!isList(option.value)) return isNullish(option.value) ? [] : [option];
-    if (depth === 0) return [];
-    return rawItems(option.value)
-      .flatMap((item) => listed(item, depth - 1))
-      .map((inner) => ({
-        value: inner.value,
-        conditions: [...option.conditions, ...inner.conditions],
-      }));
-  });
+  const found: Listed[] = [];
+  const gather = (each: Value, conditions: Condition[], levels: number): void => {
+    if (each.kind === 'choice') {
+      for (const option of each.options)
+        gather(option.value, [...conditions, option.condition], levels);
+    } else if (!isList(each)) {
+      if (!isNullish(each)) found.push({ value: each, conditions: [...conditions] });
+    } else if (levels > 0) {
+      for (const item of rawItems(each)) gather(item, conditions, levels - 1);
+    }
+  };
+  if (value) gather(value, [], depth);
+  return found;
 }
 
 export function isOnByDefault({ conditions }: Pick<Listed, 'conditions'>): boolean {

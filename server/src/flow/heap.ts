@@ -9,6 +9,7 @@ import {
   nextId,
   opaque,
   unfollowed,
+  type Fields,
   type Holder,
   type Obj,
   type Scope,
@@ -20,11 +21,7 @@ export function newHolder(machine: Machine): Holder {
   return { id: nextId(), cells: new Map(), lasting: !machine.run.walk };
 }
 
-export function newObject(
-  machine: Machine,
-  fields: Record<string, Slot> = {},
-  more?: Partial<Obj>,
-): Obj {
+export function newObject(machine: Machine, fields?: Fields, more?: Partial<Obj>): Obj {
   return once(machine, () => {
     const object = modelObject(fields, more);
     object.lasting = !machine.run.walk;
@@ -33,7 +30,7 @@ export function newObject(
 }
 
 export function newList(machine: Machine, items: readonly Value[], more?: Partial<Obj>): Obj {
-  return newObject(machine, { [ITEMS]: items }, { shape: 'list', ...more });
+  return newObject(machine, new Map().set(ITEMS, items), { shape: 'list', ...more });
 }
 
 export function newScope(machine: Machine, parent?: Scope): Scope {

@@ -17,18 +17,26 @@ import { attempt, GaveUp, NORMAL, Thrown, type Completion } from './signals';
 import { originOf, UNDEFINED, type Scope, type Value } from './values';
 import { noteDoubt } from './walk-state';
 
+function isHoisted(statement: Stmt): boolean {
+  return statement.kind === 'declare' && statement.hoisted === true;
+}
+
+function executeMerged(machine: Machine, statement: Stmt, scope: Scope): Completion {
+  return merged(machine, () => execute(machine, statement, scope));
+}
+
 /** Runs statements in a scope that is already theirs. */
 export function executeAll(
   machine: Machine,
   statements: readonly Stmt[],
   scope: Scope,
 ): Completion {
-  for (const isHoisting of [true, false]) {
-    for (const statement of statements) {
-      if ((statement.kind === 'declare' && statement.hoisted === true) !== isHoisting) continue;
-      const completion = merged(machine, () => execute(machine, statement, scope));
-      if (completion.kind !== 'normal') return completion;
-    }
+  for (const statement of statements) {
+    if (isHoisted(statement)) executeMerged(machine, statement, scope);
+  }
+  for (const statement of statements) {
+    const completion = isHoisted(statement) ? NORMAL : executeMerged(machine, statement, scope);
+    if (completion.kind !== 'normal') return completion;
   }
   return NORMAL;
 }

@@ -168,14 +168,22 @@ export function thunk(compute: () => Value): Thunk {
   return { kind: 'thunk', compute };
 }
 
-/** An object that a model owns. State that changes during a request belongs in `newObject`. */
-export function modelObject(fields: Record<string, Slot> = {}, more?: Partial<Obj>): Obj {
+/** A new object's properties. A map becomes the object's own. */
+export type Fields = Record<string, Slot> | Map<string, Slot>;
+
+function cellsOf(fields: Fields | undefined): Map<string, Slot> {
+  if (fields instanceof Map) return fields;
   const cells = new Map<string, Slot>();
   for (const key in fields) cells.set(key, fields[key] ?? UNDEFINED);
+  return cells;
+}
+
+/** An object that a model owns. State that changes during a request belongs in `newObject`. */
+export function modelObject(fields?: Fields, more?: Partial<Obj>): Obj {
   return {
     kind: 'object',
     id: nextId(),
-    cells,
+    cells: cellsOf(fields),
     lasting: more?.lasting ?? true,
     shape: more?.shape ?? 'record',
     origin: more?.origin ?? NO_ORIGIN,

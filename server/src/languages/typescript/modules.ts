@@ -27,6 +27,7 @@ import {
 } from '../../flow/values';
 import type { Stmt } from '../../ir/nodes';
 import { namesIn } from '../../ir/traverse';
+import { memoize } from '../../workspace/memoize';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { bundlerEnvironment, globalValue } from './builtins/globals';
 import { valueOfJson } from './builtins/json';
@@ -45,6 +46,8 @@ export interface Module {
 
 /** A generated Prisma client is the library, wherever it is written to. */
 const GENERATED_PRISMA = /(generated|\.prisma)\/(.*\/)?(prisma|client)\b|prisma\/(.*\/)?generated/;
+
+const isGeneratedPrisma = memoize((path) => GENERATED_PRISMA.test(path));
 
 /** An import is a live binding, but one that holds a class, function or library export stays so. */
 function isFixed(value: Value): boolean {
@@ -122,10 +125,12 @@ export class Modules {
   exportOf(source: SourceFile, name: string, at: Span): Value | undefined {
     // Most imports are classes that are only passed around, which needs no parse.
     if (exportedClasses(source).has(name)) return this.classOf(source, name);
-    const search = `${source.path} ${name}`;
-    if (this.searching.has(search)) return undefined;
     const { node, scope } = this.run(source);
     const exported = node.exports.get(name);
+    const declared = typeof exported === 'string' && read(this.machine, scope, exported, at);
+    if (declared) return declared;
+    const search = `${source.path} ${name}`;
+    if (this.searching.has(search)) return undefined;
     this.searching.add(search);
     try {
       if (typeof exported === 'string') return lookUp(this.machine, scope, exported, at);
@@ -150,7 +155,7 @@ export class Modules {
   /** What an import written in a file gives. */
   imported({ specifier, name }: Imported, from: SourceFile, at: Span): Value {
     const target = this.resolve(specifier, from);
-    const isPrisma = GENERATED_PRISMA.test(target?.path ?? specifier);
+    const isPrisma = isGeneratedPrisma(target?.path ?? specifier);
     if (target && !isPrisma && !target.path.endsWith('.json')) {
       if (name === '*' || name === '=')
         return this.commonJsExports(target) ?? this.namespaceOf(target);
@@ -230,14 +235,15 @@ export class Modules {
 
   private classOf(source: SourceFile, name: string): ClassValue {
     const key = `${source.path} ${name}`;
+    const known = this.classes.get(key);
+    if (known) return known;
     const load: ClassValue['load'] = () => {
       const { node, scope } = this.run(source);
       const values = node.statements.flatMap((it) => (it.kind === 'declare' ? [it.value] : []));
       const declared = values.find((value) => value.kind === 'class' && value.node.name === name);
       return declared?.kind === 'class' ? { node: declared.node, scope } : undefined;
     };
-    const value =
-      this.classes.get(key) ?? this.machine.detached(() => newClass(this.machine, name, load));
+    const value = this.machine.detached(() => newClass(this.machine, name, load));
     this.classes.set(key, value);
     this.classSources.set(value, source);
     return value;

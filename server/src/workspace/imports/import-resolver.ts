@@ -23,6 +23,7 @@ const BUILD_FOLDER = /^(\.\/)?(dist|build|lib|out)(\/(esm|cjs|es|types|src))*(?=
 /** Resolves imports to the workspace's source, with nothing installed and nothing built. */
 export class ImportResolver {
   private readonly cache = new Map<string, string | undefined>();
+  private readonly byImporter = new Map<string, Map<string, string | undefined>>();
   private readonly scopes = new Map<string, string>();
   private readonly packages: Packages;
   private readonly aliases: PathAliases;
@@ -33,7 +34,13 @@ export class ImportResolver {
   }
 
   resolve(specifier: string, fromFile: string): string | undefined {
-    const folder = dirname(fromFile);
+    let known = this.byImporter.get(fromFile);
+    if (!known) this.byImporter.set(fromFile, (known = new Map()));
+    if (!known.has(specifier)) known.set(specifier, this.search(specifier, dirname(fromFile)));
+    return known.get(specifier);
+  }
+
+  private search(specifier: string, folder: string): string | undefined {
     if (/^\.\.?(\/|$)/.test(specifier)) {
       const path = joinPath(folder, specifier);
       if (/(^|\/)\.{0,2}$/.test(specifier)) return this.asFolder(path);

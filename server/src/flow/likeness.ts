@@ -1,0 +1,143 @@
+import type { Outcome } from './explore';
+import type { Origin } from './origin';
+import type { Path } from './path';
+import { Passed, Thrown } from './signals';
+import { isItems, type Holder, type Obj, type Slot, type Value } from './values';
+
+/** Whether later code could tell two outcomes of one unit apart. */
+
+type Cells = ReadonlyMap<string, Slot | undefined>;
+
+/** An outcome, with its writes sorted by holder once a comparison needs them. */
+export class Candidate {
+  private written: Map<Holder, Map<string, Slot | undefined>> | undefined;
+
+  constructor(readonly outcome: Outcome) {}
+
+  get writes(): ReadonlyMap<Holder, Cells> {
+    if (this.written) return this.written;
+    this.written = new Map();
+    for (const { holder, key, slot } of this.outcome.writes) {
+      const cells = this.written.get(holder);
+      if (cells) cells.set(key, slot);
+      else this.written.set(holder, new Map<string, Slot | undefined>().set(key, slot));
+    }
+    return this.written;
+  }
+
+  contentOf(object: Obj): Cells {
+    const written = this.writes.get(object);
+    return written ? new Map([...object.cells, ...written]) : object.cells;
+  }
+}
+
+function supposition({ marks }: Path): string | undefined {
+  return marks.find((mark) => mark.kind === 'without')?.id;
+}
+
+function isSameState(a: Path, b: Path): boolean {
+  return (
+    a.denied === b.denied &&
+    a.status === b.status &&
+    !a.sentAt === !b.sentAt &&
+    a.leftEarly === b.leftEarly &&
+    !a.lapse === !b.lapse &&
+    supposition(a) === supposition(b)
+  );
+}
+
+function isSameOrigin(a: Origin, b: Origin): boolean {
+  return (
+    a === b ||
+    (!a.check === !b.check &&
+      !a.route === !b.route &&
+      !a.doubt === !b.doubt &&
+      !a.inputs === !b.inputs &&
+      a.settings?.[0]?.name === b.settings?.[0]?.name)
+  );
+}
+
+/** Objects made inside the unit are compared by content, and older ones by identity. */
+class Comparison {
+  /** Each local object that has been met, with its counterpart. */
+  private readonly pairs: [Obj, Obj][] = [];
+
+  constructor(
+    private readonly left: Candidate,
+    private readonly right: Candidate,
+    private readonly firstLocalId: number,
+  ) {}
+
+  endsAlike(): boolean {
+    const { end: a } = this.left.outcome;
+    const { end: b } = this.right.outcome;
+    if (a instanceof Thrown) return b instanceof Thrown && this.isSame(a.value, b.value);
+    if (a instanceof Passed) return b instanceof Passed && this.isSame(a.values, b.values);
+    if (b instanceof Thrown || b instanceof Passed || a.kind !== b.kind) return false;
+    if ('value' in a) return 'value' in b && this.isSame(a.value, b.value);
+    return !('value' in b) && a.label === b.label;
+  }
+
+  writesAlike(): boolean {
+    const { writes: others } = this.right;
+    for (const [holder, cells] of this.left.writes) {
+      if (!this.isLocal(holder) && !this.areSameCells(cells, others.get(holder))) return false;
+    }
+    for (const holder of others.keys()) {
+      if (!this.isLocal(holder) && !this.left.writes.has(holder)) return false;
+    }
+    return true;
+  }
+
+  private isLocal(holder: Holder): boolean {
+    return !holder.lasting && holder.id > this.firstLocalId;
+  }
+
+  private isLocalData(value: Value): value is Obj {
+    return value.kind === 'object' && this.isLocal(value) && !value.invoke && !value.fallback;
+  }
+
+  private areSameCells(a: Cells, b: Cells | undefined): boolean {
+    if (a.size !== b?.size) return false;
+    for (const [key, slot] of a) {
+      if (!b.has(key) || !this.isSame(slot, b.get(key))) return false;
+    }
+    return true;
+  }
+
+  private isSame(a: Slot | undefined, b: Slot | undefined): boolean {
+    if (a === undefined || b === undefined) return a === b;
+    if (isItems(a) || isItems(b)) {
+      if (!isItems(a) || !isItems(b) || a.length !== b.length) return false;
+      return a.every((item, index) => this.isSame(item, b[index]));
+    }
+    if (a.kind === 'thunk' || b.kind === 'thunk') return a.kind === b.kind;
+    if (a.kind === 'constant')
+      return (
+        b.kind === 'constant' &&
+        (a === b || (a.value === b.value && isSameOrigin(a.origin, b.origin)))
+      );
+    if (a.kind === 'opaque')
+      return b.kind === 'opaque' && a.key === b.key && isSameOrigin(a.origin, b.origin);
+    if (this.isLocalData(a) && this.isLocalData(b)) return this.isSameObject(a, b);
+    return 'id' in b && a.id === b.id;
+  }
+
+  private isSameObject(a: Obj, b: Obj): boolean {
+    const pair = this.pairs.find(([left, right]) => left === a || right === b);
+    if (pair) return pair[0] === a && pair[1] === b;
+    this.pairs.push([a, b]);
+    return (
+      a.shape === b.shape &&
+      a.class === b.class &&
+      isSameOrigin(a.origin, b.origin) &&
+      this.areSameCells(this.left.contentOf(a), this.right.contentOf(b))
+    );
+  }
+}
+
+export function areAlike(a: Candidate, b: Candidate, firstLocalId: number): boolean {
+  if (!isSameState(a.outcome.path, b.outcome.path)) return false;
+  const comparison = new Comparison(a, b, firstLocalId);
+  return comparison.endsAlike() && comparison.writesAlike();
+}
