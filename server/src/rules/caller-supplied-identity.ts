@@ -9,13 +9,13 @@ import { entryLabel } from '../model/entry-point';
 import { locationKey, locationOf, type Evidence } from '../model/location';
 import type { Span } from '../workspace/source-file';
 import { nestExample } from './examples';
+import { isLogCall } from './logging';
 import { evidenceAt, groupBy, type Rule } from './rule';
 
 const MOST_RELATED = 10;
 const MAY_NAME_A_USER = /user[-_]?id|x-[\w-]*(user|email)/i;
 const USER_ID = /^((current|acting|caller|auth|authenticated) )?user ?id$/;
 const USER_HEADER = /\b(user( ?(id|name))?|e ?mail)$/;
-const LOGS = /^(console|logger|log|slog|span|this\.logger|\w+\.log(ger)?)\./;
 
 /** A path parameter names a resource, and an e-mail address in a body is as often a recipient's. */
 function namesCaller({ place, name = '', decodedAt }: CallerInput): boolean {
@@ -37,9 +37,8 @@ class IdentityReads extends Watcher {
   private isLogging = false;
 
   protected see(expr: Expr, compute: () => Value): Value {
-    const { source, start } = expr.at;
     const wasLogging = this.isLogging;
-    this.isLogging ||= expr.kind === 'call' && LOGS.test(source.text.slice(start, start + 24));
+    this.isLogging ||= isLogCall(expr);
     try {
       const value = compute();
       const { inputs = [], stored } = originOf(value);

@@ -2,7 +2,7 @@ import { lookUp } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { probe, siteAt } from '../../flow/probe';
 import { numberOf, type Obj, type Value } from '../../flow/values';
-import { lastNameIn } from '../../ir/traverse';
+import { childrenOf, lastNameIn } from '../../ir/traverse';
 import { spanKey, spanText, type SourceFile, type Span } from '../../workspace/source-file';
 import { descendants, isWithin } from '../reading';
 
@@ -52,7 +52,11 @@ export class NumberNames {
     const { machine } = this;
     const site = siteAt(machine, at.source, at.end - 1);
     const names = new Map<number, NamedNumber>();
-    const outermost = site.nodes.find((node) => isWithin(node.at, at));
+    // A method's decorators lie within its text, but belong to its class.
+    const decorators = site.nodes.flatMap((node) =>
+      node.kind === 'class' ? childrenOf(node) : [],
+    );
+    const outermost = [...site.nodes, ...decorators].find((node) => isWithin(node.at, at));
     for (const node of outermost ? descendants(outermost) : []) {
       if (node.kind !== 'member' && node.kind !== 'name') continue;
       const number = numberOf(probe(machine, node, site));

@@ -8,7 +8,7 @@ import { spanAt } from '../reading';
 import { roleCache } from './cache';
 import { mentionsOf } from './mentions';
 import { requirementsOf } from './requirements';
-import { RoleSources } from './role-holder';
+import { RoleSources } from './sources';
 import { tablesGranting, type Table } from './tables';
 import { toolTables } from './tools';
 import { ROLE_WORD } from './vocabulary';

@@ -4,8 +4,9 @@ import type { Ending } from '../../flow/walk-state';
 import type { Registration } from '../../frameworks/framework';
 import type { Requirement } from '../../model/trust';
 import { locate, spanText, type Span } from '../../workspace/source-file';
-import { OWNER, RoleHolder, type RoleSources, type RoleTest } from './role-holder';
+import { RoleHolder } from './role-holder';
 import { SignedInWalk } from './signed-in';
+import { OWNER, type RoleSources, type RoleTest } from './sources';
 
 /**
  * Roles are found by experiment. A signed-in caller who holds none walks the route; where they are
@@ -37,7 +38,7 @@ interface Subject {
 
 function attemptWith(subject: Subject, held: string[]): Attempt {
   const { machine, route, sources } = subject;
-  const holder = new RoleHolder(machine, sources, held, route.path);
+  const holder = new RoleHolder(machine, sources, held);
   const walk = new SignedInWalk(machine, route, sources.longLinks, (step) =>
     holder.tests.some((test) => test.step === step && test.name !== OWNER),
   );
@@ -45,7 +46,7 @@ function attemptWith(subject: Subject, held: string[]): Attempt {
   holder.watch(route, walk);
   for (const { at } of walk.state.entered.keys()) sources.files.add(at.source.path);
   // A default role that came by before the place was known to hold roles was taken at face value.
-  if ([...holder.believed].some((expr) => sources.sites.has(expr)))
+  if ([...holder.questions.believed].some((expr) => sources.sites.has(expr)))
     return attemptWith(subject, held);
   return { held, holder, refusedAt: walk.refusedAt, endings: walk.state.endings };
 }
@@ -65,12 +66,14 @@ const ABOUT_THE_INPUT = /BadRequest|InvalidArgument|FailedPrecondition|Conflict|
 function isAboutCaller(refused: Attempt, admitted: Attempt): boolean {
   if (refused.refusedAt !== HANDLER) return true;
   const exitOf = ({ path }: Ending): Span | undefined => path.sentAt ?? path.exitAt;
-  const usual = new Set(admitted.endings.map((ending) => exitOf(ending)?.start));
+  const usual = new Set(
+    admitted.endings.filter(({ kind }) => kind === 'refused').map((it) => exitOf(it)?.start),
+  );
   return refused.endings.some((ending) => {
     const exit = exitOf(ending);
     if (ending.step !== refused.refusedAt || (exit && usual.has(exit.start))) return false;
     const isAboutInput =
-      [400, 409, 422].includes(ending.path.status ?? 0) ||
+      [400, 402, 409, 422].includes(ending.path.status ?? 0) ||
       (exit !== undefined && ABOUT_THE_INPUT.test(spanText(exit)));
     return !isAboutInput;
   });
@@ -121,8 +124,14 @@ function wayPast(subject: Subject, refused: Attempt, step: number): WayPast | un
   return { names: [next.name, ...others], needs: 'all', attempt: rest.attempt };
 }
 
+/** Whether a test of ownership can succeed: a guard may compare a parameter that the route lacks. */
+function canOwn({ path }: Registration, { at }: RoleTest): boolean {
+  const parameter = /params\.(\w+)/.exec(spanText(at))?.[1];
+  return !parameter || path.includes(`:${parameter}`);
+}
+
 function describe(
-  sources: RoleSources,
+  { route, sources }: Subject,
   refused: Attempt,
   way: WayPast,
   step: number,
@@ -130,18 +139,23 @@ function describe(
   const roles = way.names.filter((name) => name !== OWNER);
   const all = [...testsAt(refused, step), ...testsAt(way.attempt, step)];
   const tests = all.filter(({ name }) => roles.includes(name));
-  const [test] = tests;
-  if (!test || !isAboutCaller(refused, way.attempt)) return [];
+  // A flag may be read far from where it decides anything.
+  const [test] = tests[0]?.kind === 'flag' ? tests.toSorted((a, b) => a.depth - b.depth) : tests;
+  // A table that has a row for every role refuses only a caller who cannot exist.
+  const isEveryRow = all.every(
+    ({ kind, name }) => name === OWNER || (kind === 'row' && roles.includes(name)),
+  );
+  if (!test || isEveryRow || !isAboutCaller(refused, way.attempt)) return [];
   const lowest = way.needs === 'any' ? lowestOf(sources, roles) : undefined;
   const orOwner =
     way.needs === 'any' &&
     way.names.includes(OWNER) &&
-    all.some((each) => each.name === OWNER && refused.holder.canOwn(each));
+    all.some((each) => each.name === OWNER && canOwn(route, each));
   const requirement: Requirement = {
     ...locate(test.at),
     names: lowest ? [lowest] : roles,
     needs: roles.length > 1 ? way.needs : 'any',
-    orHigher: lowest !== undefined || test.isOrdered,
+    orHigher: lowest !== undefined || test.kind === 'rank',
     orOwner,
   };
   return [{ requirement, places: tests.flatMap(({ at, namedAt }) => [at, namedAt ?? at]) }];
@@ -158,7 +172,7 @@ export function requirementsOf(
   while (attempt.refusedAt !== undefined && found.length < MOST_REQUIREMENTS) {
     const way = wayPast(subject, attempt, attempt.refusedAt);
     if (!way) break;
-    found.push(...describe(sources, attempt, way, attempt.refusedAt));
+    found.push(...describe(subject, attempt, way, attempt.refusedAt));
     attempt = way.attempt;
   }
   return found;

@@ -24,17 +24,20 @@ function passed(value: Value, { at }: Check): Value {
 
 /** Evaluates an expression as if each verifier in it had accepted the caller. */
 export function asSignedIn(machine: Machine, expr: Expr, compute: () => Value): Value {
+  const { status, sentAt } = machine.run.path;
   const result = attempt(compute);
   const hasFailed = machine.run.path.denied;
   if (hasFailed) machine.notePath({ denied: false });
-  if (hasFailed && expr.kind === 'call' && (result instanceof Thrown || isRejected(result)))
+  if (hasFailed && expr.kind === 'call' && (result instanceof Thrown || isRejected(result))) {
+    machine.notePath({ status, sentAt });
     return someone(expr.at);
+  }
   if (result instanceof Thrown) throw result;
   const check = 'origin' in result ? result.origin.check : undefined;
   return check ? passed(result, check) : result;
 }
 
-const LINK_STEPS = 1_500;
+const LINK_STEPS = 600;
 
 /** Follows one way through each link, and steps over those that refuse for another reason than a role. */
 export class SignedInWalk extends Walk {

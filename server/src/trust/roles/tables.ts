@@ -46,10 +46,19 @@ function permissionsIn(machine: Machine, granted: Value, at: Span): string[] {
   });
 }
 
-export function tableOf(machine: Machine, rows: Row[], at: Span): Table | undefined {
+/** Whether a stronger role has a higher number or a lower. */
+export type Order = 'rising' | 'falling';
+
+export function tableOf(
+  machine: Machine,
+  rows: Row[],
+  at: Span,
+  order: Order = 'rising',
+): Table | undefined {
   if (rows.length < 2) return undefined;
   if (rows.every(({ value }) => numberOf(value) !== undefined)) {
     const ranked = rows.toSorted((a, b) => (numberOf(a.value) ?? 0) - (numberOf(b.value) ?? 0));
+    if (order === 'falling') ranked.reverse();
     return { at, kind: 'ranks', roles: ranked.map(({ name }) => ({ name, permissions: [] })) };
   }
   const roles = rows.map(({ name, value }) => ({

@@ -10,12 +10,11 @@ import { locate, spanText, type SourceFile, type Span } from '../../workspace/so
 import { nodesIn } from '../reading';
 import { NumberNames, topLevelValues } from './declarations';
 import { rowsOf, type Row } from './tables';
-import { isGrantName, labelOf } from './vocabulary';
+import { isGrantName, isUsualRole, labelOf } from './vocabulary';
 
 /** Tables that give each tool of an MCP server, or each command of a dispatcher, a least role. */
 
 const TOOL_WORD = /tool(?!tip|bar|kit|box|chain)|\bmcp/i;
-const USUAL_ROLE = /^(\w+[:_])?(root|admin|owner|editor|viewer|member|operator|manager)$/i;
 const TWO_ROWS = /(["']?\w+["']?: *\{[^{}\n]*\},?\s*){2}/;
 const NAMES_A_ROLE = /(roles?|permissions?|scopes?)\w*["']?\s*[:=\]]|admin/i;
 /** These fields make a row a route or an item of a menu. */
@@ -71,13 +70,12 @@ function tableOf(
   }));
   const fields = rows.flatMap((row) => row.fields);
   if (rows.length < 2 || fields.some(({ name }) => NOT_A_TOOL.test(name))) return undefined;
-  const isUsualRole = ({ value }: Row): boolean =>
-    rolesIn(machine, value, at).some((role) => USUAL_ROLE.test(role));
+  const hasUsualRole = ({ value }: Row): boolean => rolesIn(machine, value, at).some(isUsualRole);
   const isOfTools = TOOL_WORD.test(variable) || fields.some(({ value }) => isCallable(value));
-  const field = fields.find(({ name }) => isGrantName(name)) ?? fields.find(isUsualRole);
+  const field = fields.find(({ name }) => isGrantName(name)) ?? fields.find(hasUsualRole);
   const isFlat =
-    fields.length === 0 && (/role|permission|scope/i.test(variable) || rows.some(isUsualRole));
-  if (!isOfTools || (!field && !isFlat) || rows.some(({ name }) => USUAL_ROLE.test(name)))
+    fields.length === 0 && (/role|permission|scope/i.test(variable) || rows.some(hasUsualRole));
+  if (!isOfTools || (!field && !isFlat) || rows.some(({ name }) => isUsualRole(name)))
     return undefined;
 
   const tools = rows.map(({ name, value, fields: own }) => {

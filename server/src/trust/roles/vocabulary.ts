@@ -1,5 +1,6 @@
 import { wordsOf } from '../../flow/credentials';
-import { originOf, type Value } from '../../flow/values';
+import { rawItems } from '../../flow/heap';
+import { isList, originOf, type Value } from '../../flow/values';
 
 /**
  * Names of data say which stored values may be roles. They never say that a route requires one:
@@ -7,9 +8,15 @@ import { originOf, type Value } from '../../flow/values';
  */
 
 const GRANT =
-  /\b(roles?|permissions?|perms|scopes?|groups|rights|privileges?|authorities|grants|entitlements|abilit(y|ies)|(access|auth) level|(user|account) type)( (ids?|names?|types?|codes?|keys?|list|set))?$/;
+  /\b(roles?|permissions?|perms|scopes?|groups|rights|privileges?|authorities|grants|entitlements|(cap)?abilit(y|ies)|(access|auth) level|(user|account) type)( (ids?|names?|types?|codes?|keys?|list|set))?$/;
 const FLAG =
   /^(?:(?:get )?is )?((?:super|site|sys|system) ?(?:admin|user)|admin(?:istrator)?|staff|moderator)$/;
+/** These say who the caller is, what they have paid for, or how they signed in. */
+const NO_GRANT =
+  /\b(id|uid|sub|(user ?)?name|login|e ?mail|plan|tier|subscription|features?|flags?|status|state|tenant|locale|country|provider|aud|iss|purpose|token type)$/;
+const USUAL_ROLE =
+  /^(\w+[:_])?(root|(super_?)?admin|administrator|superuser|owner|editor|viewer|member|operator|manager|moderator|staff)$/i;
+const PERMISSION = /^[a-z][\w-]*(:[a-z*][\w-]*)+$/i;
 const OWNER = /\b(id|uid|uuid|sub|subject)$/;
 
 /** Text that has none of these words decides nothing by role. */
@@ -23,6 +30,18 @@ export function isGrantName(name: string | undefined): boolean {
 /** The role that a field such as `isAdmin` stands for. */
 export function flagRole(name: string | undefined): string | undefined {
   return FLAG.exec(wordsOf(name ?? ''))?.[1];
+}
+
+export function isUsualRole(label: string): boolean {
+  return USUAL_ROLE.test(label);
+}
+
+/** Whether a field of the caller's record, whatever it is called, is being asked for a role. */
+export function mayHoldGrant(field: string | undefined, asked: Value | undefined): boolean {
+  if (NO_GRANT.test(wordsOf(field ?? ''))) return false;
+  if (originOf(asked).route?.kind === 'decorator') return true;
+  const labels = (isList(asked) ? rawItems(asked) : [asked]).flatMap((it) => labelOf(it) ?? []);
+  return labels.some((label) => isUsualRole(label) || PERMISSION.test(label));
 }
 
 export function isIdName(name: string | undefined): boolean {

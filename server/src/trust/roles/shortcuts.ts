@@ -1,0 +1,171 @@
+import { carriesModel } from '../../flow/errands';
+import { mergedValue } from '../../flow/explore';
+import { rawItems } from '../../flow/heap';
+import type { Frame, Machine } from '../../flow/machine';
+import { PathEnded } from '../../flow/signals';
+import { isCallable, opaque, UNDEFINED, type Value } from '../../flow/values';
+import { HandlerReached, noteResponse } from '../../flow/walk-state';
+import type { Watcher } from '../../flow/watcher';
+import type { Expr, ExprOf, FunctionNode } from '../../ir/nodes';
+import { lastNameIn } from '../../ir/traverse';
+import { isLogCall } from '../../rules/logging';
+import { spanKey, spanText } from '../../workspace/source-file';
+import { ROLE_WORD } from './vocabulary';
+
+/** Steps after which a call that has asked about no role is taken to be fetching something. */
+const FETCH_STEPS = 60;
+const STEPS_WHERE_ROLES_ARE_NAMED = 400;
+
+const INTO_A_SERVICE = /^this\s*\.\w+\s*\.\w+\(/;
+const DEEPEST_CHECK = 2;
+
+const GO_STATUSES: Record<string, number> = {
+  BadRequest: 400,
+  Unauthorized: 401,
+  Forbidden: 403,
+  NotFound: 404,
+  InternalServerError: 500,
+};
+
+class LeaveCall {
+  constructor(
+    readonly frame: Frame,
+    /** The error status that it answers with, if that is all it does. */
+    readonly status?: number,
+  ) {}
+}
+
+interface OpenCall {
+  expr: ExprOf<'call'>;
+  from: Frame | undefined;
+  steps: number;
+  tests: number;
+  /** Its result is dropped, so it is there for what it does. */
+  isStatement: boolean;
+  /** Set once the workspace's own function has been entered, if it may be left early. */
+  callee?: { frame: Frame; lastStep: number };
+}
+
+const speaksOfRoles = new WeakMap<FunctionNode, boolean>();
+
+function namesRoles(node: FunctionNode): boolean {
+  const names = speaksOfRoles.get(node) ?? ROLE_WORD.test(spanText(node.at));
+  speaksOfRoles.set(node, names);
+  return names;
+}
+
+/**
+ * What a signed-in walk leaves out, so that its steps go to the code that tests roles: paths that
+ * throw a switch, logging, and the insides of long fetches.
+ */
+export class Shortcuts {
+  private readonly open: OpenCall[] = [];
+  private frame: Frame | undefined;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly watcher: Watcher & { tests: readonly unknown[] },
+    private readonly fetches: Set<FunctionNode>,
+  ) {}
+
+  evaluate(expr: Expr, compute: () => Value): Value {
+    const { run } = this.machine;
+    if (run.path.marks.some(({ kind }) => kind === 'bypass')) throw new PathEnded();
+    if (run.frame !== this.frame) this.noteFrame(run.frame);
+    if (expr.kind === 'member') return this.unlessCrashed(expr, withoutError(compute()));
+    if (expr.kind === 'name') return withoutError(compute());
+    if (expr.kind !== 'call') return compute();
+    if (isLogCall(expr)) return opaque(`log ${spanKey(expr.at)}`, undefined, { present: true });
+    this.leaveLongCall();
+    this.boundHandler(expr);
+
+    const call: OpenCall = {
+      expr,
+      from: run.frame,
+      steps: run.steps,
+      tests: this.watcher.tests.length,
+      isStatement: run.at?.start === expr.at.start,
+    };
+    this.open.push(call);
+    try {
+      return compute();
+    } catch (signal) {
+      if (!(signal instanceof LeaveCall) || signal.frame.parent !== call.from) throw signal;
+      if (!signal.status) this.fetches.add(signal.frame.node);
+      run.steps = call.steps;
+      // This takes the call's place on the tape, where a replay looks for it.
+      return mergedValue(this.machine, () => {
+        if (signal.status) noteResponse(this.machine, expr.at, signal.status);
+        return opaque(`fetched ${spanKey(expr.at)}`, { stored: true });
+      });
+    } finally {
+      this.open.pop();
+    }
+  }
+
+  private noteFrame(frame: Frame | undefined): void {
+    this.frame = frame;
+    const call = this.open.at(-1);
+    if (!frame || !call || frame.parent !== call.from) return;
+    const { node } = frame;
+    if (lastNameIn(call.expr.callee) !== node.name) return;
+    const status = call.isStatement ? this.fixedRefusal(node) : undefined;
+    if (status) throw new LeaveCall(frame, status);
+    const args = call.expr.args.map((arg) => (arg.kind === 'spread' ? arg.value : arg));
+    const mayFetch = !call.isStatement && !args.some((arg) => mayAct(this.watcher.valueOf(arg)));
+    if (!mayFetch) return;
+    const steps = namesRoles(node) ? STEPS_WHERE_ROLES_ARE_NAMED : FETCH_STEPS;
+    call.callee = { frame, lastStep: call.steps + steps };
+    if (this.fetches.has(node)) throw new LeaveCall(frame);
+  }
+
+  /** The status of a Go handler's helper that refuses whatever happens, however long that takes. */
+  private fixedRefusal({ at }: FunctionNode): number | undefined {
+    const { project, run } = this.machine;
+    const text = project.language === 'go' && run.walk?.inHandler ? spanText(at) : '';
+    if (/\b(if|switch|for)\b/.test(text)) return undefined;
+    return GO_STATUSES[/\bhttp\.Status(?!Text)(\w+)/.exec(text)?.[1] ?? ''];
+  }
+
+  /** Reading a field of `nil` panics, so that path lets nobody in. */
+  private unlessCrashed({ object, indexed }: ExprOf<'member'>, value: Value): Value {
+    const owner = this.watcher.valueOf(object);
+    const isNil = owner?.kind === 'constant' && owner.value === null;
+    if (isNil && !indexed && this.machine.project.language === 'go') throw new PathEnded();
+    return value;
+  }
+
+  private leaveLongCall(): void {
+    const { steps } = this.machine.run;
+    const long = this.open.findLast(
+      ({ callee, tests }) =>
+        callee && steps > callee.lastStep && tests === this.watcher.tests.length,
+    );
+    if (long?.callee) throw new LeaveCall(long.callee.frame);
+  }
+
+  /** A handler is followed past its first reads only while it speaks of roles, and else not into its services. */
+  private boundHandler({ at }: Expr): void {
+    const { walk, frame, path } = this.machine.run;
+    if (!walk?.inHandler || !frame) return;
+    if (path.reads > 0 && this.open.some(({ from }) => from && namesRoles(from.node)))
+      this.machine.notePath({ reads: 0 });
+    if (namesRoles(frame.node) && frame.depth <= DEEPEST_CHECK) return;
+    if (!INTO_A_SERVICE.test(at.source.text.slice(at.start, at.start + 80))) return;
+    walk.endings.push({ kind: 'admitted', path: { ...path, marks: [] }, step: walk.step });
+    throw new HandlerReached();
+  }
+}
+
+/** `const { user, error } = await load()` gives a signed-in caller no error. */
+function withoutError(value: Value): Value {
+  const isError = value.kind === 'opaque' && value.name === 'error' && value.origin.caller;
+  return isError ? UNDEFINED : value;
+}
+
+/** What is handed a function or the response may be running or ending the request. */
+function mayAct(value: Value | undefined): boolean {
+  if (value?.kind !== 'object') return isCallable(value);
+  const isResponse = (value.fallback !== undefined || carriesModel(value)) && !value.origin.inputs;
+  return (isResponse && !value.lasting) || [value, ...rawItems(value)].some(isCallable);
+}

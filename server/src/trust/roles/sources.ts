@@ -1,0 +1,37 @@
+import type { Expr, FunctionNode } from '../../ir/nodes';
+import type { Span } from '../../workspace/source-file';
+import type { Table } from './tables';
+
+/** Stands among role names for owning the resource. */
+export const OWNER = '#owner';
+
+/** A place where the code asks whether the caller has a role or permission. */
+export interface RoleTest {
+  name: string;
+  at: Span;
+  step: number;
+  /** How the code asks: `rank` compares with a least role, `row` picks the role's row of a table. */
+  kind: 'name' | 'flag' | 'rank' | 'row';
+  /** How deep in calls it is. */
+  depth: number;
+  /** The decorator or the middleware's arguments that name it. */
+  namedAt: Span | undefined;
+}
+
+/** What the walks of one route have learnt about where its roles come from. */
+export class RoleSources {
+  readonly tables = new Map<string, Table>();
+  /** Expressions that have been seen to hold the caller's role. */
+  readonly sites = new Set<Expr>();
+  /** Roles that the code itself has supplied to such an expression. */
+  readonly defaults = new Map<string, Span>();
+  /** The functions that fetch a role. */
+  readonly readers = new Set<FunctionNode>();
+  /** The functions that ran long without asking about a role. */
+  readonly fetches = new Set<FunctionNode>();
+  /** The callees that find out who the caller is. */
+  readonly identifying = new Set<string>();
+  readonly files = new Set<string>();
+  /** The links that ran out of steps, by their place in the chain. */
+  readonly longLinks = new Set<number>();
+}
