@@ -1,6 +1,7 @@
 import type { RouteFact } from './origin';
 import { marksOf } from './path';
-import { checksPassword, isSignInName, isSubmitted } from './sign-in';
+import { checksPassword, isSignInName, isSubmitted, SIGNS_IN } from './sign-in';
+import { canRefuse } from './unseen-refusal';
 import type { Verdict } from './verdict';
 import { HANDLER, Walk } from './walk';
 import { hasMark, type Ending, type Glance } from './walk-state';
@@ -49,6 +50,13 @@ function unverifiedCredential({ state, passes }: Walk): Glance | undefined {
   );
 }
 
+const MANY_READS = 3;
+
+/** The handler was left before its work: it ran long, read on and on, or is switched off. */
+function isUnfinished({ kind, isCut, path }: Ending): boolean {
+  return kind === 'refused' || isCut === true || (path.reads >= MANY_READS && !path.sentAt);
+}
+
 export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Verdict {
   const { walk } = base;
   const { lapse } = admitted.path;
@@ -66,7 +74,12 @@ export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Ve
   const unverified = unverifiedCredential(walk);
   if (unverified) return { ...base, access: 'open', unverified };
   if (checksPassword(checks)) return { ...base, access: 'public', intent: 'sign-in' };
-  return own.length > 0
-    ? { ...base, access: 'public', intent: 'optional auth' }
-    : { ...base, access: 'open' };
+  if (own.some(({ credential }) => credential === SIGNS_IN))
+    return { ...base, access: 'public', intent: 'sign-in' };
+  if (own.length > 0) return { ...base, access: 'public', intent: 'optional auth' };
+  if (isUnfinished(admitted) && canRefuse(walk)) {
+    const doubt = { what: 'this handler as far as its own check', at: walk.route.at };
+    return { ...base, access: 'unknown', doubt };
+  }
+  return { ...base, access: 'open' };
 }

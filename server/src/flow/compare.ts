@@ -7,12 +7,19 @@ import {
   isProductionName,
   isStandardHeader,
   presentedCredential,
+  secretSetting,
 } from './credentials';
 import { choose } from './explore';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
-import { comparisonCheck, isFraming, secretCheck, type CompareOptions } from './secrets';
+import {
+  comparisonCheck,
+  differenceCheck,
+  isFraming,
+  secretCheck,
+  type CompareOptions,
+} from './secrets';
 import {
   constant,
   FALSE,
@@ -56,6 +63,19 @@ function asPreflight(machine: Machine, at: Span): Value {
 }
 
 function constantsEqual(left: Constant, right: Constant, loose = false): Constant {
+  // Whom a setting names is set in production. Unset, it would match the missing user.
+  const isNamed = (user: Constant, named: Constant): boolean =>
+    user.origin.check !== undefined &&
+    !user.origin.settings &&
+    named.value === undefined &&
+    named.origin.settings !== undefined;
+  if (isNamed(left, right) || isNamed(right, left)) {
+    const { check } = joinOrigins(left.origin, right.origin);
+    return constant(
+      false,
+      left.value === right.value ? joinOrigins(left.origin, right.origin) : { check },
+    );
+  }
   const bothProduction =
     (isStage(left) && isProductionName(String(right.value))) ||
     (isStage(right) && isProductionName(String(left.value)));
@@ -73,6 +93,8 @@ function isEmpty(value: Primitive): boolean {
 function isAbsent(machine: Machine, value: Opaque, empty: Constant, at: Span): Value {
   const secret = presenceOfSecret(value);
   if (secret) return constant(false, secret.origin);
+  // A signature that is computed with a secret is never the empty text of a missing header.
+  if (empty.value === '' && value.origin.inputs && secretSetting(value.origin)) return FALSE;
   const isKnownPresent = machine.run.path.facts.some((f) => f.key === value.key && f.choice === 0);
   if (value.present || isKnownPresent) return FALSE;
   const key = machine.shorten(`${value.key}==${keyOf(empty)}`);
@@ -128,6 +150,8 @@ function opaqueEquals(
     // A missing user matches no record, though it does match an input that is missing too.
     const mayBeMissing = unknown.origin.inputs?.some((input) => input.place !== 'param');
     if (check && !mayBeMissing) return constant(false, { check });
+    const differs = other.value === 0 ? differenceCheck(unknown, at) : undefined;
+    if (differs) return constant(false, { check: differs });
     if (isEmpty(other.value) && !settings) return isAbsent(machine, unknown, other, at);
     const secret = presenceOfSecret(unknown);
     if (secret) return constant(false, secret.origin);

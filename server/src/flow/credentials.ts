@@ -50,7 +50,8 @@ export function isCredentialName(name: string): boolean {
 }
 
 export function isCredentialInput({ place, name }: CallerInput): boolean {
-  if (name === undefined) return place === 'cookie';
+  // `cookies().get(name).value` leaves only the field's name when the cookie's own is not known.
+  if (name === undefined || name === 'value') return place === 'cookie';
   if (isCredentialName(name)) return true;
   const words = wordsOf(name);
   const inHeader = place === 'header' || place === 'cookie';

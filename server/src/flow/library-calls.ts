@@ -108,7 +108,10 @@ function doubtAbout(
   const { library, origin } = callee;
   const inputs = given.inputs ?? [];
   const isSuggestive = library !== undefined && soundsLikeAuth(library);
-  const mayRefuse = inputs.some(isCredentialInput) || (isSuggestive && holdsRequest(given));
+  // The workspace's own code, where it could not be found, may do anything with a request.
+  const isLost = !library && origin.doubt !== undefined;
+  const mayRefuse =
+    inputs.some(isCredentialInput) || ((isSuggestive || isLost) && holdsRequest(given));
   const subject = library
     ? describeLibrary(library)
     : {

@@ -8,7 +8,7 @@ import {
   secretSetting,
 } from './credentials';
 import type { Check } from './origin';
-import { keyOf, originOf, stringOf, type Value } from './values';
+import { keyOf, originOf, stringOf, type Opaque, type Value } from './values';
 
 export interface CompareOptions {
   /** `null` equals `undefined`. */
@@ -82,4 +82,12 @@ export function secretCheck(
     return { ...comparisonCheck(given, secret, at, options), secret: setting, isListed };
   }
   return undefined;
+}
+
+/** The check that a test for zero is, of how a presented credential differs from a secret's value. */
+export function differenceCheck(difference: Opaque, at: Span): Check | undefined {
+  const { origin } = difference;
+  const secret = secretSetting(origin);
+  if (!secret || origin.doubt || origin.stored || !presentedCredential(origin)) return undefined;
+  return { ...comparisonCheck(difference, secret.name, at, { constantTime: true }), secret };
 }

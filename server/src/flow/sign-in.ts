@@ -7,6 +7,9 @@ const SIGN_IN =
   /\b(log ?(in|on|out)|sign ?(in|up|on|out)|regist(er|ration)|forgot(ten)?|(forg[eo]t|reset) ?password|password reset|recover|magic link|oauth2?|oidc|sso|saml|webauthn|passkeys?|(verify|confirm|resend) (e ?mail|code|otp|account)|e ?mail (confirm|verif)\w*|refresh tokens?|authenticate)\b|\bauth(entication)?\b(?! (me|user|profile|sessions?|devices?)\b)/;
 const REDEEMS = /\b(invit|unsubscri|activat|verif|confirm|reset|refresh|callback|token)/;
 
+/** The kind of check that handing the caller to an identity library's sign-in or sign-up is. */
+export const SIGNS_IN = 'sign-in';
+
 /** Whether an entry point's public name says that it is part of signing in or up. */
 export function isSignInName(name: string): boolean {
   return SIGN_IN.test(wordsOf(name));
@@ -32,7 +35,9 @@ export function visitsProvider(name: string, checks: readonly Check[]): boolean 
 
 /** Whether the checks that a handler makes are those of signing in, or of redeeming a link. */
 export function redeemsSubmission(name: string, checks: readonly Check[]): boolean {
-  if (!checks.every(isSubmitted)) return false;
+  // A reset link's page may first send away those who are signed in.
+  if (!checks.every(isSubmitted))
+    return checks.some(isSubmitted) && /\breset\b/.test(wordsOf(name));
   const isOneTime = ({ credential, inputs = [] }: Check): boolean =>
     credential === 'token' && inputs.every((input) => input.place !== 'query');
   return (

@@ -6,6 +6,7 @@ import type { Machine } from './machine';
 import type { Check, Doubt, RouteFact } from './origin';
 import { marksOf, type Lapse, type Mark } from './path';
 import { checksPassword, isSignInName, redeemsSubmission, visitsProvider } from './sign-in';
+import { isSwitchedOff, saysNotThere } from './switched-off';
 import { HANDLER, Walk, type Route } from './walk';
 import { hasMark, type Ending, type Glance } from './walk-state';
 
@@ -123,7 +124,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   const refusals = endings.filter(
     (it) => it.kind === 'refused' && !(getsPast && it.step !== HANDLER && hasMark(it, 'bypass')),
   );
-  const denials = refusals.filter(isDenial);
+  const denials = refusals.filter((it) => isDenial(it) && !isSwitchedOff(it, endings));
   const usualDenials = denials.filter((ending) => !hasMark(ending, 'bypass'));
   const switched = endings.filter(
     (ending) => ending.kind === 'admitted' && !hasMark(ending, 'doubt'),
@@ -134,17 +135,20 @@ function judgeRefused(name: string, base: Verdict): Verdict {
     );
 
   // A feature that is merely switched off, or wants some header, asks for no credential.
+  const isAbsent = denials.length === 0 && refusals.length > 0 && refusals.every(saysNotThere);
   if (usualDenials.length === 0) {
     const unconfined = endings.filter(
       (ending) =>
-        ending.kind === 'admitted' && !isConfined(ending) && !isDeniedShortOf(ending, denials),
+        ending.kind === 'admitted' &&
+        (isAbsent || !isConfined(ending)) &&
+        !isDeniedShortOf(ending, denials),
     );
     const certain = unconfined.find((ending) => !hasMark(ending, 'doubt'));
     if (certain) return judgeAdmitted(name, base, certain);
     if (unconfined.length > 0) return judgeDoubtful(name, base, unconfined);
   }
 
-  const ahead = refusals.filter(({ step }) => step !== HANDLER);
+  const ahead = isAbsent ? [] : refusals.filter(({ step }) => step !== HANDLER);
   const decisive = [usualDenials, denials, ahead].find((some) => some.length > 0);
   const refusal = decisive?.at(-1);
   const inHandler = endings.find(({ step }) => step === HANDLER);

@@ -6,7 +6,7 @@ import type { Machine } from '../flow/machine';
 import type { Check } from '../flow/origin';
 import { promiseOf } from '../flow/promises';
 import { Thrown } from '../flow/signals';
-import { constant, deepOrigin, opaque, type Obj, type Value } from '../flow/values';
+import { constant, deepOrigin, keyOf, opaque, type Obj, type Value } from '../flow/values';
 import { noteDenial } from '../flow/walk-state';
 
 /** The ways in which a library's verifier fails for a caller who knows no secret. */
@@ -23,6 +23,16 @@ export function checkOf({ args, at, library }: LibraryCall, credential: string):
 /** The error that a failed check gives. */
 export function errorOf(check: Check): Value {
   return opaque(`error ${check.at.source.path}:${check.at.start}`, { check }, { present: true });
+}
+
+/** An error in a result's field. Testing it is acting on the check. */
+export function errorField(check: Check): Value {
+  const error = errorOf(check);
+  const settle = (machine: Machine): Value => {
+    noteDenial(machine, check);
+    return error;
+  };
+  return opaque(keyOf(error), { check }, { present: true, settle });
 }
 
 /** Throws in the evaluated code, as a failed check does. */

@@ -5,7 +5,7 @@ import {
   presentedCredential,
 } from '../flow/credentials';
 import type { CallerInput, Check } from '../flow/origin';
-import { deepOrigin, heldValues, isItems, type Value } from '../flow/values';
+import { deepOrigin, heldValues, isItems, originOf, type Value } from '../flow/values';
 import type { Span } from '../workspace/source-file';
 
 /** A caller's value under a column such as `apiKey`, whatever the header it came in is called. */
@@ -31,4 +31,26 @@ export function lookupCheck(args: readonly Value[], at: Span, library?: string):
   if (!input) return undefined;
   const text = `Looks up ${describeInput(input)}, and finds nothing for a made-up one.`;
   return { credential: credentialKindOf(input, 'token'), text, at, library, inputs: [input] };
+}
+
+/** The values that a filter requires: the fields of `{ where }`, or the operands of `eq` and `and`. */
+function requiredValues(filter: Value): readonly Value[] {
+  if (filter.kind === 'object') {
+    const where = filter.cells.get('where');
+    return where && !isItems(where) && where.kind === 'object' ? heldValues(where) : [];
+  }
+  const call = filter.kind === 'opaque' ? filter.library?.calls.at(-1) : undefined;
+  if (call?.name === 'and') return call.args.flatMap(requiredValues);
+  return call?.name === 'eq' ? call.args : [];
+}
+
+/**
+ * The check behind a query for the record of a user who is missing. Only `null` matches nothing
+ * for certain: several ORMs drop a filter that is `undefined`.
+ */
+export function missingUserCheck(args: readonly Value[]): Check | undefined {
+  const missing = args
+    .flatMap(requiredValues)
+    .find((value) => value.kind === 'constant' && value.value === null && value.origin.check);
+  return originOf(missing).check;
 }

@@ -27,7 +27,7 @@ function remoteCheck(call: LibraryCall): Check | undefined {
   const origin = deepOrigin(args);
   const input =
     presentedCredential(origin) ?? origin.inputs?.find((it) => it.place === 'header' && !it.name);
-  if (!input) return undefined;
+  if (!input || /captcha|turnstile|siteverify/.test(addressWords(call))) return undefined;
   if (!IDENTITY_ENDPOINT.test(addressWords(call))) {
     noteDoubt(machine, { what: `what the remote service does with ${describeInput(input)}`, at });
     return undefined;

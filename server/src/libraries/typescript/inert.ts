@@ -130,6 +130,7 @@ const HELPERS = [
   'decimal.js',
   'mime*',
   'jwks-rsa',
+  'serialize-error',
 ];
 
 export const inertLibraries: Library[] = [

@@ -71,7 +71,7 @@ function credentialOf(name: string): string {
   if (/saml/.test(name)) return 'saml';
   if (/oidc|openid|azure/.test(name)) return 'oidc';
   if (
-    /oauth|google|github|facebook|apple|discord|auth0|microsoft|gitlab|twitter|linkedin|twitch|spotify|slack|steam/.test(
+    /oauth|google|github|facebook|apple|discord|auth0|microsoft|gitlab|twitter|linkedin|twitch|spotify|slack|steam|^x$/i.test(
       name,
     )
   )

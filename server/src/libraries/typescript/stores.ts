@@ -1,7 +1,7 @@
 import { callValue } from '../../flow/calls';
 import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
-import { describeLibrary } from '../../flow/library-calls';
+import { describeLibrary, libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
@@ -17,7 +17,7 @@ import {
 } from '../../flow/values';
 import { noteWork } from '../../flow/walk-state';
 import { failWith, signedOut } from '../checks';
-import { lookupCheck } from '../lookups';
+import { lookupCheck, missingUserCheck } from '../lookups';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
 
@@ -112,7 +112,10 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
   const miss = missOf(query);
   const isWrite = query.calls.some(({ name }) => WRITE.test(name));
   const args = query.calls.slice(query.path.startsWith('()') ? 1 : 0).flatMap((call) => call.args);
-  const check = machine.run.walk && !isWrite ? lookupCheck(args, at, query.module) : undefined;
+  const check =
+    machine.run.walk && !isWrite
+      ? (lookupCheck(args, at, query.module) ?? (miss && missingUserCheck(args)))
+      : undefined;
   if (!check && !miss && !isWrite) return { ...result, settle: undefined };
   if (!check) {
     // What a query gives whoever is calling is configuration, and its value is not known.
@@ -141,6 +144,15 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
   }
 }
 
+const ADDRESS = /^(x-forwarded-for|x-real-ip|cf-connecting-ip|ips?)$/i;
+
+/** Inside a helper that is told nothing of the request but its address, as a rate limit is. */
+function isCountingCallers({ run: { frame, walk } }: Machine): boolean {
+  if (!frame?.parent || !walk?.inHandler) return false;
+  const { inputs = [] } = deepOrigin(walk.entered.get(frame.node)?.args ?? [], 1);
+  return inputs.length > 0 && inputs.every(({ name = '' }) => ADDRESS.test(name));
+}
+
 function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   const { machine, name, args, at, result, receiver } = call;
   const query = result.library;
@@ -148,12 +160,20 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   if (/^\$?(transaction|transactional|withTransaction)$/.test(name) && work && receiver) {
     return promiseOf(machine, () => callValue(machine, work, [receiver], at));
   }
+  // A method that is bound to its own client is still that method.
+  if (
+    name === 'bind' &&
+    libraryPath(args[0], call.library.module) !== undefined &&
+    !deepOrigin(args).inputs
+  )
+    return receiver;
   // An ORM's request context is middleware.
   if (args.some((arg) => arg.kind === 'object' && arg.continues)) return undefined;
   // Decorators and constructors start no query.
   if (!query || /^[A-Z]\w*\(\)$/.test(query.path)) return undefined;
-  if (WRITE.test(name)) noteWork(machine, holdsData ? 'write' : 'read');
-  else if (MISSES.some(([pattern]) => pattern.test(name))) noteWork(machine, 'read');
+  const isQuery = WRITE.test(name) || MISSES.some(([pattern]) => pattern.test(name));
+  if (isQuery && !isCountingCallers(machine))
+    noteWork(machine, holdsData && WRITE.test(name) ? 'write' : 'read');
   const origin = {
     ...result.origin,
     stored: true,

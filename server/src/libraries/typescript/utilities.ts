@@ -1,7 +1,8 @@
 import { isTrue, single } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { equals } from '../../flow/compare';
-import { newList } from '../../flow/heap';
+import { fieldOf } from '../../flow/fields';
+import { newList, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { itemsOf, ownKeys } from '../../flow/lists';
 import { getMember } from '../../flow/members';
@@ -22,6 +23,8 @@ import {
   withOrigin,
   type Value,
 } from '../../flow/values';
+import { GLOBALS } from '../../languages/typescript/builtins/globals';
+import type { Span } from '../../workspace/source-file';
 
 /** General-purpose libraries whose results guards branch on, or that run a guard's callback. */
 
@@ -131,6 +134,16 @@ function promisify({ args: [callee = UNDEFINED] }: LibraryCall): Value {
   );
 }
 
+/** Only the `get` trap is followed: it is how a client or the settings are made lazy. */
+const newProxy: LibraryModel = ({ machine, args: [target, traps], at }) => {
+  const get = fieldOf(machine, traps, 'get', at);
+  if (target?.kind !== 'object' || target.invoke || !isCallable(get)) return undefined;
+  const fallback = (key: string, readAt: Span): Value =>
+    callValue(machine, get, [target, constant(key), proxy], readAt, { receiver: traps });
+  const proxy: Value = newObject(machine, {}, { fallback, origin: target.origin });
+  return proxy;
+};
+
 const assertion: LibraryModel = ({ machine, args, at }) => {
   const failed = negate(machine, args[0] ?? UNDEFINED, at);
   if (machine.run.tape && isTrue(machine, failed, at))
@@ -145,6 +158,8 @@ export const utilityLibraries: Library[] = [
     modules: ['async_hooks', 'cls-hooked', 'nestjs-cls'],
     calls: { '*.run': runCallback, '*.runWith': runCallback },
   },
+  { modules: ['@logtape/*'], role: 'inert', calls: { withContext: runCallback } },
+  { modules: [GLOBALS], calls: { Proxy: newProxy } },
   {
     modules: ['@opentelemetry/*', '@sentry/*', 'dd-trace'],
     role: 'inert',

@@ -15,7 +15,14 @@ import {
 } from '../../../flow/values';
 import { callerValue } from '../credential-parsers';
 import { isMatch } from '../route-patterns';
-import { asyncSessionReader, nobody, ownRoutes, refusalResponse, sessionCheck } from './provider';
+import {
+  asyncSessionReader,
+  nobody,
+  ownRoutes,
+  refusalResponse,
+  sessionCheck,
+  signingIn,
+} from './provider';
 
 /** Auth.js, and NextAuth.js before it. */
 
@@ -109,12 +116,16 @@ const getToken: LibraryModel = (call) => {
     : getSession(call);
 };
 
+const signIn = signingIn((call) => !call.args.some((arg) => optionAt(call, arg, 'redirect')));
+
 export const authJsLibraries: Library[] = [
   {
     modules: ['next-auth', '@auth/*'],
     role: 'inert',
     calls: {
       '().auth': auth,
+      '().signIn': signIn,
+      '().signOut': signIn,
       getServerSession: getSession,
       unstable_getServerSession: getSession,
       getSession,

@@ -5,9 +5,9 @@ import { promiseOf } from '../../../flow/promises';
 import { textOf } from '../../../flow/text';
 import { constant, NULL, opaque } from '../../../flow/values';
 import { noteDoubt } from '../../../flow/walk-state';
-import { errorOf, rejecting, signedOut, verifier } from '../../checks';
+import { errorField, rejecting, signedOut, verifier } from '../../checks';
 import { callerValue } from '../credential-parsers';
-import { asyncSessionReader, nobody, ownRoutes, turnAway } from './provider';
+import { asyncSessionReader, nobody, ownRoutes, signingIn, turnAway } from './provider';
 
 const SESSION = 'session';
 
@@ -30,6 +30,7 @@ const endpoint: LibraryModel = (call) => {
   if (NEEDS_SESSION.test(name)) {
     return asyncSessionReader(SESSION, (check) => turnAway(call, check))(call);
   }
+  if (/^(sign(In|Up)|(forget|reset)Password|requestPasswordReset)/.test(name)) signingIn()(call);
   const hasHeaders = result.origin.inputs?.some(({ place }) => place === 'header');
   if (hasHeaders && !FOR_EVERYONE.test(name))
     noteDoubt(machine, { ...describeLibrary(library), at });
@@ -38,7 +39,7 @@ const endpoint: LibraryModel = (call) => {
 
 const verifyApiKey = verifier('api-key', (check, { machine }) =>
   promiseOf(machine, () =>
-    signedOut(machine, check, { valid: constant(false, { check }), error: errorOf(check) }),
+    signedOut(machine, check, { valid: constant(false, { check }), error: errorField(check) }),
   ),
 );
 

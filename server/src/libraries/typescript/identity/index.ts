@@ -7,6 +7,7 @@ import { clerkServerLibraries } from './clerk-servers';
 import { hostedLibraries } from './hosted';
 import { sessionLibraries } from './sessions';
 import { supabaseLibrary } from './supabase';
+import { unkeyLibrary } from './unkey';
 import { webhookLibraries } from './webhooks';
 
 export const identityLibraries: Library[] = [
@@ -18,5 +19,6 @@ export const identityLibraries: Library[] = [
   supabaseLibrary,
   ...sessionLibraries,
   ...hostedLibraries,
+  unkeyLibrary,
   ...webhookLibraries,
 ];

@@ -5,9 +5,10 @@ import { describeLibrary, libraryRoot } from '../../../flow/library-calls';
 import { getMember } from '../../../flow/members';
 import type { Check } from '../../../flow/origin';
 import { promiseOf } from '../../../flow/promises';
+import { SIGNS_IN } from '../../../flow/sign-in';
 import { Thrown } from '../../../flow/signals';
 import { constant, native, opaque, UNDEFINED, type Call, type Value } from '../../../flow/values';
-import { noteDenial, noteWork } from '../../../flow/walk-state';
+import { endPath, noteDenial, noteWork } from '../../../flow/walk-state';
 import { GLOBALS } from '../../../languages/typescript/builtins/globals';
 import { errorOf } from '../../checks';
 
@@ -78,3 +79,19 @@ export const managementCall: LibraryModel = ({ machine, name, library, result })
   noteWork(machine, CHANGES.test(name) ? 'write' : 'read');
   return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
 };
+
+/** Starts a sign-in or sign-up. After a failed check, one that `redirects` is the refusal. */
+export function signingIn(redirects: (call: LibraryCall) => boolean = () => false): LibraryModel {
+  return (call) => {
+    const { machine, library, at } = call;
+    const { walk, path } = machine.run;
+    if (!walk?.inHandler) return undefined;
+    const failed = path.denied ? [...walk.checks.values()].at(-1) : undefined;
+    if (failed && redirects(call)) turnAway(call, failed);
+    if (failed) return undefined;
+    const text = `${describeLibrary(library).what} is part of signing in or up.`;
+    noteDenial(machine, { credential: SIGNS_IN, text, at, library: library.module });
+    machine.notePath({ denied: path.denied });
+    return endPath(machine, 'admitted');
+  };
+}

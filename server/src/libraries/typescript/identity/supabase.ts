@@ -5,12 +5,12 @@ import type { Check } from '../../../flow/origin';
 import { promiseOf } from '../../../flow/promises';
 import { NULL, opaque, stringOf, type LibraryRef, type Value } from '../../../flow/values';
 import { noteWork } from '../../../flow/walk-state';
-import { errorOf, signedOut, verifier } from '../../checks';
+import { errorField, signedOut, verifier } from '../../checks';
 import { lookupCheck } from '../../lookups';
-import { asyncSessionReader, managementCall, nobody, turnAway } from './provider';
+import { asyncSessionReader, managementCall, nobody, signingIn, turnAway } from './provider';
 
 function failure(machine: Machine, check: Check): Value {
-  return newObject(machine, { data: signedOut(machine, check), error: errorOf(check) });
+  return newObject(machine, { data: signedOut(machine, check), error: errorField(check) });
 }
 
 const getUser = asyncSessionReader('session', (check, { machine }) => failure(machine, check));
@@ -46,7 +46,7 @@ function rowsOf(
   const last = calls.at(-1)?.name ?? '';
   return signedOut(machine, check, {
     data: /single$/i.test(last) ? nobody(check) : newList(machine, [], { origin: { check } }),
-    error: last === 'single' ? errorOf(check) : NULL,
+    error: last === 'single' ? errorField(check) : NULL,
   });
 }
 
@@ -63,6 +63,16 @@ const query: LibraryModel = (call) => {
   return { ...result, origin: { stored: true }, settle: (it) => rowsOf(it, call, library) };
 };
 
+const SIGN_IN_CALLS = [
+  'signInWithOtp',
+  'signInWithOAuth',
+  'signInWithSSO',
+  'signUp',
+  'resetPasswordForEmail',
+  'verifyOtp',
+  'exchangeCodeForSession',
+];
+
 export const supabaseLibrary: Library = {
   modules: ['@supabase/*'],
   role: 'inert',
@@ -73,6 +83,7 @@ export const supabaseLibrary: Library = {
     '*.getClaims': getClaims,
     '*.getSession': getSession,
     '*.signInWithPassword': signInWithPassword,
+    ...Object.fromEntries(SIGN_IN_CALLS.map((name) => [`*.${name}`, signingIn()])),
     '*': query,
   },
 };

@@ -1,0 +1,25 @@
+import { marksOf } from './path';
+import type { Ending } from './walk-state';
+
+/** A route that is switched off says that it is not there. That asks for no credential. */
+
+const NOT_THERE = [404, 405, 410, 501, 503];
+
+export function saysNotThere({ kind, path }: Ending): boolean {
+  return kind === 'refused' && NOT_THERE.includes(path.status ?? 0);
+}
+
+/** Whether a refusal follows from a test of a switch alone, whatever check has failed before it. */
+export function isSwitchedOff(refusal: Ending, endings: readonly Ending[]): boolean {
+  const at = refusal.path.sentAt ?? refusal.path.exitAt;
+  if (!at || !saysNotThere(refusal)) return false;
+  return endings
+    .filter(({ kind }) => kind === 'admitted')
+    .flatMap(({ path }) => marksOf(path.marks, 'bypass'))
+    .some(
+      ({ at: test }) =>
+        test.source === at.source &&
+        test.end <= at.start &&
+        !/[&|;}]/.test(at.source.text.slice(test.start, at.start)),
+    );
+}

@@ -1,0 +1,26 @@
+import type { FunctionNode } from '../ir/nodes';
+import { spanText, type SourceFile } from '../workspace/source-file';
+import { siteAt } from './probe';
+import { HANDLER, type Walk } from './walk';
+
+/** A 401 that is given, as opposed to one that is tested for. */
+const REFUSAL =
+  /(?<!(?:[=!]=|\bcase|\binstanceof)\s*[\w.'"]*)(\b401\b|Unauthori[sz]ed|UNAUTHORI[SZ]ED|Unauthenticated)/g;
+
+/**
+ * Whether a handler can refuse for want of a credential, in a function that the request entered or
+ * in one of the same file that it calls. This may raise a doubt, and never settles one.
+ */
+export function canRefuse({ machine, state }: Walk): boolean {
+  const entered = [...state.entered].flatMap(([node, { step }]) => (step === HANDLER ? node : []));
+  const isUsed = (node: FunctionNode, source: SourceFile): boolean =>
+    entered.includes(node) ||
+    (node.name !== '' &&
+      entered.some(({ at }) => at.source === source && spanText(at).includes(`${node.name}(`)));
+  return [...new Set(entered.map(({ at }) => at.source))].some((source) =>
+    [...source.text.matchAll(REFUSAL)].some(({ index }) => {
+      const owner = siteAt(machine, source, index).functions.at(-1);
+      return owner !== undefined && isUsed(owner.node, source);
+    }),
+  );
+}
