@@ -145,6 +145,31 @@ describe('Connect-es', () => {
     expect(await verdictsOf(project(code))).toMatchObject(orders(access));
   });
 
+  it('runs the hooks of the Fastify instance above its plugin', async () => {
+    const code = `
+      import { fastifyConnectPlugin } from '@connectrpc/connect-fastify';
+      const app = require('fastify')();
+      app.register(require('fastify-plugin')(async (root) => {
+        root.addHook('onRequest', async (request) => { await jwtVerify(request.headers.authorization, keys); });
+      }));
+      app.register(async (scope) => scope.register(fastifyConnectPlugin, { routes }));`;
+    expect(await verdictsOf(project(code))).toEqual(orders('protected'));
+  });
+
+  it('follows routes from a factory, and takes an error in the response for a refusal', async () => {
+    const code = `
+      import { fastifyConnectPlugin } from '@connectrpc/connect-fastify';
+      const routesWith = (services) => (router) => {
+        const handle = async (_, context) => {
+          try { await services.verify(context.requestHeader); return { items: [] }; }
+          catch (error) { return { response: { code: 16, details: error.message } }; }
+        };
+        router.service(Orders, { list: handle, cancel: handle, watch: handle });
+      };
+      require('fastify')().register(fastifyConnectPlugin, { routes: routesWith({ verify }) });`;
+    expect(await verdictsOf(project(code))).toEqual(orders('protected'));
+  });
+
   it('runs the hooks of a Fastify instance', async () => {
     const code = `
       import { fastifyConnectPlugin } from '@connectrpc/connect-fastify';

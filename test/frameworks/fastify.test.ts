@@ -111,6 +111,7 @@ test.each([
           autoHooks: true,
           cascadeHooks: ${cascades},
           routeParams: true,
+          ignorePattern: /^cars.old/,
         });
       }`,
     'plugins/auth.js': `
@@ -123,6 +124,7 @@ test.each([
     'routes/renamed.js': `${route} export const autoPrefix = '/boats';`,
     'routes/cars/autohooks.js': `export default async (app) => { app.addHook('onRequest', app.check); };`,
     'routes/cars/index.js': route,
+    'routes/cars/old/index.js': route,
     'routes/cars/_id/one.js': route,
   });
   expect(verdicts).toEqual({

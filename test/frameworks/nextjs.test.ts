@@ -165,6 +165,27 @@ describe('a route handler', () => {
     expect(await handlerVerdict(imports + prisma, body)).toBe(access);
   });
 
+  test.each([
+    ['!(await db.user.findUnique({ where: { id: (await auth()).userId } }))', 'protected'],
+    ['!(await db.user.findFirst({ where: { id: (await currentUser())?.id } }))', 'open'],
+    ['!(await db.post.findFirst({ where: { OR: [{ by: (await auth()).userId }, {}] } }))', 'open'],
+    ['(await currentUser())?.email !== process.env.OWNER', 'protected'],
+    [
+      "createHmac('sha256', process.env.HOOK_SECRET).update(await request.text()).digest('hex') !== (request.headers.get('x-signature') ?? '')",
+      'protected',
+    ],
+    [
+      "!(await fetch('https://captcha.example/verify', { body: (await request.json()).token })).ok",
+      'open',
+    ],
+  ])('that refuses when %s is %s', async (condition, access) => {
+    const more = `import { auth, currentUser } from '@clerk/nextjs/server';
+      import { PrismaClient } from '@prisma/client';
+      import { createHmac } from 'node:crypto';
+      const db = new PrismaClient();`;
+    expect(await handlerVerdict(more, `if (${condition}) throw new Error('No.');`)).toBe(access);
+  });
+
   test('that mounts Hono or tRPC leaves the verdicts to them', async () => {
     const app = nextApp(
       {
@@ -280,6 +301,32 @@ describe('middleware', () => {
         "import { redirect } from 'next/navigation'; export default () => redirect('/b');",
     });
     expect(await verdictsOf(app)).toEqual({ 'GET /a': 'open' });
+  });
+
+  test.each([
+    ['share/[id]', '/^.share.[0-9a-f-]{36}$/.test(PATH)', 'public'],
+    ['blog/[slug]', "PATH === '/blog/welcome'", 'public'],
+    ['blog/[slug]', "PATH === '/news/welcome'", 'protected'],
+    ['[locale]/about', "PATH === '/de/about'", 'public'],
+    ['[locale]/about', "PATH === '/about'", 'public'],
+  ])('leaves %s, when it lets in %s, %s', async (folder, allowed, access) => {
+    const app = nextApp({
+      'middleware.ts': GATE.replace(
+        'if (',
+        `if (${allowed.replace('PATH', 'req.nextUrl.pathname')} || `,
+      ),
+      'routing.ts': "export default { locales: ['de', 'fr'], localePrefix: 'as-needed' };",
+      [`app/${folder}/page.tsx`]: PAGE,
+    });
+    expect(Object.values(await verdictsOf(app))).toEqual([access]);
+  });
+
+  test('may be the last of a chain that is built by recursion', async () => {
+    const middleware = `${GATE.replace('export async function middleware', 'async function gate')}
+      const pass = (next) => (req) => next(req);
+      const chain = (all, at = 0) => (all[at] ? all[at](chain(all, at + 1)) : NextResponse.next);
+      export default chain([pass, pass, pass, pass, () => gate]);`;
+    expect(await middlewareVerdicts(middleware)).toEqual(['protected', 'protected']);
   });
 
   test('may keep its allowlist as globs', async () => {

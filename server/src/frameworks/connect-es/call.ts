@@ -32,6 +32,8 @@ export interface ConnectCall {
   request: Obj;
   /** The `HandlerContext`. */
   context: Obj;
+  /** The request as the hosting server's own middleware has left it. */
+  hostRequest?: Obj;
 }
 
 export function localName({ name }: ProtoMethod): string {
@@ -138,11 +140,11 @@ export function newCall(
 export function runContextValues(
   machine: Machine,
   factory: Value,
-  { request, context }: ConnectCall,
+  { request, context, hostRequest }: ConnectCall,
   path: string,
   at: Span,
 ): true {
-  const made = callValue(machine, factory, [newRequest(machine, 'POST', path)], at);
+  const made = callValue(machine, factory, [hostRequest ?? newRequest(machine, 'POST', path)], at);
   const values = single(machine, awaitValue(machine, made, at));
   write(machine, request, 'contextValues', values);
   write(machine, context, 'values', values);

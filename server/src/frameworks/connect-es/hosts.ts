@@ -1,15 +1,17 @@
 import { listed } from '../../flow/fields';
 import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
-import { probe, siteAt } from '../../flow/probe';
+import { siteAt } from '../../flow/probe';
 import { stringOf, type Value } from '../../flow/values';
 import { callValue } from '../../flow/calls';
 import { awaitValue } from '../../flow/promises';
-import { spanText, type Span } from '../../workspace/source-file';
+import { spanKey, spanText, type Span } from '../../workspace/source-file';
 import { filesMatching } from '../framework';
+import { anyWay, HostedAdapters, type Hosted, type Way } from '../node-http/chain';
 import { linkFor, runMiddleware } from '../node-http/middleware';
 import { newRequest } from '../node-http/request';
 import { newResponse } from '../node-http/response';
+import { lastingValue } from '../node-http/set-up';
 import { joinPath, patternCovers } from '../paths';
 import { unseenStage, type Stage } from '../rpc/methods';
 import { callAt } from '../rpc/sites';
@@ -19,21 +21,38 @@ import { callAt } from '../rpc/sites';
 const REGISTERS_PLUGIN = /\bregister\(\s*fastifyConnectPlugin\b/g;
 const EARLY_HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preHandler'];
 
-/** Each `register(fastifyConnectPlugin, options)`. */
+const FASTIFY_PLUGIN = ['@connectrpc/connect-fastify', '@bufbuild/connect-fastify'];
+
+/** The options of each registration of the Fastify plugin, seen in set-up or else only written. */
 export function pluginSites(machine: Machine): { options: Value | undefined; at: Span }[] {
+  const loaded = machine
+    .state(HostedAdapters)
+    .all.flatMap(({ adapter, plugin }) =>
+      plugin && libraryPath(adapter, ...FASTIFY_PLUGIN) !== undefined ? [plugin] : [],
+    );
+  if (loaded.length > 0) return loaded;
   return filesMatching(machine, REGISTERS_PLUGIN).flatMap((source) =>
     [...source.text.matchAll(REGISTERS_PLUGIN)].flatMap(({ index }) => {
       const found = callAt(machine, source, index);
       const [plugin, options] =
-        found?.call.args.map((arg) => probe(machine, arg, found.site)) ?? [];
-      const isPlugin = libraryPath(
-        plugin,
-        '@connectrpc/connect-fastify',
-        '@bufbuild/connect-fastify',
-      );
+        found?.call.args.map((arg) => lastingValue(machine, arg, found.site)) ?? [];
+      const isPlugin = libraryPath(plugin, ...FASTIFY_PLUGIN);
       return found && isPlugin ? [{ options, at: found.call.at }] : [];
     }),
   );
+}
+
+/** The way through the Express or Fastify app that is seen to mount an adapter. */
+export function hostWay(machine: Machine, adapterAt: Span, path: string): Way | undefined {
+  const isAdapter = ({ adapter, plugin }: Hosted): boolean => {
+    const made = adapter.kind === 'opaque' ? adapter.library?.calls[0]?.at : undefined;
+    return [made, plugin?.at].some((at) => at && spanKey(at) === spanKey(adapterAt));
+  };
+  const ways = machine
+    .state(HostedAdapters)
+    .all.filter(isAdapter)
+    .map((it) => it.wayTo(path));
+  return ways.length > 0 ? anyWay(ways) : undefined;
 }
 
 function middlewareStage(
@@ -57,7 +76,7 @@ function middlewareStage(
   };
 }
 
-/** The Express middleware or Fastify hooks that the adapter's own file attaches to the same app. */
+/** Where the app itself is not seen: what the adapter's own file attaches to the same variable. */
 function sameAppStages(machine: Machine, adapterAt: Span, path: string): Stage<unknown>[] {
   const { source } = adapterAt;
   const { nodes } = siteAt(machine, source, adapterAt.start);
@@ -74,7 +93,10 @@ function sameAppStages(machine: Machine, adapterAt: Span, path: string): Stage<u
     if (spanText(found.call.callee.object.at) !== app) return [];
     const args = call.args
       .filter((arg) => isHook || arg.at.end <= adapterAt.start)
-      .map((arg) => ({ value: probe(machine, arg, site), at: arg.at }));
+      .map((arg) => ({
+        value: lastingValue(machine, arg, site),
+        at: arg.at,
+      }));
     const first = stringOf(args[0]?.value);
     const applies = isHook
       ? EARLY_HOOKS.includes(first ?? '')

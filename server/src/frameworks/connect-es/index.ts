@@ -11,6 +11,7 @@ import {
   modelObject,
   native,
   opaque,
+  stringOf,
   UNDEFINED,
   type Condition,
   type LibraryRef,
@@ -22,6 +23,8 @@ import { spanText, type Span } from '../../workspace/source-file';
 import type { Framework, Registration } from '../framework';
 import { linkFor } from '../node-http/middleware';
 import { inputs } from '../node-http/request';
+import { isRefusal } from '../node-http/response';
+import { joinPath } from '../paths';
 import {
   isStream,
   rpcPath,
@@ -48,7 +51,7 @@ import {
   runInterceptor,
   type ConnectCall,
 } from './call';
-import { hostStages, pluginSites } from './hosts';
+import { hostStages, hostWay, pluginSites } from './hosts';
 
 export const CONNECT_ES = ['@connectrpc/connect*', '@bufbuild/connect*'];
 
@@ -174,21 +177,26 @@ function registrationsOf(machine: Machine, server: Server, added: Added): Regist
   const { service, receiver, conditions } = added;
   return added.methods().map(({ method, handler, at }) => {
     const path = rpcPath(service, method);
+    const prefix = stringOf(fieldOf(machine, server.options, 'requestPathPrefix', at));
+    const host = hostWay(machine, server.at, joinPath(prefix, path));
     const stages = [
-      ...hostStages(machine, server.at, path),
+      ...(host ? [] : hostStages(machine, server.at, path)),
       ...optionStages(machine, server, added, path),
     ];
     const travel: Registration['travel'] = (walk) => {
-      const call = newCall(machine, service, method, added.at, !server.isBare);
+      const [hostRequest] = host?.enter(walk) ?? [];
+      const call = { ...newCall(machine, service, method, added.at, !server.isBare), hostRequest };
       for (const { link, run } of stages) walk.step(link, () => run(call));
       walk.handler(() => {
         const args = [inputs('body'), call.context];
-        awaitValue(machine, callValue(machine, handler, args, at, { receiver }), at);
-        return true;
+        const result = awaitValue(machine, callValue(machine, handler, args, at, { receiver }), at);
+        // Some services report a failed check in the response message.
+        return !(machine.run.path.leftEarly && isRefusal(machine, result, at));
       });
     };
     const rpc = { server: server.at, isStream: isStream(method) };
-    return { kind: 'rpc', path, at, rpc, conditions, links: stages.map((it) => it.link), travel };
+    const links = [...(host?.links ?? []), ...stages.map((it) => it.link)];
+    return { kind: 'rpc', path, at, rpc, conditions, links, travel };
   });
 }
 

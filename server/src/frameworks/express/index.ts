@@ -1,11 +1,11 @@
 import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import type { Framework, Registration } from '../framework';
-import { HostedAdapters, layersAhead, routesOf, withUnmounted } from '../node-http/chain';
+import { HostedAdapters, layersAhead, routesOf, withUnmounted, type Way } from '../node-http/chain';
 import { fileSystemLibraries } from '../node-http/file-system';
 import { withUnknownAs } from '../node-http/path-text';
 import { servesWith, runStrays, startServers } from '../node-http/start';
-import { displayPath } from '../paths';
+import { displayPath, joinPath } from '../paths';
 import { dialect, flatten, type FlatLayer } from './layers';
 import { Pipeline } from './pipeline';
 import { newRouter, Routers, type Router } from './router';
@@ -35,14 +35,16 @@ function rendersPage({ method, handlers }: FlatLayer): boolean {
 }
 
 function noteAdapters(machine: Machine, layers: FlatLayer[]): void {
-  for (const layer of layers) {
+  layers.forEach((layer, index) => {
     const adapter = layer.handlers.at(-1)?.value;
-    if (adapter?.kind !== 'opaque' || !adapter.library || layer.pattern === '/') continue;
-    const ahead = layersAhead(layers, layer, dialect);
-    const pipeline = new Pipeline(machine, ahead, layer, reportedPath(layer));
-    const { links } = pipeline;
-    machine.state(HostedAdapters).all.push({ adapter, links, enter: (it) => pipeline.enter(it) });
-  }
+    if (adapter?.kind !== 'opaque' || !adapter.library) return;
+    const wayTo = (path: string): Way => {
+      const route = { ...layer, pattern: joinPath(layer.pattern.replace(/\*$/, ''), path) };
+      const ahead = layersAhead([...layers.slice(0, index), route], route, dialect);
+      return new Pipeline(machine, ahead, route, reportedPath(route));
+    };
+    machine.state(HostedAdapters).all.push({ adapter, wayTo });
+  });
 }
 
 function registrationsOf(machine: Machine, root: Router): Registration[] {

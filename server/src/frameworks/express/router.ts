@@ -1,5 +1,4 @@
 import { callValue } from '../../flow/calls';
-import { currentConditions } from '../../flow/conditions';
 import { listed } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import { settingValue } from '../../flow/settings';
@@ -19,6 +18,7 @@ import {
   attachedIn,
   chainable,
   ignoring,
+  layerConditions,
   methodOf,
   registrationSpan,
   VERBS,
@@ -65,7 +65,7 @@ function addLayers(router: Router, call: Call, from: number, method?: string, pa
   if (handlers.length === 0 || call.machine.run.walk) return;
   const each = listed(paths).map(({ value }): Value | undefined => value);
   for (const path of each.length > 0 ? each : [paths]) {
-    const conditions = currentConditions(call.machine);
+    const conditions = layerConditions(call);
     router.layers.push({ method, path, handlers, conditions, at: registrationSpan(call) });
   }
 }

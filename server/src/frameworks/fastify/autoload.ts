@@ -5,7 +5,7 @@ import { fieldOf } from '../../flow/fields';
 import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { constant, isCallable, native, stringOf, UNDEFINED, type Value } from '../../flow/values';
-import { regexOf } from '../../languages/typescript/builtins/regex';
+import { regexOf, regexValue } from '../../languages/typescript/builtins/regex';
 import { Modules } from '../../languages/typescript/modules';
 import { filePathOf, sourcesBelow } from '../node-http/file-system';
 import { joinPath } from '../paths';
@@ -16,7 +16,6 @@ import { LoadQueue } from './load-queue';
 
 const INDEX_FILE = /^index\.[cm]?[jt]s$/i;
 const HOOKS_FILE = /^[_.]?auto_?hooks\.[cm]?[jt]s$/i;
-const IGNORED = /^\.|\.d\.ts$/;
 
 class Autoload {
   private readonly machine: Machine;
@@ -30,7 +29,6 @@ class Autoload {
   }
 
   loadFolder(folder: string, prefix: string, inheritedHooks: string[]): void {
-    const ignored = regexOf(this.option('ignorePattern')) ?? IGNORED;
     const below = sourcesBelow(this.machine, folder);
     const files = below.filter((it) => !it.includes('/'));
     const folders = new Set(below.flatMap((it) => /^[^/]+(?=\/)/.exec(it) ?? []));
@@ -42,9 +40,8 @@ class Autoload {
     const hooks = [...(isOverwritten ? [] : inheritedHooks), ...ownHooks.map(inFolder)];
     const indexFile = regexOf(this.option('indexPattern')) ?? INDEX_FILE;
     const index = files.find((it) => indexFile.test(it));
-    const plugins = (index ? [index] : files.filter((it) => !hooksFile.test(it)))
-      .filter((name) => !ignored.test(name) && this.isSelected(inFolder(name)))
-      .map(inFolder);
+    const others = files.filter((it) => !hooksFile.test(it) && !this.isIgnored(inFolder(it)));
+    const plugins = (index ? [index] : others).map(inFolder).filter((it) => this.isSelected(it));
 
     const target = hooks.length > 0 ? this.instance.child() : this.instance;
     for (const file of plugins.length > 0 ? hooks : []) this.loadFile(target, file, prefix, true);
@@ -53,7 +50,7 @@ class Autoload {
     const depth = posix.relative(this.root, folder).split('/').filter(Boolean).length;
     const deepest = this.option('maxDepth');
     if (deepest?.kind === 'constant' && depth >= Number(deepest.value)) return;
-    for (const name of [...folders].filter((it) => !ignored.test(it))) {
+    for (const name of [...folders].filter((it) => !this.isIgnored(inFolder(it)))) {
       const inner = joinPath(prefix, this.segmentOf(folder, name));
       this.loadFolder(inFolder(name), inner, this.isOn('cascadeHooks') ? hooks : []);
     }
@@ -80,6 +77,13 @@ class Autoload {
     if (this.isOff('dirNameRoutePrefix')) return '';
     if (!this.isOn('routeParams')) return name;
     return name.includes('__') ? name.replaceAll('__', ':') : name.replace(/^_/, ':');
+  }
+
+  private isIgnored(path: string): boolean {
+    const given = this.option('ignorePattern');
+    const text = stringOf(given);
+    const pattern = regexOf(text === undefined ? given : regexValue(text, ''));
+    return path.endsWith('.d.ts') || (pattern?.test(posix.relative(this.root, path)) ?? false);
   }
 
   private isSelected(file: string): boolean {

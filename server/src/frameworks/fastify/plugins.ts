@@ -21,7 +21,7 @@ import { noteDenial, noteDoubt } from '../../flow/walk-state';
 import { environmentObject } from '../../languages/typescript/builtins/globals';
 import { errorOf, failWith } from '../../libraries/checks';
 import { basicCredentials, callerValue } from '../../libraries/typescript/credential-parsers';
-import { HostedAdapters } from '../node-http/chain';
+import { HostedAdapters, type Way } from '../node-http/chain';
 import { joinPath } from '../paths';
 import { autoload } from './autoload';
 import { combineChecks, runHook } from './hooks';
@@ -174,26 +174,14 @@ const LOADERS: Record<string, PackageLoader> = {
 /** A plugin may serve routes of its own, as tRPC's does, behind the instance's hooks. */
 function noteAdapter(instance: Instance, { value, options, at }: Plugin): void {
   const { machine } = instance;
-  const path = joinPath(instance.prefix, instance.prefixIn(options, at));
+  const prefix = joinPath(instance.prefix, instance.prefixIn(options, at));
   const handler = { value, at, conditions: [] };
-  const route = {
-    instance,
-    method: 'ANY',
-    path,
-    options: modelObject(),
-    handler,
-    at,
-    conditions: [],
+  const wayTo = (below: string): Way => {
+    const path = joinPath(prefix, below);
+    const route = { instance, method: 'ANY', path, options: modelObject(), handler, at };
+    return new Pipeline(machine, { ...route, conditions: [] }, path);
   };
-  let made: Pipeline | undefined;
-  const pipeline = (): Pipeline => (made ??= new Pipeline(machine, route, path));
-  machine.state(HostedAdapters).all.push({
-    adapter: value,
-    get links() {
-      return pipeline().links;
-    },
-    enter: (walk) => pipeline().enter(walk),
-  });
+  machine.state(HostedAdapters).all.push({ adapter: value, plugin: { options, at }, wayTo });
 }
 
 export const loadPackage: PackageLoader = (instance, plugin) => {

@@ -117,7 +117,7 @@ function refusesIn(machine: Machine, answer: Value, at: Span): boolean {
 export function sendResult(machine: Machine, returned: Value, at: Span): boolean {
   const response = single(machine, returned);
   if (!isFetchResponse(response)) return refusesIn(machine, response, at) || skipsWrite(machine);
-  const { denied, leftEarly = false } = machine.run.path;
+  const { denied, marks, reads, leftEarly = false } = machine.run.path;
   const status = statusOf(machine, response, response.at ?? at);
   noteResponse(machine, response.at ?? at, status);
   if (status >= 400) return true;
@@ -126,5 +126,7 @@ export function sendResult(machine: Machine, returned: Value, at: Span): boolean
     return leftEarly || (denied && isSignInName(target));
   }
   const body = fieldOf(machine, response, BODY, at) ?? NULL;
-  return refusesIn(machine, body, at) && leftEarly;
+  // A handler that says it is not configured has let nobody in.
+  const isSwitched = marks.some(({ kind }) => kind === 'bypass') && reads === 0;
+  return refusesIn(machine, body, at) && (leftEarly || isSwitched);
 }

@@ -1,9 +1,9 @@
 import { callValue } from '../../flow/calls';
-import { currentConditions } from '../../flow/conditions';
 import { fieldOf, listed } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import { stringOf, UNDEFINED, type Call, type Obj, type Value } from '../../flow/values';
 import { memoize } from '../../workspace/memoize';
+import { handsOver } from '../fetch-api';
 import type { Dialect, Layer } from '../node-http/chain';
 import { pathText } from '../node-http/path-text';
 import {
@@ -11,6 +11,7 @@ import {
   attachedIn,
   chainable,
   ignoring,
+  layerConditions,
   methodOf,
   registrationSpan,
   VERBS,
@@ -28,7 +29,7 @@ export class Apps {
   readonly mounting = new Set<Layer[]>();
 }
 
-const IDLE = ['onError', 'notFound', 'fire', 'fetch', 'request', 'mount', 'doc', 'doc31'];
+const IDLE = ['onError', 'notFound', 'fire', 'request', 'mount', 'doc', 'doc31'];
 const PARAMETER_PATTERN = /(?<=:\w+)\{(?:[^{}]|\{[^{}]*\})*\}/g;
 
 /** As Hono joins them: a final slash counts, except that `/` adds nothing. */
@@ -88,7 +89,7 @@ export function newApp(machine: Machine, base = '/', layers: Layer[] = []): Obj 
   let pattern = base;
   const add = (call: Call, method: string | undefined, handlers: Attached[]): void => {
     if (handlers.length === 0 || machine.run.walk) return;
-    const conditions = currentConditions(machine);
+    const conditions = layerConditions(call);
     layers.push({ method, pattern, handlers, conditions, at: registrationSpan(call) });
   };
   const addRoute = (verb: string, call: Call): void => {
@@ -122,19 +123,21 @@ export function newApp(machine: Machine, base = '/', layers: Layer[] = []): Obj 
         ...attachedAt(machine, handler, call.argSpans?.[1] ?? call.at),
       ]);
     },
-    route({ args: [path, app] }) {
+    route(call) {
+      const [path, app] = call.args;
       for (const { value, conditions } of machine.run.walk ? [] : listed(app)) {
         const inner = apps.layersOf.get(value);
         if (!inner || inner === layers) continue;
         apps.mounted.add(inner);
         apps.mounting.add(layers);
-        const outer = [...currentConditions(machine), ...conditions];
+        const outer = [...layerConditions(call), ...conditions];
         for (const layer of inner) {
           const whole = mergePath(pathOf(path), layer.pattern);
           layers.push({ ...layer, pattern: whole, conditions: [...outer, ...layer.conditions] });
         }
       }
     },
+    fetch: handsOver,
     basePath: ({ args: [path] }) => newApp(machine, pathOf(path), layers),
   };
   const app = chainable(methods);

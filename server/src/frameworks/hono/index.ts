@@ -5,9 +5,9 @@ import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { Passed } from '../../flow/signals';
 import { native, UNDEFINED, type Obj, type Value } from '../../flow/values';
-import type { Link, Walk } from '../../flow/walk';
+import type { Walk } from '../../flow/walk';
 import { noteResponse } from '../../flow/walk-state';
-import { callHandler, sendResult } from '../fetch-api';
+import { callHandler, handsOver, sendResult, type Front } from '../fetch-api';
 import { filesMatching, type Framework, type Registration } from '../framework';
 import {
   HostedAdapters,
@@ -15,6 +15,7 @@ import {
   routesOf,
   withUnmounted,
   type Layer,
+  type Way,
 } from '../node-http/chain';
 import { linkFor } from '../node-http/middleware';
 import { withUnknownAs } from '../node-http/path-text';
@@ -22,6 +23,7 @@ import { servesWith, isEntryFile, runStrays, startServers } from '../node-http/s
 import { displayPath } from '../paths';
 import { Apps, dialect, newApp, plainPattern } from './app';
 import { newContext, REFUSAL } from './context';
+import { routeFileFor, wrapperOf } from './fronts';
 import { middlewareLibraries, next } from './middleware';
 import { workersLibrary } from './workers';
 
@@ -57,6 +59,7 @@ const libraries: Library[] = [
       '*': inherited,
     },
   },
+  { modules: ['hono/vercel'], calls: { 'handle()': handsOver } },
   ...middlewareLibraries,
   workersLibrary,
 ];
@@ -79,11 +82,10 @@ function reportedPath({ pattern }: Layer): string {
 }
 
 /** The links ahead of a layer's last handler, and the way through them. */
-function wayTo(
-  machine: Machine,
-  route: Layer,
-  ahead: Layer[],
-): { links: Link[]; enter(walk: Walk): [Obj] } {
+function wayTo(machine: Machine, route: Layer, ahead: Layer[], wrapper: Front | undefined): Way {
+  const path = reportedPath(route);
+  const front = wrapper ?? routeFileFor(machine, path);
+  const outer = front?.wayTo(route.method ?? 'ANY', path);
   const stages = [...ahead, route].flatMap((layer) =>
     layer.handlers.slice(0, layer === route ? -1 : undefined).map(({ value, at, conditions }) => ({
       value,
@@ -93,8 +95,9 @@ function wayTo(
       }),
     })),
   );
-  const enter = (walk: Walk): [Obj] => {
-    const context = newContext(machine, route.method ?? 'ANY', reportedPath(route));
+  const enter = (walk: Walk): Obj[] => {
+    outer?.enter(walk);
+    const context = newContext(machine, route.method ?? 'ANY', path);
     for (const { value, link } of stages) {
       walk.step(link, () => {
         const result = callHandler(machine, value, [context, nextFor(context)], link.at);
@@ -106,19 +109,22 @@ function wayTo(
     }
     return [context];
   };
-  return { links: stages.map(({ link }) => link), enter };
+  return { links: [...(outer?.links ?? []), ...stages.map(({ link }) => link)], enter };
 }
 
 function registrationsOf(machine: Machine, layers: Layer[]): Registration[] {
+  const wrapper = wrapperOf(machine, layers);
   for (const layer of layers) {
     const adapter = layer.handlers.at(-1)?.value;
     if (adapter?.kind !== 'opaque' || !adapter.library) continue;
-    const way = wayTo(machine, layer, layersAhead(layers, layer, dialect));
-    machine.state(HostedAdapters).all.push({ adapter, ...way });
+    machine.state(HostedAdapters).all.push({
+      adapter,
+      wayTo: () => wayTo(machine, layer, layersAhead(layers, layer, dialect), wrapper),
+    });
   }
   return routesOf(layers, dialect).map(({ route, ahead }) => {
     const { method, at, conditions, handlers } = route;
-    const { links, enter } = wayTo(machine, route, ahead);
+    const { links, enter } = wayTo(machine, route, ahead, wrapper);
     const handler = handlers.at(-1)?.value ?? UNDEFINED;
     const travel = (walk: Walk): void => {
       const args = [...enter(walk), next];

@@ -17,6 +17,7 @@ import {
   type Call,
   type Value,
 } from '../../flow/values';
+import { noteDenial } from '../../flow/walk-state';
 import { decoded } from '../../languages/typescript/builtins/globals';
 import { checkOf, failWith, rejecting, signedOut, verifier } from '../../libraries/checks';
 import { basicCredentials, callerValue } from '../../libraries/typescript/credential-parsers';
@@ -65,6 +66,17 @@ function guard(
     });
 }
 
+const jwk: LibraryModel = (made) =>
+  native((call) => {
+    const { machine, at } = call;
+    const isOptional = fieldOf(machine, made.args[0], 'allow_anon', at) ?? UNDEFINED;
+    const check = checkOf({ ...made, args: [callerValue(AUTHORIZATION)] }, 'jwt');
+    if (!isTrue(machine, isOptional, made.at))
+      return promiseOf(machine, () => failWith(machine, check));
+    noteDenial(machine, check);
+    return handOn(call);
+  });
+
 /** Runs one of several combined middleware: `true` if it hands on, or else how it ends. */
 function tryMiddleware(call: Call, middleware: Value): true | Value | Thrown {
   const { machine, args, at } = call;
@@ -100,7 +112,9 @@ function inTurn(
 
 function isExcepted(call: Call, condition: Value): boolean {
   const { machine, args, at } = call;
-  if (isCallable(condition)) return isTrue(machine, awaited(call, condition, args.slice(0, 1)), at);
+  // Hono does not await a condition, so an asynchronous one always holds.
+  if (isCallable(condition))
+    return isTrue(machine, callValue(machine, condition, args.slice(0, 1), at), at);
   const path = getMember(machine, getMember(machine, args[0] ?? UNDEFINED, 'req', at), 'path', at);
   const matches = honoCovers(stringOf(condition) ?? '', stringOf(path) ?? '');
   return isTrue(machine, testResult(matches, originOf(path)), at);
@@ -159,8 +173,7 @@ export const middlewareLibraries: Library[] = [
     modules: ['hono/jwt', 'hono/jwk', 'hono/utils/jwt'],
     calls: {
       jwt: guard('jwt'),
-      jwk: (made) =>
-        fieldOf(made.machine, made.args[0], 'allow_anon', made.at) ? undefined : guard('jwt')(made),
+      jwk,
       '*.verify': rejecting('jwt'),
       '*.verifyWithJwks': rejecting('jwt'),
       '*.decode': decoded,

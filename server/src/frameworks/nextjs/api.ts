@@ -17,6 +17,7 @@ import { matchGlobs } from '../../libraries/typescript/route-patterns';
 import type { Span } from '../../workspace/source-file';
 import {
   copyRequest,
+  handsOver,
   newFetchRequest,
   newFetchResponse,
   redirect,
@@ -65,12 +66,15 @@ const rethrow: LibraryModel = ({ args: [error = UNDEFINED] }) => {
 
 const wrappedFunction: LibraryModel = ({ args }) => args.find(isCallable);
 
+/** What is cached may be a library's function too. */
+const cached: LibraryModel = ({ args }) => args[0];
+
 const runLast: LibraryModel = ({ machine, args, at }) =>
   callValue(machine, args.at(-1) ?? UNDEFINED, [], at);
 
 /** Each tRPC procedure decides for itself, and is judged by itself. */
-const answersAnyone: LibraryModel = ({ machine, at }) =>
-  machine.run.walk && newFetchResponse(machine, {}, at);
+const answersAnyone: LibraryModel = (call) =>
+  handsOver(call) ?? (call.machine.run.walk && newFetchResponse(call.machine, {}, call.at));
 
 /** These run after the response, or only in the browser. */
 const later: LibraryModel = () => UNDEFINED;
@@ -90,7 +94,7 @@ export const nextLibraries: Library[] = [
       ),
       unstable_rethrow: rethrow,
       isRedirectError: ({ args }) => constant(isNavigation(args[0])),
-      unstable_cache: wrappedFunction,
+      unstable_cache: cached,
       after: later,
       NextRequest: copyRequest,
       NextResponse: respond,
@@ -108,7 +112,7 @@ export const nextLibraries: Library[] = [
     modules: ['react'],
     role: 'inert',
     calls: {
-      cache: wrappedFunction,
+      cache: cached,
       memo: wrappedFunction,
       use: ({ args }) => args[0],
       useEffect: later,
@@ -116,7 +120,7 @@ export const nextLibraries: Library[] = [
     },
   },
   {
-    modules: ['next-intl', 'next-international', 'next-i18n-router'],
+    modules: ['next-intl', 'next-international', 'next-i18n-router', 'fumadocs-core'],
     role: 'inert',
     calls: { '*.redirect': navigate, '*.permanentRedirect': navigate },
   },

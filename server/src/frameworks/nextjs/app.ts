@@ -10,8 +10,8 @@ export interface RouteFile {
   role: 'page' | 'route handler' | 'pages page' | 'pages api';
   /** Without the app's `basePath`. */
   path: string;
-  /** Paths that a client might ask for to reach it. */
-  samples: string[];
+  /** Its catch-all may match nothing. */
+  isOptional: boolean;
 }
 
 export interface App {
@@ -22,7 +22,6 @@ export interface App {
 
 const DEFAULT_EXTENSIONS = ['tsx', 'ts', 'jsx', 'js'];
 const UNROUTED_PAGES = /^(_app|_document|_error|_middleware|404|500)$/;
-const LOCALE = /^\[+(locale|lang\w*|lng)\]+$/i;
 
 function configOf({ workspace, project }: Machine): SourceFile | undefined {
   const path = workspace.filesIn(project.root).find((it) => /\/next\.config\.[cm]?[jt]s$/.test(it));
@@ -42,21 +41,9 @@ function reportedSegment(name: string): string {
   return name.replace(/^\[+(.+?)\]+$/, ':$1').replace(/^%5F/i, '_');
 }
 
-/** A digit passes the most patterns that a middleware may have for a parameter. */
-function sampleSegment(name: string): string {
-  if (LOCALE.test(name)) return 'en';
-  return name.startsWith('[') ? '1' : reportedSegment(name);
-}
-
 function routeAt(source: SourceFile, role: RouteFile['role'], segments: string[]): RouteFile {
-  const samples = [segments];
-  if (segments.at(-1)?.startsWith('[[')) samples.push(segments.slice(0, -1));
-  return {
-    source,
-    role,
-    path: joinPath(...segments.map(reportedSegment)),
-    samples: samples.map((each) => joinPath(...each.map(sampleSegment))),
-  };
+  const isOptional = segments.at(-1)?.startsWith('[[') ?? false;
+  return { source, role, path: joinPath(...segments.map(reportedSegment)), isOptional };
 }
 
 /** Private folders are not routed, and an intercepting route only redraws another. */

@@ -5,13 +5,13 @@ import { nextLibraries } from './api';
 import { isNextApp, readApp } from './app';
 import { Middleware } from './middleware';
 import { routesOf } from './routes';
-import { uploadLibrary } from './uploads';
+import { uploadLibraries } from './uploads';
 
 export const nextjs: Framework = {
   id: 'nextjs',
   title: 'Next.js',
   language: 'typescript',
-  libraries: [...nextLibraries, ...actionBuilderLibraries, uploadLibrary],
+  libraries: [...nextLibraries, ...actionBuilderLibraries, ...uploadLibraries],
   discover(machine) {
     if (!isNextApp(machine)) return [];
     const app = readApp(machine);

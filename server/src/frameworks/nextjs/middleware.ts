@@ -16,6 +16,7 @@ import { joinPath } from '../paths';
 import { continues, newNextRequest, rewriteOf } from './api';
 import { exportsOf } from './exports';
 import { readMatchers, sourceMatches, type Matcher } from './matcher';
+import type { Samples } from './samples';
 
 const EVENT = modelObject({ waitUntil: native(() => UNDEFINED) });
 
@@ -62,21 +63,29 @@ export class Middleware {
     return found && new Middleware(machine, found.value, found.at);
   }
 
-  /** Its link, if its matcher covers any of these paths. */
-  linksFor(paths: string[]): Link[] {
-    return paths.some((path) => this.matching(path)?.length !== 0) ? [this.link] : [];
+  /** Its link, if its matcher covers a route. */
+  linksFor({ plain, special }: Samples): Link[] {
+    return [...plain, ...special].some((path) => this.runsFor(path)) ? [this.link] : [];
   }
 
-  /** Takes a request for a route through it, if it runs for that path. */
-  pass(walk: Walk, method: string, path: string): void {
-    const matching = this.matching(path);
-    if (matching?.length === 0) return;
+  /** Takes a request for a route through it, by each path that leads there. */
+  pass(walk: Walk, method: string, samples: Samples): void {
+    if (this.linksFor(samples).length === 0) return;
+    const paths = [...samples.plain, ...samples.special.filter((path) => this.runsFor(path))];
+    const [usual] = samples.plain;
+    const aliases = this.rewrites ? shorterPaths(usual) : [];
     walk.step(this.link, () => {
-      if (this.isSkipped(matching ?? [], path)) return true;
-      const aliases = this.rewrites ? shorterPaths(path) : [];
-      const alias = aliases[choose(this.machine, aliases.length + 1) - 1];
-      return alias ? this.arrivesBy(alias, method, path) : this.arrives(method, path);
+      const index = choose(this.machine, paths.length + aliases.length);
+      const path = paths[index];
+      if (path === undefined)
+        return this.arrivesBy(aliases[index - paths.length] ?? '/', method, usual);
+      if (!this.runsFor(path)) return true;
+      return this.isSkipped(this.matching(path) ?? [], path) || this.arrives(method, path);
     });
+  }
+
+  private runsFor(path: string): boolean {
+    return this.matching(path)?.length !== 0;
   }
 
   private matching(path: string): Matcher[] | undefined {
@@ -123,8 +132,7 @@ export class Middleware {
 
   /** A request for another path says something about a route only if it is rewritten to it. */
   private arrivesBy(alias: string, method: string, path: string): true {
-    const runs = this.matching(alias)?.length !== 0;
-    const response = runs ? attempt(() => this.respond(method, alias)) : UNDEFINED;
+    const response = this.runsFor(alias) ? attempt(() => this.respond(method, alias)) : UNDEFINED;
     const target = response instanceof Thrown ? undefined : this.rewriteTarget(response);
     if (!target?.trim() || !mayBe(target, path)) throw new PathEnded();
     return true;

@@ -9,8 +9,16 @@ import { awaitValue } from '../../flow/promises';
 import { constant, isNullish, type Value } from '../../flow/values';
 import type { Link } from '../../flow/walk';
 import type { Span } from '../../workspace/source-file';
-import { callHandler, returnsNotice, sendResult } from '../fetch-api';
+import {
+  callHandler,
+  frontLink,
+  passFront,
+  returnsNotice,
+  RouteFiles,
+  sendResult,
+} from '../fetch-api';
 import type { Registration } from '../framework';
+import type { Way } from '../node-http/chain';
 import { inputs, newRequest } from '../node-http/request';
 import { newResponse } from '../node-http/response';
 import { joinPath } from '../paths';
@@ -19,6 +27,7 @@ import type { App, RouteFile } from './app';
 import { exportsOf, hasDirective, spanOf, type Export } from './exports';
 import { guardingLayouts, loadsData } from './layouts';
 import type { Middleware } from './middleware';
+import { Sampler } from './samples';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
@@ -145,18 +154,42 @@ const HANDLERS: Record<RouteFile['role'], (machine: Machine, file: RouteFile) =>
 };
 
 export function routesOf(machine: Machine, app: App, middleware?: Middleware): Registration[] {
-  return app.routes.flatMap((file) =>
-    HANDLERS[file.role](machine, file).map(({ run, layouts = [], ...handler }): Registration => ({
+  const sampler = new Sampler(machine, app.middleware);
+  const paths = new Set(app.routes.map(({ path }) => path));
+  return app.routes.flatMap((file) => {
+    const samples = sampler.of(file.path, file.isOptional, (path) => paths.has(path));
+    const register = ({ run, layouts = [], ...handler }: Handler): Registration => ({
       ...handler,
       kind: 'http',
       path: joinPath(app.basePath, file.path),
-      links: [...(middleware?.linksFor(file.samples) ?? []), ...layouts],
+      links: [...(middleware?.linksFor(samples) ?? []), ...layouts],
       travel(walk) {
-        const path = file.samples[choose(machine, file.samples.length)] ?? file.path;
-        middleware?.pass(walk, handler.method, path);
+        middleware?.pass(walk, handler.method, samples);
         for (const layout of layouts) walk.step(layout, () => true);
-        walk.handler(() => run(path));
+        walk.handler(() => run(samples.plain[0]));
       },
-    })),
-  );
+    });
+    const handlers = HANDLERS[file.role](machine, file);
+    const fronts = handlers.map((handler) => ({
+      handler,
+      link: frontLink(handler.method, handler.at),
+    }));
+    // What the file hands to Hono or tRPC comes by the same way, under a path of its own.
+    const wayTo = (method: string, path: string): Way => {
+      const own = sampler.of(path, false, () => false);
+      const { handler, link } =
+        fronts.find((it) => it.handler.method === method) ?? fronts[0] ?? {};
+      return {
+        links: [...(middleware?.linksFor(own) ?? []), ...(link ? [link] : [])],
+        enter(walk) {
+          middleware?.pass(walk, method, own);
+          if (handler && link) passFront(walk, link, () => handler.run(own.plain[0]));
+          return [];
+        },
+      };
+    };
+    if (file.role === 'route handler' || file.role === 'pages api')
+      machine.state(RouteFiles).all.push({ source: file.source, path: file.path, wayTo });
+    return handlers.map(register);
+  });
 }

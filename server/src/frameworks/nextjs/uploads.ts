@@ -4,7 +4,7 @@ import { fieldOf } from '../../flow/fields';
 import { newObject } from '../../flow/heap';
 import type { Library, LibraryModel } from '../../flow/library';
 import { ownKeys } from '../../flow/lists';
-import { awaitValue } from '../../flow/promises';
+import { awaitValue, promiseOf } from '../../flow/promises';
 import {
   modelObject,
   native,
@@ -47,8 +47,18 @@ const createRouteHandler: LibraryModel = (made) => {
   return modelObject({ GET: native(either), POST: native(either) }, { invoke: either });
 };
 
-export const uploadLibrary: Library = {
-  modules: ['uploadthing'],
-  role: 'inert',
-  calls: { createRouteHandler, createNextRouteHandler: createRouteHandler },
+/** Vercel Blob asks the application before it gives a token. Its other request is signed. */
+const handleUpload: LibraryModel = ({ machine, args: [options], at }) => {
+  const decide = fieldOf(machine, options, 'onBeforeGenerateToken', at);
+  const given = [inputs('body'), inputs('body')];
+  return decide && promiseOf(machine, () => callValue(machine, decide, given, at));
 };
+
+export const uploadLibraries: Library[] = [
+  {
+    modules: ['uploadthing'],
+    role: 'inert',
+    calls: { createRouteHandler, createNextRouteHandler: createRouteHandler },
+  },
+  { modules: ['@vercel/blob'], role: 'inert', calls: { handleUpload } },
+];

@@ -1,9 +1,11 @@
+import { choose } from '../../flow/explore';
 import type { Machine } from '../../flow/machine';
 import type { Condition, Obj, Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
 import { spanKey, type Span } from '../../workspace/source-file';
 import type { Registration } from '../framework';
+import { comesTooLate } from './late';
 import { withUnknownAs } from './path-text';
 import type { Attached } from './set-up';
 
@@ -46,6 +48,7 @@ function passesOnTo<L extends Layer>(layer: L, later: L, { arityWithNext }: Dial
 export function layersAhead<L extends Layer>(layers: L[], route: L, dialect: Dialect<L>): L[] {
   return layers.slice(0, layers.indexOf(route)).flatMap((layer) => {
     if (layer.method && !passesOnTo(layer, route, dialect)) return [];
+    if (comesTooLate(layer.conditions, route.conditions)) return [];
     if (dialect.covers(layer, route.pattern)) return [layer];
     const pattern = withUnknownAs(layer.pattern, '*');
     if (pattern === layer.pattern || !dialect.covers({ ...layer, pattern }, route.pattern))
@@ -95,13 +98,29 @@ export function withUnmounted(
   return [...mounted, ...others.filter(({ at }) => !known.has(spanKey(at))).map(unmounted)];
 }
 
+/** A server's own links, ahead of something that it hosts. */
+export interface Way {
+  links: Link[];
+  /** Sends a request through them, and gives what the hosted code is called with. */
+  enter(walk: Walk): Obj[];
+}
+
+/** A request may take any of several ways, so the laxest counts. */
+export function anyWay(ways: Way[]): Way {
+  return {
+    links: [...new Set(ways.flatMap(({ links }) => links))],
+    enter: (walk) => ways[choose(walk.machine, ways.length)]?.enter(walk) ?? [],
+  };
+}
+
 /** Another framework's adapter as a server mounts it, such as tRPC's. */
 export interface Hosted {
   /** The adapter, as its library made it. */
   adapter: Value;
-  links: Link[];
-  /** Sends a request through the server's own links, and gives what the adapter is called with. */
-  enter(walk: Walk): Obj[];
+  /** What a plugin is registered with, and where. */
+  plugin?: { options: Value; at: Span };
+  /** The way to a path below the adapter's own. */
+  wayTo(path: string): Way;
 }
 
 export class HostedAdapters {

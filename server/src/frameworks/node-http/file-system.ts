@@ -1,8 +1,21 @@
 import { posix } from 'node:path';
+import { minimatch } from 'minimatch';
+import { callValue } from '../../flow/calls';
+import { fieldOf, listed } from '../../flow/fields';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
-import { constant, deepOrigin, stringOf, type Value } from '../../flow/values';
+import { promiseOf } from '../../flow/promises';
+import {
+  constant,
+  deepOrigin,
+  isCallable,
+  modelObject,
+  native,
+  NULL,
+  stringOf,
+  type Value,
+} from '../../flow/values';
 import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import { isInside, relativePath } from '../../workspace/paths';
 
@@ -30,16 +43,84 @@ function onPaths(compute: (paths: string[], call: LibraryCall) => string): Libra
   };
 }
 
-function listFolder({ machine, args }: LibraryCall): Value | undefined {
-  const folder = filePathOf(args[0]);
-  if (folder === undefined || args.length > 1 || machine.run.walk) return undefined;
-  const files = sourcesBelow(machine, posix.resolve(machine.project.root, folder));
-  const names = new Set(files.map((file) => file.replace(/\/.*/, '')));
-  if (names.size === 0) return undefined;
-  return newList(
-    machine,
-    Array.from(names, (name) => constant(name)),
+function isOn({ machine, args, at }: LibraryCall, option: string): boolean {
+  const value = fieldOf(machine, args[1], option, at);
+  return value?.kind === 'constant' && value.value === true;
+}
+
+/** What `stat` gives, or an entry of a listing. */
+function entryAt(machine: Machine, path: string): Value {
+  const isFolder = sourcesBelow(machine, path).some((it) => it !== '');
+  const folder = constant(posix.dirname(path));
+  return modelObject({
+    name: constant(posix.basename(path)),
+    parentPath: folder,
+    path: folder,
+    isDirectory: native(() => constant(isFolder)),
+    isFile: native(() => constant(!isFolder)),
+  });
+}
+
+/** The absolute path that a call of set-up code is about, if the project has sources there. */
+function subjectOf({ machine, args }: LibraryCall): string | undefined {
+  const given = machine.run.walk ? undefined : filePathOf(args[0]);
+  const path = given && posix.resolve(machine.project.root, given);
+  return path && sourcesBelow(machine, path).length > 0 ? path : undefined;
+}
+
+const listFolder: LibraryModel = (call) => {
+  const { machine } = call;
+  const folder = subjectOf(call);
+  if (folder === undefined) return undefined;
+  const isDeep = isOn(call, 'recursive');
+  const files = sourcesBelow(machine, folder);
+  const names = new Set(isDeep ? files : files.map((file) => file.replace(/\/.*/, '')));
+  const entries = Array.from(names, (name) =>
+    isOn(call, 'withFileTypes') ? entryAt(machine, posix.join(folder, name)) : constant(name),
   );
+  return newList(machine, entries);
+};
+
+const stat: LibraryModel = (call) => {
+  const path = subjectOf(call);
+  return path === undefined ? undefined : entryAt(call.machine, path);
+};
+
+const glob: LibraryModel = (call) => {
+  const { machine, args, at } = call;
+  const { root, files } = machine.project;
+  const option = (key: string): Value | undefined => fieldOf(machine, args[1], key, at);
+  const textsOf = (value: Value | undefined): (string | undefined)[] =>
+    listed(value).map((it) => stringOf(it.value));
+  const given = textsOf(args[0]);
+  const folder = option('cwd') ? filePathOf(option('cwd')) : root;
+  if (machine.run.walk || folder === undefined || given.includes(undefined)) return undefined;
+  const base = posix.resolve(root, folder);
+  const patterns = given.flatMap((it) => it ?? []);
+  const ignored = [
+    ...textsOf(option('ignore')).flatMap((it) => it ?? []),
+    ...patterns.flatMap((it) => (it.startsWith('!') ? it.slice(1) : [])),
+  ];
+  const matches = (file: string, pattern: string): boolean =>
+    minimatch(file, posix.resolve(base, pattern), { dot: true });
+  const found = files.flatMap((file) => {
+    const pattern = patterns.find((it) => matches(file, it));
+    if (pattern === undefined || ignored.some((it) => matches(file, it))) return [];
+    const isAbsolute = pattern.startsWith('/') || isOn(call, 'absolute');
+    return constant(isAbsolute ? file : posix.relative(base, file));
+  });
+  return found.length > 0 ? newList(machine, found) : undefined;
+};
+
+/** The form of a call that gives its result to a callback, or in a promise. */
+function later(model: LibraryModel): LibraryModel {
+  return (call) => {
+    const { machine, args, at } = call;
+    const result = model(call);
+    const callback = args.find(isCallable);
+    if (result && callback) return callValue(machine, callback, [NULL, result], at);
+    return result && promiseOf(machine, () => result);
+  };
 }
 
 export const fileSystemLibraries: Library[] = [
@@ -48,6 +129,7 @@ export const fileSystemLibraries: Library[] = [
     calls: {
       join: onPaths((paths) => posix.join(...paths)),
       resolve: onPaths((paths, { machine }) => posix.resolve(machine.project.root, ...paths)),
+      relative: onPaths(([from = '', to = '']) => posix.relative(from, to)),
       dirname: onPaths(([path = '']) => posix.dirname(path)),
       extname: onPaths(([path = '']) => posix.extname(path)),
       basename: onPaths(([path = '', ending]) => posix.basename(path, ending)),
@@ -58,6 +140,23 @@ export const fileSystemLibraries: Library[] = [
     modules: ['desm'],
     calls: { join: onPaths(([url = '', ...rest]) => posix.join(url, '..', ...rest)) },
   },
-  { modules: ['fs'], calls: { readdirSync: listFolder } },
+  {
+    modules: ['fs', 'fs-extra'],
+    calls: {
+      readdirSync: listFolder,
+      '*.readdir': later(listFolder),
+      statSync: stat,
+      lstatSync: stat,
+      '*.stat': later(stat),
+      globSync: glob,
+    },
+  },
+  {
+    modules: ['glob', 'fast-glob', 'globby', 'tinyglobby'],
+    calls: {
+      ...Object.fromEntries(['*.sync', '*.globSync', 'globbySync'].map((name) => [name, glob])),
+      ...Object.fromEntries(['', 'glob', 'globby', 'async'].map((name) => [name, later(glob)])),
+    },
+  },
   { modules: [GLOBALS], calls: { 'process.cwd': ({ machine }) => constant(machine.project.root) } },
 ];

@@ -3,6 +3,8 @@ import { newObject, read, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import {
   constant,
+  heldValues,
+  isItems,
   native,
   numberOf,
   stringOf,
@@ -86,6 +88,27 @@ export function sendsToSignIn(machine: Machine, response: Obj, path: string, at:
   return machine.run.path.denied && isSignInName(target) && !isSignInName(path);
 }
 
+/** `{ errorMessage }`, or `{ code, message }` by itself or as a result's only field. */
+function reportsError(result: Obj): boolean {
+  const keys = ownKeys(result);
+  const [only] = keys.length === 1 ? heldValues(result) : [];
+  if (
+    only?.kind === 'object' &&
+    only.shape === 'record' &&
+    only.id < result.id &&
+    reportsError(only)
+  )
+    return true;
+  const isGiven = (key: string): boolean => {
+    const slot = result.cells.get(key);
+    return slot !== undefined && (isItems(slot) || slot.kind !== 'constant' || Boolean(slot.value));
+  };
+  const has = (pattern: RegExp): boolean => keys.some((key) => pattern.test(key) && isGiven(key));
+  return (
+    has(/^(err$|error[A-Z_]|\w+Error$)/) || (has(/^code$/) && has(/^(message|details|reason)$/))
+  );
+}
+
 /**
  * Whether what a handler returns turns the caller away: an error in place of a result, or nothing
  * at all straight after a failed check. Returning `null` or other data is an answer.
@@ -104,6 +127,7 @@ export function isRefusal(machine: Machine, returned: Value, at: Span): boolean 
   const isFalse = (each: Value | undefined): boolean =>
     each?.kind === 'constant' && each.value === false;
   return (
+    (leftEarly === true && reportsError(value)) ||
     ['error', 'errors'].some((key) => isSet(field(key))) ||
     /^(error|fail(ed|ure)?)$/i.test(stringOf(field('status')) ?? '') ||
     ['success', 'ok'].some((key) => isFalse(field(key))) ||

@@ -1,9 +1,20 @@
 import { single } from '../../flow/branches';
 import { currentConditions } from '../../flow/conditions';
+import { evaluate } from '../../flow/expressions';
 import { fieldOf, listed, type Listed } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
-import { modelObject, native, type Call, type Obj, type Value } from '../../flow/values';
+import type { Site } from '../../flow/probe';
+import {
+  modelObject,
+  native,
+  type Call,
+  type Condition,
+  type Obj,
+  type Value,
+} from '../../flow/values';
+import type { Expr } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
+import { lateConditions } from './late';
 
 /** What the models of routers share while set-up code runs. */
 
@@ -34,6 +45,11 @@ export function attachedIn({ machine, args, argSpans, at }: Call, from = 0): Att
   return args
     .slice(from)
     .flatMap((arg, index) => attachedAt(machine, arg, argSpans?.[from + index] ?? at));
+}
+
+/** The conditions of a layer in a router whose order rules. */
+export function layerConditions({ machine, at }: Call): Condition[] {
+  return [...currentConditions(machine), ...lateConditions(machine, at)];
 }
 
 /** Where a registration's lens goes. In a chain of calls, that is at the method's own name. */
@@ -68,4 +84,9 @@ export function constantOption(call: Call, options: Value | undefined, key: stri
   const given = fieldOf(call.machine, options, key, call.at);
   const value = given && single(call.machine, given);
   return value?.kind === 'constant' ? value.value : undefined;
+}
+
+/** Unlike a probe, it keeps its effects, so the functions that it gives can still be called. */
+export function lastingValue(machine: Machine, expr: Expr, { scope }: Site): Value | undefined {
+  return machine.setUp(() => evaluate(machine, expr, scope));
 }

@@ -98,6 +98,7 @@ function register(
     kind: 'function',
     path: name,
     at,
+    isRead: described.method === 'GET',
     links,
     travel(walk) {
       Object.assign(machine.state(CurrentRoute), {

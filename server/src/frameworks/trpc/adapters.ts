@@ -5,16 +5,18 @@ import { libraryPath } from '../../flow/library-calls';
 import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
-import { probe, siteAt } from '../../flow/probe';
+import { siteAt, type Site } from '../../flow/probe';
 import { awaitValue } from '../../flow/promises';
-import { UNDEFINED, type Obj, type Value } from '../../flow/values';
+import { stringOf, UNDEFINED, type Obj, type Value } from '../../flow/values';
 import { Modules } from '../../languages/typescript/modules';
 import { spanKey, type Span } from '../../workspace/source-file';
-import { newFetchRequest } from '../fetch-api';
+import { functionAround, newFetchRequest, RouteFiles, type Front } from '../fetch-api';
 import { filesMatching } from '../framework';
-import { HostedAdapters, type Hosted } from '../node-http/chain';
+import { anyWay, HostedAdapters, type Hosted, type Way } from '../node-http/chain';
 import { asContextEntry, newRequest } from '../node-http/request';
 import { newResponse } from '../node-http/response';
+import { lastingValue } from '../node-http/set-up';
+import { joinPath } from '../paths';
 
 /** Where a router is served: its context's factory, and the server's own middleware ahead of it. */
 
@@ -23,7 +25,8 @@ export interface Adapter {
   router: Value | undefined;
   createContext: Value | undefined;
   at: Span;
-  host?: Hosted;
+  /** The way of a request for a procedure to the adapter. */
+  wayTo(method: string, procedure: string): Way | undefined;
 }
 
 const ADAPTER =
@@ -39,12 +42,40 @@ function hostOf(machine: Machine, name: string, at: Span): Hosted | undefined {
   });
 }
 
-function adapterOf(machine: Machine, name: string, given: Value | undefined, at: Span): Adapter[] {
+/** The function that hands its request to `fetchRequestHandler`. */
+function wrapperAt(machine: Machine, site: Site): Front | undefined {
+  const call = site.nodes.findLast((node) => node.kind === 'call');
+  const options = call?.kind === 'call' ? call.args[0] : undefined;
+  const fields = options?.kind === 'object' ? options.fields : [];
+  const request = fields.find(({ key }) => key?.kind === 'literal' && key.value === 'req');
+  return functionAround(machine, site, request?.value);
+}
+
+function adapterOf(
+  machine: Machine,
+  name: string,
+  given: Value | undefined,
+  at: Span,
+  site?: Site,
+): Adapter[] {
   const options = name === 'fastifyTRPCPlugin' ? fieldOf(machine, given, 'trpcOptions', at) : given;
   const [router, createContext] = ['router', 'createContext'].map((key) =>
     fieldOf(machine, options, key, at),
   );
-  return router ? [{ name, router, createContext, at, host: hostOf(machine, name, at) }] : [];
+  if (!router) return [];
+  const hosted = hostOf(machine, name, at)?.wayTo('');
+  const file = machine.state(RouteFiles).all.find(({ source }) => source === at.source);
+  const around = file ? undefined : site && wrapperAt(machine, site);
+  const endpoint = stringOf(fieldOf(machine, options, 'endpoint', at));
+  const wayTo = (method: string, procedure: string): Way | undefined => {
+    const base = file?.path.replace(/\/(:\w+|\*)$/, '') ?? endpoint;
+    const front = base === undefined ? undefined : (file ?? around);
+    if (hosted || !front) return hosted;
+    // A batch names other procedures first, so a test of the path's start misses this one.
+    const paths = [procedure, `other,${procedure}`].map((it) => joinPath(base, it));
+    return anyWay(paths.map((path) => front.wayTo(method, path)));
+  };
+  return [{ name, router, createContext, at, wayTo }];
 }
 
 /** Those in the project's own files, and those that its servers mount in shared packages. */
@@ -71,7 +102,9 @@ function writtenAdapters(machine: Machine): Adapter[] {
       const site = siteAt(machine, source, index, standIn);
       const call = site.nodes.findLast((node) => node.kind === 'call');
       const last = call?.kind === 'call' ? call.args.at(-1) : undefined;
-      return call && last ? adapterOf(machine, name, probe(machine, last, site), call.at) : [];
+      return call && last
+        ? adapterOf(machine, name, lastingValue(machine, last, site), call.at, site)
+        : [];
     }),
   );
 }

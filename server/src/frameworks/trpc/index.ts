@@ -61,6 +61,7 @@ function registrationOf(
       name: 'createContext',
       isGlobal: true,
     });
+  const way = adapter?.wayTo(type === 'mutation' ? 'POST' : 'GET', path);
   const optionsWith = (ctx: Value): Obj =>
     newObject(machine, {
       ctx,
@@ -74,7 +75,7 @@ function registrationOf(
     });
 
   const travel = (walk: Walk): void => {
-    const exchange = adapter?.host?.enter(walk);
+    const exchange = way?.enter(walk);
     const made =
       adapter && contextLink
         ? walk.step(contextLink, () => {
@@ -96,11 +97,11 @@ function registrationOf(
     );
   };
   const links = [
-    ...(adapter?.host?.links ?? []),
+    ...(way?.links ?? []),
     ...(contextLink ? [contextLink] : []),
     ...stages.map(({ link }) => link),
   ];
-  return { kind: 'function', path, at, links, travel };
+  return { kind: 'function', path, at, isRead: type !== 'mutation', links, travel };
 }
 
 export const trpc: Framework = {

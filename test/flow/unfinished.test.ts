@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest';
+import { handlerVerdict, nextApp } from '../frameworks/nextjs-fixtures';
+import { verdictsOf } from '../support/fixture';
+
+const PRELUDE = `
+  import { PrismaClient } from '@prisma/client';
+  import { auth } from '@clerk/nextjs/server';
+  const db = new PrismaClient();
+  async function member() {
+    if (!(await auth()).userId) throw new Response(null, { status: 401 });
+  }
+  const count = (address) => db.hit.create({ data: { address } });`;
+const LONG = 'let sum = 0; for (let i = 0; i < 190; i++) { sum += i; sum -= 1; }';
+
+test.each([
+  [`${LONG} await member();`, 'unknown'],
+  [`${'await db.post.findMany();'.repeat(4)} await member();`, 'unknown'],
+  [LONG, 'open'],
+  [`${LONG} if ((await fetch('/a')).status === 401) return;`, 'open'],
+  ['await db.post.deleteMany(); await member();', 'open'],
+  ["await count(request.headers.get('x-forwarded-for')); await member();", 'protected'],
+  ['await count((await request.json()).name); await member();', 'open'],
+])('a handler that runs %s is %s', async (body, access) => {
+  expect(await handlerVerdict(PRELUDE, body)).toBe(access);
+});
+
+test('a guard behind middleware that cannot be followed to its `next` still counts', async () => {
+  const code = `
+    import { Hono } from 'hono';
+    import { jwt } from 'hono/jwt';
+    import { traced } from 'mystery';
+    const app = new Hono();
+    app.use((c, next) => traced(async () => { await next(); }));
+    app.get('/a', (c) => c.json([]));
+    app.get('/b', jwt({ secret: process.env.JWT_SECRET }), (c) => c.json([]));
+    export default app;`;
+  expect(await verdictsOf({ 'index.ts': code })).toEqual({
+    'GET /a': 'open',
+    'GET /b': 'protected',
+  });
+});
+
+test('the workspace’s own code, handed the headers where it cannot be found, gives unknown', async () => {
+  const route = `
+    export const POST = async (request) => {
+      const who = await globalThis.services.people.find(request.headers);
+      return Response.json([]);
+    };`;
+  expect(await verdictsOf(nextApp({ 'app/a/route.ts': route }))).toEqual({ 'POST /a': 'unknown' });
+});
