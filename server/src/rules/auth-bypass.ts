@@ -47,6 +47,13 @@ function report(bypass: Bypass, opened: EntryPoint[]): Report {
   };
 }
 
+/** A stage is too common a switch to say that two bypasses are one. */
+function isPartOf(part: Bypass, whole: Bypass): boolean {
+  if (!part.inProduction || part.switch.length >= whole.switch.length) return false;
+  const switches = whole.switch.split(' + ');
+  return part.switch.split(' + ').every((name) => switches.includes(name));
+}
+
 const REFUSES = /Unauthori[sz]ed|Forbidden|\b40[13]\b/;
 
 /** Other checks that the same switch skips. Those behind the first are never met by an anonymous caller. */
@@ -109,7 +116,13 @@ export const authBypass: Rule = {
     const uses = entries.flatMap(({ entryPoint }) =>
       entryPoint.bypasses.map((bypass) => ({ bypass, entryPoint })),
     );
-    const groups = groupBy(uses, ({ bypass }) => `${bypass.file}:${bypass.line}`);
+    // Switches that include one which opens routes by itself are the same cause.
+    const causeOf = (bypass: Bypass): Bypass =>
+      uses.find((other) => isPartOf(other.bypass, bypass))?.bypass ?? bypass;
+    const groups = groupBy(
+      uses.map(({ bypass, entryPoint }) => ({ bypass: causeOf(bypass), entryPoint })),
+      ({ bypass }) => `${bypass.file}:${bypass.line}`,
+    );
     const reports = groups.map((group) =>
       report(group[0].bypass, [...new Set(group.map((use) => use.entryPoint))]),
     );

@@ -1,48 +1,10 @@
-import { wordsOf } from '../flow/credentials';
 import { entryLabel, type EntryPoint } from '../model/entry-point';
 import { locationOf } from '../model/location';
 import { nestExample } from './examples';
+import { isExpectedOpen, isRead } from './expected-open';
 import { guardFixes } from './fixes/add-guard';
 import { explainedByServer } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
-
-const FOR_EVERYONE =
-  /\b(health\w*|healthz|livez?|liveness|readyz?|readiness|ping|alive|status|version|\w*info|rss|avatars?|robots|sitemap|favicon|\w*manifest|static|assets?|logos?|icons?|docs?|swagger|openapi|well known|public|callback|csrf|captcha)\b/;
-
-const STATIC_FILE = /\.(html?|xml|txt|ico|png|svg|css|js)$/;
-/** Lists that a sign-up form or a landing page shows, and where a payment page sends the buyer back. */
-const SHOWN_TO_VISITORS =
-  /^(tags|currencies|countries|languages|locales|timezones)$|\bcheckout( success| cancel)?$/;
-
-/** Health checks, static files and plain pages are open in nearly every service. */
-function isExpectedOpen({ registration, entryPoint }: JudgedEntry): boolean {
-  if (registration.isContent || entryPoint.method === 'OPTIONS') return true;
-  if (entryPoint.kind === 'rpc') return entryPoint.path.startsWith('/grpc.');
-  const isRead =
-    entryPoint.kind === 'function' || ['GET', 'HEAD', 'ANY'].includes(entryPoint.method ?? '');
-  const words = wordsOf(entryPoint.path.replace(/:\w+/g, ''))
-    .replace(/\b(api|v\d+)\b/g, '')
-    .trim();
-  if (!isRead) return entryPoint.method === 'POST' && /^(users?|accounts?)$/.test(words);
-  return (
-    words === '' ||
-    FOR_EVERYONE.test(words) ||
-    SHOWN_TO_VISITORS.test(words) ||
-    STATIC_FILE.test(entryPoint.path)
-  );
-}
-
-/** A catch-all that hands requests to another framework, whose entry points have their own verdicts. */
-function delegates({ path, framework }: EntryPoint, all: EntryPoint[]): boolean {
-  if (/\/trpc(\/\*|\/:\w+)?$/.test(path)) return true;
-  const isBehind = (other: EntryPoint): boolean =>
-    other.framework !== framework && other.path.startsWith(path.slice(0, -1));
-  return path.endsWith('*') && all.some(isBehind);
-}
-
-function isRead({ method }: EntryPoint): boolean {
-  return method === 'GET' || method === 'HEAD';
-}
 
 /** The protected entry point that is most like this one: in the same file, and nearest. */
 function siblingOf(entry: EntryPoint, guarded: EntryPoint[]): EntryPoint | undefined {
@@ -100,24 +62,27 @@ export const unguardedRoute: Rule = {
   check({ machine, entries, requiresAuth }) {
     const all = entries.map((entry) => entry.entryPoint);
     const guarded = all.filter((entry) => entry.access === 'protected');
+    if (guarded.length === 0 && !requiresAuth) return [];
     const explained = explainedByServer(entries);
     // A check that fails to stop the caller has a finding of its own.
-    const open = entries
-      .filter(
-        (entry) =>
-          entry.entryPoint.access === 'open' &&
-          !explained.has(entry) &&
-          !entry.verdict.lapse &&
-          !entry.verdict.unverified &&
-          !isExpectedOpen(entry) &&
-          !delegates(entry.entryPoint, all),
-      )
+    const open = entries.filter(
+      (entry) =>
+        entry.entryPoint.access === 'open' &&
+        !explained.has(entry) &&
+        !entry.verdict.lapse &&
+        !entry.verdict.unverified &&
+        !isExpectedOpen(entry, all),
+    );
+    const secured = entries.filter(({ entryPoint }) => entryPoint.access === 'protected');
+    const readsArePublic = ({ entryPoint: { kind } }: JudgedEntry): boolean => {
+      const [opened = 0, closed = 0] = [open, secured].map(
+        (some) => some.filter((it) => it.entryPoint.kind === kind && isRead(it)).length,
+      );
+      return !requiresAuth && opened >= 3 && opened >= closed;
+    };
+    const suspects = open
+      .filter((entry) => !(isRead(entry) && readsArePublic(entry)))
       .map((entry) => entry.entryPoint);
-    if (guarded.length === 0 && !requiresAuth) return [];
-    const openReads = open.filter(isRead).length;
-    const readsArePublic =
-      !requiresAuth && openReads >= 3 && openReads >= guarded.filter(isRead).length;
-    const suspects = open.filter((entry) => !(readsArePublic && isRead(entry)));
     // Go's profiling handlers come as a set, and one finding says it for all.
     const causeOf = ({ path, file, line, column }: EntryPoint): string =>
       path.startsWith('/debug/') ? `debug ${file}` : `${file}:${line}:${column}`;

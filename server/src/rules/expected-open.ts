@@ -1,0 +1,77 @@
+import { wordsOf } from '../flow/credentials';
+import { marksOf } from '../flow/path';
+import { saysNotThere } from '../flow/switched-off';
+import { canRefuse } from '../flow/unseen-refusal';
+import { HANDLER } from '../flow/walk';
+import type { Ending } from '../flow/walk-state';
+import type { EntryPoint } from '../model/entry-point';
+import type { JudgedEntry } from './rule';
+
+/** The open entry points that a developer would not want to be warned of. */
+
+const FOR_EVERYONE =
+  /\b(health\w*|healthz|heartbeat|livez?|liveness|readyz?|readiness|ping|alive|status|version|\w*info|rss|avatars?|robots|sitemap|favicon|\w*manifest|static|assets?|logos?|icons?|docs?|swagger|openapi|well known|public|callback|csrf|captcha|og|unsubscribe)\b/;
+
+const STATIC_FILE = /\.(html?|xml|txt|md|ico|png|jpe?g|webp|svg|css|js|woff2?|ttf)$/;
+/** Lists that a sign-up form or a landing page shows, and where a payment page sends the buyer back. */
+const SHOWN_TO_VISITORS =
+  /^(tags|currencies|countries|languages|locales|timezones)$|\bcheckout( success| cancel)?$/;
+/** Signing up or in, a visitor's forms, and what a browser reports by itself. */
+const SENT_BY_VISITORS =
+  /^(users?|accounts?|sessions? (github|google|apple|password)|contact( us)?|newsletter( subscribe)?|waitlist|csp reports?)$|^(public|unsubscribe)\b/;
+
+export function isRead({ entryPoint: { method }, registration }: JudgedEntry): boolean {
+  return registration.isRead ?? (method === 'GET' || method === 'HEAD');
+}
+
+/** Health checks, static files and plain pages are open in nearly every service. */
+function isForEveryone({ registration, entryPoint }: JudgedEntry): boolean {
+  const { kind, method = 'ANY', path } = entryPoint;
+  if (registration.isContent || method === 'OPTIONS') return true;
+  if (kind === 'rpc') return path.startsWith('/grpc.');
+  const words = wordsOf(path.replace(/:\w+/g, ''))
+    .replace(/\b(api|v\d+)\b/g, '')
+    .trim();
+  if (!['GET', 'HEAD', 'ANY'].includes(method))
+    return method === 'POST' && SENT_BY_VISITORS.test(words);
+  return (
+    words === '' ||
+    FOR_EVERYONE.test(words) ||
+    SHOWN_TO_VISITORS.test(words) ||
+    STATIC_FILE.test(path)
+  );
+}
+
+/** One path that carries many operations, which have their own verdicts or their own checks. */
+function delegates({ entryPoint, registration }: JudgedEntry, all: EntryPoint[]): boolean {
+  const { path, framework } = entryPoint;
+  if (/\/trpc(\/\*|\/:\w+)?$/.test(path)) return true;
+  if (
+    /\/(mcp|graphql)(\/\*)?$/.test(path) &&
+    /\bauthorization\b['"`\]) ;,]/i.test(registration.at.source.text)
+  )
+    return true;
+  const isBehind = (other: EntryPoint): boolean =>
+    other.framework !== framework && other.path.startsWith(path.slice(0, -1));
+  return path.endsWith('*') && all.some(isBehind);
+}
+
+function isOutsideProduction({ path }: Ending): boolean {
+  const switches = marksOf(path.marks, 'bypass').flatMap((mark) => mark.switches);
+  return switches.some(({ kind }) => kind === 'stage');
+}
+
+/** It is not there in production, or it answers ahead of its own check and reads nothing. */
+function givesNothing({ verdict: { walk }, entryPoint }: JudgedEntry): boolean {
+  const endings = walk.state.endings.filter(({ step }) => step === HANDLER);
+  const admitted = endings.filter(({ kind }) => kind === 'admitted');
+  if (admitted.length === 0) return endings.every(saysNotThere);
+  if (admitted.every(isOutsideProduction)) return true;
+  // Under another method, the same handler may do its work without that check.
+  if (entryPoint.method === 'ANY') return false;
+  return admitted.every(({ path }) => path.sentAt && path.reads === 0) && canRefuse(walk);
+}
+
+export function isExpectedOpen(entry: JudgedEntry, all: EntryPoint[]): boolean {
+  return isForEveryone(entry) || delegates(entry, all) || givesNothing(entry);
+}
