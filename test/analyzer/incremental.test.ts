@@ -85,3 +85,39 @@ test('editing a guard changes the routes that it covers', async () => {
   analyzer.filesChanged([{ path, kind: 'changed' }]);
   expect(ordersIn(await analyzer.analyze())).not.toContain('protected');
 });
+
+const LINE_EDITS: ((line: string) => string)[] = [
+  () => '',
+  (line) => `${line}\n${line}`,
+  (line) => `// note\n\n${line}`,
+  (line) => `return\n${line}`,
+  (line) => line.slice(0, line.length / 2),
+  (line) => line.replace(/['"](?=\w)/, '$&x').replace('!', ''),
+];
+
+test.each(['nest-orders', 'shop/apps/storefront', 'shop/services/backoffice'])(
+  'while lines of %s are edited one by one, each result equals a fresh scan',
+  async (example) => {
+    const typing = fc.array(fc.tuple(fc.nat(), fc.nat(3), fc.constantFrom(...LINE_EDITS)), {
+      minLength: 4,
+      maxLength: 4,
+    });
+    const property = fc.asyncProperty(typing, async (sequence) => {
+      const files = exampleFiles(example);
+      const { analysis, analyzer, host } = await analyzeFixture(files);
+      const places = analysis.entryPoints.flatMap((entry) => [entry, ...entry.evidence]);
+      for (const [place, below, rewrite] of sequence) {
+        const { file: path, line } = places[place % places.length];
+        const text = host.files[path]
+          .split('\n')
+          .map((each, index) => (index === line - 1 + below ? rewrite(each) : each))
+          .join('\n');
+        host.files[path] = files[path.slice(ROOT.length + 1)] = text;
+        analyzer.filesChanged([{ path, kind: 'changed' }]);
+        expect(await analyzer.analyze()).toEqual((await analyzeFixture(files)).analysis);
+      }
+    });
+    await fc.assert(property, { seed: 5, numRuns: 10, endOnFailure: true });
+  },
+  180_000,
+);

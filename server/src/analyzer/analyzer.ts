@@ -3,17 +3,22 @@ import type { EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import { Policy, type Coverage } from '../policy/policy';
 import { allRules } from '../policy/rules';
+import { languageOf } from '../workspace/file-kinds';
+import type { SourceFile } from '../workspace/source-file';
 import type { Project, WorkspaceView } from '../workspace/types';
 import { Workspace } from '../workspace/workspace';
 import { assemble, findingKey } from './assemble';
 import { Pacer } from './pacer';
-import { analyzeProject, type ProjectResult } from './project';
+import { analyzeProject, type ProjectResult, type ProjectTask } from './project';
+import { Edit } from './reuse/edit';
 import type { AnalyzeOptions, Analyzer, AnalyzerOptions, FileChange } from './types';
 
 interface Remembered {
   result: ProjectResult;
   /** The files that the result rests on. */
   read: Set<string>;
+  /** Of those, the ones that have been edited since, as they were then. */
+  edited: Map<string, SourceFile>;
 }
 
 /** A view of the workspace that notes which files are read through it. */
@@ -86,10 +91,34 @@ class Engine implements Analyzer {
     this.pending = [];
     if (changes.length === 0) return;
     if (this.policy.isOutdatedBy(changes)) this.reloadPolicy();
-    const { structural } = this.workspace.applyChanges(changes);
-    for (const [project, { read }] of this.remembered) {
-      if (structural || changes.some(({ path }) => read.has(path))) this.remembered.delete(project);
+    for (const [project, { read, edited }] of this.remembered) {
+      for (const { path } of changes.filter((change) => read.has(change.path))) {
+        const isSource = languageOf(path) === project.language;
+        const before = isSource && (edited.get(path) ?? this.workspace.read(path));
+        if (before) edited.set(path, before);
+        else this.remembered.delete(project);
+      }
     }
+    if (this.workspace.applyChanges(changes).structural) this.remembered.clear();
+  }
+
+  private earlierOf({ result: { memory }, edited }: Remembered): ProjectTask['earlier'] {
+    const edits = Array.from(edited).flatMap(([path, before]) => {
+      const after = this.workspace.read(path);
+      return after ? [new Edit(before, after)] : [];
+    });
+    return memory && edits.length === edited.size ? { ...memory, edits } : undefined;
+  }
+
+  private async renew(project: Project, pacer: Pacer): Promise<void> {
+    const last = this.remembered.get(project);
+    const earlier = last && this.earlierOf(last);
+    // Results that are kept still rest on what was read for them.
+    const read = last && earlier ? last.read : new Set(project.files);
+    const workspace = watching(this.workspace, read);
+    const policy = this.policy.forProject(project);
+    const result = await analyzeProject({ workspace, project, policy, pacer, earlier });
+    this.remembered.set(project, { result, read, edited: new Map() });
   }
 
   private assembleKnown(coverage: Coverage): Analysis {
@@ -103,17 +132,14 @@ class Engine implements Analyzer {
 
   private async analyzeNow({ priorityFiles = [], onProgress }: AnalyzeOptions): Promise<Analysis> {
     this.forgetOutdated();
-    const { workspace, policy, remembered } = this;
+    const { workspace, remembered } = this;
     const urgent = priorityFiles.flatMap((file) => workspace.projectOf(file) ?? []);
     const outdated = [...new Set([...urgent, ...workspace.projects()])].filter(
-      (project) => !remembered.has(project),
+      (project) => remembered.get(project)?.edited.size !== 0,
     );
     const pacer = new Pacer();
     for (const [index, project] of outdated.entries()) {
-      const read = new Set(project.files);
-      const view = watching(workspace, read);
-      const result = await analyzeProject(view, project, policy.forProject(project), pacer);
-      remembered.set(project, { result, read });
+      await this.renew(project, pacer);
       onProgress?.({
         done: index + 1,
         total: outdated.length,

@@ -100,6 +100,16 @@ function joinExits(
   return joinValues(exits);
 }
 
+function noteEntry(machine: Machine, { node }: Closure, args: readonly Slot[]): void {
+  const { walk } = machine.run;
+  if (walk?.entered.has(node)) return;
+  machine.called.add(node);
+  if (!walk) return machine.footprint.useAsSetUp(node);
+  machine.footprint.use(node.at.source);
+  machine.footprint.touch(node.at);
+  walk.entered.set(node, { args, step: walk.step });
+}
+
 function runBody(
   machine: Machine,
   closure: Closure,
@@ -118,9 +128,7 @@ function runBody(
     conditionsStart: run.conditions.length,
     exits: [],
   };
-  machine.called.add(closure.node);
-  if (run.walk && !run.walk.entered.has(closure.node))
-    run.walk.entered.set(closure.node, { args, step: run.walk.step });
+  noteEntry(machine, closure, args);
   run.frame = frame;
   try {
     const scope = enter(machine, closure, args, at, receiver);

@@ -96,7 +96,9 @@ export function classInfo(machine: Machine, value: ClassValue): ClassInfo | unde
       machine.setUp(() => describeClass(machine, value)),
     );
   }
-  return known.get(value);
+  const info = known.get(value);
+  if (info) machine.footprint.use(info.node.at.source);
+  return info;
 }
 
 /** A class and its ancestors in the workspace, nearest first. */

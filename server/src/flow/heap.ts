@@ -43,8 +43,15 @@ export function newScope(machine: Machine, parent?: Scope): Scope {
   }));
 }
 
+function isInnerScope(holder: Holder): boolean {
+  return 'parent' in holder && holder.parent !== undefined;
+}
+
 export function write(machine: Machine, holder: Holder, key: string, slot: Slot | undefined): void {
-  machine.run.journal.write(holder, key, slot);
+  const { run } = machine;
+  if (!run.walk && holder.id < run.ownSince && !isInnerScope(holder))
+    machine.footprint.noteSideEffect();
+  run.journal.write(holder, key, slot);
 }
 
 /** A collection's items as stored, including those that are there only under a condition. */

@@ -1,6 +1,7 @@
 import type { FunctionNode } from '../ir/nodes';
-import type { Span } from '../workspace/source-file';
+import type { SourceFile, Span } from '../workspace/source-file';
 import type { Project, WorkspaceView } from '../workspace/types';
+import { Footprint } from './footprint';
 import { Journal, type Write } from './journal';
 import type { Language } from './language';
 import type { LibraryTable } from './library';
@@ -8,7 +9,7 @@ import { Observations } from './observations';
 import { START, type Path } from './path';
 import { GaveUp, isStackOverflow, Passed, Thrown, TOO_DEEP } from './signals';
 import type { Tape } from './tape';
-import type { Condition, Scope, Value } from './values';
+import { nextId, type Condition, type Scope, type Value } from './values';
 import type { WalkState } from './walk-state';
 
 const SET_UP_STEPS = 200_000;
@@ -45,6 +46,8 @@ export class Run {
   /** Set while branches fork into paths. Without it, both sides run and their effects join. */
   tape: Tape | undefined;
   path: Path = START;
+  /** What has a higher id was made by this run itself, and not by one that interrupted it. */
+  ownSince = nextId();
 }
 
 /** The evaluator's state for one project. Nothing in it is shared with another. */
@@ -54,11 +57,12 @@ export class Machine {
   readonly observations = new Observations();
   /** Every function that has been called, to find set-up code that nothing reaches. */
   readonly called = new Set<FunctionNode>();
-  /** Files whose evaluation was cut short, and why. */
-  readonly problems = new Map<string, string>();
+  readonly problems = this.observations.problems;
+  readonly footprint = new Footprint();
   /** Set once the verdicts are in. What rules then look at gets a small budget, and may fail quietly. */
   isSurveying = false;
   private allSteps = 0;
+  private ownSources: SourceFile[] | undefined;
   private readonly states = new Map<unknown, unknown>();
   private readonly shortKeys = new Map<string, string>();
 
@@ -69,6 +73,11 @@ export class Machine {
     createLanguage: (machine: Machine) => Language,
   ) {
     this.language = createLanguage(this);
+  }
+
+  /** The project's own files. */
+  get sources(): readonly SourceFile[] {
+    return (this.ownSources ??= this.project.files.flatMap((it) => this.workspace.read(it) ?? []));
   }
 
   /** The one instance of a model's state class on this machine. */
@@ -117,6 +126,7 @@ export class Machine {
       return compute();
     } finally {
       this.run = interrupted;
+      interrupted.ownSince = nextId();
     }
   }
 

@@ -203,6 +203,7 @@ export function siteAt(
       if (inner) {
         site.functions.push({ node: inner, scope: site.scope });
         site.scope = functionScope(machine, inner, site.scope, standIn);
+        machine.footprint.useAsSetUp(inner);
         block = inner.body();
       } else {
         block = blocksOf(node as Stmt).find((candidate) => around(candidate));
@@ -218,7 +219,10 @@ export function siteAt(
 export function probe(machine: Machine, expr: Expr, site: Site): Value | undefined {
   return machine.setUp(() => {
     try {
-      return evaluate(machine, expr, site.scope);
+      const value = evaluate(machine, expr, site.scope);
+      // Whoever asks may go on to read its body.
+      if (value.kind === 'function') machine.footprint.touch(value.node.at);
+      return value;
     } finally {
       machine.run.journal.rollBack(0);
     }
@@ -227,7 +231,7 @@ export function probe(machine: Machine, expr: Expr, site: Site): Value | undefin
 
 /** Runs the functions of a file that mention a pattern and that nothing has called. */
 export function runUnreached(machine: Machine, source: SourceFile, pattern: RegExp): void {
-  for (const { index } of source.text.matchAll(pattern)) {
+  for (const { index } of source.findAll(pattern)) {
     const { functions } = siteAt(machine, source, index);
     for (const { node, scope } of functions) {
       if (

@@ -2,7 +2,7 @@ import type { Library } from '../flow/library';
 import type { Machine } from '../flow/machine';
 import type { Route } from '../flow/walk';
 import type { EntryKind } from '../model/entry-point';
-import type { SourceFile, Span } from '../workspace/source-file';
+import { searchKey, type SourceFile, type Span } from '../workspace/source-file';
 
 /** A framework finds entry points and says how a request reaches them. It decides no verdict. */
 export interface Framework {
@@ -32,13 +32,11 @@ export interface Registration extends Route {
 export function filesMatching(
   machine: Machine,
   pattern: RegExp,
-  files = machine.project.files,
+  files?: readonly string[],
 ): SourceFile[] {
-  const found: SourceFile[] = [];
-  const key = String(pattern);
-  for (const path of files) {
-    const source = machine.workspace.read(path);
-    if (source?.matches(pattern, key)) found.push(source);
-  }
+  const key = searchKey(pattern);
+  const sources = files?.flatMap((path) => machine.workspace.read(path) ?? []) ?? machine.sources;
+  const found = sources.filter((source) => source.matches(pattern, key));
+  for (const source of found) machine.footprint.touch(source.whole);
   return found;
 }

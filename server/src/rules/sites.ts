@@ -25,7 +25,8 @@ export function shippedFiles(machine: Machine, pattern: RegExp): SourceFile[] {
 /** The calls whose callee a global pattern matches. */
 export function callsMatching(machine: Machine, pattern: RegExp): CallSite[] {
   return shippedFiles(machine, pattern).flatMap((source) =>
-    [...source.text.matchAll(pattern)]
+    source
+      .findAll(pattern)
       .flatMap(({ index }) => callAt(machine, source, index) ?? [])
       .filter(({ call }) => call.callee.kind !== 'function'),
   );

@@ -1,23 +1,52 @@
 import type { Location } from '../model/location';
+import { memoize } from './memoize';
+
+/** One copy of each text, since maps compare those by address. */
+const interned = memoize((text) => text);
+
+export function searchKey(pattern: RegExp): string {
+  return interned(String(pattern));
+}
 
 /** One version of a file's text. An edit makes a new one, so caches can be keyed by identity. */
 export class SourceFile {
+  readonly whole: Span;
+  private finds: Map<string, RegExpExecArray[]> | undefined;
   private lineStarts: number[] | undefined;
   private readonly searches = new Map<string, boolean>();
 
   constructor(
     readonly path: string,
     readonly text: string,
-  ) {}
+  ) {
+    this.whole = { source: this, start: 0, end: text.length };
+  }
 
   /** Remembered, since every analysis asks the same of the files that have not changed. */
-  matches(pattern: RegExp, key = String(pattern)): boolean {
+  matches(pattern: RegExp, key = searchKey(pattern)): boolean {
     let found = this.searches.get(key);
     if (found === undefined) {
       found = this.text.search(pattern) !== -1;
       this.searches.set(key, found);
     }
     return found;
+  }
+
+  /** Every match of a global pattern, remembered likewise. */
+  findAll(pattern: RegExp): readonly RegExpExecArray[] {
+    const key = searchKey(pattern);
+    this.finds ??= new Map();
+    const found = this.finds.get(key) ?? [...this.text.matchAll(pattern)];
+    this.finds.set(key, found);
+    return found;
+  }
+
+  /** Whether every search that was made of another version has the same answer in this one. */
+  matchesAs(other: SourceFile): boolean {
+    return [...other.searches].every(([key, found]) => {
+      const end = key.lastIndexOf('/');
+      return this.matches(new RegExp(key.slice(1, end), key.slice(end + 1)), key) === found;
+    });
   }
 
   /** The line and column of an offset, both from 1. */

@@ -2,7 +2,7 @@ import { alternatives } from '../../flow/conditions';
 import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Value } from '../../flow/values';
-import { runMains, runRemaining, sourcesOf } from '../../languages/go/set-up';
+import { runMains, runRemaining } from '../../languages/go/set-up';
 import { LibraryLiterals } from '../../languages/go/structs';
 import { cellOf, LIBRARY } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
@@ -44,7 +44,7 @@ class Discovery {
   private readonly reached = new Set<Router>();
 
   constructor(private readonly machine: Machine) {
-    if (!sourcesOf(machine).some((source) => source.matches(USES_HTTP))) return;
+    if (!machine.sources.some((source) => source.matches(USES_HTTP))) return;
     runMains(machine);
     runRemaining(machine, MAKES_ROUTER);
     runRemaining(machine, ADDS_ROUTE);

@@ -71,6 +71,7 @@ export class Application {
 
 export class Applications {
   readonly all: Application[] = [];
+  readonly byPlace = new Map<Span, Application>();
 }
 
 export function routeInfosIn(machine: Machine, value: Value | undefined, at: Span): RouteInfo[] {
@@ -205,7 +206,11 @@ function applicationObject(app: Application): Value {
 }
 
 function create({ machine, name, args: [root = UNDEFINED, options], at }: LibraryCall): Value {
+  // Code that is looked at once more, out of its order, means the application that it has made.
+  const made = machine.isSurveying && machine.state(Applications).byPlace.get(at);
+  if (made) return promiseOf(machine, () => applicationObject(made));
   const app = new Application(machine, root, at, name === 'create');
+  machine.state(Applications).byPlace.set(at, app);
   if (name === 'createMicroservice')
     app.microservices.push({ ...microserviceOf(machine, options, at), guards: app.guards });
   if (name !== 'createApplicationContext') machine.state(Applications).all.push(app);

@@ -39,7 +39,10 @@ export class EntryPoints {
     const { machine, app } = this;
     const { modules, paths } = app.container.graph;
     const servesMessages = (declared: ClassValue): boolean =>
-      /@(Resolver|WebSocketGateway)\(/.test(machine.state(Modules).sourceOf(declared)?.text ?? '');
+      machine
+        .state(Modules)
+        .sourceOf(declared)
+        ?.matches(/@(Resolver|WebSocketGateway)\(/) === true;
     const declared = modules.flatMap((module) =>
       [
         ...module.controllers,
@@ -58,6 +61,12 @@ export class EntryPoints {
   }
 
   ofClass(owner: ClassValue, conditions: Condition[], modulePath: string): Registration[] {
+    const { machine } = this;
+    const source = machine.state(Modules).sourceOf(owner);
+    return machine.footprint.listing(source, () => this.list(owner, conditions, modulePath));
+  }
+
+  private list(owner: ClassValue, conditions: Condition[], modulePath: string): Registration[] {
     const { machine, app } = this;
     return handlersOf(machine, owner, conditions).flatMap((handler) => {
       const registrations = machine.setUp(() => [

@@ -16,7 +16,6 @@ import { Modules } from '../../languages/typescript/modules';
 import { linkFor, next, runMiddleware } from '../node-http/middleware';
 import { showPath } from '../node-http/request';
 import { isRefusal } from '../node-http/response';
-import { joinPath } from '../paths';
 import type { Application, Attached } from './application';
 import { attachedTo, KEYS } from './decorators';
 import type { Handler } from './handlers';
@@ -154,15 +153,11 @@ export function middlewareStage(
   mount: string,
 ): Stage {
   const { value, conditions, at, isHook } = middleware;
-  const depth = joinPath(mount).split('/').filter(Boolean).length;
-  const below = joinPath(...path.split('/').slice(depth + 1));
+  const depth = mount.split('/').filter(Boolean).length;
   const run = ({ request, response }: Exchange): boolean => {
-    showPath(
-      machine,
-      request,
-      below,
-      depth === 0 ? '' : joinPath(...path.split('/').slice(0, depth + 1)),
-    );
+    const segments = path.split('/').slice(1);
+    const base = depth === 0 ? '' : `/${segments.slice(0, depth).join('/')}`;
+    showPath(machine, request, `/${segments.slice(depth).join('/')}`, base);
     if (value.kind === 'class') {
       const instance = app.container.instanceOf(value, at);
       return runMiddleware(

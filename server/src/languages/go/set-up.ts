@@ -6,13 +6,9 @@ import { outlineOf } from './outline';
 
 const MOST_CALLERS = 4;
 
-export function sourcesOf({ project, workspace }: Machine): SourceFile[] {
-  return project.files.flatMap((file) => workspace.read(file) ?? []);
-}
-
 /** Runs each `main` of the project, once however often it is asked to. */
 export function runMains(machine: Machine): void {
-  for (const source of sourcesOf(machine)) {
+  for (const source of machine.sources) {
     if (source.matches(/^[ \t]*func main\(\)/m) && isMainPackage(source.text))
       machine.language.start(source);
   }
@@ -21,7 +17,7 @@ export function runMains(machine: Machine): void {
 /** Mentions of the functions that hold a pattern and have not run. */
 function mentionsOfUnreached(machine: Machine, source: SourceFile, pattern: RegExp): string[] {
   const { functions, packageName } = outlineOf(source);
-  return [...source.text.matchAll(pattern)].flatMap(({ index }) => {
+  return source.findAll(pattern).flatMap(({ index }) => {
     const owner = functions.find(({ node }) => node.at.start <= index && index < node.at.end);
     if (!owner || machine.called.has(owner.node)) return [];
     const prefix = owner.receiver ? '\\.' : `(?:\\b${packageName}\\.|(?<![\\w.]|func ))`;
@@ -34,11 +30,11 @@ function mentionsOfUnreached(machine: Machine, source: SourceFile, pattern: RegE
  * command-line or injection library. It starts from the outermost callers, which add the guards.
  */
 export function runRemaining(machine: Machine, pattern: RegExp, depth = MOST_CALLERS): void {
-  const sources = sourcesOf(machine).filter((source) => source.text.search(pattern) !== -1);
+  const sources = machine.sources.filter((source) => source.matches(pattern));
   const mentions = new Set(sources.flatMap((it) => mentionsOfUnreached(machine, it, pattern)));
   const callers = new RegExp([...mentions].join('|'), 'g');
   const uses = (): number =>
-    sourcesOf(machine).reduce((sum, { text }) => sum + (text.match(callers)?.length ?? 0), 0);
+    machine.sources.reduce((sum, source) => sum + source.findAll(callers).length, 0);
   // A name as common as `Run` says nothing about who calls this one.
   if (depth > 0 && mentions.size > 0 && uses() <= mentions.size * MOST_CALLERS)
     runRemaining(machine, callers, depth - 1);

@@ -7,7 +7,6 @@ import { modelObject, opaque, stringOf, TRUE, type Value } from '../../flow/valu
 import { dirname } from '../../workspace/paths';
 import { spanKey, type SourceFile, type Span } from '../../workspace/source-file';
 import { outlineOf } from './outline';
-import { sourcesOf } from './set-up';
 import { declares } from './structs';
 import { shapeOf, TYPE, underlyingType, withoutPointer } from './types';
 
@@ -32,7 +31,7 @@ class MethodIndex {
   readonly instances = new Map<Value, Value>();
 
   constructor(machine: Machine) {
-    for (const source of sourcesOf(machine)) {
+    for (const source of machine.sources) {
       for (const { node, receiver } of outlineOf(source).functions) {
         if (!receiver) continue;
         const owners = this.byName.get(node.name) ?? [];

@@ -6,6 +6,7 @@ import type { Machine } from '../../flow/machine';
 import { joinOrigins, type RouteFact } from '../../flow/origin';
 import {
   constant,
+  isNullish,
   keyOf,
   originOf,
   UNDEFINED,
@@ -22,16 +23,22 @@ export interface MetadataEntry {
   fact?: RouteFact;
 }
 
+type Table = Map<string, MetadataEntry>;
+
+function placeOf(target: Value, property: Value): string | number {
+  return 'id' in target && isNullish(property) ? target.id : `${keyOf(target)} ${keyOf(property)}`;
+}
+
 /** What `Reflect.defineMetadata` keeps, with the decorator that each entry came from. */
 export class Metadata {
-  private readonly byTarget = new Map<string, Map<string, MetadataEntry>>();
+  private readonly byTarget = new Map<string | number, Table>();
   /** The decorator being applied. */
   applying: RouteFact | undefined;
 
   constructor(private readonly machine: Machine) {}
 
   define(key: Value, value: Value, target: Value, property: Value = UNDEFINED): void {
-    const place = `${keyOf(target)} ${keyOf(property)}`;
+    const place = placeOf(target, property);
     const entries = this.byTarget.get(place) ?? new Map<string, MetadataEntry>();
     // A value that is copied from another function keeps the decorator that first set it.
     const fact = originOf(value).route ?? this.applying;
@@ -39,19 +46,25 @@ export class Metadata {
   }
 
   /** The entries of a target, then for a class those of its ancestors. */
-  entries(target: Value, property: Value = UNDEFINED): MetadataEntry[] {
+  entries(target: Value, property?: Value): MetadataEntry[] {
+    return this.tablesOf(target, property).flatMap((table) => [...(table?.values() ?? [])]);
+  }
+
+  private tablesOf(target: Value, property: Value = UNDEFINED): (Table | undefined)[] {
     const { machine } = this;
     const owner =
       target.kind === 'function' ? target.home : (ownerOfPrototype(machine, target) ?? target);
     if (owner?.kind === 'class') decorate(machine, owner);
-    return (target.kind === 'class' ? lineage(machine, target) : [target]).flatMap((each) => [
-      ...(this.byTarget.get(`${keyOf(each)} ${keyOf(property)}`)?.values() ?? []),
-    ]);
+    return (target.kind === 'class' ? lineage(machine, target) : [target]).map((each) =>
+      this.byTarget.get(placeOf(each, property)),
+    );
   }
 
   find(key: Value | string, target: Value, property?: Value): MetadataEntry | undefined {
     const sought = keyOf(typeof key === 'string' ? constant(key) : key);
-    return this.entries(target, property).find((entry) => keyOf(entry.key) === sought);
+    return this.tablesOf(target, property)
+      .find((table) => table?.has(sought))
+      ?.get(sought);
   }
 
   /** An entry's value, marked as coming from its decorator. */

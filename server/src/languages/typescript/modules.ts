@@ -79,6 +79,7 @@ export class Modules {
   }
 
   open(source: SourceFile): Module {
+    this.machine.footprint.use(source);
     let module = this.modules.get(source);
     if (!module) {
       module = this.machine.detached(() => this.link(source));
@@ -96,7 +97,9 @@ export class Modules {
     module.hasRun = true;
     const perform = (statement: Stmt): void => {
       if (statement.kind !== 'declare') {
-        if (isFirst) attempt(() => execute(machine, statement, module.scope));
+        if (!isFirst) return;
+        if (statement.kind !== 'unreadable') machine.footprint.noteSideEffect();
+        attempt(() => execute(machine, statement, module.scope));
       } else if (everything || this.inOrder.has(source)) {
         for (const name of namesIn(statement.target))
           read(machine, module.scope, name, statement.at);
@@ -148,8 +151,8 @@ export class Modules {
 
   /** The named classes at the top of a file, without a parse. */
   classesIn(source: SourceFile): ClassValue[] {
-    const declarations = source.text.matchAll(/^(?:export )?(?:default )?class ([\w$]+)/gm);
-    return Array.from(declarations, ([, name = '']) => this.classOf(source, name));
+    const declarations = source.findAll(/^(?:export )?(?:default )?class ([\w$]+)/gm);
+    return declarations.map(([, name = '']) => this.classOf(source, name));
   }
 
   /** What an import written in a file gives. */

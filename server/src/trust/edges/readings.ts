@@ -27,7 +27,7 @@ export interface Reading extends CallSite {
 
 export function placesOf(machine: Machine, pattern: RegExp, files?: readonly string[]): Place[] {
   return filesMatching(machine, pattern, files).flatMap((source) =>
-    Array.from(source.text.matchAll(pattern), ({ index }) => ({ source, offset: index })),
+    source.findAll(pattern).map(({ index }) => ({ source, offset: index })),
   );
 }
 

@@ -43,11 +43,14 @@ function isUsed(machine: Machine, { packageName, root, language }: Project): boo
     `(?<=['"])(?:[^'"\\s]*[@/])?${escaped(name)}(?:/[^'"\\s]*)?(?=['"])`,
     'g',
   );
-  return filesMatching(machine, new RegExp(escaped(name))).some(({ text, path }) =>
-    (text.match(imports) ?? []).some(
-      (specifier) =>
-        language === 'go' || isInside(workspace.resolveImport(specifier, path) ?? '', root),
-    ),
+  return filesMatching(machine, new RegExp(escaped(name))).some((source) =>
+    source
+      .findAll(imports)
+      .some(
+        ([specifier]) =>
+          language === 'go' ||
+          isInside(workspace.resolveImport(specifier, source.path) ?? '', root),
+      ),
   );
 }
 

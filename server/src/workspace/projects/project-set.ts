@@ -18,6 +18,7 @@ export class ProjectSet {
   readonly all: readonly Project[];
   /** Without those that the include globs leave nothing of. */
   readonly inScope: readonly Project[];
+  private readonly byFile = new Map<string, Project | undefined>();
   private readonly byRoot = new Map<string, Project[]>();
 
   constructor(
@@ -49,6 +50,11 @@ export class ProjectSet {
 
   /** For a file that is not source, the nearest project of any language. */
   projectOf(file: string): Project | undefined {
+    if (!this.byFile.has(file)) this.byFile.set(file, this.nearestTo(file));
+    return this.byFile.get(file);
+  }
+
+  private nearestTo(file: string): Project | undefined {
     const language = languageOf(file);
     for (const folder of ancestors(dirname(file))) {
       const here = this.byRoot.get(folder);

@@ -1,0 +1,73 @@
+import type { Location } from '../../model/location';
+import { locate, SourceFile, type Span } from '../../workspace/source-file';
+
+export function isSpan(value: object): value is Span {
+  return 'source' in value && value.source instanceof SourceFile;
+}
+
+export function isLocation(value: object): value is Location {
+  return 'file' in value && 'endColumn' in value;
+}
+
+/** Thrown for a place that starts or ends in the text that an edit replaced. */
+class Overwritten {}
+
+/** The change from one version of a file to the next, as one replaced range. */
+export class Edit {
+  readonly path: string;
+  private readonly start: number;
+  private readonly end: number;
+
+  constructor(
+    readonly before: SourceFile,
+    readonly after: SourceFile,
+  ) {
+    const [old, now] = [before.text, after.text];
+    const shorter = Math.min(old.length, now.length);
+    let head = 0;
+    while (head < shorter && old[head] === now[head]) head++;
+    let tail = 0;
+    while (tail < shorter - head && old.at(-tail - 1) === now.at(-tail - 1)) tail++;
+    this.path = after.path;
+    this.start = head;
+    this.end = old.length - tail;
+  }
+
+  isWithin({ source, start, end }: Span): boolean {
+    return source.path === this.path && start <= this.end && this.start <= end;
+  }
+
+  /** A copy of plain data with each place in this file moved. `undefined` if one is gone. */
+  move<T>(data: T): T | undefined {
+    try {
+      return this.copy(data) as T;
+    } catch (signal) {
+      if (signal instanceof Overwritten) return undefined;
+      throw signal;
+    }
+  }
+
+  private copy(value: unknown): unknown {
+    if (!(value instanceof Object)) return value;
+    if (Array.isArray(value)) return value.map((item) => this.copy(item));
+    if (value instanceof Map)
+      return new Map(Array.from(value, (pair) => this.copy(pair) as [unknown, unknown]));
+    if (isSpan(value)) return value.source.path === this.path ? this.moveSpan(value) : value;
+    const copy: Record<string, unknown> = { ...value };
+    for (const key in copy) copy[key] = this.copy(copy[key]);
+    if (!isLocation(value) || value.file !== this.path) return copy;
+    const start = this.before.offsetAt(value.line, value.column);
+    const end = this.before.offsetAt(value.endLine, value.endColumn);
+    return Object.assign(copy, locate(this.moveSpan({ start, end })));
+  }
+
+  private moveSpan({ start, end }: Pick<Span, 'start' | 'end'>): Span {
+    const growth = this.after.text.length - this.before.text.length;
+    const moved = (offset: number): number => {
+      // Text that is typed right at a boundary could belong to either side.
+      if (this.start <= offset && offset <= this.end) throw new Overwritten();
+      return offset < this.start ? offset : offset + growth;
+    };
+    return { source: this.after, start: moved(start), end: moved(end) };
+  }
+}
