@@ -119,7 +119,7 @@ describe('a route handler', () => {
 
   test.each([
     ['const u = await userOrResponse(); if (u instanceof Response) return u;', 'protected'],
-    ['await userOrResponse();', 'public'],
+    ['await userOrResponse();', 'open'],
     [
       'try { await user(); } catch (e) { return new Response(null, { status: e.status || 500 }); }',
       'protected',

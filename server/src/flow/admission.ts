@@ -28,11 +28,24 @@ function optOut({ machine, route, state }: Walk): RouteFact | undefined {
   return facts.find((fact) => fact.kind === 'decorator') ?? facts[0];
 }
 
+/** A walk stops at the first path that gets in, so this one tries the handler's others too. */
+function demandsInHandler({ machine, route }: Walk): boolean {
+  const { endings, checks } = new Walk(machine, route, 'handler').run().state;
+  const usual = endings.filter(({ step, path }) => step === HANDLER && path.marks.length === 0);
+  return (
+    ![...checks.values()].some(({ step }) => step === HANDLER) &&
+    usual.some(({ kind, path }) => kind === 'refused' && path.denied && path.status !== 400)
+  );
+}
+
 /** A credential that a caller must send, and that may be anything. */
-function unverifiedCredential({ state, passes }: Walk): Glance | undefined {
+function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined {
+  const { state, passes } = walk;
   const checks = [...state.checks.values()];
+  let isRefusedInHandler: boolean | undefined;
   const isDemanded = ({ step }: Glance): boolean =>
-    state.endings.some((it) => it.kind === 'refused' && it.path.denied && it.step >= step);
+    state.endings.some((it) => it.kind === 'refused' && it.path.denied && it.step >= step) ||
+    (step === HANDLER && !admitted.isCut && (isRefusedInHandler ??= demandsInHandler(walk)));
   const isUnchecked = ({ step }: Glance): boolean =>
     !checks.some((check) => check.step === step && check.credential !== 'identity');
   // Whatever else a guard checks, a made-up credential passes it and a missing one does not.
@@ -45,8 +58,8 @@ function unverifiedCredential({ state, passes }: Walk): Glance | undefined {
   return state.glances.findLast(
     (glance) =>
       !isSubmitted({ inputs: [glance.input] }) &&
-      isDemanded(glance) &&
-      (isUnchecked(glance) || isAllThatPasses(glance)),
+      (isUnchecked(glance) || isAllThatPasses(glance)) &&
+      isDemanded(glance),
   );
 }
 
@@ -71,7 +84,7 @@ export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Ve
   if (isSignInName(name) && !isGuardOptional)
     return { ...base, access: 'public', intent: 'sign-in' };
 
-  const unverified = unverifiedCredential(walk);
+  const unverified = unverifiedCredential(walk, admitted);
   if (unverified) return { ...base, access: 'open', unverified };
   if (checksPassword(checks)) return { ...base, access: 'public', intent: 'sign-in' };
   if (own.some(({ credential }) => credential === SIGNS_IN))
@@ -81,5 +94,6 @@ export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Ve
     const doubt = { what: 'this handler as far as its own check', at: walk.route.at };
     return { ...base, access: 'unknown', doubt };
   }
-  return { ...base, access: 'open' };
+  const { sentAt, reads } = admitted.path;
+  return { ...base, access: 'open', answersEarly: sentAt && reads === 0 && canRefuse(walk) };
 }

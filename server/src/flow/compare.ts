@@ -62,7 +62,11 @@ function asPreflight(machine: Machine, at: Span): Value {
   return TRUE;
 }
 
-function constantsEqual(left: Constant, right: Constant, loose = false): Constant {
+function constantsEqual(
+  left: Constant,
+  right: Constant,
+  { loose, membership }: CompareOptions,
+): Constant {
   // Whom a setting names is set in production. Unset, it would match the missing user.
   const isNamed = (user: Constant, named: Constant): boolean =>
     user.origin.check !== undefined &&
@@ -70,10 +74,10 @@ function constantsEqual(left: Constant, right: Constant, loose = false): Constan
     named.value === undefined &&
     named.origin.settings !== undefined;
   if (isNamed(left, right) || isNamed(right, left)) {
-    const { check } = joinOrigins(left.origin, right.origin);
+    const both = joinOrigins(left.origin, right.origin);
     return constant(
       false,
-      left.value === right.value ? joinOrigins(left.origin, right.origin) : { check },
+      left.value === right.value && !membership ? both : { check: both.check },
     );
   }
   const bothProduction =
@@ -116,6 +120,17 @@ function customInput({ inputs = [] }: Origin): (CallerInput & { name: string }) 
   );
 }
 
+function asMagicValue(machine: Machine, { place, name }: CallerInput, at: Span): Value {
+  markBypass(machine, [{ kind: place === 'query' ? 'query' : 'header', name: name ?? place }], at);
+  return TRUE;
+}
+
+/** A cookie that only says that its sender is signed in. */
+const FLAG = /^(true|1|yes|ok|authenticated|authorized|logged.?in|admin)$/i;
+
+/** Bundlers put these into the code that every visitor downloads. */
+const SENT_TO_BROWSERS = /^(NEXT_PUBLIC|NUXT_PUBLIC|EXPO_PUBLIC|REACT_APP|VITE)_/;
+
 /** A caller who has read the code can send the literal, so the match is a bypass. */
 function equalsLiteral(
   machine: Machine,
@@ -128,13 +143,18 @@ function equalsLiteral(
   const credential = presentedCredential(given.origin);
   const input = credential ?? (walk?.inHandler ? undefined : customInput(given.origin));
   if (!tape || !input || isFraming(text)) return undefined;
-  if (!suppose(machine, machine.shorten(`${given.key}==string:${text}`), given.origin)) {
+  const key = machine.shorten(`${given.key}==string:${text}`);
+  const matches = suppose(machine, key, given.origin);
+  if (credential?.place === 'cookie' && FLAG.test(text)) {
+    if (matches) noteGlance(machine, credential, at, { key, choice: 0 });
+    else machine.notePath({ denied: true });
+    return matches ? TRUE : FALSE;
+  }
+  if (!matches) {
     const check = credential && comparisonCheck(given, undefined, at, options);
     return constant(false, { check });
   }
-  const kind = input.place === 'query' ? 'query' : 'header';
-  markBypass(machine, [{ kind, name: input.name ?? input.place }], at);
-  return TRUE;
+  return asMagicValue(machine, input, at);
 }
 
 function opaqueEquals(
@@ -183,13 +203,17 @@ export function equals(
   const right = resolve(machine, second);
 
   const check = secretCheck(left, right, at, options);
+  const input = check?.inputs?.[0];
+  if (input && SENT_TO_BROWSERS.test(check.secret?.name ?? '') && choose(machine, 2) === 1) {
+    return asMagicValue(machine, input, at);
+  }
   if (check) return constant(false, { check });
   const isOptions = (value: Value): boolean => stringOf(value)?.toUpperCase() === 'OPTIONS';
   if (isOptions(left) !== isOptions(right) && isMethod(isOptions(left) ? right : left)) {
     return asPreflight(machine, at);
   }
   if (left.kind === 'constant' && right.kind === 'constant') {
-    return constantsEqual(left, right, options.loose);
+    return constantsEqual(left, right, options);
   }
   if (left.kind === 'opaque' && right.kind === 'opaque') {
     if (left.key === right.key) return TRUE;

@@ -1,5 +1,5 @@
 import type { Access } from '../model/entry-point';
-import { spanKey } from '../workspace/source-file';
+import { spanKey, type Span } from '../workspace/source-file';
 import { judgeAdmitted } from './admission';
 import { withBackDoors } from './fixed-user';
 import type { Machine } from './machine';
@@ -28,6 +28,10 @@ export interface Verdict {
   lapse?: Lapse;
   /** A credential that is demanded and never verified. */
   unverified?: Glance;
+  /** The handler answers the caller ahead of its own check, and has read nothing by then. */
+  answersEarly?: boolean;
+  /** The first function that the handler step ran. */
+  handlerAt?: Span;
 }
 
 function smallestSets(endings: Ending[]): BypassMark[][] {
@@ -176,8 +180,15 @@ function judgeRefused(name: string, base: Verdict): Verdict {
 export function judge(machine: Machine, route: Route, name: string): Verdict {
   const walk = new Walk(machine, route).run();
   keepComparisons(walk);
-  const { endings, checks } = walk.state;
-  const base: Verdict = { access: 'unknown', walk, checks: [...checks.values()], bypasses: [] };
+  const { endings, checks, entered } = walk.state;
+  const handlerAt = [...entered].find(([, { step }]) => step === HANDLER)?.[0].at;
+  const base: Verdict = {
+    access: 'unknown',
+    walk,
+    checks: [...checks.values()],
+    bypasses: [],
+    handlerAt,
+  };
 
   const usual = endings.filter(
     (ending) => ending.kind === 'admitted' && !hasMark(ending, 'bypass'),

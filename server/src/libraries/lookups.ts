@@ -5,6 +5,7 @@ import {
   presentedCredential,
 } from '../flow/credentials';
 import type { CallerInput, Check } from '../flow/origin';
+import { isSubmitted } from '../flow/sign-in';
 import { deepOrigin, heldValues, isItems, originOf, type Value } from '../flow/values';
 import type { Span } from '../workspace/source-file';
 
@@ -23,12 +24,24 @@ function inputUnderSecretField(value: Value, depth = 4): CallerInput | undefined
     .find((input) => input !== undefined);
 }
 
+/** A `token` that is sought by its symbol or address is a currency, and no credential. */
+function isCatalogued(filter: Value, depth = 2): boolean {
+  if (filter.kind !== 'object' || filter.class || depth === 0) return false;
+  return (
+    [...filter.cells].some(
+      ([key, slot]) =>
+        /symbol|ticker|address|^mint$/i.test(key) && presentedCredential(deepOrigin([slot])),
+    ) || heldValues(filter).some((inner) => isCatalogued(inner, depth - 1))
+  );
+}
+
 /** The check that a query is when it is keyed by a credential which the caller presents. */
 export function lookupCheck(args: readonly Value[], at: Span, library?: string): Check | undefined {
   const input =
     presentedCredential(deepOrigin(args)) ??
     args.map((arg) => inputUnderSecretField(arg)).find((each) => each !== undefined);
-  if (!input) return undefined;
+  if (!input || (isSubmitted({ inputs: [input] }) && args.some((arg) => isCatalogued(arg))))
+    return undefined;
   const text = `Looks up ${describeInput(input)}, and finds nothing for a made-up one.`;
   return { credential: credentialKindOf(input, 'token'), text, at, library, inputs: [input] };
 }

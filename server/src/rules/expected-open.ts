@@ -1,7 +1,6 @@
 import { wordsOf } from '../flow/credentials';
 import { marksOf } from '../flow/path';
 import { saysNotThere } from '../flow/switched-off';
-import { canRefuse } from '../flow/unseen-refusal';
 import { HANDLER } from '../flow/walk';
 import type { Ending } from '../flow/walk-state';
 import type { EntryPoint } from '../model/entry-point';
@@ -62,14 +61,13 @@ function isOutsideProduction({ path }: Ending): boolean {
 }
 
 /** It is not there in production, or it answers ahead of its own check and reads nothing. */
-function givesNothing({ verdict: { walk }, entryPoint }: JudgedEntry): boolean {
+function givesNothing({ verdict: { walk, answersEarly }, entryPoint }: JudgedEntry): boolean {
   const endings = walk.state.endings.filter(({ step }) => step === HANDLER);
   const admitted = endings.filter(({ kind }) => kind === 'admitted');
   if (admitted.length === 0) return endings.every(saysNotThere);
   if (admitted.every(isOutsideProduction)) return true;
   // Under another method, the same handler may do its work without that check.
-  if (entryPoint.method === 'ANY') return false;
-  return admitted.every(({ path }) => path.sentAt && path.reads === 0) && canRefuse(walk);
+  return answersEarly === true && entryPoint.method !== 'ANY';
 }
 
 export function isExpectedOpen(entry: JudgedEntry, all: EntryPoint[]): boolean {

@@ -138,7 +138,9 @@ export class Pipeline {
       const result = awaitValue(machine, callValue(machine, value, exchange, at, { receiver }), at);
       const { status = 0, leftEarly } = machine.run.path;
       if (exchange[1] && sendsToSignIn(machine, exchange[1], this.path, at)) return false;
-      return !(leftEarly && status >= 400) && !isRefusal(machine, result, at);
+      return (
+        !((leftEarly || isNullish(result)) && status >= 400) && !isRefusal(machine, result, at)
+      );
     });
   }
 

@@ -21,7 +21,7 @@ import { noteDenial, noteDoubt, noteResponse } from '../../flow/walk-state';
 import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import type { Span } from '../../workspace/source-file';
 import { isRefusal, statusCodeOf } from '../node-http/response';
-import { returnsNotice, skipsWrite } from './refusals';
+import { noteIfDropped, returnsNotice, skipsWrite } from './refusals';
 import { pathOfAddress } from './url';
 
 const BRANDS = ['Response', 'NextResponse'];
@@ -56,6 +56,7 @@ export function isFetchResponse(value: Value | undefined): value is Obj {
 export function newFetchResponse(machine: Machine, parts: ResponseParts, at: Span): Obj {
   const { status = constant(200), body = UNDEFINED, location = UNDEFINED, fields } = parts;
   const code = numberOf(status);
+  if (code !== undefined && code >= 300) noteIfDropped(machine, at);
   const known = {
     status,
     ok: code === undefined ? status : constant(code < 300),

@@ -30,7 +30,7 @@ import { workerEnvironment } from './workers';
 
 /** The `c` that Hono gives middleware and handlers. */
 
-const STATUS = '#status';
+export const STATUS = '#status';
 /** The last refusal that was made, which stops nobody unless it is returned. */
 export const REFUSAL = '#refusal';
 
@@ -112,8 +112,10 @@ export function newContext(machine: Machine, method: string, path: string): Obj 
       setIndexed(machine, variables, key, asContextEntry(stringOf(key) ?? '', value, at));
       return UNDEFINED;
     }),
-    status: native(({ args: [status] }) => {
+    status: native(({ args: [status], at }) => {
       write(machine, context, STATUS, status);
+      if (machine.run.path.denied && [401, 403].includes(numberOf(status) ?? 0))
+        write(machine, context, REFUSAL, newObject(machine, {}, { at }));
       return UNDEFINED;
     }),
     redirect: native(({ args: [location], at }) =>

@@ -1,10 +1,10 @@
 import { callMethod } from '../../flow/calls';
-import { read } from '../../flow/heap';
+import { read, write } from '../../flow/heap';
 import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { Passed } from '../../flow/signals';
-import { native, UNDEFINED, type Obj, type Value } from '../../flow/values';
+import { constant, native, UNDEFINED, type Obj, type Value } from '../../flow/values';
 import type { Walk } from '../../flow/walk';
 import { noteResponse } from '../../flow/walk-state';
 import { callHandler, handsOver, sendResult, type Front } from '../fetch-api';
@@ -22,7 +22,7 @@ import { withUnknownAs } from '../node-http/path-text';
 import { servesWith, isEntryFile, runStrays, startServers } from '../node-http/start';
 import { displayPath } from '../paths';
 import { Apps, dialect, newApp, plainPattern } from './app';
-import { newContext, REFUSAL } from './context';
+import { newContext, REFUSAL, STATUS } from './context';
 import { routeFileFor, wrapperOf } from './fronts';
 import { middlewareLibraries, next } from './middleware';
 import { workersLibrary } from './workers';
@@ -71,6 +71,8 @@ function nextFor(context: Obj): Value {
       const refusal = context.cells.has(REFUSAL) && getMember(machine, context, REFUSAL, at);
       if (refusal && refusal.kind === 'object' && refusal.at)
         machine.notePath({ lapse: { kind: 'continues', at: refusal.at } });
+      // The handler's data goes out, whatever status was set ahead of it.
+      if (context.cells.has(STATUS)) write(machine, context, STATUS, constant(200));
       throw new Passed();
     },
     { continues: true },

@@ -3,7 +3,7 @@ import type { Machine } from '../../flow/machine';
 import type { Condition, Obj, Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
-import { spanKey, type Span } from '../../workspace/source-file';
+import { spanKey, spanText, type Span } from '../../workspace/source-file';
 import type { Registration } from '../framework';
 import { comesTooLate } from './late';
 import { withUnknownAs } from './path-text';
@@ -58,6 +58,19 @@ export function layersAhead<L extends Layer>(layers: L[], route: L, dialect: Dia
   });
 }
 
+/** What is listed after a function that takes no `next` never runs. */
+function upToItsHandler<L extends Layer>(route: L, { arityWithNext }: Dialect<L>): L {
+  const last = route.handlers.findIndex(
+    ({ value, conditions }) =>
+      value.kind === 'function' &&
+      value.node.parameters.length === arityWithNext - 1 &&
+      !takesNext(value, arityWithNext) &&
+      conditions.every((it) => route.conditions.includes(it)) &&
+      !/\barguments\b/.test(spanText(value.node.at)),
+  );
+  return last === -1 ? route : { ...route, handlers: route.handlers.slice(0, last + 1) };
+}
+
 /** Each route with the layers ahead of it. A route that only hands on to others is not listed. */
 export function routesOf<L extends Layer>(
   layers: L[],
@@ -67,7 +80,9 @@ export function routesOf<L extends Layer>(
     .filter(({ method }) => method)
     .map((route) => ({ route, ahead: layersAhead(layers, route, dialect) }));
   const passing = new Set(routes.flatMap(({ ahead }) => ahead));
-  return routes.filter(({ route }) => !passing.has(route));
+  return routes
+    .filter(({ route }) => !passing.has(route))
+    .map(({ route, ahead }) => ({ route: upToItsHandler(route, dialect), ahead }));
 }
 
 /** A router that no app is seen to mount may be behind any guard. */

@@ -5,10 +5,10 @@ import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { awaitValue, promiseOf } from '../../flow/promises';
 import { Passed } from '../../flow/signals';
-import { keyOf, native, type Condition, type Value } from '../../flow/values';
+import { keyOf, native, UNDEFINED, type Condition, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
-import type { Span } from '../../workspace/source-file';
+import { spanText, type Span } from '../../workspace/source-file';
 import { addedAfterCheck, mergedContext, sendResult } from '../fetch-api';
 
 /** A middleware as it is attached. */
@@ -36,6 +36,13 @@ function variableBefore({ source, start }: Span): { name: string; at: Span } | u
   return { name, at: { source, start: from, end: from + name.length } };
 }
 
+/** What the client side sends as context is the caller's to make up. */
+const addSentContext = native(({ machine, args: [options], at }) => {
+  const next = fieldOf(machine, options, 'next', at) ?? UNDEFINED;
+  const context = newObject(machine, {}, { more: { inputs: [{ place: 'body' }] } });
+  return callValue(machine, next, [newObject(machine, { context })], at);
+});
+
 function stepsOfOne(value: Value, place: Place, depth: number): Step[] {
   const library = value.kind === 'opaque' ? value.library : undefined;
   const id = keyOf(value);
@@ -47,6 +54,11 @@ function stepsOfOne(value: Value, place: Place, depth: number): Step[] {
     .filter(({ name }) => name === 'middleware')
     .flatMap(({ args }) => stepsOf(args[0], place, depth - 1));
   const server = library.calls.find(({ name }) => name === 'server');
+  const client = library.calls.find(({ name }) => name === 'client')?.args[0];
+  if (client?.kind === 'function' && spanText(client.node.at).includes('sendContext')) {
+    const name = 'sendContext';
+    dependencies.push({ ...place, id: `${id} ${name}`, name, server: addSentContext });
+  }
   if (!server) return dependencies;
   if (server.args[0]?.kind === 'opaque')
     return [...dependencies, ...stepsOfOne(server.args[0], place, 0)];

@@ -1,48 +1,20 @@
-import { posix } from 'node:path';
 import * as ts from 'typescript';
 import type { Machine } from '../../flow/machine';
 import { siteAt } from '../../flow/probe';
-import type { Link } from '../../flow/walk';
+import { HANDLER } from '../../flow/walk';
 import type { ExprOf } from '../../ir/nodes';
 import type { Fix, TextEdit } from '../../model/finding';
 import { languageOf } from '../../workspace/file-kinds';
 import { spanText, type Span } from '../../workspace/source-file';
 import type { JudgedEntry } from '../rule';
 import { encloses } from '../sites';
+import { checkFixes } from './copy-check';
+import { BY_FRAMEWORK } from './copy-option';
 import { indentAt, insert } from './edits';
 import { ScriptFile } from './script-file';
+import { importsFor } from './script-imports';
 
 /** Gives an open entry point the guard of a sibling, attached the way the sibling attaches it. */
-
-/** A module that one file imports, as another file would name it. */
-function rebased(specifier: string, from: ScriptFile, to: ScriptFile): string {
-  if (!specifier.startsWith('.')) return specifier;
-  const target = posix.join(posix.dirname(from.source.path), specifier);
-  const relative = posix.relative(posix.dirname(to.source.path), target);
-  return relative.startsWith('../') ? relative : `./${relative}`;
-}
-
-/** The imports that code from one file needs in another, if they can all be made. */
-function importsFor(
-  code: readonly ts.Node[],
-  from: ScriptFile,
-  to: ScriptFile,
-): TextEdit[] | undefined {
-  if (from.source === to.source) return [];
-  const edits: TextEdit[] = [];
-  for (const name of new Set(code.flatMap((node) => from.variablesIn(node)))) {
-    const imported = from.importOf(name);
-    if (!imported) return undefined;
-    const specifier = rebased(imported.specifier, from, to);
-    if (imported.name === 'default' && !to.uses(name)) edits.push(to.newLoad(name, specifier));
-    else if (to.importOf(name)?.specifier !== specifier) {
-      const brought = imported.name === name ? to.bringIn(specifier, [name]) : undefined;
-      if (brought?.written[0] !== name) return undefined;
-      edits.push(...brought.edits);
-    }
-  }
-  return edits;
-}
 
 function decoratorEdits(guard: Span, route: Span): TextEdit[] | undefined {
   const [from, to] = [new ScriptFile(guard.source), new ScriptFile(route.source)];
@@ -123,15 +95,16 @@ function editsFor(
   return imports && [argument, ...imports];
 }
 
-function lazily(
-  { name, at }: Pick<Link, 'name' | 'at'>,
-  route: Span,
-  argument?: TextEdit,
-): () => Fix[] {
+/** Fixes are computed later, so what they close over is kept to a few spans. */
+function lazily(name: string, compute: () => TextEdit[] | undefined): () => Fix[] {
   return () => {
-    const edits = editsFor(at, route, argument);
+    const edits = compute();
     return edits ? [{ title: `Guard it with ${name}`, safe: false, edits }] : [];
   };
+}
+
+function editsLater(guard: Span, route: Span, argument?: TextEdit): () => TextEdit[] | undefined {
+  return () => editsFor(guard, route, argument);
 }
 
 export function guardFixes(
@@ -140,9 +113,17 @@ export function guardFixes(
   sibling: JudgedEntry,
 ): (() => Fix[]) | undefined {
   const { refusal, walk } = sibling.verdict;
-  const link = refusal && walk.links[refusal.step];
-  if (!link || link.isGlobal || open.entryPoint.framework !== sibling.entryPoint.framework)
+  const { framework, kind } = open.entryPoint;
+  if (framework !== sibling.entryPoint.framework || kind !== sibling.entryPoint.kind)
     return undefined;
-  const route = open.registration.at;
-  return lazily(link, route, argumentEdit(machine, link.at, sibling.registration.at, route));
+  if (refusal?.step === HANDLER) return checkFixes(open, sibling);
+  const link = refusal && walk.links[refusal.step];
+  if (!link || link.isGlobal) return undefined;
+  const [route, model] = [open.registration.at, sibling.registration.at];
+  const copy = BY_FRAMEWORK[framework];
+  if (copy) return lazily(link.name, copy.bind(undefined, link.at, model, route));
+  return lazily(
+    link.name,
+    editsLater(link.at, route, argumentEdit(machine, link.at, model, route)),
+  );
 }

@@ -1,5 +1,6 @@
 import type { Machine } from '../../flow/machine';
 import { siteAt } from '../../flow/probe';
+import type { Link } from '../../flow/walk';
 import type { FunctionNode, Stmt } from '../../ir/nodes';
 import { blocksOf, type IrNode } from '../../ir/traverse';
 import type { Fix } from '../../model/finding';
@@ -11,6 +12,8 @@ import { indentAt, insert, lineEnd, lineStart } from './edits';
 /** Stops a request after its refusal has been sent. */
 
 const HANDS_ON = /\bnext\(|\.(Next|ServeHTTP)\(/;
+/** Their responses are sent only by being returned. */
+const RETURNS_RESPONSE = ['nextjs', 'hono', 'tanstack-start'];
 const GIN_CONTEXT = /^(\w+) \*gin\.Context$/;
 const GO_HANDLER = /\((\w+ \*gin\.Context|\w+ http\.ResponseWriter, \w+ \*http\.Request)\) \{$/;
 
@@ -44,6 +47,11 @@ function endsTheRequest(
 ): boolean {
   const after = { ...owner.at, start: statement.at.end };
   if (HANDS_ON.test(spanText(after)) || GO_HANDLER.test(signatureOf(owner))) return true;
+  const isWrappedMiddleware = ({ at, isSeparate }: Link): boolean =>
+    isSeparate === true &&
+    at.source === owner.at.source &&
+    /Middleware\(\s*$/.test(at.source.text.slice(at.start, owner.at.start));
+  if (verdict.walk.links.some(isWrappedMiddleware)) return true;
   const places = [registration.at, ...verdict.walk.links.map((it) => it.definition ?? it.at)];
   return places.some((at) => encloses(at, owner.nameAt));
 }
@@ -82,14 +90,14 @@ function ginFix({ statement, rest, owner }: Refusal, context: string): Fix | und
   return { title, safe: true, edits: linesAfter(statement, lines) };
 }
 
-function returnFix({ statement, rest, owner }: Refusal): Fix | undefined {
+function returnFix({ statement, rest, owner }: Refusal, givesResponse: boolean): Fix | undefined {
   if (rest.length > 0) return undefined;
   const { source, start } = statement.at;
   const results = returnedIn(owner.body());
   const ending = spanText(statement.at).endsWith(';') ? ';' : '';
   const title = 'Return after the refusal';
   const answersYesOrNo = results.some((it) => it.kind === 'literal' && it.value === true);
-  if (isOnItsOwnLines(statement) && (answersYesOrNo || results.length === 0)) {
+  if (!givesResponse && isOnItsOwnLines(statement) && (answersYesOrNo || results.length === 0)) {
     const line = `return${answersYesOrNo ? ' false' : ''}${ending}`;
     return { title, safe: true, edits: linesAfter(statement, [line]) };
   }
@@ -98,15 +106,23 @@ function returnFix({ statement, rest, owner }: Refusal): Fix | undefined {
     : { title, safe: true, edits: [insert(source, start, 'return ')] };
 }
 
+function givesResponse({ entryPoint }: JudgedEntry, at: Span): boolean {
+  // The Pages Router sends as Express does.
+  return RETURNS_RESPONSE.includes(entryPoint.framework) && !/^res(ponse)?\./.test(spanText(at));
+}
+
 function giving(fixes: Fix[]): () => Fix[] {
   return () => fixes;
 }
 
 export function returnFixes(machine: Machine, at: Span, entry: JudgedEntry): () => Fix[] {
   const refusal = refusalAt(machine, at);
+  // Hono's `c.status(401)` makes no response to return.
+  if (entry.entryPoint.framework === 'hono' && /^\w+\.status\(\d+\)$/.test(spanText(at)))
+    return giving([]);
   if (!refusal || !endsTheRequest(refusal, entry)) return giving([]);
   const [first] = refusal.owner.parameters;
   const context = first && GIN_CONTEXT.exec(spanText(first.at))?.[1];
-  const fix = context ? ginFix(refusal, context) : returnFix(refusal);
+  const fix = context ? ginFix(refusal, context) : returnFix(refusal, givesResponse(entry, at));
   return giving(fix ? [fix] : []);
 }
