@@ -1,11 +1,12 @@
+import { keptVerdict } from '../flow/kept-verdict';
 import type { Machine } from '../flow/machine';
 import type { Note } from '../flow/observations';
-import { judge, type Verdict } from '../flow/verdict';
+import { judge } from '../flow/verdict';
 import type { Framework, Registration } from '../frameworks/framework';
 import { entryLabel } from '../model/entry-point';
 import type { Verifier } from '../model/trust';
 import { rules } from '../rules';
-import type { JudgedEntry } from '../rules/rule';
+import type { JudgedEntry, WalkedEntry } from '../rules/rule';
 import { readVerifiers } from '../trust/identity';
 import { namesRequired, readRoles, type RoleFacts } from '../trust/roles';
 import type { Span } from '../workspace/source-file';
@@ -60,14 +61,14 @@ function ownName({ kind, path }: Registration): string {
   return kind === 'rpc' ? path.slice(path.lastIndexOf('/')) : path;
 }
 
-function judgeEntry(machine: Machine, { registration, framework }: Discovered): JudgedEntry {
+function judgeEntry(machine: Machine, { registration, framework }: Discovered): WalkedEntry {
   const verdict = judge(machine, registration, ownName(registration));
   const entryPoint = describeEntry(registration, verdict, machine.project.name, framework.id);
   return { registration, verdict, entryPoint };
 }
 
 /** Also fills in the entry point's roles. */
-function readFacts(machine: Machine, entry: JudgedEntry): EntryFacts {
+function readFacts(machine: Machine, entry: WalkedEntry): EntryFacts {
   const { entryPoint } = entry;
   const read = <T>(what: string, step: () => T[]): T[] =>
     contained(machine, `${what} of ${entryLabel(entryPoint)}`, step, entryPoint.file);
@@ -87,7 +88,7 @@ function readFacts(machine: Machine, entry: JudgedEntry): EntryFacts {
 class Trial {
   private readonly touched = new Set<Span>();
   private readonly notes: Note[] = [];
-  private readonly entry: JudgedEntry | undefined;
+  private readonly entry: WalkedEntry | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -105,7 +106,7 @@ class Trial {
     if (!entry) return undefined;
     const facts = this.traced(() => readFacts(machine, entry));
     const { entryPoint, verdict } = entry;
-    return { entryPoint, verdict: outlineOf(verdict), facts, notes, touched: [...this.touched] };
+    return { entryPoint, verdict: keptVerdict(verdict), facts, notes, touched: [...this.touched] };
   }
 
   private traced<T>(task: () => T): T {
@@ -113,18 +114,6 @@ class Trial {
     const { source } = this.subject.registration.at;
     return footprint.tracing(source, this.touched, () => observations.noting(this.notes, task));
   }
-}
-
-function outlineOf({ walk: { links, state }, ...verdict }: Verdict): Verdict {
-  const { routeFactsIn, checks } = state;
-  const endings = state.endings.map((ending) => ({
-    ...ending,
-    path: { ...ending.path, facts: [] },
-  }));
-  return {
-    ...verdict,
-    walk: { links, state: { routeFactsIn, checks, endings } },
-  } as unknown as Verdict;
 }
 
 /** Judges the entry points that have no kept result, and then reads their facts. */

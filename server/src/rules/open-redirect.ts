@@ -12,7 +12,7 @@ import type { Expr, FunctionNode } from '../ir/nodes';
 import { lastNameIn, someNode, type IrNode } from '../ir/traverse';
 import { locationKey } from '../model/location';
 import { locate, spanText } from '../workspace/source-file';
-import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
+import { groupBy, type WalkedEntry, type Report, type Rule } from './rule';
 
 /**
  * The redirect usually comes after a successful sign-in, where no anonymous request goes. So each
@@ -106,7 +106,7 @@ function reportsIn(machine: Machine, owner: FunctionNode, walk: WalkState): Repo
 }
 
 /** The functions that run in an entry point's auth middleware, or in it if it signs callers in. */
-function authFunctions({ registration, verdict }: JudgedEntry): FunctionNode[] {
+function authFunctions({ registration, verdict }: WalkedEntry): FunctionNode[] {
   const { entered, checks } = verdict.walk.state;
   const steps = new Set([...checks.values()].map(({ step }) => step));
   const signsIn = verdict.intent === 'sign-in' || isSignInName(registration.path);

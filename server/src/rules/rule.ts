@@ -1,3 +1,4 @@
+import type { KeptVerdict } from '../flow/kept-verdict';
 import type { Machine } from '../flow/machine';
 import type { Verdict } from '../flow/verdict';
 import type { Registration } from '../frameworks/framework';
@@ -16,7 +17,7 @@ export interface Rule<Fact = unknown> {
   /** Small workspaces, by relative path. A test checks that `bad` fires the rule and `good` does not. */
   examples: { bad: Record<string, string>; good: Record<string, string> };
   /** Reads one entry point. What it gives is plain data, and depends on no other entry point. */
-  observe?(entry: JudgedEntry, machine: Machine): Fact[];
+  observe?(entry: WalkedEntry, machine: Machine): Fact[];
   /** Runs once for each project, libraries included. */
   check(context: RuleContext<Fact>): Report[];
 }
@@ -33,8 +34,13 @@ export interface RuleContext<Fact = unknown> {
 
 export interface JudgedEntry {
   registration: Registration;
-  verdict: Verdict;
+  verdict: KeptVerdict;
   entryPoint: EntryPoint;
+}
+
+/** An entry point that has just been judged, so that its walk can be looked into and repeated. */
+export interface WalkedEntry extends JudgedEntry {
+  verdict: Verdict;
 }
 
 /** A finding as a rule states it. Reports of one rule at one place become one finding. */

@@ -90,7 +90,10 @@ interface Use {
 function placesOfUse(machine: Machine, method: string): Place[] {
   const spelling = [...method.replaceAll('_', '')].join('_?');
   const flags = machine.project.language === 'go' ? 'g' : 'gi';
-  return placesOf(machine, new RegExp(`(?<=\\.\\s*)${spelling}\\s*(\\(|\\.bind\\b|[,)])`, flags));
+  return placesOf(
+    machine,
+    new RegExp(`(?=${spelling})(?<=\\.\\s*)${spelling}\\s*(\\(|\\.bind\\b|[,)])`, flags),
+  );
 }
 
 function useAt(machine: Machine, client: RpcClient, method: string, place: Place): Use[] {

@@ -4,13 +4,13 @@ import type { Check } from '../../flow/origin';
 import { entryLabel, type EntryPoint } from '../../model/entry-point';
 import { compareLocations } from '../../model/location';
 import type { Identity, Verifier } from '../../model/trust';
-import { groupBy, type JudgedEntry } from '../../rules/rule';
+import { groupBy, type WalkedEntry } from '../../rules/rule';
 import { locate } from '../../workspace/source-file';
 import { limitsOn } from './limits';
 import { providerOf, providerUses } from './providers';
 
 interface Use {
-  entry: JudgedEntry;
+  entry: WalkedEntry;
   check: Check & { step: number };
   isWebhook: boolean;
 }
@@ -18,7 +18,7 @@ interface Use {
 /** A service that guards with these knows that the caller has a secret, not who the user is. */
 const SHARED_SECRETS = ['api-key', 'basic', 'hmac', 'shared-secret'];
 
-function usesIn(entry: JudgedEntry): Use[] {
+function usesIn(entry: WalkedEntry): Use[] {
   const { credentials, path } = entry.entryPoint;
   const checks = [...entry.verdict.walk.state.checks.values()].filter(
     ({ credential }) => credential !== 'identity' && credentials.includes(credential),
@@ -68,7 +68,7 @@ function describe(machine: Machine, { check, entry, isWebhook }: Use): Verifier 
 }
 
 /** The checks that protect one entry point, as plain data that depends on it alone. */
-export function readVerifiers(machine: Machine, entry: JudgedEntry): Verifier[] {
+export function readVerifiers(machine: Machine, entry: WalkedEntry): Verifier[] {
   return usesIn(entry).map((use) => describe(machine, use));
 }
 

@@ -2,7 +2,7 @@ import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
 import { locationKey, type Location } from '../../model/location';
 import type { Authorization, Named, Requirement, RoleCache, RoleTable } from '../../model/trust';
-import { groupBy, type JudgedEntry } from '../../rules/rule';
+import { groupBy, type WalkedEntry } from '../../rules/rule';
 import { locate, type SourceFile } from '../../workspace/source-file';
 import { spanAt } from '../reading';
 import { roleCache } from './cache';
@@ -36,7 +36,7 @@ function located({ at, kind, roles }: Table): RoleTable {
 /** Depends on this entry point alone. `undefined` if it requires no role. */
 export function readRoles(
   machine: Machine,
-  { registration, entryPoint: { access, credentials } }: JudgedEntry,
+  { registration, entryPoint: { access, credentials } }: WalkedEntry,
 ): RoleFacts | undefined {
   if (access !== 'protected' || credentials.every((kind) => NO_USER.includes(kind)))
     return undefined;
