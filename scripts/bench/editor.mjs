@@ -9,11 +9,13 @@ import { median, percentile } from './statistics.mjs';
 
 const CLI = path.join(projectRoot, 'dist/cli.js');
 const TIMED_EDITS = 100;
+const BODY_OPENING = /\)[^(){};]*\{\r?\n/;
 
 /** The real server, driven as an editor drives it. */
 class Editor {
   isReady = false;
   #version = 0;
+  #onReady;
 
   constructor(folder) {
     this.folder = folder;
@@ -21,10 +23,12 @@ class Editor {
       stdio: ['pipe', 'pipe', 'inherit'],
     });
     this.connection = createProtocolConnection(this.server.stdout, this.server.stdin);
-    this.connection.onNotification(
-      'authBoundaries/status',
-      ({ state }) => (this.isReady ||= state !== 'indexing'),
-    );
+    this.connection.onNotification('authBoundaries/status', ({ state, message }) => {
+      if (state === 'failed') throw new Error(`The analysis failed: ${message}`);
+      if (state !== 'ready') return;
+      this.isReady = true;
+      this.#onReady?.();
+    });
     this.connection.listen();
   }
 
@@ -38,37 +42,34 @@ class Editor {
     await this.connection.sendNotification('initialized', {});
   }
 
-  async open(file) {
+  /** Opens a file, to edit the first function body at or after a line. */
+  async open({ file, line }) {
     const absolute = path.join(this.folder, file);
     const document = { uri: pathToFileURL(absolute).href, text: readFileSync(absolute, 'utf8') };
     await this.connection.sendNotification('textDocument/didOpen', {
       textDocument: { ...document, languageId: '', version: ++this.#version },
     });
-    return document;
+    const start = document.text.split('\n', line - 1).join('\n').length;
+    const opening = BODY_OPENING.exec(document.text.slice(start));
+    if (!opening) throw new Error(`${file} has no function to edit after line ${line}.`);
+    return { ...document, body: start + opening.index + opening[0].length };
   }
 
   lenses({ uri }) {
     return this.connection.sendRequest('textDocument/codeLens', { textDocument: { uri } });
   }
 
-  async firstLensLine(document) {
-    return (await this.lenses(document))[0]?.range.start.line;
-  }
-
-  /** Moves the whole file down, and waits for lenses that have moved with it. Asking skips the debounce. */
-  async edit(document, blankLines) {
+  /** Changes a statement of one function, and waits for fresh results. Asking skips the debounce. */
+  async edit({ uri, text, body }) {
+    const version = ++this.#version;
+    const statement = `console.log(${version})${'\n'.repeat(1 + (version % 3))}`;
+    const analysed = new Promise((resolve) => (this.#onReady = resolve));
     await this.connection.sendNotification('textDocument/didChange', {
-      textDocument: { uri: document.uri, version: ++this.#version },
-      contentChanges: [{ text: '\n'.repeat(blankLines) + document.text }],
+      textDocument: { uri, version },
+      contentChanges: [{ text: text.slice(0, body) + statement + text.slice(body) }],
     });
-    // A request that has waited a second is answered from the analysis before.
-    for (
-      let tries = 0;
-      (await this.firstLensLine(document)) !== document.firstLensLine + blankLines;
-      tries++
-    ) {
-      if (tries === 30) throw new Error('The lenses never followed the edit.');
-    }
+    // Diagnostics are sent ahead of the status.
+    await Promise.all([this.lenses({ uri }), analysed]);
   }
 
   mebibytes() {
@@ -87,14 +88,15 @@ async function timed(action) {
   return performance.now() - started;
 }
 
-function commonest(files) {
+/** The first place in the file that has the most. */
+function inCommonestFile(places) {
   const counts = new Map();
-  for (const file of files) counts.set(file, (counts.get(file) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
+  for (const { file } of places) counts.set(file, (counts.get(file) ?? 0) + 1);
+  return places.toSorted((a, b) => counts.get(b.file) - counts.get(a.file))[0];
 }
 
-/** The file with the most entry points, and that of the guard which covers the most. */
-function filesToEdit(folder) {
+/** A handler in the file with the most entry points, and the guard that covers the most. */
+function placesToEdit(folder) {
   const output = execFileSync(
     process.execPath,
     [CLI, 'scan', folder, '--format', 'json', '--fail-on', 'never'],
@@ -105,8 +107,8 @@ function filesToEdit(folder) {
   const steps = entryPoints.flatMap((entry) => entry.chain.filter((step) => step.definition));
   const guards = steps.filter((step) => step.role === 'global guard');
   return {
-    route: commonest(entryPoints.map((entry) => entry.file)),
-    guard: commonest((guards.length > 0 ? guards : steps).map((step) => step.definition.file)),
+    route: inCommonestFile(entryPoints),
+    guard: inCommonestFile((guards.length > 0 ? guards : steps).map((step) => step.definition)),
   };
 }
 
@@ -115,19 +117,17 @@ const latency = (samples) =>
 
 async function editTimes(editor, document, count) {
   await editor.connection.sendRequest('authBoundaries/analysis');
-  document.firstLensLine ??= await editor.firstLensLine(document);
   const samples = [];
-  for (let edit = 0; edit < count; edit++)
-    samples.push(await timed(() => editor.edit(document, 1 + (edit % 7))));
+  for (let edit = 0; edit < count; edit++) samples.push(await timed(() => editor.edit(document)));
   return samples;
 }
 
 export async function measureEditor(folder, edits) {
-  const files = filesToEdit(folder);
+  const places = placesToEdit(folder);
   const editor = new Editor(folder);
   try {
     await editor.start();
-    const route = await editor.open(files.route);
+    const route = await editor.open(places.route);
     const waits = [];
     while (!editor.isReady) {
       waits.push(await timed(() => editor.lenses(route)));
@@ -142,10 +142,10 @@ export async function measureEditor(folder, edits) {
 
     const count = Math.min(TIMED_EDITS, edits);
     rows.push(['Edit a route file', latency(await editTimes(editor, route, count))]);
-    if (files.guard)
+    if (places.guard)
       rows.push([
         'Edit a global guard',
-        latency(await editTimes(editor, await editor.open(files.guard), count)),
+        latency(await editTimes(editor, await editor.open(places.guard), count)),
       ]);
 
     const memory = [];

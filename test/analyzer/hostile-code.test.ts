@@ -115,3 +115,18 @@ test.each([
   ]);
   expect(await verdictsOf({ ...example, ...files })).toEqual(expected);
 });
+
+test('Go set-up that nests too deeply is named, and leaves the other routes intact', async () => {
+  const nested = `${'(\n'.repeat(20_000)}1${')'.repeat(20_000)}`;
+  const registering = (name: string, body: string) =>
+    `package main\nimport "net/http"\nfunc ${name}() {\nhttp.HandleFunc("/${name}", nil)\n${body}\n}`;
+  const { analysis } = await analyzeFixture({
+    'go.mod': 'module example.com/app',
+    'main.go': registering('main', 'http.ListenAndServe(":80", nil)'),
+    'deep.go': registering('deep', `_ = ${nested}`),
+  });
+  expect(analysis.entryPoints.map((entry) => entry.path)).toEqual(['/main']);
+  expect(analysis.skipped).toEqual([
+    { file: `${ROOT}/deep.go`, reason: 'could not follow code that nests too deeply' },
+  ]);
+});

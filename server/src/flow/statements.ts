@@ -164,8 +164,10 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
     case 'continue':
       return { kind: statement.kind, label: statement.label };
     case 'unreadable': {
+      const { what = UNREADABLE } = statement;
+      if (machine.run.walk) throw new GaveUp({ what, at });
+      if (!machine.isSurveying) machine.noteProblem(at, `could not follow ${what}`);
       const doubt = { what: UNREADABLE, at };
-      if (machine.run.walk) throw new GaveUp(doubt);
       machine.run.conditions.push({ byDefault: undefined, origin: { doubt }, at });
       return NORMAL;
     }

@@ -70,7 +70,8 @@ export type Stmt = { at: Span } & (
   /** A `switch` is a `breakable` block around a chain of `if`s. */
   | { kind: 'block'; body: Stmt[]; breakable?: boolean; label?: string }
   | { kind: 'break' | 'continue'; label?: string }
-  | { kind: 'unreadable' }
+  /** Without `what`, it has a syntax error. */
+  | { kind: 'unreadable'; what?: string }
 );
 
 export type StmtOf<Kind extends Stmt['kind']> = Stmt & { kind: Kind };

@@ -24,7 +24,8 @@ export interface Group {
   statements(): Stmt[];
 }
 
-const SKIPPED = /\/\/.*|\/\*[^]*?\*\/|`[^`]*`|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/;
+const SKIPPED =
+  /\/\/.*|\/\*[^]*?(?:\*\/|(?![^]))|`[^`]*`|"(?:\\.|[^"\\\n])*"?|'(?:\\.|[^'\\\n])*'?/;
 const TOKEN = new RegExp(`${SKIPPED.source}|[{}()]|^[ \\t]*(func|type|var|const|import)\\b`, 'gm');
 const FUNCTION_HEAD =
   /^func\s*(?:\(\s*(?:[\p{L}\w]+\s+|[\p{L}\w]+(?=\*))?\*?\s*([\p{L}\w]+)(?:\[[^\]]*\])?\s*\)\s*)?([\p{L}\w]+)\s*[([]/u;

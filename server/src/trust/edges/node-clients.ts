@@ -60,7 +60,7 @@ export function nodeClients(machine: Machine): RpcClient[] {
     );
   };
   return [
-    ...find(MENTIONS_GRPC, /(?<=\bnew\s+)[\w$(]/g, grpcJsClient),
+    ...find(MENTIONS_GRPC, /(?=[\w$(])(?<=\bnew\s+)./g, grpcJsClient),
     ...find(MENTIONS_CONNECT, /\bcreate(Promise|Callback)?Client\s*[<(]/g, connectClient),
     ...nestClients(machine, files),
   ].filter(({ service }) => service.name !== '');

@@ -1,4 +1,5 @@
 import type { Node } from 'web-tree-sitter';
+import { isStackOverflow, TOO_DEEP } from '../../../flow/signals';
 import type { Expr, Parameter, Stmt } from '../../../ir/nodes';
 import { markEarlyReturns } from '../../../ir/traverse';
 import { spanText, type Span } from '../../../workspace/source-file';
@@ -92,30 +93,41 @@ export function lowerSpecs(outer: Context, node: Node): Stmt[] {
   });
 }
 
-function parsed<T>(within: Span, lower: (context: Context, root: Node) => T): T {
+/** `undefined` for code that nests too deeply to be lowered. */
+function parsed<T>(within: Span, lower: (context: Context, root: Node) => T): T | undefined {
   const context = { within, results: [], givesError: false };
   const text = `${spanText(within)}\n`;
   // The grammar takes only a type after `new`; since Go 1.26 it may be any expression.
   const respelled = text.replace(/\bnew\(/g, `${NEW_OF_VALUE}(`);
   const isRespelled = respelled !== text && withTree(text, (root) => root.hasError);
-  return withTree(isRespelled ? respelled : text, (root) => lower(context, root));
+  try {
+    return withTree(isRespelled ? respelled : text, (root) => lower(context, root));
+  } catch (error) {
+    if (isStackOverflow(error)) return undefined;
+    throw error;
+  }
+}
+
+function unreadable(at: Span, what?: string): LoweredFunction {
+  return { parameters: [], body: [{ kind: 'unreadable', what, at }] };
 }
 
 export function lowerFunctionAt(at: Span): LoweredFunction {
-  return parsed(at, (context, root) => {
+  const found = parsed(at, (context, root) => {
     const [node, ...strays] = childrenIn(root);
-    if (!node || !/^(function|method)_declaration$/.test(node.type))
-      return { parameters: [], body: [{ kind: 'unreadable', at }] };
+    if (!node || !/^(function|method)_declaration$/.test(node.type)) return unreadable(at);
     const lowered = lowerFunction(context, node);
     // A stray brace ends a function early, so what follows it is part of the function.
     if (strays.length > 0) lowered.body.push({ kind: 'unreadable', at });
     return lowered;
   });
+  return found ?? unreadable(at, TOO_DEEP);
 }
 
 export function lowerDeclaration(at: Span): Stmt[] {
-  return parsed(at, (context, root) => {
+  const found = parsed(at, (context, root) => {
     const [node] = childrenIn(root);
     return node && !node.hasError ? lowerSpecs(context, node) : [];
   });
+  return found ?? [];
 }
