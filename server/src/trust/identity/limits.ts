@@ -74,43 +74,50 @@ class LimitWatcher extends Watcher {
   }
 }
 
-function meets({ state }: Walk, { at, credential }: Check): boolean {
-  return [...state.checks.values()].some(
-    (check) => check.credential === credential && spanKey(check.at) === spanKey(at),
-  );
+function keyOf({ credential, at }: Check): string {
+  return `${credential} ${spanKey(at)}`;
 }
 
-type Limits = Pick<Verifier, 'limits' | 'prefix'>;
+interface Watched {
+  limits: (Limit & { step: number })[];
+  /** For each prefix that is tested, the checks that a token without it meets. */
+  prefixes: [prefix: string, met: string[]][];
+}
 
-/** Most routes reach a check through the same code, which is watched once. */
+/** Most routes reach their checks through the same code, which is watched once. */
 class KnownLimits {
-  readonly byCode = new Map<string, Limits>();
+  readonly byCode = new Map<string, Watched>();
 }
 
 const MAY_LIMIT =
-  /timeout|startsWith|HasPrefix|(\blen\(.*\)|\.length|byteLength\(.*\)) *[<>]|[<>]=? *(len\(|[\w.]+\.(byteL|l)ength)/i;
+  /timeout|(startsWith|HasPrefix)\((?![^\n]*['"`](bearer|basic|\/))|(\blen\(.*\)|\.length|byteLength\(.*\)) *[<>]=? *(?!\d\d?\b| )|[<>]=? *(len\(|[\w.]+\.(byteL|l)ength)/i;
+
+function watch(machine: Machine, route: Route): Watched {
+  const watcher = new LimitWatcher(machine);
+  watcher.watch(route);
+  const metWithout = (prefix: string): string[] =>
+    Array.from(new LimitWatcher(machine, prefix).watch(route).state.checks.values(), keyOf);
+  return {
+    limits: [...watcher.limits.values()],
+    prefixes: Array.from(watcher.prefixes, (prefix) => [prefix, metWithout(prefix)]),
+  };
+}
 
 /** The limits in the step that makes a check, and the prefix without which no token reaches it. */
-export function limitsOn(machine: Machine, walk: Walk, check: Check & { step: number }): Limits {
-  const limiting = [...walk.state.entered]
+export function limitsOn(
+  machine: Machine,
+  { route, state }: Walk,
+  check: Check & { step: number },
+): Pick<Verifier, 'limits' | 'prefix'> {
+  const limiting = [...state.entered]
     .filter(([{ at }, { step }]) => step <= check.step && MAY_LIMIT.test(spanText(at)))
     .map(([{ at }]) => spanKey(at));
   if (limiting.length === 0) return { limits: [] };
   const { byCode } = machine.state(KnownLimits);
-  const key = [check.credential, spanKey(check.at), ...limiting].join();
-  const found = byCode.get(key) ?? watchLimits(machine, walk.route, check);
-  byCode.set(key, found);
-  return found;
-}
-
-function watchLimits(machine: Machine, route: Route, check: Check & { step: number }): Limits {
-  const watcher = new LimitWatcher(machine);
-  watcher.watch(route);
-  const prefix = [...watcher.prefixes].find(
-    (each) => !meets(new LimitWatcher(machine, each).watch(route), check),
-  );
-  const limits = [...watcher.limits.values()].flatMap(({ step, ...limit }) =>
-    step === check.step ? [limit] : [],
-  );
+  const code = [check.step, ...Array.from(state.checks.values(), keyOf), ...limiting].join();
+  const watched = byCode.get(code) ?? watch(machine, route);
+  byCode.set(code, watched);
+  const [prefix] = watched.prefixes.find(([, met]) => !met.includes(keyOf(check))) ?? [];
+  const limits = watched.limits.flatMap(({ step, ...limit }) => (step === check.step ? limit : []));
   return { limits, ...(prefix && { prefix }) };
 }

@@ -51,10 +51,16 @@ export class Questions {
     this.abilities = new Abilities(machine);
   }
 
+  /** A text may turn out to be the default role, which is then shown where it first came up. */
+  noteConstant({ at }: Expr, value: Value): Value {
+    if (stringOf(value) && !this.firstSeen.has(value)) this.firstSeen.set(value, at);
+    return value;
+  }
+
   /** What an expression gives this caller, if it is a question. A call may have asked one inside. */
   answer(expr: Expr, value: Value, hasAskedInside: boolean): Value | undefined {
     this.abilities.noteBuilder(value);
-    if (value.kind === 'constant' && !this.firstSeen.has(value)) this.firstSeen.set(value, expr.at);
+    this.noteConstant(expr, value);
     if (expr.kind === 'binary') return this.compare(expr);
     if (expr.kind === 'member' && expr.indexed) return this.lookUp(expr.object, expr.key);
     if (expr.kind === 'intrinsic' && expr.name === 'index' && expr.args[0] && expr.args[1])

@@ -12,7 +12,6 @@ import {
 } from '../../flow/values';
 import type { Watcher } from '../../flow/watcher';
 import type { Expr } from '../../ir/nodes';
-import { lastNameIn } from '../../ir/traverse';
 import { spanText } from '../../workspace/source-file';
 
 type Whose = 'caller' | 'another';
@@ -47,14 +46,6 @@ export class Records {
     this.lastAtDepth[this.machine.run.frame?.depth ?? 0] = ++this.now;
     const known = this.whose(value);
     if (known === 'caller' || presentedCredential(originOf(value))) this.lastUse = this.now;
-    // A field may have been taken for the caller's role while its record was still being filled in.
-    const isAnothers =
-      expr.kind === 'member' && this.whose(this.watcher.valueOf(expr.object)) === 'another';
-    if (isAnothers && value.kind !== 'object' && value.kind !== 'function')
-      return this.marked(
-        opaque(`another's ${spanText(expr.at)}`, { stored: true }, { name: lastNameIn(expr) }),
-        'another',
-      );
     const owner = this.ownerOf(expr, since);
     if (owner === 'caller') this.lastUse = this.now;
     return owner && !known ? this.marked(value, owner) : value;

@@ -52,6 +52,7 @@ export class RoleHolder extends Watcher {
 
   protected see(expr: Expr, compute: () => Value): Value {
     const { machine, records, shortcuts } = this;
+    if (expr.kind === 'literal') return this.questions.noteConstant(expr, compute());
     const index = machine.run.walk?.step ?? 0;
     if (index !== this.step.index) this.step = { index, firstId: nextId() };
     const before = this.tests.length;
@@ -83,6 +84,8 @@ export class RoleHolder extends Watcher {
     if (isList(value) && this.isKeptGrant(expr))
       return opaque(`${keyOf(value)} kept`, { stored: true, caller: 'grant' }, { present: true });
     if (value.kind !== 'opaque' || value.library?.calls.length === 0) return value;
+    // Go's `Scan(&user.IsAdmin)` fills a field in, and asks nothing.
+    if (expr.at.source.text[expr.at.start] === '&') return value;
     const { inputs, stored, caller, settings, doubt } = value.origin;
     const isFetched = stored || caller || doubt;
     const isSentOrSet = settings || inputs?.some(({ decodedAt }) => !decodedAt);

@@ -3,17 +3,19 @@ import { mergedValue } from '../../flow/explore';
 import { rawItems } from '../../flow/heap';
 import type { Frame, Machine } from '../../flow/machine';
 import { PathEnded } from '../../flow/signals';
-import { isCallable, opaque, UNDEFINED, type Value } from '../../flow/values';
+import { FALSE, isCallable, opaque, UNDEFINED, type Value } from '../../flow/values';
 import { HandlerReached, noteResponse } from '../../flow/walk-state';
 import type { Watcher } from '../../flow/watcher';
 import type { Expr, ExprOf, FunctionNode } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
 import { isLogCall } from '../../rules/logging';
 import { spanKey, spanText } from '../../workspace/source-file';
-import { ROLE_WORD } from './vocabulary';
+import type { RoleTest } from './sources';
+import { namesRoles } from './vocabulary';
 
 /** Steps after which a call that has asked about no role is taken to be fetching something. */
 const FETCH_STEPS = 60;
+const HANDLER_STEPS = 100;
 const STEPS_WHERE_ROLES_ARE_NAMED = 400;
 
 const INTO_A_SERVICE = /^this\s*\.\w+\s*\.\w+\(/;
@@ -46,25 +48,18 @@ interface OpenCall {
   callee?: { frame: Frame; lastStep: number };
 }
 
-const speaksOfRoles = new WeakMap<FunctionNode, boolean>();
-
-function namesRoles(node: FunctionNode): boolean {
-  const names = speaksOfRoles.get(node) ?? ROLE_WORD.test(spanText(node.at));
-  speaksOfRoles.set(node, names);
-  return names;
-}
-
 /**
  * What a signed-in walk leaves out, so that its steps go to the code that tests roles: paths that
- * throw a switch, logging, and the insides of long fetches.
+ * throw a switch or meet an error, logging, and the insides of long fetches.
  */
 export class Shortcuts {
   private readonly open: OpenCall[] = [];
+  private handler: { firstStep: number; hasNamedRoles: boolean } | undefined;
   private frame: Frame | undefined;
 
   constructor(
     private readonly machine: Machine,
-    private readonly watcher: Watcher & { tests: readonly unknown[] },
+    private readonly watcher: Watcher & { tests: readonly RoleTest[] },
     private readonly fetches: Set<FunctionNode>,
   ) {}
 
@@ -74,6 +69,7 @@ export class Shortcuts {
     if (run.frame !== this.frame) this.noteFrame(run.frame);
     if (expr.kind === 'member') return this.unlessCrashed(expr, withoutError(compute()));
     if (expr.kind === 'name') return withoutError(compute());
+    if (expr.kind === 'intrinsic') return this.unlessFailed(expr, compute());
     if (expr.kind !== 'call') return compute();
     if (isLogCall(expr)) return opaque(`log ${spanKey(expr.at)}`, undefined, { present: true });
     this.leaveLongCall();
@@ -135,6 +131,16 @@ export class Shortcuts {
     return value;
   }
 
+  /** Go's calls are taken to succeed, except where a failure may give the default role. */
+  private unlessFailed({ name, args: [error] }: ExprOf<'intrinsic'>, value: Value): Value {
+    if (name !== 'succeeded' || value !== FALSE) return value;
+    const tested = error && this.watcher.valueOf(error);
+    const fetch = this.open.at(-1)?.callee?.frame;
+    const mayDefault = fetch !== undefined && namesRoles(fetch.node);
+    if (tested?.kind === 'opaque' && !tested.present && !mayDefault) throw new PathEnded();
+    return value;
+  }
+
   private leaveLongCall(): void {
     const { steps } = this.machine.run;
     const long = this.open.findLast(
@@ -144,14 +150,21 @@ export class Shortcuts {
     if (long?.callee) throw new LeaveCall(long.callee.frame);
   }
 
-  /** A handler is followed past its first reads only while it speaks of roles, and else not into its services. */
+  /** A handler is followed past its top only while it speaks of roles, and else not into its services. */
   private boundHandler({ at }: Expr): void {
-    const { walk, frame, path } = this.machine.run;
+    const { walk, frame, path, steps } = this.machine.run;
     if (!walk?.inHandler || !frame) return;
-    if (path.reads > 0 && this.open.some(({ from }) => from && namesRoles(from.node)))
-      this.machine.notePath({ reads: 0 });
-    if (namesRoles(frame.node) && frame.depth <= DEEPEST_CHECK) return;
-    if (!INTO_A_SERVICE.test(at.source.text.slice(at.start, at.start + 80))) return;
+    const isOfRoles = namesRoles(frame.node);
+    const handler = (this.handler ??= { firstStep: steps, hasNamedRoles: false });
+    handler.hasNamedRoles ||= isOfRoles;
+    if (path.reads > 0 && handler.hasNamedRoles) this.machine.notePath({ reads: 0 });
+    const limit = handler.hasNamedRoles ? STEPS_WHERE_ROLES_ARE_NAMED : HANDLER_STEPS;
+    const isLong =
+      steps > handler.firstStep + limit && this.watcher.tests.at(-1)?.step !== walk.step;
+    const isIntoService =
+      (!isOfRoles || frame.depth > DEEPEST_CHECK) &&
+      INTO_A_SERVICE.test(at.source.text.slice(at.start, at.start + 80));
+    if (!isLong && !isIntoService) return;
     walk.endings.push({ kind: 'admitted', path: { ...path, marks: [] }, step: walk.step });
     throw new HandlerReached();
   }

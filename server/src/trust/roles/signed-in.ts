@@ -8,6 +8,7 @@ import { HANDLER, Walk, type Link, type Route } from '../../flow/walk';
 import { hasMark } from '../../flow/walk-state';
 import type { Expr } from '../../ir/nodes';
 import { spanKey, type Span } from '../../workspace/source-file';
+import { ROLE_WORD } from './vocabulary';
 
 /** A caller with a valid credential is the anonymous caller with every failed check turned round. */
 
@@ -38,6 +39,8 @@ export function asSignedIn(machine: Machine, expr: Expr, compute: () => Value): 
 }
 
 const LINK_STEPS = 600;
+/** For a link whose file says nothing of roles, and which at most loads the user. */
+const PLAIN_LINK_STEPS = 200;
 
 /** Follows one way through each link, and steps over those that refuse for another reason than a role. */
 export class SignedInWalk extends Walk {
@@ -68,7 +71,8 @@ export class SignedInWalk extends Walk {
     const { machine, state } = this;
     const index = this.links.indexOf(link);
     if (this.longLinks.has(index)) return undefined;
-    state.stepLimit = machine.run.steps + LINK_STEPS;
+    const isPlain = link.definition?.source.matches(ROLE_WORD) === false;
+    state.stepLimit = machine.run.steps + (isPlain ? PLAIN_LINK_STEPS : LINK_STEPS);
     try {
       return explore(machine, () => {
         throw new Passed(super.step(link, code));

@@ -1,6 +1,9 @@
 import { wordsOf } from '../../flow/credentials';
 import { rawItems } from '../../flow/heap';
 import { isList, originOf, type Value } from '../../flow/values';
+import type { FunctionNode } from '../../ir/nodes';
+import { memoize } from '../../workspace/memoize';
+import { spanText } from '../../workspace/source-file';
 
 /**
  * Names of data say which stored values may be roles. They never say that a route requires one:
@@ -21,15 +24,28 @@ const OWNER = /\b(id|uid|uuid|sub|subject)$/;
 
 /** Text that has none of these words decides nothing by role. */
 export const ROLE_WORD =
-  /role|permission|scope|admin|privilege|rights|abilit|staff|superuser|group/i;
+  /role|permission(?!s-policy)|scope|admin|privilege|(?<!all )rights|abilit|staff|superuser|groups/i;
+
+const speaksOfRoles = new WeakMap<FunctionNode, boolean>();
+
+export function namesRoles(node: FunctionNode): boolean {
+  const names = speaksOfRoles.get(node) ?? ROLE_WORD.test(spanText(node.at));
+  speaksOfRoles.set(node, names);
+  return names;
+}
+
+const meaningOf = memoize((name) => ({
+  isGrant: GRANT.test(wordsOf(name)),
+  flag: FLAG.exec(wordsOf(name))?.[1],
+}));
 
 export function isGrantName(name: string | undefined): boolean {
-  return name !== undefined && GRANT.test(wordsOf(name));
+  return name !== undefined && meaningOf(name).isGrant;
 }
 
 /** The role that a field such as `isAdmin` stands for. */
 export function flagRole(name: string | undefined): string | undefined {
-  return FLAG.exec(wordsOf(name ?? ''))?.[1];
+  return name === undefined ? undefined : meaningOf(name).flag;
 }
 
 export function isUsualRole(label: string): boolean {
