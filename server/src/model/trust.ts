@@ -26,6 +26,8 @@ export interface Verifier extends Location {
   /** Only tokens that start with this come here. */
   prefix?: string;
   limits: Limit[];
+  /** The test that keeps a redirect in the same guard on the site. Its name is the caller's input. */
+  returnCheck?: Named;
   /** The labels of the entry points that it protects. */
   protects: string[];
   /** It checks who sent a webhook, not who a user is. */

@@ -1,6 +1,8 @@
 import { credentialLabel } from '../../flow/credentials';
 import type { Analysis, Service } from '../../model/analysis';
-import type { Identity, Limit, Verifier } from '../../model/trust';
+import { locationKey } from '../../model/location';
+import type { Identity, Limit, Named, Verifier } from '../../model/trust';
+import { groupBy } from '../../rules/rule';
 import { counted } from '../entry-summary';
 import { mermaidLabel } from '../graph/mermaid';
 import { duration, type Row, type Tables } from './markdown';
@@ -11,6 +13,7 @@ const SHAPES: Record<string, string> = {
   'remote-token': 'opaque token, exchanged remotely',
   jwt: 'signed token, verified locally',
   token: 'opaque token, looked up in a store',
+  'api-key': 'static key',
   basic: 'user name and password',
   hmac: 'signature over the request',
 };
@@ -56,6 +59,11 @@ function notesOn({ input, secret, limits, protects, isWebhook }: Verifier): stri
   return notes.filter(Boolean).join('; ');
 }
 
+function returnChecks(service: Service): Named[] {
+  const checks = verifiersOf(service).flatMap(({ returnCheck }) => returnCheck ?? []);
+  return groupBy(checks, locationKey).map(([first]) => first);
+}
+
 export function verification({ services, entryPoints }: Analysis, tables: Tables): string {
   const rows = services.flatMap((service): Row[] => {
     const { name, identity } = service;
@@ -65,6 +73,10 @@ export function verification({ services, entryPoints }: Analysis, tables: Tables
         [name, stance, credentialLabel(it.credential), it.library ?? 'own code', notesOn(it)],
         it,
       ]),
+      ...returnChecks(service).map((check): Row => {
+        const note = `keeps the return URL in ${check.name} on the same origin`;
+        return [[name, stance, 'none', 'own code', note], check];
+      }),
       ...(identity?.uses ?? []).map((use): Row => {
         const note = use.kind === 'forwards' ? 'fetches a token to pass on' : 'looks users up';
         return [[name, stance, 'none', use.library, `${note}, which is not verification`], use];

@@ -4,6 +4,7 @@ import type { Check } from '../../flow/origin';
 import { entryLabel, type EntryPoint } from '../../model/entry-point';
 import { compareLocations } from '../../model/location';
 import type { Identity, Verifier } from '../../model/trust';
+import { returnAddresses } from '../../rules/redirects';
 import { groupBy, type WalkedEntry } from '../../rules/rule';
 import { locate } from '../../workspace/source-file';
 import { limitsOn } from './limits';
@@ -48,6 +49,13 @@ function libraryOf({ library }: Check): string | undefined {
   return library === 'globalThis' ? 'fetch' : library;
 }
 
+function returnCheckOf(machine: Machine, entry: WalkedEntry): Pick<Verifier, 'returnCheck'> {
+  const found = returnAddresses(machine, entry).find(({ outcome }) => outcome === 'checked');
+  return found?.test
+    ? { returnCheck: { ...locate(found.test), name: describeInput(found.input) } }
+    : {};
+}
+
 function describe(machine: Machine, { check, entry, isWebhook }: Use): Verifier {
   const { credential, secret, isListed, inputs } = check;
   const input = inputs?.find(isCredentialInput);
@@ -62,6 +70,7 @@ function describe(machine: Machine, { check, entry, isWebhook }: Use): Verifier 
     ...(secret && { secret: secret.name }),
     ...(isListed && { isKeyList: true }),
     ...limitsOn(machine, entry.verdict.walk, check),
+    ...returnCheckOf(machine, entry),
     protects: [entryLabel(entry.entryPoint)],
     isWebhook,
   };
