@@ -63,6 +63,8 @@ export interface Authorization {
   /** The role of a user for whom none is found. */
   defaultRole?: Named;
   cache?: RoleCache;
+  /** The call that fetches a user's role from another service, named as `Service/Method`. */
+  rpc?: Named;
   toolTables: ToolTable[];
   /** Where the code names a role or a permission, in a declaration, a table or a check. */
   mentions: Named[];

@@ -1,6 +1,6 @@
 // Hovers on roles, and on the variables that switch a bypass on.
 import type { Service } from '../../model/analysis';
-import type { Bypass, EntryPoint } from '../../model/entry-point';
+import { variablesOf, type Bypass, type EntryPoint } from '../../model/entry-point';
 import type { Authorization } from '../../model/trust';
 import { bypassReach, counted, entryCount } from '../../output/entry-summary';
 import { roleReach } from '../../output/role-reach';
@@ -51,18 +51,20 @@ function explainRole(name: string, authorization: Authorization, entries: EntryP
 }
 
 function explainVariable(name: string, entries: EntryPoint[]): string {
-  const readsIt = (bypass: Bypass): boolean => bypass.switch === name || bypass.expects === name;
+  const readsIt = (bypass: Bypass): boolean => variablesOf(bypass).includes(name);
   const opened = entries.filter((entry) => entry.bypasses.some(readsIt));
   const effects = opened
     .flatMap((entry) => entry.bypasses.filter(readsIt))
-    .map((bypass) => `${effectOf(bypass)}; ${bypassReach(bypass)} · ${where(bypass)}`);
+    .map((bypass) => `${effectOf(bypass, name)}; ${bypassReach(bypass)} · ${where(bypass)}`);
   return paragraphs(
     bulleted([...new Set(effects)]),
     section(`Opens ${entryCount(opened)}`, entryList(opened)),
   );
 }
 
-function effectOf({ kind, switch: name }: Bypass): string {
+function effectOf({ kind, switch: name, expects }: Bypass, variable: string): string {
+  if (name.includes(' + ') && variable !== expects)
+    return `One of ${text(name)}, which together admit callers with no credential`;
   switch (kind) {
     case 'header':
       return `Admits whoever sends its value in the ${text(name)} header`;

@@ -1,5 +1,5 @@
 import type { Analysis, Service } from '../../model/analysis';
-import { entryLabel } from '../../model/entry-point';
+import { entryLabel, type EntryPoint } from '../../model/entry-point';
 import type { Requirement } from '../../model/trust';
 import { blocks, duration, type Row, type Tables } from './markdown';
 
@@ -8,19 +8,22 @@ function describe({ names, needs, orHigher, orOwner }: Requirement): string {
   return `${roles}${orHigher ? ' or higher' : ''}${orOwner ? ', or ownership' : ''}`;
 }
 
-function roleRows({ name, authorization }: Service): Row[] {
+function roleRows({ name, authorization }: Service, entryPoints: EntryPoint[]): Row[] {
   if (!authorization) return [];
-  const { tables, defaultRole, cache } = authorization;
-  const rows = tables
-    .filter(({ kind }) => kind === 'permissions')
-    .flatMap((table) =>
-      table.roles.map((role): Row => [
-        [name, role.name, role.permissions.join(', ') || 'none'],
-        table,
-      ]),
-    );
+  const { tables, defaultRole, cache, rpc } = authorization;
+  const rows = tables.flatMap((table): Row[] => {
+    const ranked = `ranked from the lowest: ${table.roles.map((role) => role.name).join(', ')}`;
+    if (table.kind === 'ranks') return [[[name, 'every role', ranked], table]];
+    return table.roles.map((role) => [
+      [name, role.name, role.permissions.join(', ') || 'none'],
+      table,
+    ]);
+  });
   if (defaultRole)
     rows.push([[name, 'unknown users', `those of ${defaultRole.name}`], defaultRole]);
+  const server = rpc && entryPoints.find(({ path }) => path.endsWith(`.${rpc.name}`));
+  if (server)
+    rows.push([[name, 'every role', `comes from ${server.service}, by ${rpc.name}`], rpc]);
   if (cache) rows.push([[name, 'every role', `cached for ${duration(cache.milliseconds)}`], cache]);
   return rows;
 }
@@ -45,7 +48,10 @@ export function authorization({ services, entryPoints }: Analysis, tables: Table
       required,
       'No entry point was seen to require a role.',
     ),
-    tables.table(['Service', 'Role', 'Permissions'], services.flatMap(roleRows)),
+    tables.table(
+      ['Service', 'Role', 'Permissions'],
+      services.flatMap((service) => roleRows(service, entryPoints)),
+    ),
     tables.table(
       ['Service', 'Tool', 'Minimum role', 'Enforced at dispatch'],
       services.flatMap(toolRows),

@@ -1,7 +1,8 @@
 import { credentialLabel } from '../../flow/credentials';
-import type { Analysis } from '../../model/analysis';
+import type { Analysis, Edge } from '../../model/analysis';
 import { entryLabel } from '../../model/entry-point';
 import type { Finding } from '../../model/finding';
+import { locationKey } from '../../model/location';
 import { groupBy } from '../../rules/rule';
 import { bypassReach } from '../entry-summary';
 import { buildGraph, TRANSPORT_NAMES } from '../graph/graph';
@@ -10,12 +11,26 @@ import { authorization } from './authorization';
 import { providers, verification, verificationFlow } from './identity';
 import { blocks, listOf, Tables, type Row } from './markdown';
 
+/** Whether a callee takes the user from the request, in an entry point of the call's protocol. */
+function trustsNamedUser({ findings, entryPoints }: Analysis, { to, protocol }: Edge): boolean {
+  const trusting = findings
+    .filter(({ rule, service }) => rule === 'caller-supplied-identity' && service === to)
+    .flatMap(({ related }) => related.map(locationKey));
+  return entryPoints.some(
+    (entry) =>
+      (entry.kind === 'rpc') === (protocol === 'grpc') && trusting.includes(locationKey(entry)),
+  );
+}
+
 function calls(analysis: Analysis, tables: Tables): string {
   const rows = buildGraph(analysis).links.flatMap(({ from, to, protocol, transport, edges }) =>
     edges.map((edge): Row => {
       const checks = edge.calleeChecks?.map(credentialLabel).join(', ') ?? 'not known';
       const mechanism = `${protocol}, ${TRANSPORT_NAMES[transport]}`;
-      return [[from, to, mechanism, edge.credential ?? 'nothing', checks || 'nothing'], edge];
+      const unchecked = trustsNamedUser(analysis, edge)
+        ? 'nothing; trusts the user id that it is sent'
+        : 'nothing';
+      return [[from, to, mechanism, edge.credential ?? 'nothing', checks || unchecked], edge];
     }),
   );
   const headings = ['From', 'To', 'Transport', 'Caller attaches', 'Callee checks'];

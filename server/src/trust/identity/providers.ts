@@ -19,7 +19,7 @@ const PROVIDERS: Provider[] = [
     packages: /^@clerk\/|^github\.com\/clerk(inc)?\//,
     word: /clerk/i,
     calls: {
-      forwards: /\bgetToken\(/,
+      forwards: /\bgetToken(\(|: \w+(?=[^\n]*= useAuth))/,
       'looks-up': /\busers\.getUser(List)?\(|\buser\.(Get|List|NewClient)\(|\.Users\(\)\.Read\(/,
     },
   },
@@ -91,7 +91,11 @@ export function providerUses(machine: Machine): ProviderUse[] {
         const library = importsOf(source.text, packages).at(-1);
         const match = call?.exec(source.text);
         if (!library || !match) continue;
-        const at = { source, start: match.index, end: match.index + match[0].length - 1 };
+        const at = {
+          source,
+          start: match.index,
+          end: match.index + match[0].replace(/\($/, '').length,
+        };
         return [{ ...locate(at), provider, library, kind }];
       }
       return [];

@@ -9,7 +9,7 @@ import { roleCache } from './cache';
 import { mentionsOf } from './mentions';
 import { requirementsOf } from './requirements';
 import { RoleSources } from './sources';
-import { tablesGranting, type Table } from './tables';
+import { tablesGranting, tablesRanking, type Table } from './tables';
 import { toolTables } from './tools';
 import { ROLE_WORD } from './vocabulary';
 
@@ -22,6 +22,7 @@ export interface RoleFacts {
   /** Roles that the code itself supplied for the caller's. */
   defaults: Named[];
   cache?: RoleCache;
+  rpc?: Named;
   /** The files that ran, which may be those of a shared library. */
   files: string[];
 }
@@ -50,6 +51,7 @@ export function readRoles(
     tables: Array.from(sources.tables.values(), located),
     defaults: Array.from(sources.defaults, ([name, at]) => ({ ...locate(at), name })),
     ...(cache && { cache }),
+    ...(sources.rpc && { rpc: sources.rpc }),
     files: [...sources.files],
   };
 }
@@ -81,20 +83,18 @@ export function authorizationOf(machine: Machine, facts: readonly RoleFacts[]): 
     facts.flatMap((each) => each.tables),
     locationKey,
   ).filter((table) => namesIn(table).some((name) => required.includes(name)));
-  const tables =
-    met.length > 0 || required.length === 0
-      ? met
-      : tablesGranting(machine, required, sources).map(located);
+  const granting =
+    met.length > 0 || required.length === 0 ? [] : tablesGranting(machine, required, sources);
+  const ofTools = [...new Set(tools.flatMap((table) => table.tools.flatMap((tool) => tool.roles)))];
+  const ranking = ofTools.length > 1 ? tablesRanking(machine, ofTools, sources) : [];
+  const tables = distinct([...met, ...[...granting, ...ranking].map(located)], locationKey);
   const defaults = distinct(
     facts.flatMap((each) => each.defaults),
     ({ name }) => name,
   );
   const cache = facts.find((each) => each.cache)?.cache;
-  const names = new Set([
-    ...required,
-    ...tables.flatMap(namesIn),
-    ...tools.flatMap((table) => table.tools.flatMap((tool) => tool.roles)),
-  ]);
+  const rpc = facts.find((each) => each.rpc)?.rpc;
+  const names = new Set([...required, ...tables.flatMap(namesIn), ...ofTools]);
   const places = distinct(
     [...facts.flatMap((each) => each.places), ...tables, ...tools, ...defaults],
     locationKey,
@@ -103,6 +103,7 @@ export function authorizationOf(machine: Machine, facts: readonly RoleFacts[]): 
     tables,
     ...(defaults.length === 1 && { defaultRole: defaults[0] }),
     ...(cache && { cache }),
+    ...(rpc && { rpc }),
     toolTables: tools,
     mentions: mentionsOf(names, places, sources),
   };

@@ -16,6 +16,7 @@ import { lastNameIn } from '../../ir/traverse';
 import type { Span } from '../../workspace/source-file';
 import { Questions } from './questions';
 import { Records } from './records';
+import { rpcBehind } from './role-rpc';
 import { Shortcuts } from './shortcuts';
 import { asSignedIn } from './signed-in';
 import { OWNER, type RoleSources, type RoleTest } from './sources';
@@ -102,6 +103,7 @@ export class RoleHolder extends Watcher {
     if (!isGrantName(name) && !isGrantName(value.name)) return value;
     const reader = this.machine.run.frame?.node;
     if (reader) this.sources.readers.add(reader);
+    this.sources.rpc ??= rpcBehind(value);
     return withOrigin(value, { caller: 'grant' });
   }
 

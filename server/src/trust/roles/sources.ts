@@ -1,4 +1,5 @@
 import type { Expr, FunctionNode } from '../../ir/nodes';
+import type { Named } from '../../model/trust';
 import type { Span } from '../../workspace/source-file';
 import type { Table } from './tables';
 
@@ -31,6 +32,7 @@ export class RoleSources {
   readonly fetches = new Set<FunctionNode>();
   /** The callees that find out who the caller is. */
   readonly identifying = new Set<string>();
+  rpc: Named | undefined;
   readonly files = new Set<string>();
   /** The links that ran out of steps, by their place in the chain. */
   readonly longLinks = new Set<number>();

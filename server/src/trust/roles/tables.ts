@@ -113,3 +113,17 @@ export function tablesGranting(
       return isMostly(permissions.filter((name) => granted.has(name)).length);
     });
 }
+
+/** The table that ranks the roles which tools ask for at least. */
+export function tablesRanking(machine: Machine, roles: string[], sources: SourceFile[]): Table[] {
+  return sources
+    .filter(({ text }) => roles.every((role) => text.includes(role)))
+    .slice(0, MOST_FILES)
+    .flatMap((source) => topLevelValues(machine, source, /: *\d/))
+    .flatMap(
+      ({ value, at }) =>
+        (value.kind === 'object' && tableOf(machine, rowsOf(machine, value, at), at)) || [],
+    )
+    .filter(({ kind }) => kind === 'ranks')
+    .filter((table) => roles.every((role) => table.roles.some(({ name }) => name === role)));
+}

@@ -16,6 +16,8 @@ import { isGrantName, isUsualRole, labelOf } from './vocabulary';
 
 const TOOL_WORD = /tool(?!tip|bar|kit|box|chain)|\bmcp/i;
 const TWO_ROWS = /(["']?\w+["']?: *\{[^{}\n]*\},?\s*){2}/;
+/** Two rows named as tools are, as in `"list_orders": {A: a, B: b}`, whatever their fields are called. */
+const TOOL_ROWS = /(["']?\b[a-z]+_[a-z_]+["']?: *\{ *\w+: [\w.'"]+, \w+: [\w.]+ *\},\s*){2}/;
 const NAMES_A_ROLE = /(roles?|permissions?|scopes?)\w*["']?\s*[:=\]]|admin/i;
 /** These fields make a row a route or an item of a menu. */
 const NOT_A_TOOL = /^(path|url|href|route|method|icon|component|to)$/i;
@@ -89,6 +91,14 @@ function tableOf(
 const REFUSAL = /err|forbid|denied|deny|unauthori|not allowed|\b40[13]\b/i;
 const INSISTS = /^(await )?[\w.]*\b(assert|require|ensure|check|authori[sz]e|must)\w*\(/i;
 
+/** Go's `return "", denied` ends with its error, whatever that is called. */
+function isRefusal(at: Span): boolean {
+  const text = spanText(at);
+  return (
+    REFUSAL.test(text) || (at.source.path.endsWith('.go') && /, (?!nil$|true$)[\w.]+$/.test(text))
+  );
+}
+
 /** The test in a function that reads a tool's role and refuses. Leaving it off a list is not that. */
 function refusalIn(owner: FunctionNode, readAs: string): Span | undefined {
   const names = new Set([readAs]);
@@ -114,8 +124,7 @@ function refusalIn(owner: FunctionNode, readAs: string): Span | undefined {
     if (node.kind !== 'if') continue;
     const usesResult = someNode(node.test, (it) => it.kind === 'name' && results.has(it.name));
     const last = node.then.at(-1);
-    const refuses =
-      last?.kind === 'throw' || (last?.kind === 'return' && REFUSAL.test(spanText(last.at)));
+    const refuses = last?.kind === 'throw' || (last?.kind === 'return' && isRefusal(last.at));
     if (refuses && (usesResult || weighs(node.test))) return node.test.at;
   }
   return undefined;
@@ -136,8 +145,10 @@ function enforcement(machine: Machine, { readAs, at }: FoundTable): Span | undef
 }
 
 export function toolTables(machine: Machine): ToolTable[] {
-  return filesMatching(machine, NAMES_A_ROLE)
-    .filter(({ text }) => TOOL_WORD.test(text) || TWO_ROWS.test(text))
+  const named = filesMatching(machine, NAMES_A_ROLE).filter(
+    (source) => source.matches(TOOL_WORD) || source.matches(TWO_ROWS),
+  );
+  return [...new Set([...named, ...filesMatching(machine, TOOL_ROWS)])]
     .flatMap((source) => topLevelValues(machine, source, /[[{][^]*[:,]/))
     .flatMap(({ name, value, at }) => tableOf(machine, name, value, at) ?? [])
     .map((found) => {
