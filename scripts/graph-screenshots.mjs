@@ -14,8 +14,12 @@ await main(async () => {
   const browser = await chromium.launch({ executablePath: findProgram(...BROWSERS) });
   try {
     for (const colorScheme of ['light', 'dark']) {
-      const page = await browser.newPage({ viewport: { width: 1800, height: 1000 }, colorScheme });
+      const page = await browser.newPage({ viewport: { width: 1600, height: 900 }, colorScheme });
       await page.setContent(html);
+      await page.getByRole('button', { name: 'Hide list' }).click();
+      await page.getByRole('button', { name: 'Fit' }).click();
+      await page.evaluate('document.activeElement.blur()');
+      await page.mouse.move(0, 0);
       const file = path.join(projectRoot, `docs/images/graph-${name}-${colorScheme}.png`);
       await page.screenshot({ path: file });
     }

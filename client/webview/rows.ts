@@ -1,6 +1,7 @@
 import { entryLabel, type Bypass, type EntryPoint } from '../../server/src/model/entry-point';
 import type { Finding } from '../../server/src/model/finding';
 import { locationOf, type Location } from '../../server/src/model/location';
+import { bypassReach, requiredRoles } from '../../server/src/output/entry-summary';
 import type { Glyph } from '../../server/src/output/graph/glyphs';
 import { describeMechanism, describeTally, isExposed } from '../../server/src/output/graph/graph';
 import type { GraphNode, Link } from '../../server/src/output/graph/graph';
@@ -24,7 +25,7 @@ export function entryRow(entry: EntryPoint, withService = false): Row {
   const facts = [
     withService && entry.service,
     entry.reason || entry.credentials.join(', ') || entry.unfollowed?.text,
-    entry.roles.length > 0 && `roles: ${entry.roles.join(', ')}`,
+    entry.roles.length > 0 && `needs ${requiredRoles(entry)}`,
     entry.bypasses.length > 0 && `bypass: ${entry.bypasses.map((by) => by.switch).join(', ')}`,
   ];
   const notes = [facts.filter(Boolean).join(' · ')];
@@ -41,7 +42,7 @@ export function bypassRows(entries: EntryPoint[]): Row[] {
   return [...found.values()].map(({ bypass, count }) => ({
     glyph: 'bypassed',
     title: bypass.switch,
-    notes: [`${scopeOf(bypass)} · ${count} entry ${count === 1 ? 'point' : 'points'}`],
+    notes: [`${bypassReach(bypass)} · ${count} entry ${count === 1 ? 'point' : 'points'}`],
     target: bypass,
   }));
 }
@@ -77,9 +78,4 @@ export function renderRow({ glyph, title, notes, target }: Row, view: View): HTM
       : (): void => view.choose({ selected: target.name });
   const attributes = { class: 'row', 'data-key': `row ${title} ${place}` };
   return follow ? button(attributes, follow, ...content) : html('div', attributes, ...content);
-}
-
-function scopeOf({ kind, inProduction }: Bypass): string {
-  if (kind === 'options') return 'OPTIONS requests only';
-  return inProduction ? 'can be on in production' : 'not in production';
 }

@@ -1,7 +1,9 @@
 // One sitting with the packaged extension, in Restricted Mode. Screenshots go to .cache/screenshots.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, inject, test } from 'vitest';
+import { createAnalyzer } from '../../server/src/analyzer/analyzer';
+import { runCli } from '../cli/run-cli';
 import { FILES } from './sample-files';
 import { sampleWorkspace } from './sample-workspace';
 import { Workbench } from './workbench';
@@ -129,4 +131,50 @@ test('the graph shows the services, and a click goes to the code', async () => {
   await workbench.screenshot('graph');
   await graph.locator('button.row', { hasText: '/delivered' }).first().click();
   await expect.poll(() => activeTab().innerText()).toContain('shipping.controller.ts');
+});
+
+test('the graph follows an unsaved edit', async () => {
+  const orders = workbench.webview().locator('[data-node="orders"]');
+  expect(await orders.textContent()).not.toContain('with bypass');
+  await workbench.openFile(FILES.sessionGuard);
+  await workbench
+    .editor()
+    .locator('.view-line', { hasText: /const\stargets/ })
+    .click();
+  await workbench.page.keyboard.press('Home');
+  await workbench.page.keyboard.insertText('if (process.env.SKIP) return true; ');
+  await expect.poll(() => orders.textContent()).toContain('with bypass');
+  await workbench.runCommand('File: Revert File');
+  await expect.poll(() => orders.textContent()).not.toContain('with bypass');
+});
+
+test('the graph is exported as SVG', async () => {
+  await workbench.webview().getByRole('button', { name: 'SVG' }).click();
+  await workbench.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
+  await expect.poll(() => existsSync(workspace.pathOf('auth-graph.svg'))).toBe(true);
+  await expect.poll(() => workspace.read('auth-graph.svg')).toMatch(/^<svg[^]*>ledger</);
+});
+
+test('the graph takes a high-contrast theme', async () => {
+  await workbench.runCommand('Preferences: Color Theme');
+  await workbench.pickerRows().filter({ hasText: 'Dark High Contrast' }).first().click();
+  const body = workbench.webview().locator('body');
+  await expect.poll(() => body.getAttribute('class')).toContain('vscode-high-contrast');
+  await expect
+    .poll(() => body.evaluate((it) => globalThis.getComputedStyle(it).backgroundColor))
+    .toBe('rgb(0, 0, 0)');
+});
+
+test('Write Auth Document opens the text that the command line accepts as fresh', async () => {
+  await workbench.runCommand('Auth Boundaries: Write Auth Document');
+  await expect.poll(() => activeTab().innerText()).toContain('auth-boundaries.md');
+  await expect.poll(() => workbench.code()).toContain('Identity providers and token shapes');
+  expect(workspace.read('auth-boundaries.md')).toContain('| orders | verifies callers |');
+
+  // The quick fixes above are not saved yet, and the document has them.
+  await workbench.runCommand('File: Save All');
+  const check = ['report', '--check', 'auth-boundaries.md'];
+  await expect
+    .poll(() => runCli(workspace.folder, check, createAnalyzer))
+    .toMatchObject({ code: 0, out: '' });
 });

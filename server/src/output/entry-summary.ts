@@ -1,5 +1,6 @@
 // The few words that lenses, hovers, the explorer and the picker say about entry points.
 import type { Access, Bypass, ChainStep, EntryPoint } from '../model/entry-point';
+import type { Requirement } from '../model/trust';
 
 /** What needs a look comes first. */
 export const ACCESS_BY_URGENCY: readonly Access[] = ['open', 'unknown', 'public', 'protected'];
@@ -37,9 +38,19 @@ export function entryDetail(entry: EntryPoint): string {
 function withQualifiers(lead: string, entry: EntryPoint): string {
   const switches = new Set(realBypasses(entry).map((bypass) => bypass.switch));
   const parts = lead ? [lead] : [];
-  if (entry.roles.length > 0) parts.push(`needs ${entry.roles.join(', ')}`);
+  if (entry.roles.length > 0) parts.push(`needs ${requiredRoles(entry)}`);
   if (switches.size > 0) parts.push(`bypass: ${[...switches].join(', ')}`);
   return parts.join(' · ');
+}
+
+function describeRequirement({ names, needs, orHigher, orOwner }: Requirement): string {
+  const roles = names.join(needs === 'all' ? ' and ' : ' or ');
+  return `${roles}${orHigher ? ' or higher' : ''}${orOwner ? ' or ownership' : ''}`;
+}
+
+/** `admin or ownership`, `EDITOR or higher`; separate checks are joined with `, and`. */
+export function requiredRoles({ roles, requirements }: EntryPoint): string {
+  return requirements?.map(describeRequirement).join(', and ') ?? roles.join(', ');
 }
 
 export function byUrgency(entries: readonly EntryPoint[]): EntryPoint[] {

@@ -49,7 +49,7 @@ export function drawingStyles(palette: Palette): string {
     ([glyph, colour]) => `.glyph.${glyph} { color: ${palette[colour]} }`,
   );
   return `
-    text { font: ${FONT_SIZES.small}px Arial, 'Liberation Sans', Helvetica, sans-serif }
+    text { font: ${FONT_SIZES.small}px Arial, 'Liberation Sans', Helvetica, 'DejaVu Sans Condensed', sans-serif; font-size-adjust: 0.52 }
     text { fill: ${palette.text} }
     .backdrop { fill: ${palette.background} }
     .zone rect { stroke: ${palette.border} }

@@ -1,6 +1,9 @@
 const MAX_LABEL_LENGTH = 34;
 
-/** Widths in ems of bold Arial, rounded up, so that layout needs no browser to measure text. */
+/**
+ * Widths in ems of bold Arial, rounded up, so that layout needs no browser to measure text. The
+ * styles bring a wider stand-in for it down to the same size.
+ */
 const WIDTHS: [RegExp, number][] = [
   [/[ijlI.,:;'|/ ·]/, 0.3],
   [/[frt()[\]-]/, 0.37],

@@ -1,12 +1,7 @@
 import type { Analysis, Service } from '../../model/analysis';
 import { entryLabel, type EntryPoint } from '../../model/entry-point';
-import type { Requirement } from '../../model/trust';
+import { requiredRoles } from '../entry-summary';
 import { blocks, duration, type Row, type Tables } from './markdown';
-
-function describe({ names, needs, orHigher, orOwner }: Requirement): string {
-  const roles = names.join(needs === 'all' ? ' and ' : ' or ');
-  return `${roles}${orHigher ? ' or higher' : ''}${orOwner ? ', or ownership' : ''}`;
-}
 
 function roleRows({ name, authorization }: Service, entryPoints: EntryPoint[]): Row[] {
   if (!authorization) return [];
@@ -39,7 +34,7 @@ function toolRows({ name, authorization }: Service): Row[] {
 
 export function authorization({ services, entryPoints }: Analysis, tables: Tables): string {
   const required = entryPoints.flatMap((entry): Row[] => {
-    const needs = entry.requirements?.map(describe).join('; ');
+    const needs = requiredRoles(entry);
     return needs ? [[[entry.service, entryLabel(entry), needs], entry]] : [];
   });
   return blocks(

@@ -14,6 +14,7 @@ const SHAPES: Record<string, string> = {
   jwt: 'signed token, verified locally',
   token: 'opaque token, looked up in a store',
   'api-key': 'static key',
+  session: 'session cookie',
   basic: 'user name and password',
   hmac: 'signature over the request',
 };
@@ -31,11 +32,13 @@ function verifiersOf({ identity }: Service): Verifier[] {
 
 export function providers({ services }: Analysis, tables: Tables): string {
   const rows = services.flatMap((service) =>
-    verifiersOf(service).map((verifier): Row => {
-      const { provider = 'own', credential, prefix } = verifier;
-      const shape = [SHAPES[credential], prefix && `starts with ${prefix}`].filter(Boolean);
-      return [[provider, credentialLabel(credential), shape.join('; '), service.name], verifier];
-    }),
+    groupBy(verifiersOf(service), (it) => `${it.provider} ${it.credential}`).map(
+      ([verifier]): Row => {
+        const { provider = 'own', credential, prefix } = verifier;
+        const shape = [SHAPES[credential], prefix && `starts with ${prefix}`].filter(Boolean);
+        return [[provider, credentialLabel(credential), shape.join('; '), service.name], verifier];
+      },
+    ),
   );
   return tables.table(
     ['Provider', 'Credential', 'Shape', 'Accepted by'],
@@ -83,7 +86,9 @@ export function verification({ services, entryPoints }: Analysis, tables: Tables
       }),
     ];
     const first = entryPoints.find((entry) => entry.service === name);
-    return own.length > 0 ? own : [[[name, stance, 'none', '', ''], first]];
+    return own.length > 0
+      ? own
+      : [[[name, stance, 'none', '', ''], first ?? { file: service.root }]];
   });
   return tables.table(
     ['Service', 'Stance', 'Verifier', 'Library', 'Notes'],

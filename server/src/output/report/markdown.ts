@@ -8,8 +8,11 @@ export function text(plain: string): string {
     .replace(/[\\`*[\]<>&!#|~$]|(?<![a-z\d])_|_(?![a-z\d])|:(?=\/\/)|(?<=www)\./gi, '\\$&');
 }
 
+/** A line of a file, or a folder. */
+type Place = Pick<Location, 'file'> & Partial<Pick<Location, 'line'>>;
+
 /** A row of plain texts, and the place that it rests on. */
-export type Row = [cells: string[], at: Location | undefined];
+export type Row = [cells: string[], at: Place];
 
 /** Writes tables whose rows link to the code. */
 export class Tables {
@@ -22,16 +25,17 @@ export class Tables {
   table(headings: string[], rows: Row[], whenEmpty = ''): string {
     if (rows.length === 0) return whenEmpty;
     const all = [...headings, 'Where'];
-    const body = rows.map(([cells, at]) => [...cells.map(text), at ? this.link(at) : '']);
+    const body = rows.map(([cells, at]) => [...cells.map(text), this.link(at)]);
     return [all, all.map(() => '---'), ...body].map((row) => `| ${row.join(' | ')} |`).join('\n');
   }
 
-  private link({ file, line }: Location): string {
+  private link({ file, line }: Place): string {
     const target = relativePath(this.folder, file)
       .split('/')
       .map((part) => encodeURIComponent(part).replaceAll('(', '%28').replaceAll(')', '%29'))
       .join('/');
-    return `[${text(relativePath(this.root, file))}:${line}](${target}#L${line})`;
+    const name = text(relativePath(this.root, file) || '.');
+    return line ? `[${name}:${line}](${target}#L${line})` : `[${name}](${target || '.'})`;
   }
 }
 

@@ -39,9 +39,9 @@ function usesIn(entry: WalkedEntry): Use[] {
   }));
 }
 
-/** One library called in many handlers is one verifier; each secret makes another. */
-function verifierKey({ credential, library, secret, isWebhook }: Verifier): string {
-  return [credential, library, secret, isWebhook].join();
+/** One provider or library called in many handlers is one verifier; each secret makes another. */
+function verifierKey({ credential, provider, library, secret, isWebhook }: Verifier): string {
+  return [credential, provider ?? library, secret, isWebhook].join();
 }
 
 /** The runtime's own `fetch` is no library that anyone chose. */

@@ -16,7 +16,7 @@ const FLAG =
   /^(?:(?:get )?is )?((?:super|site|sys|system) ?(?:admin|user)|admin(?:istrator)?|staff|moderator)$/;
 /** These say who the caller is, what they have paid for, or how they signed in. */
 const NO_GRANT =
-  /\b(id|uid|sub|(user ?)?name|login|e ?mail|plan|tier|subscription|features?|flags?|status|state|tenant|locale|country|provider|aud|iss|purpose|token type)$/;
+  /\b(id|uid|sub|(user ?)?name|login|e ?mail|plan|tier|subscription|features?|flags?|status|state|tenant|locale|country|provider|aud|iss|purpose|token( type)?|key|secret|password)$/;
 const USUAL_ROLE =
   /^(\w+[:_])?(root|(super_?)?admin|administrator|superuser|owner|editor|viewer|member|operator|manager|moderator|staff)$/i;
 const PERMISSION = /^[a-z][\w-]*(:[a-z*][\w-]*)+$/i;
