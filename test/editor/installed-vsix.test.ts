@@ -157,7 +157,8 @@ test('the graph is exported as SVG', async () => {
 
 test('the graph takes a high-contrast theme', async () => {
   await workbench.runCommand('Preferences: Color Theme');
-  await workbench.pickerRows().filter({ hasText: 'Dark High Contrast' }).first().click();
+  await workbench.pickerRows().filter({ hasText: 'Dark Modern' }).waitFor();
+  await workbench.pick('Dark High Contrast');
   const body = workbench.webview().locator('body');
   await expect.poll(() => body.getAttribute('class')).toContain('vscode-high-contrast');
   await expect
