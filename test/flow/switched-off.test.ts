@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { verdictsOf } from '../support/fixture';
+import { analyzeFixture, verdictsOf } from '../support/fixture';
 
 /** A route that is only switched off asks for no credential once it is switched on. */
 
@@ -42,4 +42,18 @@ test.each([
   "if (process.env.NODE_ENV === 'production') return res.sendStatus(404);",
 ])('%s is not protected', async (gate) => {
   expect([await verdictOf(gate, false), await verdictOf(gate, true)]).not.toContain('protected');
+});
+
+test('a header that anyone may send is no guard, and no bypass of the guard behind it', async () => {
+  const code = `
+    const app = require('express')();
+    app.use((req, res, next) => (req.get('x-source') === 'client' ? next() : res.sendStatus(401)));
+    app.get('/a', require('passport').authenticate('jwt'), (req, res) => res.end());
+    app.post('/login', (req, res) => res.end());
+    app.listen(3000);`;
+  const { entryPoints } = (await analyzeFixture({ 'app.js': code })).analysis;
+  expect(entryPoints.map(({ access, reason, bypasses }) => [access, reason, bypasses])).toEqual([
+    ['protected', 'JWT', []],
+    ['public', 'sign-in', []],
+  ]);
 });

@@ -9,6 +9,7 @@ const PRELUDE = `
   async function member() {
     if (!(await auth()).userId) throw new Response(null, { status: 401 });
   }
+  const tally = () => db.rateLimit.upsert({});
   const count = (address) => db.hit.create({ data: { address } });`;
 const LONG = 'let sum = 0; for (let i = 0; i < 190; i++) { sum += i; sum -= 1; }';
 
@@ -16,9 +17,14 @@ test.each([
   [`${LONG} await member();`, 'unknown'],
   [`${'await db.post.findMany();'.repeat(4)} await member();`, 'unknown'],
   [LONG, 'open'],
+  [
+    `try { ${LONG} } catch (error) { if (error.code) return new Response(null, { status: 401 }); }`,
+    'open',
+  ],
   [`${LONG} if ((await fetch('/a')).status === 401) return;`, 'open'],
   ['await db.post.deleteMany(); await member();', 'open'],
   ["await count(request.headers.get('x-forwarded-for')); await member();", 'protected'],
+  ['await tally(); await member();', 'protected'],
   ['await count((await request.json()).name); await member();', 'open'],
 ])('a handler that runs %s is %s', async (body, access) => {
   expect(await handlerVerdict(PRELUDE, body)).toBe(access);
@@ -47,4 +53,16 @@ test('the workspace’s own code, handed the headers where it cannot be found, g
       return Response.json([]);
     };`;
   expect(await verdictsOf(nextApp({ 'app/a/route.ts': route }))).toEqual({ 'POST /a': 'unknown' });
+});
+
+test.each([
+  ['wrap(async () => { await member(); return Response.json([]); })', 'protected'],
+  ['wrap(async () => Response.json([]))', 'unknown'],
+  ['() => withScope(async () => { await member(); return Response.json([]); })', 'protected'],
+])('a handler that is %s is %s', async (handler, access) => {
+  const route = `${PRELUDE}
+    import { wrap } from 'mystery';
+    import { withScope } from '@sentry/nextjs';
+    export const POST = ${handler};`;
+  expect(await verdictsOf(nextApp({ 'app/a/route.ts': route }))).toEqual({ 'POST /a': access });
 });

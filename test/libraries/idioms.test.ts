@@ -12,7 +12,12 @@ describe('a check', () => {
     [
       'through a lazy client',
       `import { PrismaClient } from '@prisma/client';
-       const db = new Proxy({}, { get: (_, key) => Reflect.get(new PrismaClient(), key) });`,
+       let client;
+       const db = new Proxy({}, { get(_, key) {
+         if (!client) client = process.env.REPLICA ? new PrismaClient(1) : new PrismaClient();
+         const member = Reflect.get(client, key);
+         return typeof member === 'function' ? member.bind(client) : member;
+       } });`,
       `if (!(await db.key.count({ where: { key: request.headers.get('x-api-key') } }))) ${REFUSE}`,
     ],
     [

@@ -36,6 +36,32 @@ test('an empty answer ahead of a handler’s own check is no finding, and a chan
   await checkFindings({ 'app.js': APP + code });
 });
 
+test('a file’s reads are a catalogue if all are open and its writes are guarded', async () => {
+  await checkFindings({
+    'app.js': `${APP}app.get('/books', ok); app.get('/books/:id', ok);`,
+  });
+  await checkFindings({
+    'app.js': `${APP}app.get('/books', guard, ok);\napp.get('/books/:id', ok); // finding: unguarded-route`,
+  });
+});
+
+test('an action that only sets the caller’s own cookie gets a lens only', async () => {
+  const actions = `'use server';
+    import { auth } from '@clerk/nextjs/server';
+    import { cookies } from 'next/headers';
+    export async function save() { await auth.protect(); }
+    export async function theme(name) { (await cookies()).set('theme', name); }
+    export async function wipe() { await db.post.delete((await cookies()).get('id')); } // finding: unguarded-route`;
+  await checkFindings(nextApp({ 'app/actions.ts': actions }));
+});
+
+test('a logger that a switch attaches is no part of a bypass', async () => {
+  const code = `
+    if (process.env.NODE_ENV === 'development' && process.env.LOGGING) app.use((req, res, next) => { req.logs = true; next(); });
+    app.post('/a', (req, res, next) => (process.env.NODE_ENV === 'development' ? next() : guard(req, res, next)), ok); // finding: auth-bypass`;
+  await checkFindings({ 'app.js': APP + code });
+});
+
 test('an MCP endpoint is reported unless its file reads a credential', async () => {
   await checkFindings({
     'app.js': `${APP}require('./open')(app);\napp.post('/mcp', ok);`,

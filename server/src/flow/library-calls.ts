@@ -137,6 +137,15 @@ function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
   callValue(machine, callback, [0, 1, 2].map(unknown), at);
 }
 
+/** A harmless package's `withScope(callback)` gives what the callback gives. */
+const RUNS_IN_CONTEXT = /^(with|runWith|runIn)[A-Z]/;
+
+/** A package that is not known has wrapped an asynchronous function, and is now sent the request. */
+function isWrappedHandler(wrapped: Value, { machine }: Call, given: Origin): boolean {
+  const isAsync = wrapped.kind !== 'function' || wrapped.node.isAsync === true;
+  return machine.run.walk?.inHandler === true && isAsync && holdsRequest(given);
+}
+
 /** The treatment of a call that no model knows. */
 function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin): Value {
   const { machine } = call;
@@ -144,6 +153,20 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
   const wrapped =
     callee.library?.path.endsWith('()') && callee.library.calls.at(-1)?.args.find(isCallable);
   if (role === 'wrapper' && wrapped) return callValue(machine, wrapped, call.args, call.at, call);
+
+  const inner = call.args.findLast(isCallable);
+  if (
+    role &&
+    inner &&
+    machine.run.tape &&
+    RUNS_IN_CONTEXT.test(lastStep(callee.library?.path ?? ''))
+  )
+    return callValue(
+      machine,
+      inner,
+      [opaque(`${result.key}/0`, NO_ORIGIN, { present: true, library: result.library })],
+      call.at,
+    );
 
   const isCallersOwn = !callee.library && callee.origin.inputs && !callee.origin.doubt;
   const isHarmless = role !== undefined || Boolean(isCallersOwn);
@@ -162,6 +185,11 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
     const { doubt, mayRefuse } = doubtAbout(callee, given, call);
     result.origin = joinOrigins(result.origin, { doubt });
     if (mayRefuse && !isHarmless && machine.run.tape) noteDoubt(machine, doubt);
+  }
+  if (wrapped && !isHarmless && isWrappedHandler(wrapped, call, given)) {
+    // The wrapper may refuse as well, but a handler that checks for itself needs no help from it.
+    if (result.origin.doubt) noteDoubt(machine, { ...result.origin.doubt, weak: false });
+    return callValue(machine, wrapped, call.args, call.at, call);
   }
   if (machine.run.tape && role !== 'wrapper') runCallbacks(call, result, isHarmless);
   return result;

@@ -5,6 +5,7 @@ import type { Check } from './origin';
 
 const SIGN_IN =
   /\b(log ?(in|on|out)|sign ?(in|up|on|out)|regist(er|ration)|forgot(ten)?|(forg[eo]t|reset) ?password|password reset|recover|magic link|oauth2?|oidc|sso|saml|webauthn|passkeys?|(verify|confirm|resend) (e ?mail|code|otp|account)|e ?mail (confirm|verif)\w*|refresh tokens?|authenticate)\b|\bauth(entication)?\b(?! (me|user|profile|sessions?|devices?)\b)/;
+const ONCE_ONLY = /\b(reset|sign ?up|regist(er|ration)|create (user )?account)\b/;
 const REDEEMS = /\b(invit|unsubscri|activat|verif|confirm|reset|refresh|callback|token)/;
 
 /** The kind of check that handing the caller to an identity library's sign-in or sign-up is. */
@@ -34,10 +35,11 @@ export function visitsProvider(name: string, checks: readonly Check[]): boolean 
 }
 
 /** Whether the checks that a handler makes are those of signing in, or of redeeming a link. */
-export function redeemsSubmission(name: string, checks: readonly Check[]): boolean {
-  // A reset link's page may first send away those who are signed in.
-  if (!checks.every(isSubmitted))
-    return checks.some(isSubmitted) && /\breset\b/.test(wordsOf(name));
+export function redeemsSubmission(name: string, all: readonly Check[]): boolean {
+  // Such a handler may first send away those who are signed in already.
+  const checks =
+    all.some(isSubmitted) && ONCE_ONLY.test(wordsOf(name)) ? all.filter((it) => it.inputs) : all;
+  if (!checks.every(isSubmitted)) return false;
   const isOneTime = ({ credential, inputs = [] }: Check): boolean =>
     credential === 'token' && inputs.every((input) => input.place !== 'query');
   return (

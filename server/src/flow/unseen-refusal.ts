@@ -1,4 +1,5 @@
 import type { FunctionNode } from '../ir/nodes';
+import type { IrNode } from '../ir/traverse';
 import { spanText, type SourceFile } from '../workspace/source-file';
 import { siteAt } from './probe';
 import { HANDLER, type Walk } from './walk';
@@ -6,6 +7,14 @@ import { HANDLER, type Walk } from './walk';
 /** A 401 that is given, as opposed to one that is tested for. */
 const REFUSAL =
   /(?<!(?:[=!]=|\bcase|\binstanceof)\s*[\w.'"]*)(\b401\b|Unauthori[sz]ed|UNAUTHORI[SZ]ED|Unauthenticated)/g;
+
+/** A `catch` that picks a status for each kind of error serves open handlers too. */
+function sortsErrors(nodes: readonly IrNode[], offset: number): boolean {
+  const caught = nodes.findLastIndex(
+    (node) => node.kind === 'try' && node.body.every(({ at }) => at.end <= offset),
+  );
+  return caught !== -1 && nodes.slice(caught).some(({ kind }) => kind === 'if');
+}
 
 /**
  * Whether a handler can refuse for want of a credential, in a function that the request entered or
@@ -19,8 +28,9 @@ export function canRefuse({ machine, state }: Walk): boolean {
       entered.some(({ at }) => at.source === source && spanText(at).includes(`${node.name}(`)));
   return [...new Set(entered.map(({ at }) => at.source))].some((source) =>
     [...source.text.matchAll(REFUSAL)].some(({ index }) => {
-      const owner = siteAt(machine, source, index).functions.at(-1);
-      return owner !== undefined && isUsed(owner.node, source);
+      const { functions, nodes } = siteAt(machine, source, index);
+      const owner = functions.at(-1);
+      return owner !== undefined && isUsed(owner.node, source) && !sortsErrors(nodes, index);
     }),
   );
 }

@@ -1,16 +1,17 @@
 import type { Access } from '../model/entry-point';
 import { spanKey, type Span } from '../workspace/source-file';
 import { judgeAdmitted } from './admission';
+import { bypassesOf, sendPlainHeaders, type BypassMark } from './bypasses';
 import { withBackDoors } from './fixed-user';
 import type { Machine } from './machine';
 import type { Check, Doubt, RouteFact } from './origin';
-import { marksOf, type Lapse, type Mark } from './path';
+import { marksOf, type Lapse } from './path';
 import { checksPassword, isSignInName, redeemsSubmission, visitsProvider } from './sign-in';
 import { isSwitchedOff, saysNotThere } from './switched-off';
 import { HANDLER, Walk, type Route } from './walk';
 import { hasMark, type Ending, type Glance } from './walk-state';
 
-export type BypassMark = Extract<Mark, { kind: 'bypass' }>;
+export type { BypassMark };
 
 export interface Verdict {
   access: Access;
@@ -32,19 +33,6 @@ export interface Verdict {
   answersEarly?: boolean;
   /** The first function that the handler step ran. */
   handlerAt?: Span;
-}
-
-function smallestSets(endings: Ending[]): BypassMark[][] {
-  const sets = endings
-    .map(({ path }) => marksOf(path.marks, 'bypass'))
-    .sort((a, b) => a.length - b.length);
-  const kept: BypassMark[][] = [];
-  for (const set of sets) {
-    const includes = (smaller: BypassMark[]): boolean =>
-      smaller.every(({ id }) => set.some((it) => it.id === id));
-    if (!kept.some(includes)) kept.push(set);
-  }
-  return kept;
 }
 
 function isSigningIn(walk: Walk, name: string, refusals: Ending[]): boolean {
@@ -162,7 +150,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
       ...base,
       access: 'protected',
       refusal,
-      bypasses: smallestSets(switched),
+      bypasses: bypassesOf(walk, switched),
     });
   }
   if (inHandler) return judgeAdmitted(name, base, inHandler);
@@ -179,6 +167,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
 /** Sends an anonymous request to an entry point, and says what came of it. */
 export function judge(machine: Machine, route: Route, name: string): Verdict {
   const walk = new Walk(machine, route).run();
+  sendPlainHeaders(walk);
   keepComparisons(walk);
   const { endings, checks, entered } = walk.state;
   const handlerAt = [...entered].find(([, { step }]) => step === HANDLER)?.[0].at;

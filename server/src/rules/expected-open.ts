@@ -4,6 +4,7 @@ import { saysNotThere } from '../flow/switched-off';
 import { HANDLER } from '../flow/walk';
 import type { Ending } from '../flow/walk-state';
 import type { EntryPoint } from '../model/entry-point';
+import { spanText } from '../workspace/source-file';
 import type { JudgedEntry } from './rule';
 
 /** The open entry points that a developer would not want to be warned of. */
@@ -14,10 +15,10 @@ const FOR_EVERYONE =
 const STATIC_FILE = /\.(html?|xml|txt|md|ico|png|jpe?g|webp|svg|css|js|woff2?|ttf)$/;
 /** Lists that a sign-up form or a landing page shows, and where a payment page sends the buyer back. */
 const SHOWN_TO_VISITORS =
-  /^(tags|currencies|countries|languages|locales|timezones)$|\bcheckout( success| cancel)?$/;
+  /^(tags|currencies|countries|languages|locales|timezones)$|^config\b|\bcheckout( success| cancel)?$/;
 /** Signing up or in, a visitor's forms, and what a browser reports by itself. */
 const SENT_BY_VISITORS =
-  /^(users?|accounts?|sessions? (github|google|apple|password)|contact( us)?|newsletter( subscribe)?|waitlist|csp reports?)$|^(public|unsubscribe)\b/;
+  /^(users?|accounts?|sessions? (github|google|apple|password)|contact( us)?|newsletter( subscribe)?|waitlist|mcp token|csp reports?)$|^(public|unsubscribe)\b/;
 
 export function isRead({ entryPoint: { method }, registration }: JudgedEntry): boolean {
   return registration.isRead ?? (method === 'GET' || method === 'HEAD');
@@ -70,6 +71,32 @@ function givesNothing({ verdict: { walk, answersEarly }, entryPoint }: JudgedEnt
   return answersEarly === true && entryPoint.method !== 'ANY';
 }
 
+const CALLEE = /([\w$]+(?:\(\)\)?)?\.)?([\w$]+)\(/g;
+const ON_OWN_BROWSER = /^((get|set|delete)Cookie|cookies|redirect|revalidate(Path|Tag))$/;
+
+/** A server function that only keeps a preference in a cookie, or navigates. */
+function touchesOnlyCaller({ entryPoint, verdict: { handlerAt } }: JudgedEntry): boolean {
+  if (entryPoint.kind !== 'function' || !handlerAt) return false;
+  const body = spanText(handlerAt).replace(/^[^(]*\(/, '');
+  const calls = [...body.matchAll(CALLEE)].filter(([, , name]) => !/^(if|await)$/.test(name ?? ''));
+  return (
+    calls.length > 0 &&
+    calls.every(([, owner, name = '']) =>
+      owner ? /cookie/i.test(owner) : ON_OWN_BROWSER.test(name),
+    )
+  );
+}
+
+/** Reads that are open together, beside guarded writes in the same file, are a catalogue. */
+export function isCatalogue(entries: readonly JudgedEntry[], file: string): boolean {
+  const own = entries.filter(({ entryPoint }) => entryPoint.file === file);
+  const isGuarded = ({ entryPoint }: JudgedEntry): boolean => entryPoint.access === 'protected';
+  const reads = own.filter(isRead);
+  return reads.length >= 2 && !reads.some(isGuarded) && own.some(isGuarded);
+}
+
 export function isExpectedOpen(entry: JudgedEntry, all: EntryPoint[]): boolean {
-  return isForEveryone(entry) || delegates(entry, all) || givesNothing(entry);
+  return (
+    isForEveryone(entry) || delegates(entry, all) || givesNothing(entry) || touchesOnlyCaller(entry)
+  );
 }

@@ -1,7 +1,7 @@
 import { entryLabel, type EntryPoint } from '../model/entry-point';
 import { locationOf } from '../model/location';
 import { nestExample } from './examples';
-import { isExpectedOpen, isRead } from './expected-open';
+import { isCatalogue, isExpectedOpen, isRead } from './expected-open';
 import { guardFixes } from './fixes/add-guard';
 import { explainedByServer } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
@@ -57,7 +57,8 @@ export const unguardedRoute: Rule = {
     'An anonymous caller reaches this handler, and nothing in the code says that this is meant. In a service ' +
     'that checks credentials elsewhere, that is usually a forgotten guard. Add the guard, or mark the entry ' +
     'point as public on purpose.\n\nHealth checks, static files, sign-in routes and plain pages get a lens only. ' +
-    'So does a read in a service whose reads are often open, as a blog’s or a catalogue’s are.',
+    'So does a read in a service whose reads are often open, as a blog’s or a catalogue’s are, ' +
+    'or in a file whose reads are all open while its writes are guarded.',
   examples: { bad: example(''), good: example("\n  @UseGuards(AuthGuard('jwt'))") },
   check({ machine, entries, requiresAuth }) {
     const all = entries.map((entry) => entry.entryPoint);
@@ -74,11 +75,11 @@ export const unguardedRoute: Rule = {
         !isExpectedOpen(entry, all),
     );
     const secured = entries.filter(({ entryPoint }) => entryPoint.access === 'protected');
-    const readsArePublic = ({ entryPoint: { kind } }: JudgedEntry): boolean => {
+    const readsArePublic = ({ entryPoint: { kind, file } }: JudgedEntry): boolean => {
       const [opened = 0, closed = 0] = [open, secured].map(
         (some) => some.filter((it) => it.entryPoint.kind === kind && isRead(it)).length,
       );
-      return !requiresAuth && opened >= 3 && opened >= closed;
+      return !requiresAuth && ((opened >= 3 && opened >= closed) || isCatalogue(entries, file));
     };
     const suspects = open
       .filter((entry) => !(isRead(entry) && readsArePublic(entry)))

@@ -143,7 +143,7 @@ export const nextLibraries: Library[] = [
     modules: ['@trpc/server/adapters'],
     calls: { fetchRequestHandler: answersAnyone, 'createNextApiHandler()': answersAnyone },
   },
-  { modules: ['next-axiom', '@logtail/next'], role: 'wrapper' },
+  { modules: ['next-axiom', '@axiomhq/nextjs', '@logtail/next'], role: 'wrapper' },
   {
     modules: [
       '@vercel/functions',

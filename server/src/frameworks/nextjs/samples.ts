@@ -15,19 +15,33 @@ export interface Samples {
 const LOCALE = /^:(locale|lang\w*|lng)$/i;
 const FIRST_LOCALE = /\blocales\s*[:=]\s*\[\s*['"]([\w-]+)['"]/;
 const HIDES_LOCALE = /\blocalePrefix\b.{0,40}['"](as-needed|never)['"]/;
-const PARAMETER_VALUES = ['1', 'word', '0b9f6c1e-7a34-4d52-9c08-5e1f2a3b4c6d'];
+const PARAMETER_VALUES = ['word', '0b9f6c1e-7a34-4d52-9c08-5e1f2a3b4c6d'];
+/** Only a pattern with a class of characters tells those values apart. */
+const TELLS_APART = /\\[dD]|\[\^?(0-9|a-[fz]|A-[FZ])|uuid|isNaN/i;
+
+/** The middleware and the files that it imports. */
+function textsAround({ workspace }: Machine, middleware: SourceFile): string[] {
+  const imported = Array.from(middleware.text.matchAll(/\bfrom\s*['"]([^'"]+)/g), ([, it = '']) => {
+    const path = workspace.resolveImport(it, middleware.path);
+    return (path && workspace.read(path)?.text) ?? '';
+  });
+  return [middleware.text, ...imported];
+}
 
 export class Sampler {
   private readonly locale: string;
   private readonly hidesLocale: boolean;
   private readonly pathsNamed: string[];
+  private readonly values: string[];
 
   constructor(machine: Machine, middleware: SourceFile | undefined) {
     const matching = (pattern: RegExp): SourceFile[] =>
       middleware ? filesMatching(machine, pattern) : [];
     this.locale = FIRST_LOCALE.exec(matching(FIRST_LOCALE)[0]?.text ?? '')?.[1] ?? 'en';
     this.hidesLocale = matching(HIDES_LOCALE).length > 0;
-    this.pathsNamed = middleware?.text.match(/(?<=['"])(\/[\w-]+){2,}(?=['"])/g) ?? [];
+    const text = middleware ? textsAround(machine, middleware).join('\n') : '';
+    this.pathsNamed = text.match(/(?<=['"])(\/[\w-]+){2,}(?=\/?(\(\.\*\))?['"])/g) ?? [];
+    this.values = TELLS_APART.test(text) ? PARAMETER_VALUES : [];
   }
 
   /** With `isOptional`, the route's catch-all may also match nothing. */
@@ -44,7 +58,7 @@ export class Sampler {
     if (isOptional) plain.push(fill(segments.slice(0, -1)));
     const startsFixed = !/^\/(api\/)?[:*]/.test(path);
     const special = [
-      ...PARAMETER_VALUES.map((value) => fill(segments, value)),
+      ...this.values.map((value) => fill(segments, value)),
       ...this.pathsNamed.filter((it) => startsFixed && patternCovers(path, it) && !isTaken(it)),
       ...(this.hidesLocale && LOCALE.test(segments[0] ?? '') ? [fill(segments.slice(1))] : []),
     ];

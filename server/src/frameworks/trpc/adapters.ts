@@ -71,9 +71,10 @@ function adapterOf(
     const base = file?.path.replace(/\/(:\w+|\*)$/, '') ?? endpoint;
     const front = base === undefined ? undefined : (file ?? around);
     if (hosted || !front) return hosted;
-    // A batch names other procedures first, so a test of the path's start misses this one.
-    const paths = [procedure, `other,${procedure}`].map((it) => joinPath(base, it));
-    return anyWay(paths.map((path) => front.wayTo(method, path)));
+    const alone = front.wayTo(method, joinPath(base, procedure));
+    // A batch names other procedures first, so middleware that tests the path may miss this one.
+    if (!alone.links.some(({ role }) => role === 'middleware')) return alone;
+    return anyWay([alone, front.wayTo(method, joinPath(base, `other,${procedure}`))]);
   };
   return [{ name, router, createContext, at, wayTo }];
 }

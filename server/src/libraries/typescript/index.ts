@@ -8,6 +8,7 @@ import { identityLibraries } from './identity';
 import { inertLibraries } from './inert';
 import { middlewareLibraries } from './middleware';
 import { passportLibraries } from './passport';
+import { proxyLibrary } from './proxies';
 import { statusCodeLibraries } from './status-codes';
 import { storeLibraries } from './stores';
 import { tokenLibraries } from './tokens';
@@ -23,6 +24,7 @@ export const typeScriptLibraries: Library[] = [
   ...inertLibraries,
   ...middlewareLibraries,
   ...passportLibraries,
+  proxyLibrary,
   ...statusCodeLibraries,
   ...storeLibraries,
   ...tokenLibraries,

@@ -82,6 +82,8 @@ const TELEMETRY = [
   'prom-client',
   'newrelic',
   'posthog-node',
+  '@axiomhq/js',
+  '@axiomhq/logging',
   'nestjs-otel',
   '@willsoto/nestjs-prometheus',
 ];

@@ -1,7 +1,7 @@
 import { callValue } from '../../flow/calls';
 import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
-import { describeLibrary, libraryPath } from '../../flow/library-calls';
+import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
@@ -16,6 +16,7 @@ import {
   type Value,
 } from '../../flow/values';
 import { noteWork } from '../../flow/walk-state';
+import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, signedOut } from '../checks';
 import { lookupCheck, missingUserCheck } from '../lookups';
 
@@ -144,11 +145,13 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
   }
 }
 
-const ADDRESS = /^(x-forwarded-for|x-real-ip|cf-connecting-ip|ips?)$/i;
+const ADDRESS =
+  /^(x-forwarded-for|x-real-ip|x-(vercel-forwarded-for|client-ip)|(cf-connecting|true-client|fly-client)-ip|ips?)$/i;
 
-/** Inside a helper that is told nothing of the request but its address, as a rate limit is. */
-function isCountingCallers({ run: { frame, walk } }: Machine): boolean {
+/** A rate limit: a helper that uses a table of limits, or is told only the caller's address. */
+function isCountingCallers({ run: { frame, walk } }: Machine, at: Span): boolean {
   if (!frame?.parent || !walk?.inHandler) return false;
+  if (/rate_?limit/i.test(spanText(at))) return true;
   const { inputs = [] } = deepOrigin(walk.entered.get(frame.node)?.args ?? [], 1);
   return inputs.length > 0 && inputs.every(({ name = '' }) => ADDRESS.test(name));
 }
@@ -161,18 +164,13 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
     return promiseOf(machine, () => callValue(machine, work, [receiver], at));
   }
   // A method that is bound to its own client is still that method.
-  if (
-    name === 'bind' &&
-    libraryPath(args[0], call.library.module) !== undefined &&
-    !deepOrigin(args).inputs
-  )
-    return receiver;
+  if (name === 'bind' && /\w\.bind$/.test(call.library.path)) return receiver;
   // An ORM's request context is middleware.
   if (args.some((arg) => arg.kind === 'object' && arg.continues)) return undefined;
   // Decorators and constructors start no query.
   if (!query || /^[A-Z]\w*\(\)$/.test(query.path)) return undefined;
   const isQuery = WRITE.test(name) || MISSES.some(([pattern]) => pattern.test(name));
-  if (isQuery && !isCountingCallers(machine))
+  if (isQuery && !isCountingCallers(machine, at))
     noteWork(machine, holdsData && WRITE.test(name) ? 'write' : 'read');
   const origin = {
     ...result.origin,

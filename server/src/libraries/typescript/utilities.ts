@@ -1,8 +1,7 @@
 import { isTrue, single } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { equals } from '../../flow/compare';
-import { fieldOf } from '../../flow/fields';
-import { newList, newObject } from '../../flow/heap';
+import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { itemsOf, ownKeys } from '../../flow/lists';
 import { getMember } from '../../flow/members';
@@ -23,8 +22,6 @@ import {
   withOrigin,
   type Value,
 } from '../../flow/values';
-import { GLOBALS } from '../../languages/typescript/builtins/globals';
-import type { Span } from '../../workspace/source-file';
 
 /** General-purpose libraries whose results guards branch on, or that run a guard's callback. */
 
@@ -134,16 +131,6 @@ function promisify({ args: [callee = UNDEFINED] }: LibraryCall): Value {
   );
 }
 
-/** Only the `get` trap is followed: it is how a client or the settings are made lazy. */
-const newProxy: LibraryModel = ({ machine, args: [target, traps], at }) => {
-  const get = fieldOf(machine, traps, 'get', at);
-  if (target?.kind !== 'object' || target.invoke || !isCallable(get)) return undefined;
-  const fallback = (key: string, readAt: Span): Value =>
-    callValue(machine, get, [target, constant(key), proxy], readAt, { receiver: traps });
-  const proxy: Value = newObject(machine, {}, { fallback, origin: target.origin });
-  return proxy;
-};
-
 const assertion: LibraryModel = ({ machine, args, at }) => {
   const failed = negate(machine, args[0] ?? UNDEFINED, at);
   if (machine.run.tape && isTrue(machine, failed, at))
@@ -159,7 +146,6 @@ export const utilityLibraries: Library[] = [
     calls: { '*.run': runCallback, '*.runWith': runCallback },
   },
   { modules: ['@logtape/*'], role: 'inert', calls: { withContext: runCallback } },
-  { modules: [GLOBALS], calls: { Proxy: newProxy } },
   {
     modules: ['@opentelemetry/*', '@sentry/*', 'dd-trace'],
     role: 'inert',

@@ -48,7 +48,7 @@ export const webhookLibraries: Library[] = [
     '*.verify': throwing(HMAC),
     '*': managementCall,
   }),
-  verifying(['@octokit/webhooks', '@octokit/webhooks-methods'], {
+  verifying(['octokit', '@octokit/app', '@octokit/webhooks', '@octokit/webhooks-methods'], {
     verify: resolvingFalse(HMAC),
     '*.verify': resolvingFalse(HMAC),
     '*.verifyAndReceive': rejecting(HMAC),
