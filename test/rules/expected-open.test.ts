@@ -22,6 +22,8 @@ test('forms for visitors, and routes that are not there, get a lens only', async
     app.post('/sessions/github', ok);
     app.post('/sessions', ok); // finding: unguarded-route
     app.post('/contacts', ok); // finding: unguarded-route
+    app.get('/metrics', (req, res, next) => (req.ip === '::1' ? next() : res.sendStatus(403)), ok);
+    app.get('/v2/metrics', ok); // finding: unguarded-route
     app.put('/legacy', (req, res) => res.sendStatus(405));
     app.post('/seed', (req, res) => res.sendStatus(process.env.NODE_ENV === 'production' ? 404 : 200));
     app.post('/beta', (req, res) => res.sendStatus(process.env.BETA ? 200 : 404)); // finding: unguarded-route`;
@@ -36,12 +38,12 @@ test('an empty answer ahead of a handler’s own check is no finding, and a chan
   await checkFindings({ 'app.js': APP + code });
 });
 
-test('a file’s reads are a catalogue if all are open and its writes are guarded', async () => {
+test('a resource’s reads are a catalogue if all are open and its writes are guarded', async () => {
   await checkFindings({
-    'app.js': `${APP}app.get('/books', ok); app.get('/books/:id', ok);`,
+    'app.js': `${APP}app.get('/me', guard, ok); app.get('/a', guard, ok); app.get('/b', guard, ok); app.get('/c', guard, ok);\napp.get('/orders', ok); app.get('/orders/:id', ok);\napp.get('/staff', ok); app.get('/health', ok); // finding: unguarded-route`,
   });
   await checkFindings({
-    'app.js': `${APP}app.get('/books', guard, ok);\napp.get('/books/:id', ok); // finding: unguarded-route`,
+    'app.js': `${APP}app.get('/orders', guard, ok);\napp.get('/orders/:id', ok); // finding: unguarded-route`,
   });
 });
 
@@ -114,3 +116,32 @@ test.each([
     expect(findings[0].severity).toBe(severity);
   },
 );
+
+test.each([
+  ['127.0.0.1:6060', ''],
+  [':6060', ' // finding: unguarded-route'],
+])('profiling handlers that are served on %s', async (address, finding) => {
+  const code = `package main
+
+import (
+	"net/http"
+	"net/http/pprof"
+	"os"
+)
+
+func main() {
+	debug := http.NewServeMux()
+	debug.HandleFunc("/debug/pprof/profile", pprof.Profile)${finding}
+	local := http.Server{Addr: "${address}", Handler: debug}
+	go local.ListenAndServe()
+	mux := http.NewServeMux()
+	mux.HandleFunc("POST /orders", func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			http.Error(w, "no", 401)
+			return
+		}
+	})
+	http.ListenAndServe(":80", mux)
+}`;
+  await checkFindings({ 'go.mod': 'module example.com/app\n', 'main.go': code }, 'unguarded-route');
+});

@@ -1,8 +1,10 @@
 import { wordsOf } from '../flow/credentials';
+import type { Machine } from '../flow/machine';
 import { marksOf } from '../flow/path';
 import { saysNotThere } from '../flow/switched-off';
 import { HANDLER } from '../flow/walk';
 import type { Ending } from '../flow/walk-state';
+import { filesMatching } from '../frameworks/framework';
 import type { EntryPoint } from '../model/entry-point';
 import { spanText } from '../workspace/source-file';
 import type { JudgedEntry } from './rule';
@@ -87,9 +89,36 @@ function touchesOnlyCaller({ entryPoint, verdict: { handlerAt } }: JudgedEntry):
   );
 }
 
-/** Reads that are open together, beside guarded writes in the same file, are a catalogue. */
-export function isCatalogue(entries: readonly JudgedEntry[], file: string): boolean {
-  const own = entries.filter(({ entryPoint }) => entryPoint.file === file);
+/** Metrics are kept for a scraper, commonly by its address or by a password that is optional. */
+function limitsScrapers({ entryPoint, verdict: { walk, checks } }: JudgedEntry): boolean {
+  const isOwnRefusal = ({ path, step }: Ending): boolean =>
+    [403, 404].includes(path.status ?? 0) && !walk.links[step]?.isGlobal;
+  return (
+    entryPoint.path.endsWith('/metrics') &&
+    (checks.some(({ credential }) => credential !== 'identity') ||
+      walk.state.endings.some(isOwnRefusal))
+  );
+}
+
+const DEBUGS_ON_LOOPBACK = /"(127\.0\.0\.1|localhost):[^]{0,200}?\bHandler:.*(debug|pprof)/i;
+
+/** Go's profiling handlers, on a router of their own that only this machine can reach. */
+export function isLocalDebugging(machine: Machine, { path, chain }: EntryPoint): boolean {
+  return (
+    path.startsWith('/debug/') &&
+    chain.length === 0 &&
+    filesMatching(machine, DEBUGS_ON_LOOPBACK).length > 0
+  );
+}
+
+function resourceOf({ entryPoint: { file, path } }: JudgedEntry): string {
+  return `${file} ${/^(?:\/api|\/v\d+)*\/?([\w-]*)/.exec(path)?.[1]}`;
+}
+
+/** A resource whose several reads are all open, and whose writes are guarded, is a catalogue. */
+export function isCatalogue(entries: readonly JudgedEntry[], read: JudgedEntry): boolean {
+  const resource = resourceOf(read);
+  const own = entries.filter((entry) => resourceOf(entry) === resource);
   const isGuarded = ({ entryPoint }: JudgedEntry): boolean => entryPoint.access === 'protected';
   const reads = own.filter(isRead);
   return reads.length >= 2 && !reads.some(isGuarded) && own.some(isGuarded);
@@ -97,6 +126,10 @@ export function isCatalogue(entries: readonly JudgedEntry[], file: string): bool
 
 export function isExpectedOpen(entry: JudgedEntry, all: EntryPoint[]): boolean {
   return (
-    isForEveryone(entry) || delegates(entry, all) || givesNothing(entry) || touchesOnlyCaller(entry)
+    isForEveryone(entry) ||
+    delegates(entry, all) ||
+    givesNothing(entry) ||
+    limitsScrapers(entry) ||
+    touchesOnlyCaller(entry)
   );
 }

@@ -1,7 +1,7 @@
 import { entryLabel, type EntryPoint } from '../model/entry-point';
 import { locationOf } from '../model/location';
 import { nestExample } from './examples';
-import { isCatalogue, isExpectedOpen, isRead } from './expected-open';
+import { isCatalogue, isExpectedOpen, isLocalDebugging, isRead } from './expected-open';
 import { guardFixes } from './fixes/add-guard';
 import { explainedByServer } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
@@ -58,7 +58,7 @@ export const unguardedRoute: Rule = {
     'that checks credentials elsewhere, that is usually a forgotten guard. Add the guard, or mark the entry ' +
     'point as public on purpose.\n\nHealth checks, static files, sign-in routes and plain pages get a lens only. ' +
     'So does a read in a service whose reads are often open, as a blog’s or a catalogue’s are, ' +
-    'or in a file whose reads are all open while its writes are guarded.',
+    'or of a resource whose reads are all open while its writes are guarded.',
   examples: { bad: example(''), good: example("\n  @UseGuards(AuthGuard('jwt'))") },
   check({ machine, entries, requiresAuth }) {
     const all = entries.map((entry) => entry.entryPoint);
@@ -72,14 +72,16 @@ export const unguardedRoute: Rule = {
         !explained.has(entry) &&
         !entry.verdict.lapse &&
         !entry.verdict.unverified &&
-        !isExpectedOpen(entry, all),
+        !isExpectedOpen(entry, all) &&
+        !isLocalDebugging(machine, entry.entryPoint),
     );
     const secured = entries.filter(({ entryPoint }) => entryPoint.access === 'protected');
-    const readsArePublic = ({ entryPoint: { kind, file } }: JudgedEntry): boolean => {
+    const readsArePublic = (read: JudgedEntry): boolean => {
+      const { kind } = read.entryPoint;
       const [opened = 0, closed = 0] = [open, secured].map(
         (some) => some.filter((it) => it.entryPoint.kind === kind && isRead(it)).length,
       );
-      return !requiresAuth && ((opened >= 3 && opened >= closed) || isCatalogue(entries, file));
+      return !requiresAuth && ((opened >= 3 && opened >= closed) || isCatalogue(entries, read));
     };
     const suspects = open
       .filter((entry) => !(isRead(entry) && readsArePublic(entry)))
