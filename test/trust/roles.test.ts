@@ -152,9 +152,48 @@ express().post('/users/:id', signedIn, ${middleware}, async (req, res) => {
     expect(await requiredBy(app(middleware))).toBe(expected);
   });
 
+  test.each([
+    [
+      60_000,
+      `const cache = new Map();
+       async function roleOf(id) {
+         const kept = cache.get(id);
+         if (kept && kept.until > Date.now()) return kept.role;
+         const { role } = await db.seat.findUnique({ where: { id } });
+         cache.set(id, { role, until: Date.now() + 60_000 });
+         return role;
+       }
+       if ((await roleOf(req.user.id)) !== 'boss') return res.sendStatus(403);`,
+    ],
+    [
+      undefined,
+      `if (req.user.role !== 'boss') return res.sendStatus(403);
+       function invite(invites, { role }) {
+         if (!invites.get(role)) invites.set(role, Date.now() + 60_000);
+       }
+       invite(new Map(), req.user);`,
+    ],
+  ])('a cache of %s ms is found in %s', async (milliseconds, handler) => {
+    const { services, entryPoints } = (await analyzeFixture(app('[]', handler))).analysis;
+    expect(entryPoints[0].roles).toEqual(['boss']);
+    expect(services[0].authorization.cache?.milliseconds).toBe(milliseconds);
+  });
+
   const TARGET = 'const target = await db.user.findUnique({ where: { id: req.params.id } });';
   test.each([
     ["if (req.user.role !== 'boss') return res.sendStatus(403);", 'boss'],
+    [
+      `class Seats {
+         constructor(private store) {}
+         find(id) { return this.store.load(id); }
+       }
+       const seatOf = (id) => new Seats({ load: (id) => db.seat.findUnique({ where: { id } }) }).find(id);
+       async function insist(user) {
+         if ((await seatOf(user.id)).role !== 'boss') throw new Error('Forbidden');
+       }
+       await insist(req.user);`,
+      'boss',
+    ],
     ['if (!req.user.isAdmin) return res.sendStatus(403);', 'admin'],
     [
       "if (req.user.id !== req.params.id && req.user.role !== 'boss') return res.sendStatus(403);",

@@ -3,12 +3,13 @@ import { numberOf } from '../../flow/values';
 import type { Expr, FunctionNode } from '../../ir/nodes';
 import { lastNameIn, type IrNode } from '../../ir/traverse';
 import type { RoleCache } from '../../model/trust';
-import { locate, spanText } from '../../workspace/source-file';
-import { millisecondsOf, nodesIn, valueAt } from '../reading';
+import { locate, spanText, type Span } from '../../workspace/source-file';
+import { isWithin, millisecondsOf, nodesIn, valueAt } from '../reading';
 
 const CLOCK = /\b(Date\.now|performance\.now|time\.Now|time\.Since|getTime)\(|\bnow\b/;
 /** A function that only compares with the clock may be testing a token's or an invitation's age. */
 const STORES = /\] *= |\.(set|setex|put|store|add)(WithTTL)?\(\w[^)]*,/i;
+const READS_BACK = /= *[\w.]+\[[^\]\n]+\]|\.(get|load)\(/i;
 const SHORTEST_MS = 1000;
 
 interface Lifetime {
@@ -36,10 +37,14 @@ function lifetimesIn(node: IrNode): Lifetime[] {
 export function roleCache(
   machine: Machine,
   readers: Iterable<FunctionNode>,
+  tests: readonly Span[],
 ): RoleCache | undefined {
   for (const reader of readers) {
-    if (!STORES.test(spanText(reader.at))) continue;
+    const text = spanText(reader.at);
+    if (!STORES.test(text) || !READS_BACK.test(text)) continue;
     for (const { expr, inSeconds } of nodesIn(reader).flatMap(lifetimesIn)) {
+      // What is stored once the role has been tested is the handler's own work.
+      if (tests.some((test) => isWithin(test, reader.at) && test.start < expr.at.start)) continue;
       const value = valueAt(machine, expr);
       const milliseconds = inSeconds
         ? (numberOf(value) ?? 0) * 1000

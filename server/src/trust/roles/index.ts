@@ -27,9 +27,6 @@ export interface RoleFacts {
   files: string[];
 }
 
-/** These prove that the caller has a configured secret. There is no user who could hold a role. */
-const NO_USER = ['hmac', 'shared-secret'];
-
 function located({ at, kind, roles }: Table): RoleTable {
   return { ...locate(at), kind, roles };
 }
@@ -39,15 +36,17 @@ export function readRoles(
   machine: Machine,
   { registration, entryPoint: { access, credentials } }: WalkedEntry,
 ): RoleFacts | undefined {
-  if (access !== 'protected' || credentials.every((kind) => NO_USER.includes(kind)))
+  // A caller who only proves to know a configured secret is no user, and holds no role.
+  if (access !== 'protected' || credentials.every((kind) => kind === 'shared-secret'))
     return undefined;
   const sources = new RoleSources();
   const found = requirementsOf(machine, registration, sources);
   if (found.length === 0) return undefined;
-  const cache = roleCache(machine, sources.readers);
+  const places = found.flatMap((each) => each.places);
+  const cache = roleCache(machine, sources.readers, places);
   return {
     requirements: found.map(({ requirement }) => requirement),
-    places: found.flatMap(({ places }) => places.map(locate)),
+    places: places.map(locate),
     tables: Array.from(sources.tables.values(), located),
     defaults: Array.from(sources.defaults, ([name, at]) => ({ ...locate(at), name })),
     ...(cache && { cache }),

@@ -39,7 +39,7 @@ interface Subject {
 function attemptWith(subject: Subject, held: string[]): Attempt {
   const { machine, route, sources } = subject;
   const holder = new RoleHolder(machine, sources, held);
-  const walk = new SignedInWalk(machine, route, sources.longLinks, (step) =>
+  const walk = new SignedInWalk(machine, route, sources.longLinks, held.length > 0, (step) =>
     holder.tests.some((test) => test.step === step && test.name !== OWNER),
   );
   holder.linkAt = () => walk.links[walk.state.step]?.at;

@@ -102,8 +102,9 @@ export class RoleHolder extends Watcher {
     }
     if (!isGrantName(name) && !isGrantName(value.name)) return value;
     const reader = this.machine.run.frame?.node;
-    if (reader) this.sources.readers.add(reader);
-    this.sources.rpc ??= rpcBehind(value);
+    // A role that turns up after the first test, as an invitation's does, is not the one tested.
+    if (reader && this.tests.every(({ name }) => name === OWNER)) this.sources.readers.add(reader);
+    if (reader && this.sources.readers.has(reader)) this.sources.rpc ??= rpcBehind(value);
     return withOrigin(value, { caller: 'grant' });
   }
 

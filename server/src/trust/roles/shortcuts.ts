@@ -165,6 +165,10 @@ export class Shortcuts {
       (!isOfRoles || frame.depth > DEEPEST_CHECK) &&
       INTO_A_SERVICE.test(at.source.text.slice(at.start, at.start + 80));
     if (!isLong && !isIntoService) return;
+    // A helper that checks a role may fetch the user through services.
+    const helper = this.open.findIndex(({ callee }) => callee && namesRoles(callee.frame.node));
+    const fetch = helper === -1 ? undefined : this.open[helper + 1]?.callee;
+    if (fetch && !isLong) throw new LeaveCall(fetch.frame);
     walk.endings.push({ kind: 'admitted', path: { ...path, marks: [] }, step: walk.step });
     throw new HandlerReached();
   }

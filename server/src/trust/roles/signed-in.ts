@@ -6,7 +6,7 @@ import { attempt, GaveUp, Passed, PathEnded, Thrown } from '../../flow/signals';
 import { FALSE, NULL, opaque, type Value } from '../../flow/values';
 import { HANDLER, Walk, type Link, type Route } from '../../flow/walk';
 import { hasMark } from '../../flow/walk-state';
-import type { Expr } from '../../ir/nodes';
+import type { Expr, FunctionNode } from '../../ir/nodes';
 import { spanKey, type Span } from '../../workspace/source-file';
 import { ROLE_WORD } from './vocabulary';
 
@@ -38,9 +38,18 @@ export function asSignedIn(machine: Machine, expr: Expr, compute: () => Value): 
   return check ? passed(result, check) : result;
 }
 
-const LINK_STEPS = 600;
+const LINK_STEPS = 500;
 /** For a link whose file says nothing of roles, and which at most loads the user. */
 const PLAIN_LINK_STEPS = 200;
+
+/** The long links that do the same on every route, each with the functions that it ran. */
+class LongLinks {
+  readonly byKey = new Map<string, FunctionNode[]>();
+}
+
+function isUsual({ end, path }: Outcome): boolean {
+  return end instanceof Passed && !path.sentAt && path.marks.every(({ kind }) => kind !== 'bypass');
+}
 
 /** Follows one way through each link, and steps over those that refuse for another reason than a role. */
 export class SignedInWalk extends Walk {
@@ -50,7 +59,8 @@ export class SignedInWalk extends Walk {
   constructor(
     machine: Machine,
     route: Route,
-    private readonly longLinks: Set<number>,
+    private readonly longLinks: Set<string>,
+    private readonly holdsRoles: boolean,
     private readonly hasTestedRoleAt: (step: number) => boolean,
   ) {
     super(machine, route);
@@ -66,11 +76,9 @@ export class SignedInWalk extends Walk {
     return inHandler.every(({ kind }) => kind === 'refused') ? HANDLER : undefined;
   }
 
-  /** `undefined` for a link that runs long, as one does that loads the whole user. It is not tried again. */
-  private outcomesOf(link: Link, code: () => boolean): Outcome[] | undefined {
+  /** `undefined` for a link that outruns its steps. */
+  private explored(link: Link, code: () => boolean): Outcome[] | undefined {
     const { machine, state } = this;
-    const index = this.links.indexOf(link);
-    if (this.longLinks.has(index)) return undefined;
     const isPlain = link.definition?.source.matches(ROLE_WORD) === false;
     state.stepLimit = machine.run.steps + (isPlain ? PLAIN_LINK_STEPS : LINK_STEPS);
     try {
@@ -79,20 +87,43 @@ export class SignedInWalk extends Walk {
       });
     } catch (signal) {
       if (!(signal instanceof GaveUp)) throw signal;
-      this.longLinks.add(this.links.indexOf(link));
       return undefined;
     } finally {
       state.stepLimit = machine.run.steps + LINK_STEPS;
     }
   }
 
+  /** `undefined` for a link that runs long and refuses nobody, as one does that loads the whole user. */
+  private outcomesOf(link: Link, code: () => boolean): Outcome[] | undefined {
+    const { machine, state } = this;
+    const { run, footprint } = machine;
+    const key = [link.name, spanKey(link.at), link.definition && spanKey(link.definition)].join();
+    const { byKey } = machine.state(LongLinks);
+    for (const node of byKey.get(key) ?? []) footprint.touch(node.at);
+    if (byKey.has(key) || this.longLinks.has(key)) return undefined;
+
+    const { steps } = run;
+    state.routeFactsIn = undefined;
+    const outcomes = this.explored(link, code);
+    // With a role in hand it passes by design, and what it keeps may be needed further on.
+    const isLong = run.steps - steps > LINK_STEPS && !this.holdsRoles && outcomes?.some(isUsual);
+    if (outcomes && !isLong) return outcomes;
+    if (state.routeFactsIn || this.holdsRoles) this.longLinks.add(key);
+    else
+      byKey.set(
+        key,
+        [...state.entered].flatMap(([node, it]) => (it.step === state.step ? node : [])),
+      );
+    return undefined;
+  }
+
   override step(link: Link, code: () => boolean): readonly Value[] {
     const { run } = this.machine;
-    const isUsual = ({ end, path }: Outcome): boolean =>
-      end instanceof Passed && !path.sentAt && path.marks.every(({ kind }) => kind !== 'bypass');
-    // The way that does most is the one that looks the user up and keeps them.
+    // A link that is passed over keeps its place, so that steps are numbered alike in every attempt.
+    if (!this.links.includes(link)) this.links.push(link);
     const outcomes = this.outcomesOf(link, code);
     if (!outcomes) return [];
+    // The way that does most is the one that looks the user up and keeps them.
     const [way] = outcomes.filter(isUsual).sort((a, b) => b.writes.length - a.writes.length);
     if (way?.end instanceof Passed) {
       run.journal.apply(way.writes);

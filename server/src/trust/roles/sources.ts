@@ -34,6 +34,6 @@ export class RoleSources {
   readonly identifying = new Set<string>();
   rpc: Named | undefined;
   readonly files = new Set<string>();
-  /** The links that ran out of steps, by their place in the chain. */
-  readonly longLinks = new Set<number>();
+  /** The links that run long on this route. */
+  readonly longLinks = new Set<string>();
 }
