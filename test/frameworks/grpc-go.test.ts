@@ -224,6 +224,32 @@ func serveGateway(ctx context.Context) {
     ).toEqual(['DELETE /v1/orders/:name /workspace/orders.proto protected']);
   });
 
+  it.each([
+    ['', 'protected'],
+    [
+      'if pattern, _ := runtime.HTTPPattern(r.Context()); exempt[key{pattern}] { next(w, r, p); return }',
+      'unknown',
+    ],
+  ])('behind middleware that starts with %j is %s', async (start, access) => {
+    const files = gateway('RegisterOrdersHandlerServer(ctx, mux, &server{})');
+    const guard = `func(next runtime.HandlerFunc) runtime.HandlerFunc {
+      return func(w http.ResponseWriter, r *http.Request, p map[string]string) {
+        type key struct{ pattern runtime.Pattern }
+        exempt := map[key]bool{}
+        ${start}
+        if r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") { http.Error(w, "no", 401); return }
+        next(w, r, p)
+      }
+    }`;
+    files['main.go'] = files['main.go'].replace(
+      'NewServeMux()',
+      `NewServeMux(runtime.WithMiddlewares(${guard}))`,
+    );
+    expect(await routesOf(files)).toEqual([
+      `DELETE /v1/orders/:name /workspace/orders.proto ${access}`,
+    ]);
+  });
+
   it('skips the interceptors when it calls the implementation in process', async () => {
     expect(await routesOf(gateway('RegisterOrdersHandlerServer(ctx, mux, &server{})'))).toEqual([
       'DELETE /v1/orders/:name /workspace/orders.proto open',
