@@ -64,7 +64,6 @@ export class Machine {
   private allSteps = 0;
   private ownSources: SourceFile[] | undefined;
   private readonly states = new Map<unknown, unknown>();
-  private readonly shortKeys = new Map<string, string>();
 
   constructor(
     readonly workspace: WorkspaceView,
@@ -133,9 +132,14 @@ export class Machine {
   /** Keeps the keys of derived values from growing with every derivation. */
   shorten(key: string): string {
     if (key.length <= 60) return key;
-    const short = this.shortKeys.get(key) ?? `$${this.shortKeys.size}`;
-    this.shortKeys.set(key, short);
-    return short;
+    // Two independent hashes, since a table of all keys would outlive the walks that made them.
+    let [first, second] = [0, 0];
+    for (let index = 0; index < key.length; index++) {
+      const code = key.charCodeAt(index);
+      first = Math.imul(first ^ code, 0x01000193);
+      second = Math.imul(second + code, 0x5bd1e995) ^ (second >>> 15);
+    }
+    return `$${first >>> 2}_${second >>> 2}`;
   }
 
   notePath(change: Partial<Path>): void {
