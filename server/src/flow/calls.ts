@@ -2,7 +2,7 @@ import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { construct } from './classes';
 import { ALL_RETURNED, allOf, joinValues, joinWrites } from './conditions';
-import { carriesModel, isErrand, runErrand } from './errands';
+import { carriesModel, isChore, isErrand, runChore, runErrand } from './errands';
 import { mergedValue, withoutForking } from './explore';
 import { force, lookUp, newList, newScope, write } from './heap';
 import { callOpaque } from './library-calls';
@@ -13,6 +13,7 @@ import { bind } from './patterns';
 import { promiseOf } from './promises';
 import { attempt, Thrown, type Completion } from './signals';
 import { executeAll } from './statements';
+import { summaryOf } from './summary';
 import {
   deepOrigin,
   isItems,
@@ -104,9 +105,8 @@ function noteEntry(machine: Machine, { node }: Closure, args: readonly Slot[]): 
   const { walk } = machine.run;
   if (walk?.entered.has(node)) return;
   machine.called.add(node);
-  if (!walk) return machine.footprint.useAsSetUp(node);
-  machine.footprint.use(node.at.source);
-  machine.footprint.touch(node.at);
+  if (!walk) return machine.footprint.runAsSetUp(node);
+  machine.footprint.run(node);
   walk.entered.set(node, { args, step: walk.step });
 }
 
@@ -175,7 +175,10 @@ export function callFunction(
   }
   if (isErrand(closure, args, at) && !carriesModel(receiver))
     return mergedValue(machine, () => runErrand(machine, at, body));
-  return mergedValue(machine, closure.node.isAsync ? () => promiseOf(machine, body) : body);
+  if (closure.node.isAsync) return mergedValue(machine, () => promiseOf(machine, body));
+  const mayBeCutShort = isChore(machine, args) && !carriesModel(receiver) && closure.scope.lasting;
+  const run = mayBeCutShort ? () => runChore(machine, closure, at, body) : body;
+  return mergedValue(machine, run, summaryOf(machine, args, at));
 }
 
 export function callValue(

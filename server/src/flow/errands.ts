@@ -1,8 +1,17 @@
-import type { Span } from '../workspace/source-file';
+import { spanKey, type Span } from '../workspace/source-file';
+import { isCredentialInput } from './credentials';
 import { mergedValue } from './explore';
 import type { Machine } from './machine';
 import { GaveUp } from './signals';
-import { heldValues, isItems, UNDEFINED, type Closure, type Slot, type Value } from './values';
+import {
+  heldValues,
+  isItems,
+  opaque,
+  UNDEFINED,
+  type Closure,
+  type Slot,
+  type Value,
+} from './values';
 
 /**
  * An errand is a synchronous call whose result is dropped, and that is given no callback, request
@@ -11,10 +20,11 @@ import { heldValues, isItems, UNDEFINED, type Closure, type Slot, type Value } f
  */
 
 const ERRAND_STEPS = 150;
+const CHORE_STEPS = 400;
 
 const droppedResults = new WeakSet<Span>();
 
-class LongErrands {
+class LongCalls {
   readonly calls = new Set<Span>();
 }
 
@@ -38,26 +48,68 @@ export function isErrand({ node }: Closure, args: readonly Slot[], at: Span): bo
   return droppedResults.has(at) && !node.isAsync && args.length > 0 && args.every(isPlainData);
 }
 
-export function runErrand(machine: Machine, at: Span, body: () => Value): Value {
+/** Ahead of the handler, a call whose result is used and that is given nothing to check. */
+export function isChore({ run: { walk, tape } }: Machine, args: readonly Slot[]): boolean {
+  if (!walk || !tape || walk.inHandler || args.length === 0) return false;
+  return args.every((arg) => {
+    if (isItems(arg) || (arg.kind !== 'constant' && arg.kind !== 'opaque')) return false;
+    const { origin } = arg;
+    const isMissing = arg.kind === 'constant' && origin.check;
+    return !isMissing && !origin.route && !origin.inputs?.some(isCredentialInput);
+  });
+}
+
+/** Runs a call within some steps. `undefined` if they are not enough and `isIdle` says that it checks nothing. */
+function runBriefly(
+  machine: Machine,
+  at: Span,
+  body: () => Value,
+  allowed: number,
+  isIdle: () => boolean,
+): Value | undefined {
   const { run } = machine;
-  const { walk, steps, path } = run;
-  const { calls } = machine.state(LongErrands);
+  const { walk, steps } = run;
+  const { calls } = machine.state(LongCalls);
   if (!walk) return body();
-  if (calls.has(at)) return UNDEFINED;
-  const { stepLimit, checks } = walk;
-  const checksBefore = checks.size;
-  const ownLimit = steps + ERRAND_STEPS;
+  if (calls.has(at)) return undefined;
+  const { stepLimit } = walk;
+  const ownLimit = steps + allowed;
   walk.stepLimit = ownLimit;
   try {
     return mergedValue(machine, body);
   } catch (signal) {
-    const isIdle = path.denied || checks.size === checksBefore;
-    if (!(signal instanceof GaveUp && signal.outOfSteps && isIdle)) throw signal;
+    if (!(signal instanceof GaveUp && signal.outOfSteps && isIdle())) throw signal;
     calls.add(at);
     run.steps = steps;
-    return UNDEFINED;
+    return undefined;
   } finally {
     // Turning to a credential raises the limit for the rest of the handler.
     walk.stepLimit = walk.stepLimit === ownLimit ? stepLimit : Math.max(stepLimit, walk.stepLimit);
+  }
+}
+
+export function runErrand(machine: Machine, at: Span, body: () => Value): Value {
+  const { walk, path } = machine.run;
+  const checksBefore = walk?.checks.size;
+  const isIdle = (): boolean => path.denied || walk?.checks.size === checksBefore;
+  return runBriefly(machine, at, body, ERRAND_STEPS, isIdle) ?? UNDEFINED;
+}
+
+/** A chore that runs long, as one does that makes an id or translates a message, gives an unknown. */
+export function runChore(machine: Machine, { node }: Closure, at: Span, body: () => Value): Value {
+  const { run } = machine;
+  const { walk, steps } = run;
+  if (!walk || walk.stepLimit < steps + CHORE_STEPS) return mergedValue(machine, body);
+  const usesBefore = walk.credentialUses;
+  const isIdle = (): boolean => walk.credentialUses === usesBefore;
+  try {
+    const doubt = { what: `${node.name}(), which takes too many steps`, at, weak: true };
+    return (
+      runBriefly(machine, at, body, CHORE_STEPS, isIdle) ?? opaque(`?${spanKey(at)}`, { doubt })
+    );
+  } catch (signal) {
+    // It reads a credential from somewhere, so it has all the steps that the walk has left.
+    if (signal instanceof GaveUp && signal.outOfSteps) return mergedValue(machine, body);
+    throw signal;
   }
 }

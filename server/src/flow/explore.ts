@@ -13,6 +13,9 @@ export interface Outcome {
   writes: Write[];
 }
 
+/** Makes fewer of a unit's outcomes, which have all been undone if there are several. */
+export type Reduce = (outcomes: Outcome[], firstLocalId: number) => Outcome[];
+
 /** Forks the current path. Gives each number below `count` on one of the resulting paths. */
 export function choose(machine: Machine, count: number): number {
   return machine.run.tape?.choose(count) ?? 0;
@@ -65,13 +68,14 @@ export function explore(
  * A replay skips a finished unit, so code inside one must keep its state in cells, not in
  * variables of the model that called it.
  */
-export function merged(machine: Machine, code: () => Completion): Completion {
+export function merged(machine: Machine, code: () => Completion, reduce?: Reduce): Completion {
   const { run } = machine;
   if (!run.tape) return code();
   const position = run.journal.position;
   const outcomes = run.tape.once(() => {
     const firstLocalId = nextId();
-    return mergeOutcomes(explore(machine, code, true), firstLocalId);
+    const distinct = mergeOutcomes(explore(machine, code, true), firstLocalId);
+    return reduce ? reduce(distinct, firstLocalId) : distinct;
   });
   const outcome = outcomes.length > 0 ? outcomes[choose(machine, outcomes.length)] : undefined;
   if (!outcome) throw new PathEnded();
@@ -81,9 +85,9 @@ export function merged(machine: Machine, code: () => Completion): Completion {
   return outcome.end;
 }
 
-export function mergedValue(machine: Machine, code: () => Value): Value {
+export function mergedValue(machine: Machine, code: () => Value, reduce?: Reduce): Value {
   if (!machine.run.tape) return code();
-  const completion = merged(machine, () => ({ kind: 'normal', value: code() }));
+  const completion = merged(machine, () => ({ kind: 'normal', value: code() }), reduce);
   return 'value' in completion ? completion.value : UNDEFINED;
 }
 

@@ -45,9 +45,13 @@ export class Footprint {
     if (source !== this.owner && !this.isClosed) this.isOwn.set(source.path, false);
   }
 
-  useAsSetUp(node: FunctionNode): void {
-    this.touched?.add(node.at);
-    this.use(node.at.source);
+  run({ at }: FunctionNode): void {
+    this.touch(at);
+    this.use(at.source);
+  }
+
+  runAsSetUp(node: FunctionNode): void {
+    this.run(node);
     if (!this.isClosed) this.setUp.add(node);
   }
 

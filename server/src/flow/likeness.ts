@@ -1,12 +1,22 @@
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
 import type { Path } from './path';
+import { RoutePath } from './route-path';
 import { Passed, Thrown } from './signals';
-import { isItems, type Holder, type Obj, type Slot, type Value } from './values';
+import {
+  isItems,
+  keyOf,
+  type Constant,
+  type Holder,
+  type Obj,
+  type Opaque,
+  type Slot,
+  type Value,
+} from './values';
 
 /** Whether later code could tell two outcomes of one unit apart. */
 
-type Cells = ReadonlyMap<string, Slot | undefined>;
+export type Cells = ReadonlyMap<string, Slot | undefined>;
 
 /** An outcome, with its writes sorted by holder once a comparison needs them. */
 export class Candidate {
@@ -46,7 +56,7 @@ function isSameState(a: Path, b: Path): boolean {
   );
 }
 
-function isSameOrigin(a: Origin, b: Origin): boolean {
+export function isSameOrigin(a: Origin, b: Origin): boolean {
   return (
     a === b ||
     (!a.check === !b.check &&
@@ -58,17 +68,31 @@ function isSameOrigin(a: Origin, b: Origin): boolean {
 }
 
 /** Objects made inside the unit are compared by content, and older ones by identity. */
-class Comparison {
+export class Comparison {
   /** Each local object that has been met, with its counterpart. */
   private readonly pairs: [Obj, Obj][] = [];
 
   constructor(
-    private readonly left: Candidate,
-    private readonly right: Candidate,
+    protected readonly left: Candidate,
+    protected readonly right: Candidate,
     private readonly firstLocalId: number,
   ) {}
 
-  endsAlike(): boolean {
+  holds(): boolean {
+    const { left, right } = this;
+    return (
+      isSameState(left.outcome.path, right.outcome.path) && this.endsAlike() && this.writesAlike()
+    );
+  }
+
+  protected isSameLeaf(a: Constant | Opaque, b: Value): boolean {
+    if (a instanceof RoutePath || b instanceof RoutePath) return keyOf(a) === keyOf(b);
+    if (a.kind === 'constant')
+      return b.kind === 'constant' && a.value === b.value && isSameOrigin(a.origin, b.origin);
+    return b.kind === 'opaque' && a.key === b.key && isSameOrigin(a.origin, b.origin);
+  }
+
+  private endsAlike(): boolean {
     const { end: a } = this.left.outcome;
     const { end: b } = this.right.outcome;
     if (a instanceof Thrown) return b instanceof Thrown && this.isSame(a.value, b.value);
@@ -78,7 +102,7 @@ class Comparison {
     return !('value' in b) && a.label === b.label;
   }
 
-  writesAlike(): boolean {
+  private writesAlike(): boolean {
     const { writes: others } = this.right;
     for (const [holder, cells] of this.left.writes) {
       if (!this.isLocal(holder) && !this.areSameCells(cells, others.get(holder))) return false;
@@ -97,7 +121,7 @@ class Comparison {
     return value.kind === 'object' && this.isLocal(value) && !value.invoke && !value.fallback;
   }
 
-  private areSameCells(a: Cells, b: Cells | undefined): boolean {
+  protected areSameCells(a: Cells, b: Cells | undefined): boolean {
     if (a.size !== b?.size) return false;
     for (const [key, slot] of a) {
       if (!b.has(key) || !this.isSame(slot, b.get(key))) return false;
@@ -112,13 +136,7 @@ class Comparison {
       return a.every((item, index) => this.isSame(item, b[index]));
     }
     if (a.kind === 'thunk' || b.kind === 'thunk') return a.kind === b.kind;
-    if (a.kind === 'constant')
-      return (
-        b.kind === 'constant' &&
-        (a === b || (a.value === b.value && isSameOrigin(a.origin, b.origin)))
-      );
-    if (a.kind === 'opaque')
-      return b.kind === 'opaque' && a.key === b.key && isSameOrigin(a.origin, b.origin);
+    if (a.kind === 'constant' || a.kind === 'opaque') return this.isSameLeaf(a, b);
     if (this.isLocalData(a) && this.isLocalData(b)) return this.isSameObject(a, b);
     return 'id' in b && a.id === b.id;
   }
@@ -134,10 +152,4 @@ class Comparison {
       this.areSameCells(this.left.contentOf(a), this.right.contentOf(b))
     );
   }
-}
-
-export function areAlike(a: Candidate, b: Candidate, firstLocalId: number): boolean {
-  if (!isSameState(a.outcome.path, b.outcome.path)) return false;
-  const comparison = new Comparison(a, b, firstLocalId);
-  return comparison.endsAlike() && comparison.writesAlike();
 }

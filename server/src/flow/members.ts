@@ -1,4 +1,4 @@
-import type { Span } from '../workspace/source-file';
+import { spanKey, type Span } from '../workspace/source-file';
 import { decide, single } from './branches';
 import { classMember, instanceMember } from './classes';
 import { callFunction } from './calls';
@@ -52,7 +52,10 @@ export function opaqueMember(machine: Machine, object: Opaque, key: string): Opa
 function memberOfNothing(machine: Machine, nothing: Constant, key: string, at: Span): Value {
   const { check, settings } = nothing.origin;
   if (settings) return opaque(`${settings[0]?.name}.${key}`, { settings });
-  if (!check) return unfollowed(`${key} of a value that seems to be missing`, at);
+  if (!check) {
+    const doubt = { what: `${key} of a value that seems to be missing`, at, weak: true };
+    return opaque(`?${spanKey(at)}`, { doubt });
+  }
   const { walk, tape } = machine.run;
   if (!tape || walk?.inHandler) return constant(undefined, nothing.origin);
   noteDenial(machine, check);

@@ -1,6 +1,10 @@
+import { withoutCovered } from './covering';
 import type { Outcome } from './explore';
-import { areAlike, Candidate } from './likeness';
-import { marksOf, type Fact, type Mark, type Path } from './path';
+import { Candidate, Comparison } from './likeness';
+import { implies, marksOf, type Fact, type Mark, type Path } from './path';
+
+/** Up to this many outcomes stay exact, and each keeps its own evidence. */
+const MOST_KEPT_APART = 3;
 
 /** Makes one outcome of those that later code cannot tell apart. */
 export function mergeOutcomes(outcomes: Outcome[], firstLocalId: number): Outcome[] {
@@ -8,24 +12,30 @@ export function mergeOutcomes(outcomes: Outcome[], firstLocalId: number): Outcom
   const groups: { first: Candidate; members: Outcome[] }[] = [];
   for (const outcome of outcomes) {
     const candidate = new Candidate(outcome);
-    const group = groups.find(({ first }) => areAlike(first, candidate, firstLocalId));
+    const group = groups.find(({ first }) =>
+      new Comparison(first, candidate, firstLocalId).holds(),
+    );
     if (group) group.members.push(outcome);
     else groups.push({ first: candidate, members: [outcome] });
   }
-  if (groups.length === outcomes.length) return outcomes;
-  return groups.flatMap(({ members }) => (members.length > 1 ? mergeGroup(members) : members));
+  const distinct =
+    groups.length === outcomes.length
+      ? outcomes
+      : groups.flatMap(({ members }) => (members.length > 1 ? mergeGroup(members) : members));
+  if (groups.length <= MOST_KEPT_APART) return distinct;
+  const kept = withoutCovered(distinct, firstLocalId);
+  return kept.length > MOST_SWITCHED_PATHS ? withoutDoubtfulSwitches(kept) : kept;
 }
 
 /** More ways than this to reach one state by throwing switches show nothing new. */
 const MOST_SWITCHED_PATHS = 8;
 
-function implies(wider: readonly Mark[], narrower: readonly Mark[]): boolean {
-  const covers = (mark: Mark): boolean =>
-    // One doubt is as good as another: the verdict names only the first.
-    narrower.some(
-      (other) => other.kind === mark.kind && (mark.kind === 'doubt' || other.id === mark.id),
-    );
-  return wider.every(covers);
+/** A bypass is reported only if it is certain, so among many paths these are the first to go. */
+function withoutDoubtfulSwitches(outcomes: Outcome[]): Outcome[] {
+  const has = ({ path }: Outcome, kind: Mark['kind']): boolean =>
+    path.marks.some((mark) => mark.kind === kind);
+  const kept = outcomes.filter((it) => !has(it, 'bypass') || !has(it, 'doubt'));
+  return kept.length > 0 ? kept : outcomes;
 }
 
 function sharedFacts(paths: readonly Path[]): readonly Fact[] {

@@ -6,6 +6,7 @@ import { equals, proposition, testResult } from './compare';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN } from './origin';
+import { RoutePath, tested } from './route-path';
 import { constant, keyOf, opaque, originOf, stringOf, type Value } from './values';
 
 /** Texts are cut off here, so that a loop that doubles one cannot exhaust memory. */
@@ -23,14 +24,27 @@ export function negate(machine: Machine, operand: Value, at: Span): Value {
   return constant(!condition.byDefault, { settings: condition.origin.settings });
 }
 
+/** Each step that makes a text from the path lengthens its key, so this bounds the steps. */
+function isShortPath(value: Value): value is RoutePath {
+  return value instanceof RoutePath && value.key.length < 150;
+}
+
+function knownText(part: Value): string | undefined {
+  if (part.kind !== 'constant') return undefined;
+  return part.origin.settings && part.value === undefined ? undefined : String(part.value);
+}
+
 /** Joins values as text. */
 export function concatenate(machine: Machine, values: readonly Value[]): Value {
   const parts = values.map((value) => single(machine, value));
   const origin = parts.reduce((sum, part) => joinOrigins(sum, originOf(part)), NO_ORIGIN);
-  const texts = parts.map((part) => {
-    const isUnset = part.kind === 'constant' && part.origin.settings && part.value === undefined;
-    return part.kind === 'constant' && !isUnset ? String(part.value) : undefined;
-  });
+  const path = parts.find(isShortPath);
+  const texts = parts.map((part) => (part === path ? '/' : knownText(part)));
+  if (path && !texts.includes(undefined)) {
+    const around = (own: string): string =>
+      parts.map((part, index) => (part === path ? own : texts[index])).join('');
+    return path.map(machine.shorten(parts.map(keyOf).join('+')), around, origin);
+  }
   const text = texts.includes(undefined) ? undefined : texts.join('');
   if (text !== undefined && text.length <= LONGEST_TEXT) return constant(text, origin);
   if (parts.length === 2 && texts.includes('')) return parts[1 - texts.indexOf('')] ?? constant('');
@@ -73,7 +87,12 @@ export function operate(
   loose = false,
 ): Value {
   if (operator === '==' || operator === '!=') {
-    const equal = equals(machine, first, second, at, { loose });
+    const isEqual = (text: string, other: unknown): boolean => text === other;
+    const [left, right] = [
+      tested(first, second, '==', isEqual),
+      tested(second, first, '==', isEqual),
+    ];
+    const equal = equals(machine, left, right, at, { loose });
     return operator === '==' ? equal : negate(machine, equal, at);
   }
   const left = resolve(machine, first);

@@ -28,6 +28,9 @@ export interface Fact {
   choice: number;
 }
 
+/** After an unknown's key: the fact that it is no error, where errors are values. */
+export const SUCCEEDS = ' succeeds';
+
 /** An assumption that keeps a path from counting as an ordinary anonymous request. */
 export type Mark =
   /** `side` tells apart the two branches on one unfollowed result. */
@@ -66,4 +69,14 @@ export function marksOf<Kind extends Mark['kind']>(
   kind: Kind,
 ): Extract<Mark, { kind: Kind }>[] {
   return marks.filter((mark): mark is Extract<Mark, { kind: Kind }> => mark.kind === kind);
+}
+
+/** Whether a path with the first marks assumes no more than one with the second. */
+export function implies(wider: readonly Mark[], narrower: readonly Mark[]): boolean {
+  const covers = (mark: Mark): boolean =>
+    // One doubt is as good as another: the verdict names only the first.
+    narrower.some(
+      (other) => other.kind === mark.kind && (mark.kind === 'doubt' || other.id === mark.id),
+    );
+  return wider.every(covers);
 }

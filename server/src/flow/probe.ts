@@ -203,7 +203,7 @@ export function siteAt(
       if (inner) {
         site.functions.push({ node: inner, scope: site.scope });
         site.scope = functionScope(machine, inner, site.scope, standIn);
-        machine.footprint.useAsSetUp(inner);
+        machine.footprint.runAsSetUp(inner);
         block = inner.body();
       } else {
         block = blocksOf(node as Stmt).find((candidate) => around(candidate));

@@ -25,6 +25,44 @@ function executeMerged(machine: Machine, statement: Stmt, scope: Scope): Complet
   return merged(machine, () => execute(machine, statement, scope));
 }
 
+const junctions = new WeakMap<readonly Stmt[], number[]>();
+
+/**
+ * The places in a block after its second and later `if`s that may fall through. Paths multiply at
+ * each of them, so there they are merged.
+ */
+function junctionsOf(statements: readonly Stmt[]): number[] {
+  let found = junctions.get(statements);
+  if (!found) {
+    const fallsThrough = (statement: Stmt): boolean =>
+      statement.kind === 'if' &&
+      !/^(return|throw|break|continue)$/.test(statement.then.at(-1)?.kind ?? '');
+    found = statements.flatMap((it, index) => (fallsThrough(it) ? [index + 1] : [])).slice(1, -1);
+    junctions.set(statements, found);
+  }
+  return found;
+}
+
+function executeFirst(
+  machine: Machine,
+  statements: readonly Stmt[],
+  count: number,
+  scope: Scope,
+): Completion {
+  const isLong = count > 2 && machine.run.tape !== undefined;
+  const start = (isLong && junctionsOf(statements).findLast((index) => index < count)) || 0;
+  let completion = start > 0 ? mergeFirst(machine, statements, start, scope) : NORMAL;
+  for (let index = start; index < count && completion.kind === 'normal'; index++) {
+    const statement = statements[index];
+    if (statement && !isHoisted(statement)) completion = executeMerged(machine, statement, scope);
+  }
+  return completion.kind === 'normal' ? NORMAL : completion;
+}
+
+function mergeFirst(...args: Parameters<typeof executeFirst>): Completion {
+  return merged(args[0], () => executeFirst(...args));
+}
+
 /** Runs statements in a scope that is already theirs. */
 export function executeAll(
   machine: Machine,
@@ -34,11 +72,7 @@ export function executeAll(
   for (const statement of statements) {
     if (isHoisted(statement)) executeMerged(machine, statement, scope);
   }
-  for (const statement of statements) {
-    const completion = isHoisted(statement) ? NORMAL : executeMerged(machine, statement, scope);
-    if (completion.kind !== 'normal') return completion;
-  }
-  return NORMAL;
+  return executeFirst(machine, statements, statements.length, scope);
 }
 
 export function executeBlock(

@@ -2,6 +2,7 @@ import type { ClassNode, FunctionNode, Primitive } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
+import { RoutePath } from './route-path';
 
 export type Value = Constant | Opaque | Obj | Closure | ClassValue | Choice;
 
@@ -213,6 +214,7 @@ export function isList(value: Value | undefined): value is Obj & { shape: 'list'
 
 export function isNullish(value: Value | undefined): boolean {
   if (!value) return true;
+  if (value instanceof RoutePath) return false;
   return value.kind === 'constant' && (value.value === undefined || value.value === null);
 }
 
@@ -236,6 +238,7 @@ export function originOf(value: Value | undefined): Origin {
 export function withOrigin(value: Value, origin: Origin): Value {
   if (origin === NO_ORIGIN || (value.kind !== 'constant' && value.kind !== 'opaque')) return value;
   const joined = joinOrigins(value.origin, origin);
+  if (value instanceof RoutePath) return value.withOrigin(joined);
   return value.kind === 'constant'
     ? constant(value.value, joined)
     : opaque(value.key, joined, value);
@@ -266,6 +269,7 @@ export function heldValues(holder: Holder): Value[] {
 
 /** Equal for values that are certainly the same. */
 export function keyOf(value: Value): string {
+  if (value instanceof RoutePath) return value.key;
   if (value.kind === 'constant') return `${typeof value.value}:${String(value.value)}`;
   return value.kind === 'opaque' ? value.key : `#${value.id}`;
 }

@@ -3,6 +3,7 @@ import { spanKey, type Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import type { CallerInput, Check, Doubt, RouteFact } from './origin';
 import type { Fact, Mark, Path } from './path';
+import type { PathUse } from './route-path';
 import { PathEnded } from './signals';
 import type { Watcher } from './watcher';
 import type { Slot } from './values';
@@ -53,7 +54,12 @@ export class WalkState {
   routeFactsIn: 'chain' | 'handler' | undefined;
   /** The step at which the handler first turned to a credential. */
   attentiveSince: number | undefined;
+  /** How often any path has turned to a credential. */
+  credentialUses = 0;
   watcher: Watcher | undefined;
+  pathUse: PathUse | undefined;
+  /** Some path has come to what is this route's alone, such as its handler. */
+  hasLeftApproach = false;
 
   /** With `supposing`, paths also try the route without each of its markers, that far in. */
   constructor(readonly supposing?: WalkState['routeFactsIn']) {}
@@ -68,6 +74,7 @@ const STEPS_FOR_A_CHECK = 5_000;
 /** Gives a handler that has turned to a credential the steps to finish its check. */
 function noteCredentialUse({ run }: Machine): void {
   const { walk, steps } = run;
+  if (walk) walk.credentialUses++;
   if (!walk?.inHandler) return;
   walk.attentiveSince ??= steps;
   walk.stepLimit = Math.max(walk.stepLimit, walk.attentiveSince + STEPS_FOR_A_CHECK);

@@ -5,6 +5,8 @@ import { UNREADABLE } from './expressions';
 import type { Machine } from './machine';
 import type { Doubt } from './origin';
 import { marksOf, type Mark, type Path } from './path';
+import { PathUse } from './route-path';
+import { SharedWalks } from './shared-walks';
 import {
   attempt,
   GaveUp,
@@ -49,6 +51,11 @@ export interface Route {
   /** Set-up registers the entry point only under these. */
   conditions?: readonly Condition[];
   /**
+   * With `parts` and the path, all that decides how `travel` goes until it reaches the handler or
+   * sets `hasLeftApproach`. It must take the path from `pathUse`.
+   */
+  approach?: { parts: readonly unknown[]; path: string };
+  /**
    * Sends the request through each link and the handler. It runs once for each path, so state
    * that changes along the way belongs in objects from `newObject`.
    */
@@ -91,6 +98,7 @@ export class Walk {
     supposing?: WalkState['supposing'],
   ) {
     this.state = new WalkState(supposing);
+    this.state.pathUse = route.approach && new PathUse(route.approach.path);
     this.links = [...route.links];
   }
 
@@ -116,6 +124,7 @@ export class Walk {
   handler(code: () => boolean): never {
     const { machine, state } = this;
     const { run } = machine;
+    state.hasLeftApproach = true;
     if (state.supposing === 'chain') endPath(machine, 'admitted');
     const { lapse, sentAt, status = 0 } = run.path;
     const isRefusalIgnored = sentAt && (status === 401 || status === 403);
@@ -145,8 +154,24 @@ export class Walk {
     throw isSettled && !state.supposing ? new HandlerReached() : new PathEnded();
   }
 
-  /** Tries every path of the request. */
+  /** Tries every path of the request, unless another route's request has gone the same way. */
   run(): this {
+    const { machine, route, state } = this;
+    if (state.watcher || state.supposing || !route.approach) return this.tryPaths();
+    const shared = machine.state(SharedWalks);
+    const known = shared.find(this);
+    const walk = known ?? new Walk(machine, route).tryPaths();
+    if (!known) shared.offer(walk);
+    // A copy, since the verdict may change what it is given.
+    this.links.splice(0, Infinity, ...walk.links);
+    for (const [step, paths] of walk.passes) this.passes.set(step, paths);
+    Object.assign(state, walk.state, { checks: new Map(walk.state.checks) });
+    this.gaveUp = walk.gaveUp;
+    for (const node of state.entered.keys()) machine.footprint.run(node);
+    return this;
+  }
+
+  private tryPaths(): this {
     const { machine, state } = this;
     machine.detached(() => {
       machine.run.walk = state;

@@ -4,6 +4,7 @@ import type { Machine } from '../../flow/machine';
 import { constant, isNullish, NULL, type Call, type Obj, type Value } from '../../flow/values';
 import { newError, results } from '../../languages/go/errors';
 import { forEach } from '../../libraries/go/standard';
+import { failing } from '../../libraries/go/verifiers';
 import type { Span } from '../../workspace/source-file';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
@@ -130,6 +131,7 @@ const libraries: Library[] = [
         wrapping(() => true),
       ),
       FromContext: tokenFromContext,
+      ...forEach('VerifyToken VerifyRequest', failing('jwt')),
     },
   },
 ];

@@ -4,7 +4,7 @@ import type { LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { constant, NULL, TRUE, type Value } from '../../flow/values';
 import { contextEntry } from '../../languages/go/context';
-import { newError, results } from '../../languages/go/errors';
+import { makesError, results } from '../../languages/go/errors';
 import { runMains, runRemaining } from '../../languages/go/set-up';
 import { filesMatching, type Framework } from '../framework';
 import { mountable, servedBy, type Endpoint } from '../go-http';
@@ -86,7 +86,7 @@ export const connectGo: Framework = {
         WithOptions: noteMembers,
         WithHandlerOptions: noteMembers,
         UnaryInterceptorFunc: ({ args }) => args[0],
-        NewError: ({ machine, args }) => newError(machine, args[1]),
+        NewError: makesError('Error', 1),
         CallInfoForHandlerContext: callInfo,
       },
     },

@@ -12,7 +12,7 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
-import { isFailure, newError } from '../../languages/go/errors';
+import { isFailure, makesError, newError } from '../../languages/go/errors';
 import { cellOf, isFunction } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
@@ -234,7 +234,7 @@ const libraries: Library[] = [
     role: 'inert',
     calls: {
       New: ({ machine }) => newEcho(machine),
-      NewHTTPError: ({ machine }) => newError(machine),
+      NewHTTPError: makesError('HTTPError'),
       ...forEach<LibraryModel>('*.SetInternal *.WithInternal *.Wrap', ({ machine }) =>
         newError(machine),
       ),

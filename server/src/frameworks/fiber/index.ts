@@ -4,7 +4,7 @@ import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { textOf } from '../../flow/text';
 import { native, NULL, type Call, type Obj, type Value } from '../../flow/values';
-import { newError } from '../../languages/go/errors';
+import { makesError, newError } from '../../languages/go/errors';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
@@ -183,7 +183,7 @@ const libraries: Library[] = [
     calls: {
       New: ({ machine, library }) =>
         /fiber(\/v\d)?$/.test(library.module) ? newApp(machine, library.module) : undefined,
-      NewError: ({ machine }) => newError(machine),
+      NewError: makesError('Error'),
       Handler: ({ args: [handler] }) => handler,
       Locals: (call) => locals({ ...call, receiver: call.args[0], args: call.args.slice(1) }),
       Query: readsFromContext('Query'),

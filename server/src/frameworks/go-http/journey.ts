@@ -3,6 +3,7 @@ import { callValue } from '../../flow/calls';
 import { write } from '../../flow/heap';
 import { soundsLikeAuth } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
+import { RoutePath } from '../../flow/route-path';
 import { PathEnded } from '../../flow/signals';
 import {
   constant,
@@ -15,7 +16,7 @@ import {
   type Opaque,
   type Value,
 } from '../../flow/values';
-import type { Link, Walk } from '../../flow/walk';
+import type { Link, Route, Walk } from '../../flow/walk';
 import { endPath, noteDoubt, noteResponse } from '../../flow/walk-state';
 import { isFailure } from '../../languages/go/errors';
 import { cellOf, TYPE, typeInfo } from '../../languages/go/types';
@@ -94,6 +95,14 @@ function wrapperLink(machine: Machine, wrapper: Value, at: Span, isGlobal: boole
   return link;
 }
 
+function withoutPrefix(path: Value, prefix: string): Value | undefined {
+  const starts = (text = ''): boolean => text.startsWith(prefix);
+  if (path instanceof RoutePath)
+    return path.map(`less ${prefix}`, (text) => (starts(text) ? text.slice(prefix.length) : text));
+  const text = stringOf(path);
+  return starts(text) ? constant(text?.slice(prefix.length), originOf(path)) : undefined;
+}
+
 class Journey {
   private readonly machine: Machine;
   private style: Style = STANDARD;
@@ -117,6 +126,7 @@ class Journey {
       if (this.machine.state(Routers).byValue.get(reached) !== router) throw new PathEnded();
       this.restyle(router.style);
       for (const each of middleware) this.step(each.link, () => this.runMiddleware(each));
+      this.walk.state.hasLeftApproach ||= index === this.itinerary.hops.length - 1;
       if (route.endpoint)
         return route.endpoint.travel(this.walk, requestIn(this.args) ?? this.original);
       ({ handler, handlerAt: at } = route);
@@ -162,13 +172,8 @@ class Journey {
     this.restyle(STANDARD);
     const request = requestIn(this.args) ?? this.original;
     const [url, path] = [cellOf(request, 'URL'), pathOf(request)];
-    if (prefix && url?.kind === 'object' && stringOf(path)?.startsWith(prefix))
-      write(
-        this.machine,
-        url,
-        'Path',
-        constant(stringOf(path)?.slice(prefix.length), originOf(path)),
-      );
+    const rest = prefix && withoutPrefix(path, prefix);
+    if (rest && url?.kind === 'object') write(this.machine, url, 'Path', rest);
   }
 
   private runWrapper(wrapper: Value, layer: Layer, at: Span): boolean {
@@ -246,6 +251,16 @@ function isErrorLike(value: Obj): boolean {
 function holdsNext(machine: Machine, handler: Value, at: Span, depth = 8): boolean {
   const inner = depth > 0 ? layerOf(machine, handler, at)?.inner : undefined;
   return inner !== undefined && (inner === NEXT || holdsNext(machine, inner, at, depth - 1));
+}
+
+/** All that a journey goes by, up to the last route's own handler and its wrappers. */
+export function approachOf({ method, path, entry, hops }: Itinerary): Route['approach'] {
+  const parts = hops.flatMap(({ router, route, middleware }, index) => [
+    ...(index < hops.length - 1 ? [route] : route.conditions),
+    router,
+    ...middleware.map(({ link }) => link),
+  ]);
+  return { path, parts: [method, entry, ...parts] };
 }
 
 export function travel(walk: Walk, itinerary: Itinerary): void {

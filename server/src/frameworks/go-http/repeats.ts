@@ -1,6 +1,7 @@
 import { isCredentialInput, isCredentialName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
-import { marksOf, type Mark } from '../../flow/path';
+import { implies, marksOf, type Mark } from '../../flow/path';
+import { RoutePath } from '../../flow/route-path';
 import { PathEnded } from '../../flow/signals';
 import { isItems, keyOf, type Slot, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
@@ -15,14 +16,9 @@ const DEEPEST_STATE = 12;
 
 const passings = new WeakMap<Walk, Map<string, (readonly Mark[])[]>>();
 
-function implies(fewer: readonly Mark[], more: readonly Mark[]): boolean {
-  return fewer.every(({ kind, id }) =>
-    more.some((it) => it.kind === kind && (kind === 'doubt' || it.id === id)),
-  );
-}
-
 /** Text that is about the connection, as opposed to who is calling. */
 function isIncidental(value: Value): boolean {
+  if (value instanceof RoutePath) return false;
   if (value.kind === 'constant')
     return typeof value.value === 'string' && /^[\d.:]{7,}$/.test(value.value);
   if (value.kind !== 'opaque') return false;

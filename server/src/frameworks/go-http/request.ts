@@ -4,6 +4,7 @@ import { libraryRoot } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import type { CallerInput, InputPlace } from '../../flow/origin';
+import { RoutePath } from '../../flow/route-path';
 import { textOf } from '../../flow/text';
 import {
   constant,
@@ -167,7 +168,8 @@ const METHODS = natives({
 });
 
 export function newRequest(machine: Machine, method: string, path: string): Obj {
-  const known = routePath(path);
+  const use = machine.run.walk?.pathUse;
+  const known = use ? new RoutePath(use, originOf(routePath(path))) : routePath(path);
   const query = newValues(machine, 'query');
   const url = newObject(
     machine,

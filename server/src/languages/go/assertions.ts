@@ -7,6 +7,7 @@ import {
   isNullish,
   keyOf,
   NULL,
+  opaque,
   originOf,
   TRUE,
   withOrigin,
@@ -14,8 +15,9 @@ import {
   type Value,
 } from '../../flow/values';
 import { noteDenial } from '../../flow/walk-state';
+import { spanText, type Span } from '../../workspace/source-file';
 import { CAUSE, results } from './errors';
-import { interfaceMethods } from './stand-ins';
+import { instanceOf, interfaceMethods } from './stand-ins';
 import { declares } from './structs';
 import {
   ANY,
@@ -40,6 +42,9 @@ function knownToHaveType(value: Value, type: Value): boolean | undefined {
     if (wanted?.kind === 'interface') return wanted.members.length === 0 || undefined;
     return wanted ? false : undefined;
   }
+  const isLibraryError = value.kind === 'object' && value.brands && cellOf(value, CAUSE);
+  if (isLibraryError && type.kind === 'opaque' && value.brands?.includes(type.library?.path ?? ''))
+    return true;
   const own = cellOf(value, TYPE);
   if (wanted?.kind === 'interface') {
     const hasAll = interfaceMethods(type).every((name) => declares(own, name));
@@ -61,21 +66,30 @@ export function hasType(machine: Machine, value: Value, asserted: Value): Value 
   return proposition(machine, `${keyOf(value)} is ${keyOf(type)}`, { doubt });
 }
 
+/** What a library has kept for the workspace has the workspace's methods, which may check anything. */
+function viewedAs(machine: Machine, value: Value, type: Value, at: Span): Value {
+  const isKeptByLibrary = value.kind === 'opaque' && value.library && !value.origin.check;
+  if (!isKeptByLibrary || interfaceMethods(type).length === 0) return value;
+  const doubt = { what: `which type ${spanText(at).replace(/\(.*/s, '')} gives`, at, weak: true };
+  return machine.setUp(() => instanceOf(machine, type, at)) ?? opaque(`${value.key} as`, { doubt });
+}
+
 export const assertionIntrinsics: Record<string, Model> = {
   hasType: ({ machine, args: [value = NULL, type = ANY] }) =>
     hasType(machine, single(machine, value), type),
   /** Ahead of the handler, the panic on a missing user turns the caller away. */
-  assert({ machine, args: [value = NULL] }) {
+  assert({ machine, args: [value = NULL, type = ANY], at }) {
     const { check } = originOf(value);
     if (!isNullish(value) || !check || !machine.run.tape || machine.run.walk?.inHandler)
-      return value;
+      return viewedAs(machine, value, type, at);
     noteDenial(machine, check);
     throw new Thrown(value);
   },
   assertOk({ machine, args: [given = NULL, type = ANY], at }) {
     const value = single(machine, given);
     const ok = hasType(machine, value, type);
-    if (ok.kind !== 'constant' || ok.value) return results(machine, value, ok);
+    if (ok.kind !== 'constant' || ok.value)
+      return results(machine, viewedAs(machine, value, type, at), ok);
     const zero = underlyingType(type).kind === 'opaque' ? NULL : zeroValue(machine, type, at);
     return results(machine, withOrigin(zero, ok.origin), ok);
   },

@@ -4,6 +4,7 @@ import { alternatives, joinValues } from '../../flow/conditions';
 import { newList, newObject, rawItems } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import type { Check, Origin } from '../../flow/origin';
+import { SUCCEEDS } from '../../flow/path';
 import { Thrown } from '../../flow/signals';
 import {
   constant,
@@ -44,6 +45,15 @@ export function newError(machine: Machine, cause: Value = NULL, origin?: Origin)
   return newObject(machine, { [CAUSE]: cause }, { origin: origin ?? (check && { check }) });
 }
 
+/** A model of a library's function that makes errors of one of the library's own types. */
+export function makesError(type: string, causeIndex?: number): Model {
+  return ({ machine, args }) => {
+    const error = newError(machine, args[causeIndex ?? -1]);
+    error.brands = [type];
+    return error;
+  };
+}
+
 /** The `(nil, error)` that a failed check gives. */
 export function failure(machine: Machine, check: Check, value?: Value): Obj {
   return results(machine, value ?? constant(null, { check }), newError(machine, NULL, { check }));
@@ -81,7 +91,7 @@ export function succeeded(machine: Machine, error: Value, at: Span): Value {
   }
   const value = single(machine, error);
   if (value.kind !== 'opaque' || value.present) return isNil(machine, value, at);
-  return suppose(machine, `${value.key} succeeds`, outcomeOrigin(value.origin)) ? TRUE : FALSE;
+  return suppose(machine, value.key + SUCCEEDS, outcomeOrigin(value.origin)) ? TRUE : FALSE;
 }
 
 /** Whether what a handler or middleware returns is an error, on this path. */

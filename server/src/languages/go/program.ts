@@ -134,7 +134,7 @@ export class Program {
       plain.find(({ path }) => `/${path}`.endsWith(`/${name}`)) ??
       plain.find(({ path }) => likelyNames(path)[0] === name) ??
       plain.find(({ path }) => declaredName(path) === name) ??
-      plain.find(({ path }) => likelyNames(path).includes(name));
+      plain.find(({ path }) => likelyNames(path).includes(name.toLowerCase()));
     if (found) return this.importOf(found.path);
     const dotted = imports
       .filter(({ alias }) => alias === '.')

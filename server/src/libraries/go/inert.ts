@@ -7,7 +7,7 @@ const ON_GITHUB = `
   gorilla/handlers gorilla/csrf gorilla/websocket gorilla/schema gorilla/context justinas/nosurf unrolled/secure
   gin-contrib/cors gin-contrib/gzip gin-contrib/logger gin-contrib/zap gin-contrib/requestid gin-contrib/pprof
   gin-contrib/static gin-contrib/secure gin-contrib/timeout gin-contrib/location gin-contrib/size gin-contrib/cache
-  gin-contrib/i18n gin-contrib/sse gotify/location zsais/go-gin-prometheus
+  gin-contrib/i18n gin-contrib/slog gin-contrib/sse gotify/location zsais/go-gin-prometheus
   gofiber/swagger gofiber/template gofiber/utils gofiber/storage gofiber/websocket gofiber/helmet
   gofiber/contrib/otelfiber gofiber/contrib/fiberzap gofiber/contrib/fiberzerolog gofiber/contrib/websocket
   gofiber/contrib/swagger gofiber/contrib/fibersentry ansrivas/fiberprometheus arsmn/fiber-swagger valyala/fasthttp

@@ -76,6 +76,14 @@ const errorsAs: LibraryModel = ({ machine, args: [error = NULL, target = NULL], 
   return matches;
 };
 
+const errorsAsType: LibraryModel = ({ machine, args: [error = NULL], at }) => {
+  const value = single(machine, error);
+  const matches = isNullish(value)
+    ? FALSE
+    : proposition(machine, `${keyOf(value)} as ${at.start}`, {});
+  return results(machine, matches === TRUE ? value : NULL, matches);
+};
+
 /** Runs a function now, as far as evaluation can tell. */
 const runNow: LibraryModel = ({ machine, args, at }) => {
   const work = args.find(isCallable);
@@ -149,6 +157,7 @@ export const standardLibraries: Library[] = [
       Join: ({ args }) => args.find((arg) => !isNullish(arg)) ?? NULL,
       Is: errorsIs,
       As: errorsAs,
+      AsType: errorsAsType,
     },
   },
   { modules: ['fmt'], calls: { Errorf: wrapError } },

@@ -7,6 +7,7 @@ import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
 import { entriesOf } from '../../flow/loops';
 import { concatenate } from '../../flow/operators';
+import { RoutePath, tested } from '../../flow/route-path';
 import { secretCheck } from '../../flow/secrets';
 import {
   constant,
@@ -63,7 +64,11 @@ function tidied(compute: (text: string) => string): LibraryModel {
 function predicate(test: (text: string, part: string) => boolean): LibraryModel {
   return (call) => {
     const { machine, args, at } = call;
-    const [text, part] = knownTexts(call) ?? [];
+    const asked = (arg: Value, index: number): Value =>
+      index === 0
+        ? tested(arg, args[1], call.name, (text, part) => test(text, String(part ?? '')))
+        : arg;
+    const [text, part] = knownTexts({ ...call, args: args.map(asked) }) ?? [];
     const origin = deepOrigin(args);
     if (text !== undefined) return testResult(test(text, part ?? ''), origin);
     const [whole = NULL, piece = NULL] = args;
@@ -174,7 +179,9 @@ const sprintf: LibraryModel = ({ machine, args: [format, ...values] }) => {
   ]);
   return concatenate(
     machine,
-    parts.filter((part) => stringOf(part) !== '' || originOf(part).settings),
+    parts.filter(
+      (part) => part instanceof RoutePath || stringOf(part) !== '' || originOf(part).settings,
+    ),
   );
 };
 

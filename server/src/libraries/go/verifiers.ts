@@ -107,7 +107,10 @@ const comparePassword =
   (give: (check: Check, call: LibraryCall) => Value): LibraryModel =>
   (call) => {
     if (!call.machine.run.walk) return undefined;
-    const found = checkOf(call, 'password');
+    // The hash is looked up with the request's context, which is no part of what is checked.
+    const all = checkOf(call, 'password');
+    const given = all.inputs?.filter(({ place }) => place !== 'request');
+    const found = given?.length ? { ...all, inputs: given } : all;
     const header = found.inputs?.find((input) => input.place === 'header');
     return give(
       header ? { ...found, credential: header.decodedAt ? 'basic' : 'api-key' } : found,

@@ -63,7 +63,7 @@ export class Trial extends Watcher {
     const { state, gaveUp } = this.watch({ at: this.redirect, links: [], travel });
     this.isUndecided ||= gaveUp !== undefined;
     // Every entry point that comes this way shares the result, so each rests on what ran.
-    for (const node of state.entered.keys()) machine.footprint.useAsSetUp(node);
+    for (const node of state.entered.keys()) machine.footprint.runAsSetUp(node);
     return this;
   }
 

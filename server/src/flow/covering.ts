@@ -1,0 +1,136 @@
+import { credentialKindOf, isCredentialName, presentedCredential } from './credentials';
+import { Candidate, Comparison, isSameOrigin, type Cells } from './likeness';
+import type { Outcome } from './explore';
+import type { Origin } from './origin';
+import { implies, SUCCEEDS, type Fact, type Path } from './path';
+import { originOf, UNDEFINED, type Constant, type Opaque, type Value } from './values';
+
+/**
+ * Code that fills a struct field by field, or fails in a dozen places, ends in ways that differ
+ * only in which unknown stands where. One of them covers another if it can do all that the other
+ * can, and then only it need go on.
+ */
+
+function doubtRank({ doubt }: Origin): number {
+  if (!doubt) return 0;
+  return doubt.weak ? 1 : 2;
+}
+
+function presented({ origin }: Opaque): string | undefined {
+  const input = presentedCredential(origin);
+  return input && credentialKindOf(input, 'token');
+}
+
+/** Whether comparing with one, or looking it up, is a check just when it is for the other. */
+function isCheckedAlike(a: Opaque, b: Opaque): boolean {
+  return (
+    !a.origin.stored === !b.origin.stored &&
+    !a.origin.inputs === !b.origin.inputs &&
+    presented(a) === presented(b) &&
+    isCredentialName(a.name ?? '') === isCredentialName(b.name ?? '') &&
+    a.library?.module === b.library?.module &&
+    a.library?.path === b.library?.path &&
+    !a.parts &&
+    !a.settle &&
+    !b.settle
+  );
+}
+
+/** What a path has decided about an unknown, by the question that was asked of it. */
+function answersAbout({ key }: Opaque, { facts }: Path): Map<string, Fact> {
+  const about = facts.filter((fact) => fact.key.startsWith(key));
+  return new Map(about.map((fact) => [fact.key.slice(key.length), fact]));
+}
+
+class Covering extends Comparison {
+  /** The wider path's facts that the other has too, about the unknown in the same place. */
+  readonly mirrored = new Set<Fact>();
+  readonly unmirrored = new Set<Fact>();
+
+  protected override isSameLeaf(wider: Constant | Opaque, other: Value): boolean {
+    if (super.isSameLeaf(wider, other)) return true;
+    if (wider.kind !== 'opaque' || originOf(other).route) return false;
+    if (other.kind === 'constant') return this.coversBlank(wider, other);
+    return other.kind === 'opaque' && this.coversUnknown(wider, other);
+  }
+
+  /** A field that was never set is blank. */
+  protected override areSameCells(wider: Cells, other: Cells | undefined): boolean {
+    if (!other || other.size >= wider.size) return super.areSameCells(wider, other);
+    const blanks = Array.from(wider.keys(), (key) => [key, UNDEFINED] as const);
+    return super.areSameCells(wider, new Map([...blanks, ...other]));
+  }
+
+  /** A secret that is blank lets a blank credential in, which one that is merely unknown does not. */
+  private coversBlank(wider: Opaque, { value, origin }: Constant): boolean {
+    const { stored, settings, check, inputs } = wider.origin;
+    const maybeSecret = stored || settings || (!inputs && isCredentialName(wider.name ?? ''));
+    if (value || origin.check || origin.settings) return false;
+    if (wider.present || wider.settle || maybeSecret || check) return false;
+    for (const fact of answersAbout(wider, this.left.outcome.path).values())
+      this.unmirrored.add(fact);
+    return true;
+  }
+
+  private coversUnknown(wider: Opaque, other: Opaque): boolean {
+    const own = answersAbout(wider, this.left.outcome.path);
+    const others = answersAbout(other, this.right.outcome.path);
+    const areErrors = [own, others].every((answers) => answers.get(SUCCEEDS)?.choice === 1);
+    const isComparable =
+      isSameOrigin(wider.origin, {
+        ...other.origin,
+        doubt: wider.origin.doubt,
+        inputs: wider.origin.inputs,
+      }) &&
+      wider.origin.caller === other.origin.caller &&
+      doubtRank(wider.origin) <= doubtRank(other.origin) &&
+      (!wider.present || other.present === true) &&
+      (areErrors || isCheckedAlike(wider, other));
+    if (!isComparable) return false;
+    for (const [question, fact] of own) {
+      const answer = others.get(question);
+      if (answer && answer.choice !== fact.choice) return false;
+      (answer ? this.mirrored : this.unmirrored).add(fact);
+    }
+    return true;
+  }
+}
+
+/** The wider outcome as it stands for both, if it can. */
+function cover(wider: Candidate, other: Candidate, firstLocalId: number): Candidate | undefined {
+  const { end, path, writes } = wider.outcome;
+  const { marks, facts: others, reads } = other.outcome.path;
+  if (!implies(path.marks, marks)) return undefined;
+  const covering = new Covering(wider, other, firstLocalId);
+  if (!covering.holds()) return undefined;
+  const isShared = (fact: Fact): boolean =>
+    covering.mirrored.has(fact) ||
+    others.some(({ key, choice }) => key === fact.key && choice === fact.choice);
+  const facts = path.facts.filter((fact) => !covering.unmirrored.has(fact) && isShared(fact));
+  return new Candidate({
+    end,
+    writes,
+    path: { ...path, facts, reads: Math.min(path.reads, reads) },
+  });
+}
+
+export function withoutCovered(outcomes: readonly Outcome[], firstLocalId: number): Outcome[] {
+  let kept: Candidate[] = [];
+  const absorb = (candidate: Candidate): boolean =>
+    kept.some((wider, index) => {
+      const both = cover(wider, candidate, firstLocalId);
+      if (both) kept[index] = both;
+      return both !== undefined;
+    });
+  for (const outcome of outcomes) {
+    let candidate = new Candidate(outcome);
+    if (absorb(candidate)) continue;
+    kept = kept.filter((narrower) => {
+      const both = cover(candidate, narrower, firstLocalId);
+      candidate = both ?? candidate;
+      return !both;
+    });
+    kept.push(candidate);
+  }
+  return kept.map(({ outcome }) => outcome);
+}

@@ -1,0 +1,78 @@
+import { spanKey, type Span } from '../workspace/source-file';
+import { presentedCredential } from './credentials';
+import type { Reduce } from './explore';
+import type { Machine } from './machine';
+import { joinOrigins, type Origin } from './origin';
+import { marksOf, type Path } from './path';
+import { Passed, Thrown } from './signals';
+import { deepOrigin, isItems, keyOf, opaque, type Slot, type Value } from './values';
+
+/**
+ * A call that loads or converts a record returns in many ways, and none of them is about who is
+ * calling. An unknown of the same origin stands for them all.
+ */
+
+const MOST_RETURNS_KEPT = 4;
+const DEEPEST_DATA = 5;
+
+/** What a language keeps with an object, such as its type. */
+function isMark(key: string, slot: Slot): boolean {
+  return key.startsWith('#') && 'lasting' in slot && slot.lasting;
+}
+
+/** Whether a value is only data: nothing in it can run, or came of a check, a credential, a setting or the route. */
+function isData(slot: Slot, depth = DEEPEST_DATA): boolean {
+  if (isItems(slot)) return slot.every((item) => isData(item, depth));
+  if (!('origin' in slot)) return false;
+  const { check, settings, route, caller } = slot.origin;
+  if (check || settings || route || caller || presentedCredential(slot.origin)) return false;
+  if (slot.kind !== 'object') return slot.kind === 'constant' || !slot.settle;
+  if (slot.shape === 'promise' || slot.fallback || slot.invoke || depth === 0) return false;
+  return [...slot.cells].every(([key, held]) => isMark(key, held) || isData(held, depth - 1));
+}
+
+function leavesPathAlone(before: Path, after: Path): boolean {
+  return (
+    after.denied === before.denied &&
+    after.status === before.status &&
+    after.sentAt === before.sentAt &&
+    after.lapse === before.lapse &&
+    after.marks.every((mark) => mark.kind === 'doubt' || before.marks.includes(mark))
+  );
+}
+
+/** Gives the function that summarises the outcomes of a call which is about to be made. */
+export function summaryOf(machine: Machine, args: readonly Slot[], at: Span): Reduce {
+  const { walk, path } = machine.run;
+  const usesBefore = walk?.credentialUses;
+  return (outcomes, firstLocalId) => {
+    if (outcomes.length <= MOST_RETURNS_KEPT || walk?.credentialUses !== usesBefore)
+      return outcomes;
+    // A watcher may have answered questions in there, of which the results are the consequence.
+    if (walk?.watcher) return outcomes;
+    const results: Slot[] = [];
+    for (const { end, path: after, writes } of outcomes) {
+      if (end instanceof Thrown || end instanceof Passed || !('value' in end)) return outcomes;
+      const changesOlder = writes.some(({ holder }) => holder.id <= firstLocalId);
+      if (changesOlder || !leavesPathAlone(path, after)) return outcomes;
+      // What it wrote into its own objects has been undone for now.
+      const written = writes.flatMap(({ holder, slot }) =>
+        slot && 'kind' in holder ? [slot] : [],
+      );
+      results.push(end.value, ...written);
+    }
+    if (!results.every((slot) => isData(slot))) return outcomes;
+
+    const doubts = outcomes
+      .flatMap((it) => marksOf(it.path.marks, 'doubt'))
+      .filter((mark) => !path.marks.includes(mark));
+    const origin = doubts.reduce<Origin>(
+      (sum, { doubt }) => joinOrigins(sum, { doubt }),
+      deepOrigin(results),
+    );
+    const given = args.map((arg) => ('kind' in arg && arg.kind !== 'thunk' ? keyOf(arg) : ''));
+    const value: Value = opaque(machine.shorten(`${spanKey(at)}(${given.join()})`), origin);
+    const reads = Math.min(...outcomes.map((it) => it.path.reads));
+    return [{ end: { kind: 'normal', value }, path: { ...path, reads }, writes: [] }];
+  };
+}
