@@ -99,3 +99,12 @@ test.each([
   };
   expect((await outcomeOf(files)).split(' ')[0]).toBe(access);
 });
+
+test('a named function expression can call itself', async () => {
+  const code = `require('express')().get('/a', (request, response) => {
+    const user = (function find(depth) { return depth > 0 ? find(depth - 1) : request.user; })(1);
+    if (!user) return response.sendStatus(401);
+    response.json([]);
+  });`;
+  expect(await outcomeOf({ 'app.js': code })).toBe('protected');
+});

@@ -196,3 +196,69 @@ func main() {}`;
     expect(await verdictsOf(files)).toEqual({ 'POST /notes': access });
   });
 });
+
+test('an Echo error that one middleware leaves for the next is known by its type', async () => {
+  const code = `${VALID}
+func identify(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if !valid(c.Request().Header.Get("Authorization")) { c.Set("who", echo.NewHTTPError(403)) }
+		return next(c)
+	}
+}
+func demand(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if err, ok := c.Get("who").(*echo.HTTPError); ok { return err }
+		return next(c)
+	}
+}
+func main() { echo.New().GET("/notes", func(c echo.Context) error { return nil }, identify, demand) }`;
+  expect(await verdictsOf(service(['os', JWT, 'github.com/labstack/echo/v4'], code))).toEqual({
+    'GET /notes': 'protected',
+  });
+});
+
+test.each([
+  ['_, err := jwtauth.VerifyToken(nil, token)', 'protected'],
+  [
+    'err := errors.New(token); if _, ok := errors.AsType[*os.PathError](err); ok { err = nil }',
+    'open',
+  ],
+  ['err := context.Get(r, "store").(Store).Find(token)', 'unknown'],
+])('a guard that does %s is %s', async (check, access) => {
+  const code = `
+type Store interface { Find(token string) error }
+func main() {
+	router := chi.NewRouter()
+	router.With(func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			token := r.Header.Get("Authorization")
+			${check}
+			if err != nil { w.WriteHeader(401); return }
+			next.ServeHTTP(w, r)
+		})
+	}).Get("/notes", func(w http.ResponseWriter, r *http.Request) {})
+}`;
+  const imports = ['errors', 'net/http', 'os', 'github.com/gorilla/context'].concat(
+    'github.com/go-chi/chi/v5',
+    'github.com/go-chi/jwtauth/v5',
+  );
+  expect(await verdictsOf(service(imports, code))).toEqual({ 'GET /notes': access });
+});
+
+test("a sign-in is public though its user is loaded with the request's context", async () => {
+  const code = `
+type Users interface { Find(c *gin.Context, name string) (User, error) }
+type User struct{ Hash []byte }
+func routes(users Users) {
+	gin.New().POST("/sessions", func(c *gin.Context) {
+		user, _ := users.Find(c, c.PostForm("name"))
+		if bcrypt.CompareHashAndPassword(user.Hash, []byte(c.PostForm("password"))) != nil {
+			c.JSON(401, nil)
+			return
+		}
+		c.JSON(200, nil)
+	})
+}`;
+  const imports = ['github.com/gin-gonic/gin', 'golang.org/x/crypto/bcrypt'];
+  expect(await verdictsOf(service(imports, code))).toEqual({ 'POST /sessions': 'public' });
+});

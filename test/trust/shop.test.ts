@@ -149,6 +149,10 @@ describe.each([
 
     test('a global guard verifies session JWTs locally, and exchanges oat_ tokens at Clerk', () => {
       expect(chainOf('GET /products')).toMatchObject([{ role: 'global guard', effect: 'refuses' }]);
+      expect(entry('catalog', 'GET /products').credentials.toSorted()).toEqual([
+        'clerk-oauth',
+        'clerk-session',
+      ]);
       const verifier = (kind) =>
         service('catalog').identity.verifiers.find((it) => it.credential === kind);
       expect(verifier('clerk-session').library).toBe('@clerk/backend');

@@ -133,6 +133,7 @@ describe('own files', () => {
   ])('include %s', (file) => expect(ownFiles(emptyFiles(file))).toEqual([file]));
 
   it.each([
+    ...['playwright.config.mjs', 'vitest.integration.config.ts'],
     ...['a.test.ts', 'src/a.e2e-spec.ts', 'src/a.stories.tsx', 'src/a.d.ts', 'src/a_pb.ts'],
     ...['test/a.controller.ts', 'src/test/util.ts', 'app/x/__tests__/a.ts', 'dist/a.js'],
     ...['public/vendor/a.js', 'src/generated/a.ts', '.storybook/main.ts', 'node_modules/a/a.js'],

@@ -68,7 +68,8 @@ function credentialsOf(verdict: Verdict): string[] {
   const checks = decidingChecks(verdict).sort((a, b) => b.step - a.step);
   const kinds = new Set(checks.map((check) => check.credential));
   if (kinds.has('basic')) kinds.delete('password');
-  if (kinds.size > 1) kinds.delete('passport');
+  // These only hand the credential to the application's own verifiers.
+  for (const vague of ['passport', 'bearer']) if (kinds.size > 1) kinds.delete(vague);
   return [...kinds];
 }
 

@@ -60,6 +60,7 @@ function enter(
   const scope = newScope(machine, closure.scope);
   const values = (from: number): Value[] => args.slice(from).map((arg) => force(machine, arg, at));
   const self = closure.self ?? receiver ?? UNDEFINED;
+  if (node.seesItself) scope.cells.set(node.name, closure);
   if (!node.keepsThis) {
     scope.cells.set('this', self);
     if (closure.home) scope.cells.set(HOME, closure.home);

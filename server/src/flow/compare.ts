@@ -37,7 +37,7 @@ import { noteGlance } from './walk-state';
 /** A proposition that is not known: a fork during a request, an unknown value during set-up. */
 export function proposition(machine: Machine, key: string, origin: Origin): Value {
   if (!machine.run.tape) return derived(machine, key, origin);
-  return suppose(machine, machine.shorten(key), origin) ? TRUE : FALSE;
+  return suppose(machine, key, origin) ? TRUE : FALSE;
 }
 
 /** The outcome of a test on known values. A path that matched nothing is on no allowlist. */
@@ -101,7 +101,7 @@ function isAbsent(machine: Machine, value: Opaque, empty: Constant, at: Span): V
   if (empty.value === '' && value.origin.inputs && secretSetting(value.origin)) return FALSE;
   const isKnownPresent = machine.run.path.facts.some((f) => f.key === value.key && f.choice === 0);
   if (value.present || isKnownPresent) return FALSE;
-  const key = machine.shorten(`${value.key}==${keyOf(empty)}`);
+  const key = `${value.key}==${keyOf(empty)}`;
   const absent = proposition(machine, key, value.origin);
   const credential = value.origin.inputs?.find(isCredentialInput);
   if (credential && absent === TRUE) machine.notePath({ denied: true });

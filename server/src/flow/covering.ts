@@ -1,9 +1,9 @@
 import { credentialKindOf, isCredentialName, presentedCredential } from './credentials';
-import { Candidate, Comparison, isSameOrigin, type Cells } from './likeness';
+import { Candidate, Comparison, isSameOrigin } from './likeness';
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
 import { implies, SUCCEEDS, type Fact, type Path } from './path';
-import { originOf, UNDEFINED, type Constant, type Opaque, type Value } from './values';
+import { originOf, UNDEFINED, type Constant, type Holder, type Opaque, type Value } from './values';
 
 /**
  * Code that fills a struct field by field, or fails in a dozen places, ends in ways that differ
@@ -45,6 +45,7 @@ function answersAbout({ key }: Opaque, { facts }: Path): Map<string, Fact> {
 class Covering extends Comparison {
   /** The wider path's facts that the other has too, about the unknown in the same place. */
   readonly mirrored = new Set<Fact>();
+  /** Its facts about unknowns that now stand for a blank too. */
   readonly unmirrored = new Set<Fact>();
 
   protected override isSameLeaf(wider: Constant | Opaque, other: Value): boolean {
@@ -54,11 +55,8 @@ class Covering extends Comparison {
     return other.kind === 'opaque' && this.coversUnknown(wider, other);
   }
 
-  /** A field that was never set is blank. */
-  protected override areSameCells(wider: Cells, other: Cells | undefined): boolean {
-    if (!other || other.size >= wider.size) return super.areSameCells(wider, other);
-    const blanks = Array.from(wider.keys(), (key) => [key, UNDEFINED] as const);
-    return super.areSameCells(wider, new Map([...blanks, ...other]));
+  protected override unsetIn(holder: Holder): Value | undefined {
+    return 'shape' in holder && holder.shape === 'record' ? UNDEFINED : undefined;
   }
 
   /** A secret that is blank lets a blank credential in, which one that is merely unknown does not. */
@@ -88,9 +86,8 @@ class Covering extends Comparison {
       (areErrors || isCheckedAlike(wider, other));
     if (!isComparable) return false;
     for (const [question, fact] of own) {
-      const answer = others.get(question);
-      if (answer && answer.choice !== fact.choice) return false;
-      (answer ? this.mirrored : this.unmirrored).add(fact);
+      if (others.get(question)?.choice !== fact.choice) return false;
+      this.mirrored.add(fact);
     }
     return true;
   }

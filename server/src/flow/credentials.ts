@@ -10,6 +10,7 @@ const LABELS: Record<string, string> = {
   jwt: 'JWT',
   'api-key': 'API key',
   basic: 'Basic auth',
+  bearer: 'bearer token',
   hmac: 'HMAC signature',
   oauth: 'OAuth',
   oidc: 'OIDC token',

@@ -13,6 +13,8 @@ export interface Outcome {
   writes: Write[];
 }
 
+const COMPARISONS_PER_STEP = 100;
+
 /** Makes fewer of a unit's outcomes, which have all been undone if there are several. */
 export type Reduce = (outcomes: Outcome[], firstLocalId: number) => Outcome[];
 
@@ -74,7 +76,11 @@ export function merged(machine: Machine, code: () => Completion, reduce?: Reduce
   const position = run.journal.position;
   const outcomes = run.tape.once(() => {
     const firstLocalId = nextId();
-    const distinct = mergeOutcomes(explore(machine, code, true), firstLocalId);
+    const all = explore(machine, code, true);
+    if (all.length === 1) return all;
+    // Each pair may be compared, which must count against the budget too.
+    run.steps += Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
+    const distinct = mergeOutcomes(all, firstLocalId);
     return reduce ? reduce(distinct, firstLocalId) : distinct;
   });
   const outcome = outcomes.length > 0 ? outcomes[choose(machine, outcomes.length)] : undefined;

@@ -16,7 +16,7 @@ import {
 
 /** Whether later code could tell two outcomes of one unit apart. */
 
-export type Cells = ReadonlyMap<string, Slot | undefined>;
+type Cells = ReadonlyMap<string, Slot | undefined>;
 
 /** An outcome, with its writes sorted by holder once a comparison needs them. */
 export class Candidate {
@@ -35,9 +35,14 @@ export class Candidate {
     return this.written;
   }
 
-  contentOf(object: Obj): Cells {
-    const written = this.writes.get(object);
-    return written ? new Map([...object.cells, ...written]) : object.cells;
+  /** The outcome's writes have been undone, so they are laid over what the holder has. */
+  cellOf(holder: Holder, key: string): Slot | undefined {
+    const written = this.writes.get(holder);
+    return written?.has(key) ? written.get(key) : holder.cells.get(key);
+  }
+
+  keysOf(holder: Holder): string[] {
+    return [...holder.cells.keys(), ...(this.writes.get(holder)?.keys() ?? [])];
   }
 }
 
@@ -103,12 +108,14 @@ export class Comparison {
   }
 
   private writesAlike(): boolean {
-    const { writes: others } = this.right;
-    for (const [holder, cells] of this.left.writes) {
-      if (!this.isLocal(holder) && !this.areSameCells(cells, others.get(holder))) return false;
+    const { left, right } = this;
+    for (const [holder, cells] of left.writes) {
+      if (!this.isLocal(holder) && !this.areSameCells(holder, holder, cells.keys())) return false;
     }
-    for (const holder of others.keys()) {
-      if (!this.isLocal(holder) && !this.left.writes.has(holder)) return false;
+    for (const [holder, cells] of right.writes) {
+      if (this.isLocal(holder)) continue;
+      const own = [...cells.keys()].filter((key) => !left.writes.get(holder)?.has(key));
+      if (!this.areSameCells(holder, holder, own)) return false;
     }
     return true;
   }
@@ -121,10 +128,14 @@ export class Comparison {
     return value.kind === 'object' && this.isLocal(value) && !value.invoke && !value.fallback;
   }
 
-  protected areSameCells(a: Cells, b: Cells | undefined): boolean {
-    if (a.size !== b?.size) return false;
-    for (const [key, slot] of a) {
-      if (!b.has(key) || !this.isSame(slot, b.get(key))) return false;
+  /** What a cell that was never set is compared as. */
+  protected unsetIn?(holder: Holder): Slot | undefined;
+
+  private areSameCells(a: Holder, b: Holder, keys: Iterable<string>): boolean {
+    for (const key of keys) {
+      const own = this.left.cellOf(a, key);
+      const other = this.right.cellOf(b, key) ?? (own && this.unsetIn?.(b));
+      if (!this.isSame(own, other)) return false;
     }
     return true;
   }
@@ -149,7 +160,7 @@ export class Comparison {
       a.shape === b.shape &&
       a.class === b.class &&
       isSameOrigin(a.origin, b.origin) &&
-      this.areSameCells(this.left.contentOf(a), this.right.contentOf(b))
+      this.areSameCells(a, b, new Set([...this.left.keysOf(a), ...this.right.keysOf(b)]))
     );
   }
 }

@@ -52,11 +52,15 @@ function sharedFacts(paths: readonly Path[]): readonly Fact[] {
 }
 
 /** An unfollowed result made no difference if both of its sides lead here. */
-function isDecisive(mark: Mark, paths: readonly Path[]): boolean {
-  if (mark.kind !== 'doubt') return true;
-  const isOtherSide = (other: Mark): boolean =>
-    other.kind === 'doubt' && other.side !== mark.side && other.id === mark.id;
-  return !paths.some(({ marks }) => marks.some(isOtherSide));
+function idleDoubts(paths: readonly Path[]): Set<string> {
+  const sides = new Map<string, boolean | undefined>();
+  const idle = new Set<string>();
+  for (const mark of paths.flatMap(({ marks }) => marks)) {
+    if (mark.kind !== 'doubt') continue;
+    if (!sides.has(mark.id)) sides.set(mark.id, mark.side);
+    else if (sides.get(mark.id) !== mark.side) idle.add(mark.id);
+  }
+  return idle;
 }
 
 /** Keeps the members that assume least, with the facts that all members share. */
@@ -64,10 +68,11 @@ function mergeGroup(group: Outcome[]): Outcome[] {
   const paths = group.map((outcome) => outcome.path);
   const facts = sharedFacts(paths);
   const reads = paths.reduce((least, path) => Math.min(least, path.reads), Infinity);
+  const idle = idleDoubts(paths);
   const candidates = group
     .map((outcome) => ({
       outcome,
-      marks: outcome.path.marks.filter((mark) => isDecisive(mark, paths)),
+      marks: outcome.path.marks.filter(({ kind, id }) => kind !== 'doubt' || !idle.has(id)),
     }))
     .sort((a, b) => a.marks.length - b.marks.length);
 

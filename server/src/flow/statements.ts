@@ -25,6 +25,12 @@ function executeMerged(machine: Machine, statement: Stmt, scope: Scope): Complet
   return merged(machine, () => execute(machine, statement, scope));
 }
 
+function fallsThrough(statement: Stmt | undefined): boolean {
+  if (statement?.kind === 'block') return fallsThrough(statement.body.at(-1));
+  const last = statement?.kind === 'if' ? statement.then.at(-1) : undefined;
+  return last !== undefined && !['return', 'throw', 'break', 'continue'].includes(last.kind);
+}
+
 const junctions = new WeakMap<readonly Stmt[], number[]>();
 
 /**
@@ -34,9 +40,6 @@ const junctions = new WeakMap<readonly Stmt[], number[]>();
 function junctionsOf(statements: readonly Stmt[]): number[] {
   let found = junctions.get(statements);
   if (!found) {
-    const fallsThrough = (statement: Stmt): boolean =>
-      statement.kind === 'if' &&
-      !/^(return|throw|break|continue)$/.test(statement.then.at(-1)?.kind ?? '');
     found = statements.flatMap((it, index) => (fallsThrough(it) ? [index + 1] : [])).slice(1, -1);
     junctions.set(statements, found);
   }

@@ -84,6 +84,8 @@ export interface FunctionNode {
   parameters: Parameter[];
   isAsync?: boolean;
   isGetter?: boolean;
+  /** A named function expression: its body sees it under its name. */
+  seesItself?: boolean;
   /** An arrow function or a Go function: a call does not bind `this`. */
   keepsThis?: boolean;
   /** Lowered on first use. */

@@ -22,6 +22,7 @@ const ROUTE_FOLDER = /^(app|pages|routes|api)$/;
 const ASSET_FOLDER = /^(public|static|assets|wwwroot)$/;
 
 const TEST_FILE = /\.(test|spec|e2e|e2e-spec|int-spec|cy|bench|mocks?|stories|story)\.\w+$/;
+const TEST_CONFIG = /^(playwright|vitest|jest|cypress|karma|wdio)\b.*\.(config|conf|setup)\.\w+$/;
 const NOT_OWN_FILE = /(_test|\.pb|\.pb\.gw)\.go$|\.d\.[cm]?ts$|(\.gen|\.generated|_pb)\.\w+$/;
 
 /** A Nest feature about tests or fixtures keeps them in a folder of that name. */
@@ -50,6 +51,7 @@ export function isOwnCode(
   const folders = relativeFile.split('/');
   const name = folders.pop() ?? '';
   if (name.endsWith('.go') && folders.some(isForeignGoFolder)) return false;
+  if (TEST_CONFIG.test(name)) return false;
   if (NOT_OWN_FILE.test(name) || isForeignFolder(folders, FEATURE_FILE.test(name))) return false;
   // In a flat route tree, `api.test.ts` serves /api/test.
   if (TEST_FILE.test(name)) return folders.includes('routes') && testText(exportsFileRoute);

@@ -77,7 +77,7 @@ function credentialOf(name: string): string {
   )
     return 'oauth';
   return (
-    { local: 'password', http: 'basic', headerapikey: 'api-key', 'http-bearer': 'token' }[name] ??
+    { local: 'password', http: 'basic', headerapikey: 'api-key', 'http-bearer': 'bearer' }[name] ??
     'passport'
   );
 }

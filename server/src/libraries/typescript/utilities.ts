@@ -67,6 +67,8 @@ const LODASH: Record<string, LibraryModel> = {
   ),
   get: getPath,
   isEmpty,
+  isPlainObject: ({ args: [value] }) =>
+    value?.kind === 'object' ? constant(value.shape === 'record' && !value.class) : undefined,
   isNil,
   isUndefined: isNil,
   isNull: isNil,

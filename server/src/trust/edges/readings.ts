@@ -5,7 +5,7 @@ import { siteAt, type Site, type StandIn } from '../../flow/probe';
 import { thunk, UNDEFINED, type Scope, type Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
 import { callAt, type CallSite } from '../../frameworks/rpc/sites';
-import type { Expr, FunctionNode } from '../../ir/nodes';
+import type { Expr, FunctionNode, Parameter } from '../../ir/nodes';
 import type { SourceFile } from '../../workspace/source-file';
 import { instancesAt } from './instances';
 
@@ -47,6 +47,7 @@ class Context {
   wanted: FunctionNode | undefined;
   /** How many instances the program makes of the type whose method holds the call. */
   instanceCount = 1;
+  private readonly filling = new Set<Parameter>();
 
   constructor(
     private readonly machine: Machine,
@@ -85,6 +86,17 @@ class Context {
   }
 
   private readonly standIn: StandIn = (parameter, _name, owner) => {
+    // A function that calls itself would be read without end.
+    if (this.filling.has(parameter)) return undefined;
+    this.filling.add(parameter);
+    try {
+      return this.argumentFor(parameter, owner);
+    } finally {
+      this.filling.delete(parameter);
+    }
+  };
+
+  private argumentFor(parameter: Parameter, owner: FunctionNode): Value | undefined {
     const place = this.callers.get(owner);
     const caller = place && this.readAt(place);
     if (!caller) {
@@ -96,7 +108,7 @@ class Context {
     if (parameter.rest) return caller.value({ kind: 'list', items: args.slice(index), at });
     const fallback = parameter.target.kind === 'default' ? parameter.target.fallback : undefined;
     return index === -1 ? undefined : (caller.value(args[index] ?? fallback) ?? UNDEFINED);
-  };
+  }
 }
 
 /** The calls that may be of a function. Those that are seen to be of another are left out. */

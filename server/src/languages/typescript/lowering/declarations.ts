@@ -113,6 +113,7 @@ export function lowerFunction(
     parameters,
     isAsync: hasModifier(node, Kind.AsyncKeyword),
     isGetter: ts.isGetAccessor(node),
+    seesItself: ts.isFunctionExpression(node) && node.name !== undefined,
     keepsThis: ts.isArrowFunction(node),
     body: () => (body ??= lowerBody(context, node, parameters)),
   };
