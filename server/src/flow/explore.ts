@@ -13,7 +13,7 @@ export interface Outcome {
   writes: Write[];
 }
 
-const COMPARISONS_PER_STEP = 100;
+const COMPARISONS_PER_STEP = 20;
 
 /** Makes fewer of a unit's outcomes, which have all been undone if there are several. */
 export type Reduce = (outcomes: Outcome[], firstLocalId: number) => Outcome[];

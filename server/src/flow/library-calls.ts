@@ -1,3 +1,4 @@
+import { memoize } from '../workspace/memoize';
 import type { Span } from '../workspace/source-file';
 import { callValue } from './calls';
 import { isCredentialInput, wordsOf } from './credentials';
@@ -81,13 +82,17 @@ export function libraryInstance(machine: Machine, type: Opaque, at: Span): Opaqu
 const AUTH_WORD =
   /auth|session|token|verif|permission|guard|login|sign ?in|jwt|oidc|saml|sso|keycloak|identity|credential|protect|\b(acl|rbac|casl|user)\b/;
 
+const hasAuthWord = memoize((name) => AUTH_WORD.test(wordsOf(name)));
+
 /** Names of libraries may raise a doubt. They never settle one. */
 export function soundsLikeAuth({ module, path }: Pick<LibraryRef, 'module' | 'path'>): boolean {
-  return AUTH_WORD.test(wordsOf(module)) || AUTH_WORD.test(wordsOf(path));
+  return hasAuthWord(module) || hasAuthWord(path);
 }
 
+const plainName = memoize((path) => path.replaceAll('()', '').replace(/^\./, ''));
+
 export function describeLibrary({ module, path }: LibraryRef): Pick<Doubt, 'what' | 'symbol'> {
-  const name = path.replaceAll('()', '').replace(/^\./, '');
+  const name = plainName(path);
   return {
     what: name === '' ? module : `${name} from ${module}`,
     symbol: `${module}#${name || 'default'}`,

@@ -46,6 +46,11 @@ export class Candidate {
   }
 }
 
+function hasKeysOf(a: Holder, b: Holder): boolean {
+  for (const key of b.cells.keys()) if (!a.cells.has(key)) return false;
+  return true;
+}
+
 function supposition({ marks }: Path): string | undefined {
   return marks.find((mark) => mark.kind === 'without')?.id;
 }
@@ -152,6 +157,14 @@ export class Comparison {
     return 'id' in b && a.id === b.id;
   }
 
+  private haveSameCells(a: Obj, b: Obj): boolean {
+    const [own, other] = [this.left.writes.get(a), this.right.writes.get(b)];
+    // Most are literals with the same keys that nothing has written to.
+    if (!own && !other && a.cells.size === b.cells.size)
+      return this.areSameCells(a, b, a.cells.keys()) && hasKeysOf(a, b);
+    return this.areSameCells(a, b, new Set([...this.left.keysOf(a), ...this.right.keysOf(b)]));
+  }
+
   private isSameObject(a: Obj, b: Obj): boolean {
     const pair = this.pairs.find(([left, right]) => left === a || right === b);
     if (pair) return pair[0] === a && pair[1] === b;
@@ -160,7 +173,7 @@ export class Comparison {
       a.shape === b.shape &&
       a.class === b.class &&
       isSameOrigin(a.origin, b.origin) &&
-      this.areSameCells(a, b, new Set([...this.left.keysOf(a), ...this.right.keysOf(b)]))
+      this.haveSameCells(a, b)
     );
   }
 }

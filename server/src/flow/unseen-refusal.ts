@@ -27,7 +27,7 @@ export function canRefuse({ machine, state }: Walk): boolean {
     (node.name !== '' &&
       entered.some(({ at }) => at.source === source && spanText(at).includes(`${node.name}(`)));
   return [...new Set(entered.map(({ at }) => at.source))].some((source) =>
-    [...source.text.matchAll(REFUSAL)].some(({ index }) => {
+    source.findAll(REFUSAL).some(({ index }) => {
       const { functions, nodes } = siteAt(machine, source, index);
       const owner = functions.at(-1);
       return owner !== undefined && isUsed(owner.node, source) && !sortsErrors(nodes, index);

@@ -3,10 +3,8 @@ import { memoize } from '../workspace/memoize';
 /** Route paths as they are reported: parameters as `:name`, catch-alls as `*`. */
 
 export function joinPath(...parts: readonly (string | undefined)[]): string {
-  const segments = parts
-    .flatMap((part) => part?.split('/') ?? [])
-    .filter((segment) => segment !== '');
-  return `/${segments.join('/')}`;
+  const joined = `/${parts.join('/')}`.replace(/\/{2,}/g, '/');
+  return joined.length > 1 && joined.endsWith('/') ? joined.slice(0, -1) : joined;
 }
 
 /** Stands for a piece of a path that could not be worked out. */

@@ -68,7 +68,7 @@ function furtherSkips(machine: Machine, bypass: Bypass): Report[] {
   if (bypass.kind !== 'variable' || !name || !/^\w+$/.test(name)) return [];
   const mention = new RegExp(`\\b${name}\\b`, 'g');
   return filesMatching(machine, mention).flatMap((source) =>
-    Array.from(source.text.matchAll(mention)).flatMap(({ index }): Report[] => {
+    source.findAll(mention).flatMap(({ index }): Report[] => {
       const site = siteAt(machine, source, index);
       const branch = site.nodes.findLast((node) => node.kind === 'if');
       const owner = site.functions.at(-1)?.node;

@@ -157,14 +157,10 @@ export const limitBypass: Rule = {
     const handWritten = filesMatching(machine, TOO_MANY)
       .filter(({ text }) => /limit|throttl|bucket|quota|too many/i.test(text) && traitIn(text))
       .flatMap((source) =>
-        Array.from(source.text.matchAll(TOO_MANY)).flatMap(({ index }) =>
-          skipsAhead(machine, source, index),
-        ),
+        source.findAll(TOO_MANY).flatMap(({ index }) => skipsAhead(machine, source, index)),
       );
     const configured = filesMatching(machine, LIMITER_PACKAGE).flatMap((source) =>
-      Array.from(source.text.matchAll(SKIP_OPTION)).flatMap((match) =>
-        skipOption(machine, source, match),
-      ),
+      source.findAll(SKIP_OPTION).flatMap((match) => skipOption(machine, source, match)),
     );
     return [...handWritten, ...configured];
   },

@@ -44,7 +44,7 @@ function fallbacksIn(machine: Machine, name: string): Span[] {
     'g',
   );
   return filesMatching(machine, pattern).flatMap((source) =>
-    Array.from(source.text.matchAll(pattern)).flatMap(({ 0: lead, 1: quote = '', index }) => {
+    source.findAll(pattern).flatMap(({ 0: lead, 1: quote = '', index }) => {
       const start = index + lead.length;
       const end = source.text.indexOf(quote, start + 1) + 1;
       // A text with spaces after a variable's name is a message about it.

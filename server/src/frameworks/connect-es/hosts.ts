@@ -32,7 +32,7 @@ export function pluginSites(machine: Machine): { options: Value | undefined; at:
     );
   if (loaded.length > 0) return loaded;
   return filesMatching(machine, REGISTERS_PLUGIN).flatMap((source) =>
-    [...source.text.matchAll(REGISTERS_PLUGIN)].flatMap(({ index }) => {
+    source.findAll(REGISTERS_PLUGIN).flatMap(({ index }) => {
       const found = callAt(machine, source, index);
       const [plugin, options] =
         found?.call.args.map((arg) => lastingValue(machine, arg, found.site)) ?? [];

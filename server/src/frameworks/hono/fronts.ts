@@ -27,7 +27,7 @@ export function wrapperOf(machine: Machine, layers: Layer[]): Front | undefined 
   const { layersOf } = machine.state(Apps);
   const routeFiles = machine.state(RouteFiles).all.map(({ source }) => source);
   const calls = filesMatching(machine, CALLS_FETCH).flatMap((source) =>
-    [...source.text.matchAll(CALLS_FETCH)].flatMap(({ index }) => {
+    source.findAll(CALLS_FETCH).flatMap(({ index }) => {
       const found = routeFiles.includes(source) ? undefined : callAt(machine, source, index);
       if (found?.call.callee.kind !== 'member') return [];
       const app = probe(machine, found.call.callee.object, found.site);

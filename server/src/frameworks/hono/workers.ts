@@ -12,7 +12,7 @@ const DECLARED = /^[^#/\n]*\bbinding"?\s*[=:]\s*"(\w+)"/gm;
 const USED =
   /\benv\.(\w+)[?!]?\s*\.(?:prepare|batch|get|put|list|fetch|send|limit|run|idFromName)\b|\b(\w+)\??: (?:D1Database|KVNamespace|R2Bucket|Fetcher|DurableObjectNamespace|Hyperdrive)\b/g;
 
-const COMMENTED_OUT = /^\s*(?:#|\/\/)\s*"?([A-Z]\w+)"?\s*[=:]/gm;
+const COMMENTED_OUT = /^[ \t]*(?:#|\/\/)[ \t]*"?([A-Z]\w+)"?\s*[=:]/gm;
 
 class Environment {
   readonly object: Obj;

@@ -107,7 +107,7 @@ function interceptorStages(machine: Machine, app: Application, attached: Attache
     const declared = value.kind === 'object' ? value.class : value;
     const source =
       declared?.kind === 'class' ? machine.state(Modules).sourceOf(declared) : undefined;
-    if (!source || !/new (Unauthorized|Forbidden)Exception/.test(source.text)) return [];
+    if (!source?.matches(/new (Unauthorized|Forbidden)Exception/)) return [];
     const run = ({ context }: Exchange): boolean => {
       const instance = app.container.instanceOf(value, at);
       awaitValue(

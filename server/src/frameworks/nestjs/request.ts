@@ -15,6 +15,7 @@ import {
   stringOf,
   UNDEFINED,
   type Obj,
+  type Slot,
   type Value,
 } from '../../flow/values';
 import type { Parameter } from '../../ir/nodes';
@@ -38,10 +39,13 @@ export interface Exchange {
 export type ContextType = 'http' | 'rpc' | 'graphql' | 'ws';
 
 function getters(machine: Machine, values: Record<string, Value>): Obj {
-  return newObject(
-    machine,
-    Object.fromEntries(Object.entries(values).map(([name, value]) => [name, native(() => value)])),
-  );
+  const cells = new Map<string, Slot>();
+  for (const name in values)
+    cells.set(
+      name,
+      native(() => values[name] ?? UNDEFINED),
+    );
+  return newObject(machine, cells);
 }
 
 function socket(machine: Machine): Obj {

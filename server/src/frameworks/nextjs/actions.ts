@@ -33,7 +33,7 @@ function isDirective(statement: Stmt | undefined): boolean {
 
 /** Functions that begin with the directive. One without a name goes by its component's. */
 function inlineActions(machine: Machine, source: SourceFile): Export[] {
-  return [...source.text.matchAll(DIRECTIVE)].flatMap(({ index }) => {
+  return source.findAll(DIRECTIVE).flatMap(({ index }) => {
     const { functions } = siteAt(machine, source, index);
     const [outermost, action] = [functions[0], functions.at(-1)];
     const [first] = action?.node.body() ?? [];

@@ -16,7 +16,7 @@ import {
   type Value,
 } from '../../flow/values';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
-import type { Span } from '../../workspace/source-file';
+import { spanText, type Span } from '../../workspace/source-file';
 
 /** The anonymous request as Node's servers present it: Express, Fastify and those built on them. */
 
@@ -50,8 +50,8 @@ export function asContextEntry(key: string, value: Value, at: Span): Value {
  * has already failed; otherwise something that was not followed may have set it.
  */
 export function unsetProperty(machine: Machine, owner: string, key: string, at: Span): Value {
-  const hasChecked = once(machine, () => machine.run.walk?.checks.size !== 0);
-  if (isIdentityName(key) || (hasChecked && machine.state(AssignedProperties).has(key))) {
+  const wasToBeSet = (): boolean => machine.run.walk?.checks.size !== 0 && isAssigned(machine, key);
+  if (isIdentityName(key) || once(machine, wasToBeSet)) {
     return missingIdentity(`${owner}.${key}`, at);
   }
   return opaque(
@@ -61,24 +61,11 @@ export function unsetProperty(machine: Machine, owner: string, key: string, at: 
   );
 }
 
-/** The names that the workspace assigns to, as in `request.name = value`. */
-class AssignedProperties {
-  private readonly known = new Map<string, boolean>();
-
-  constructor(private readonly machine: Machine) {}
-
-  has(key: string): boolean {
-    if (!/^\w+$/.test(key)) return false;
-    const assignment = new RegExp(`(\\.${key}|\\[['"]${key}['"]\\]) = |\\.set\\(['"]${key}['"]`);
-    // Only code that has run can have been meant to set it.
-    const assigns =
-      this.known.get(key) ??
-      [...this.machine.called].some(({ at }) =>
-        assignment.test(at.source.text.slice(at.start, at.end)),
-      );
-    if (assigns) this.known.set(key, true);
-    return assigns;
-  }
+/** Whether code that this request has run assigns to a property, as in `request.name = value`. */
+function isAssigned({ run: { walk } }: Machine, key: string): boolean {
+  if (!walk || !/^\w+$/.test(key)) return false;
+  const assignment = new RegExp(`(\\.${key}|\\[['"]${key}['"]\\]) = |\\.set\\(['"]${key}['"]`);
+  return [...walk.entered.keys()].some(({ at }) => assignment.test(spanText(at)));
 }
 
 /** All of the caller's headers, cookies or the like. Reading a property names the input. */
@@ -143,7 +130,10 @@ export function newRequest(
     );
   const known: Record<string, Value> = {
     method: routeMethod(method),
-    ...Object.fromEntries(['path', 'url', 'originalUrl', 'routerPath'].map((key) => [key, url])),
+    path: url,
+    url,
+    originalUrl: url,
+    routerPath: url,
     baseUrl: constant(''),
     route: modelObject({ path: url }),
     routeOptions: modelObject({ url, config: modelObject() }),

@@ -51,7 +51,6 @@ export function newResponse(machine: Machine, fields: Record<string, Value> = {}
     noteResponse(machine, at, numberOf(assigned));
   });
   const known: Record<string, Value> = {
-    ...Object.fromEntries(SENDS.map((name) => [name, send])),
     status: setStatus,
     code: setStatus,
     writeHead: setStatus,
@@ -71,6 +70,7 @@ export function newResponse(machine: Machine, fields: Record<string, Value> = {}
   const other = chaining(() => undefined);
   const fallback = (key: string): Value => {
     if (key === 'raw') return response;
+    if (SENDS.includes(key)) return send;
     return ['headersSent', 'sent', 'writableEnded'].includes(key)
       ? constant(Boolean(machine.run.path.sentAt))
       : other;

@@ -23,7 +23,7 @@ const ENTRY_FILE =
 
 /** A statement that registers a route, with the name of what it is registered on. */
 export const REGISTERS_ROUTE =
-  /(?<=^[ \t]*)(?:this\.)?(\w+)\s*\.(?:(?:get|post|put|patch|delete|all)(?:<[^()]*>)?\(\s*['"`]\/[^\n'"`]*['"`]\s*,|route\(\s*['"`{])/gm;
+  /\b(?<=^[ \t]*)(?:this\.)?(\w+)\s*\.(?:(?:get|post|put|patch|delete|all)(?:<[^()]*>)?\(\s*['"`]\/[^\n'"`]*['"`]\s*,|route\(\s*['"`{])/gm;
 
 function shallowFirst(sources: SourceFile[]): SourceFile[] {
   const depth = ({ path }: SourceFile): number => path.split('/').length;
@@ -38,12 +38,12 @@ export function isEntryFile({ project }: Machine, path: string): boolean {
 function startImports(machine: Machine, source: SourceFile, seen: Set<SourceFile>): void {
   const { workspace, project } = machine;
   seen.add(source);
-  for (const [, specifier = ''] of source.text.matchAll(STATIC_IMPORT)) {
+  for (const [, specifier = ''] of source.findAll(STATIC_IMPORT)) {
     const path = workspace.resolveImport(specifier, source.path);
     const imported = path && workspace.projectOf(path) === project && workspace.read(path);
     if (!imported || seen.has(imported)) continue;
     startImports(machine, imported, seen);
-    if (REGISTERS_ON_LOAD.test(imported.text)) machine.language.start(imported);
+    if (imported.matches(REGISTERS_ON_LOAD)) machine.language.start(imported);
   }
 }
 
@@ -80,7 +80,7 @@ export function runStrays(
   settle?: () => void,
 ): void {
   for (const source of shallowFirst(filesMatching(machine, pattern))) {
-    for (const { index, 1: name = '' } of source.text.matchAll(pattern)) {
+    for (const { index, 1: name = '' } of source.findAll(pattern)) {
       const { functions } = siteAt(machine, source, index);
       const innermost = functions.at(-1)?.node;
       for (const { node, scope } of functions) {

@@ -99,7 +99,7 @@ function writtenAdapters(machine: Machine): Adapter[] {
   machine.state(Modules).keepInOrder(sources);
   for (const source of sources) machine.language.start(source);
   return sources.flatMap((source) =>
-    [...source.text.matchAll(ADAPTER)].flatMap(({ index, 1: name = '' }) => {
+    source.findAll(ADAPTER).flatMap(({ index, 1: name = '' }) => {
       const site = siteAt(machine, source, index, standIn);
       const call = site.nodes.findLast((node) => node.kind === 'call');
       const last = call?.kind === 'call' ? call.args.at(-1) : undefined;

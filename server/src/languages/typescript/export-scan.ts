@@ -14,6 +14,6 @@ export function exportedClasses(source: SourceFile): ReadonlySet<string> {
   return names;
 }
 
-export function mayExport({ text }: SourceFile, name: string): boolean {
-  return text.includes(name) || /export\s*\*/.test(text);
+export function mayExport(source: SourceFile, name: string): boolean {
+  return source.text.includes(name) || source.matches(/export\s*\*/);
 }

@@ -66,6 +66,8 @@ export class Modules {
   private readonly modules = new Map<SourceFile, Module>();
   private readonly classes = new Map<string, ClassValue>();
   private readonly classSources = new Map<ClassValue, SourceFile>();
+  /** The file behind `export *` that each name of a barrel was found in. */
+  private readonly starSources = new Map<string, SourceFile>();
   /** The exports being looked for, to stop at a cycle of re-exports. */
   private readonly searching = new Set<string>();
 
@@ -196,12 +198,17 @@ export class Modules {
   private starExport(source: SourceFile, name: string, at: Span): Value | undefined {
     const { stars } = this.open(source).node;
     if (name === 'default') return undefined;
+    const key = `${source.path} ${name}`;
+    const known = this.starSources.get(key);
+    if (known) return this.exportOf(known, name, at);
     let library: string | undefined;
     for (const specifier of stars) {
       const target = this.resolve(specifier, source);
       if (!target) library ??= specifier;
       const value = target && mayExport(target, name) ? this.exportOf(target, name, at) : undefined;
-      if (value) return value;
+      if (!target || !value) continue;
+      this.starSources.set(key, target);
+      return value;
     }
     return library ? this.imported({ specifier: library, name }, source, at) : undefined;
   }

@@ -14,6 +14,7 @@ import {
   type Scope,
   type Value,
 } from '../../flow/values';
+import type { Walk } from '../../flow/walk';
 import { Watcher } from '../../flow/watcher';
 import type { Expr, ExprOf, Stmt } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
@@ -21,6 +22,8 @@ import { spanText, type Span } from '../../workspace/source-file';
 import { isLogCall } from '../logging';
 import { encloses } from '../sites';
 import { addressPassing, goUrl, OWN_HOST, OWN_ORIGIN, resolve, webUrl, WHOLE } from './addresses';
+
+const TRIAL_STEPS = 3_000;
 
 const REDIRECTS = /^(permanentR|[rR])edirect$/;
 const PASSES_ON = /^((de|en)codeURI|decodeURIComponent|String|string)$/;
@@ -58,8 +61,10 @@ export class Trial extends Watcher {
 
   run(statements: Stmt[], scope: Scope): this {
     const { machine } = this;
-    const travel = (): void =>
-      void attempt(() => executeAll(machine, statements, newScope(machine, scope)));
+    const travel = (walk: Walk): void => {
+      walk.state.stepLimit = TRIAL_STEPS;
+      attempt(() => executeAll(machine, statements, newScope(machine, scope)));
+    };
     const { state, gaveUp } = this.watch({ at: this.redirect, links: [], travel });
     this.isUndecided ||= gaveUp !== undefined;
     // Every entry point that comes this way shares the result, so each rests on what ran.

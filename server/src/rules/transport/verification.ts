@@ -55,7 +55,7 @@ export function verificationOptions(machine: Machine): VerificationOption[] {
   return shippedFiles(machine, OPTION)
     .filter((source) => !isBrowserCode(source, machine.project))
     .flatMap((source) =>
-      [...source.text.matchAll(OPTION)].flatMap(({ index, 0: name }) => {
+      source.findAll(OPTION).flatMap(({ index, 0: name }) => {
         const site = siteAt(machine, source, index);
         const owner = site.nodes.findLast((node) => valueSetIn(node, index));
         const value = owner && valueSetIn(owner, index);

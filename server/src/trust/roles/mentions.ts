@@ -11,10 +11,8 @@ export function mentionsOf(names: Set<string>, places: Span[], sources: SourceFi
   const used = new Set(places.flatMap((place) => spanText(place).match(/\w+/g) ?? []));
   const aliases = new Map([...names].map((name) => [name, name]));
   const declarations: Span[] = [];
-  for (const source of sources.filter(({ text }) => ROLE_WORD.test(text))) {
-    for (const { 0: text, 1: alias = '', 3: name = '', index } of source.text.matchAll(
-      TEXT_CONSTANT,
-    )) {
+  for (const source of sources.filter((each) => each.matches(ROLE_WORD))) {
+    for (const { 0: text, 1: alias = '', 3: name = '', index } of source.findAll(TEXT_CONSTANT)) {
       // `role: 'admin'` is a field that has a role, not a constant that stands for one.
       const isConstant = alias === name || (/^[A-Z]/.test(alias) && !/^roles?$/i.test(alias));
       if (!names.has(name) || !used.has(alias) || !isConstant) continue;

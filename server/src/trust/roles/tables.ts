@@ -99,7 +99,7 @@ export function tablesGranting(
     permissions.filter((name) => text.includes(name)).length;
   const isMostly = (count: number): boolean => count * 2 > permissions.length;
   return sources
-    .filter((source) => /role/i.test(source.text) && ROWS.test(source.text))
+    .filter((source) => source.matches(/role/i) && source.matches(ROWS))
     .filter((source) => isMostly(mentioned(source)))
     .sort((a, b) => mentioned(b) - mentioned(a))
     .slice(0, MOST_FILES)

@@ -15,7 +15,7 @@ import { isGrantName, isUsualRole, labelOf } from './vocabulary';
 /** Tables that give each tool of an MCP server, or each command of a dispatcher, a least role. */
 
 const TOOL_WORD = /tool(?!tip|bar|kit|box|chain)|\bmcp/i;
-const TWO_ROWS = /(["']?\w+["']?: *\{[^{}\n]*\},?\s*){2}/;
+const TWO_ROWS = /(["']?\b\w+["']?: *\{[^{}\n]*\},?\s*){2}/;
 /** Two rows named as tools are, as in `"list_orders": {A: a, B: b}`, whatever their fields are called. */
 const TOOL_ROWS = /(["']?\b[a-z]+_[a-z_]+["']?: *\{ *\w+: [\w.'"]+, \w+: [\w.]+ *\},\s*){2}/;
 const NAMES_A_ROLE = /(roles?|permissions?|scopes?)\w*["']?\s*[:=\]]|admin/i;
@@ -135,7 +135,7 @@ function enforcement(machine: Machine, { readAs, at }: FoundTable): Span | undef
   const isNear = ({ path, text }: SourceFile): boolean =>
     TOOL_WORD.test(text) || path.startsWith(at.source.path.replace(/[^/]*$/, ''));
   for (const source of filesMatching(machine, mention).filter(isNear)) {
-    for (const { index } of source.text.matchAll(mention)) {
+    for (const { index } of source.findAll(mention)) {
       const owner = siteAt(machine, source, index).functions.at(-1)?.node;
       const test = owner && refusalIn(owner, readAs);
       if (test) return test;
