@@ -121,17 +121,24 @@ export async function analyzeProject(task: ProjectTask): Promise<ProjectResult> 
   const language = await loadLanguage(project.language);
   if (!language) return { entryPoints: [], findings: [], calls: [], listensOn: [], skipped: [] };
   const own = frameworks.filter((framework) => framework.language === project.language);
-  const libraries = new LibraryTable([
-    ...policy.libraries,
-    ...own.flatMap((framework) => framework.libraries),
-    ...language.libraries,
-  ]);
+  // Only source text has changed since, so the table is as it was, with all that it has looked up.
+  const libraries =
+    earlier?.libraries ??
+    new LibraryTable([
+      ...policy.libraries,
+      ...own.flatMap((framework) => framework.libraries),
+      ...language.libraries,
+    ]);
   const machine = new Machine(workspace, project, libraries, language.create);
   const { footprint } = machine;
 
   const discovered = discoverEntries(machine, own);
   const kept = earlier ? resultsThatHold(earlier, footprint, language) : new Map();
-  const memory = { entries: await judgeEntries(machine, discovered, kept, pacer), footprint };
+  const memory = {
+    entries: await judgeEntries(machine, discovered, kept, pacer),
+    footprint,
+    libraries,
+  };
   if (earlier && castsDoubt(memory, earlier, kept))
     return analyzeProject({ ...task, earlier: undefined });
 

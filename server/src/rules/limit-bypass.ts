@@ -32,12 +32,18 @@ function partsOf(node: IrNode): IrNode[] {
   return [node, ...childrenOf(node).flatMap(partsOf)];
 }
 
+const knownLocals = new WeakMap<FunctionNode, StmtOf<'declare'>[]>();
+
+function localsOf(owner: FunctionNode): StmtOf<'declare'>[] {
+  const isLocal = (node: IrNode): node is StmtOf<'declare'> => node.kind === 'declare';
+  const locals = knownLocals.get(owner) ?? owner.body().flatMap(partsOf).filter(isLocal);
+  knownLocals.set(owner, locals);
+  return locals;
+}
+
 /** A test's text, with that of the locals and the helpers that it rests on. */
 function meaningOf(machine: Machine, test: Expr, owner: FunctionNode, { scope }: Site): string {
-  const locals = owner
-    .body()
-    .flatMap(partsOf)
-    .filter((node) => node.kind === 'declare');
+  const locals = localsOf(owner);
   const texts = partsOf(test).flatMap((node) => {
     if (node.kind !== 'name') return [];
     const local = locals.find(({ target }) => namesIn(target).includes(node.name));

@@ -4,8 +4,12 @@ import { memoize } from './memoize';
 /** One copy of each text, since maps compare those by address. */
 const interned = memoize((text) => text);
 
+const keys = new WeakMap<RegExp, string>();
+
 export function searchKey(pattern: RegExp): string {
-  return interned(String(pattern));
+  let key = keys.get(pattern);
+  if (key === undefined) keys.set(pattern, (key = interned(String(pattern))));
+  return key;
 }
 
 /** One version of a file's text. An edit makes a new one, so caches can be keyed by identity. */

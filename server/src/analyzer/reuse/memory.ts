@@ -1,4 +1,5 @@
 import type { Footprint } from '../../flow/footprint';
+import type { LibraryTable } from '../../flow/library';
 import type { FunctionNode } from '../../ir/nodes';
 import type { EntryResult } from '../entries';
 import type { LanguageSupport } from '../languages';
@@ -9,6 +10,7 @@ import { SetUpComparison } from './same-set-up';
 export interface Memory {
   entries: ReadonlyMap<string, EntryResult>;
   footprint: Footprint;
+  libraries: LibraryTable;
 }
 
 export interface Earlier extends Memory {

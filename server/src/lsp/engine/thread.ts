@@ -11,6 +11,7 @@ import {
 } from 'vscode-languageserver/node';
 import { messageOf } from '../../workspace/errors';
 import type { Engine, Progress } from './engine';
+import { SentEntries } from './sent-entries';
 
 const CALL = 'call';
 const PROGRESS = 'progress';
@@ -32,6 +33,7 @@ export function engineOn(worker: Worker): Engine {
   });
   const connection = connect(worker);
   connection.listen();
+  const sent = new SentEntries();
   const call = <Result>(method: keyof Engine, ...args: unknown[]): Promise<Result> =>
     connection.sendRequest(CALL, { method, args } satisfies Call);
 
@@ -41,9 +43,9 @@ export function engineOn(worker: Worker): Engine {
     fixesFor: (subject) => call('fixesFor', subject),
     diff: (root, revision, scope) => call('diff', root, revision, scope),
     document: (root, kind, scope) => call('document', root, kind, scope),
-    analyze(run, onProgress) {
+    async analyze(run, onProgress) {
       connection.onNotification(PROGRESS, onProgress);
-      return call('analyze', run);
+      return sent.expand(await call('analyze', run));
     },
   };
 }
@@ -52,9 +54,11 @@ export function engineOn(worker: Worker): Engine {
 export function serveEngine(port: MessagePort, engine: Engine): void {
   const connection = connect(port);
   const report = (progress: Progress): void => void connection.sendNotification(PROGRESS, progress);
+  const sent = new SentEntries();
   connection.onRequest(CALL, async ({ method, args }: Call) => {
     try {
-      return await Reflect.apply(engine[method], engine, [...args, report]);
+      const result = await Reflect.apply(engine[method], engine, [...args, report]);
+      return method === 'analyze' ? sent.abridge(result) : result;
     } catch (error) {
       const stack = error instanceof Error ? error.stack : undefined;
       throw new ResponseError(LSPErrorCodes.RequestFailed, messageOf(error), stack);

@@ -9,6 +9,7 @@ import type { SourceFile, Span } from '../../workspace/source-file';
 import { nodesIn, valueAt } from '../reading';
 import { topLevelValues } from './declarations';
 import { labelOf } from './vocabulary';
+import { escaped } from '../edges/readings';
 
 /** Tables that give each role its permissions or its rank. */
 
@@ -95,8 +96,15 @@ export function tablesGranting(
   permissions: string[],
   sources: SourceFile[],
 ): Table[] {
-  const mentioned = ({ text }: SourceFile): number =>
-    permissions.filter((name) => text.includes(name)).length;
+  const anyOf = new RegExp(
+    permissions
+      .toSorted((a, b) => b.length - a.length)
+      .map(escaped)
+      .join('|'),
+    'g',
+  );
+  const mentioned = (source: SourceFile): number =>
+    new Set(source.findAll(anyOf).map(([name]) => name)).size;
   const isMostly = (count: number): boolean => count * 2 > permissions.length;
   return sources
     .filter((source) => source.matches(/role/i) && source.matches(ROWS))
