@@ -49,6 +49,8 @@ export interface Check {
   inputs?: readonly CallerInput[];
   /** The configured secret that it rests on. */
   secret?: Setting;
+  /** The key that it rests on, where that is written in the code. It must never be shown. */
+  literalKey?: string;
   /** Any item of a list of secrets will do. */
   isListed?: boolean;
   /** Set when the check is an ordinary comparison, which stops at the first difference. */

@@ -6,18 +6,54 @@ import type { Machine } from '../flow/machine';
 import type { Check } from '../flow/origin';
 import { promiseOf } from '../flow/promises';
 import { Thrown } from '../flow/signals';
-import { constant, deepOrigin, keyOf, opaque, type Obj, type Value } from '../flow/values';
+import {
+  constant,
+  deepOrigin,
+  keyOf,
+  opaque,
+  type Obj,
+  type Value,
+  isItems,
+  stringOf,
+  type Slot,
+} from '../flow/values';
 import { noteDenial } from '../flow/walk-state';
 
 /** The ways in which a library's verifier fails for a caller who knows no secret. */
+
+const KEY_OPTION = /^(secret(OrKey|Key)?|(Signing)?Key)$/;
+/** A public key, or the address of some, may stand in the code. */
+const NO_SECRET = /^\s*(-----|\{|\w+:\/\/|$)/;
+
+/** A verifier's key, or the one in its options, if that is a text which no setting changes. */
+export function literalKeyIn(given: Slot | undefined, depth = 3): string | undefined {
+  if (!given || isItems(given) || depth === 0) return undefined;
+  if (given.kind === 'object') {
+    const [, key] = [...given.cells].find(([name]) => KEY_OPTION.test(name)) ?? [];
+    return literalKeyIn(key, depth - 1);
+  }
+  const text = given.kind === 'constant' && !given.origin.settings ? stringOf(given) : undefined;
+  return text === undefined || NO_SECRET.test(text) ? undefined : text;
+}
 
 export function checkOf({ args, at, library }: LibraryCall, credential: string): Check {
   const origin = deepOrigin(args);
   const { inputs } = origin;
   const input = inputs?.find(isCredentialInput) ?? inputs?.[0];
   const subject = input ? describeInput(input) : "the caller's credential";
+  // A provider's `verifyAccessToken` is given an audience where the others are given a key.
+  const takesKey = credential === 'jwt' && !library.path.endsWith('Token');
+  const literalKey = takesKey ? literalKeyIn(args[1]) : undefined;
   const text = `${describeLibrary(library).what} verifies ${subject}, and fails without a valid one.`;
-  return { credential, text, at, library: library.module, inputs, secret: secretSetting(origin) };
+  return {
+    credential,
+    text,
+    at,
+    library: library.module,
+    inputs,
+    secret: secretSetting(origin),
+    literalKey,
+  };
 }
 
 /** The error that a failed check gives. */

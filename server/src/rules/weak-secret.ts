@@ -62,6 +62,8 @@ interface SecretUse {
   variable?: string;
   /** The literals that evaluation saw stand in for it. */
   fallbacks: Named[];
+  /** Where its key is written, if no setting supplies it. */
+  literal?: Location;
 }
 
 function restsOn({ variable, credential }: Omit<SecretUse, 'fallbacks'>, name: string): boolean {
@@ -69,7 +71,23 @@ function restsOn({ variable, credential }: Omit<SecretUse, 'fallbacks'>, name: s
   return isUsed === true && !NOT_SECRET.test(wordsOf(name));
 }
 
-function useIn(machine: Machine, { at, credential, secret }: Check): SecretUse[] {
+/** Values do not remember where they were written, so a literal is found by its text. */
+function placeOfLiteral(machine: Machine, key: string, use: Span): Span {
+  const quoted = `(['"\`])${key.replace(/\W/g, '\\$&')}\\1`;
+  const pattern = new RegExp(`(?=${quoted})(?<=(?:secret|key|verify)[^\\n]{0,80})${quoted}`, 'gi');
+  const places = filesMatching(machine, pattern).flatMap((source) =>
+    source
+      .findAll(pattern)
+      .map(({ 0: text, index }) => ({ source, start: index, end: index + text.length })),
+  );
+  return places.find(({ source }) => source === use.source) ?? places[0] ?? use;
+}
+
+function useIn(machine: Machine, { at, credential, secret, literalKey }: Check): SecretUse[] {
+  if (literalKey !== undefined) {
+    const literal = locate(placeOfLiteral(machine, literalKey, at));
+    return [{ at: locate(at), credential, fallbacks: [], literal }];
+  }
   const usesSecret = secret
     ? secret.kind === 'secret' || credential === 'api-key'
     : credential in SIGNING_SECRETS;
@@ -95,8 +113,18 @@ function secretsOf(machine: Machine, uses: SecretUse[]): Map<string, SecretUse> 
   return secrets;
 }
 
+function relatedTo({ at }: SecretUse): Report['related'] {
+  return [{ ...at, text: 'Callers are checked against it here.' }];
+}
+
+function reportOnLiteral(use: SecretUse): Report[] {
+  const message =
+    'This signing key is written in the code, so anyone who has read the code can make a token.';
+  return use.literal ? [{ at: use.literal, message, related: relatedTo(use) }] : [];
+}
+
 function reportsOn(machine: Machine, name: string, use: SecretUse): Report[] {
-  const related = [{ ...use.at, text: 'Callers are checked against it here.' }];
+  const related = relatedTo(use);
   const seen = use.fallbacks.find((it) => it.name === name);
   const literals = [...(seen ? [locationOf(seen)] : []), ...fallbacksIn(machine, name).map(locate)];
   const fallbacks = literals.map((at) => ({
@@ -121,7 +149,8 @@ function reportsOn(machine: Machine, name: string, use: SecretUse): Report[] {
 export const weakSecret: Rule<SecretUse> = {
   id: 'weak-secret',
   severity: 'warning',
-  summary: 'A secret that a verifier uses is guessable, or falls back to a literal.',
+  summary:
+    'A secret that a verifier uses is guessable, is written in the code, or falls back to a literal.',
   explanation:
     'Whoever knows this secret can make a credential that the service accepts. Use a long random value, ' +
     'and refuse to start when the variable is not set. In an example file, leave the value empty: ' +
@@ -137,6 +166,13 @@ export const weakSecret: Rule<SecretUse> = {
   observe: ({ verdict }, machine) => verdict.checks.flatMap((check) => useIn(machine, check)),
   check({ machine, facts }) {
     const uses = facts.map(({ fact }) => fact);
-    return [...secretsOf(machine, uses)].flatMap(([name, use]) => reportsOn(machine, name, use));
+    const configured = secretsOf(
+      machine,
+      uses.filter(({ literal }) => !literal),
+    );
+    return [
+      ...uses.flatMap(reportOnLiteral),
+      ...[...configured].flatMap(([name, use]) => reportsOn(machine, name, use)),
+    ];
   },
 };

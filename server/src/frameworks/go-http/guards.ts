@@ -22,6 +22,7 @@ import { inputNamed } from './request';
 import { respond } from './response';
 import { callHandler } from './style';
 import { WRAPPED } from './wrappers';
+import { literalKeyIn } from '../../libraries/checks';
 
 /** Middleware that libraries ship. Each is a test of whether the request goes on. */
 
@@ -34,9 +35,10 @@ export function option({ args }: Call, ...names: string[]): Value | undefined {
     .find((it) => !isNullish(it));
 }
 
-export function guardCheck({ library, at }: LibraryCall, credential: string): Check {
+export function guardCheck({ library, args, at }: LibraryCall, credential: string): Check {
   const text = `${describeLibrary(library).what} turns away a caller who has no valid credential.`;
-  return { credential, text, at, library: library.module };
+  const literalKey = credential === 'jwt' ? literalKeyIn(args[0]) : undefined;
+  return { credential, text, at, library: library.module, literalKey };
 }
 
 export function refuse(made: LibraryCall, credential: string): false {

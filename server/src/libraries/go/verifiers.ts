@@ -8,10 +8,10 @@ import type { Check, Origin } from '../../flow/origin';
 import { comparisonCheck, secretCheck } from '../../flow/secrets';
 import { constant, deepOrigin, NULL, opaque, originOf, type Value } from '../../flow/values';
 import { noteGlance } from '../../flow/walk-state';
-import { failure, newError, results } from '../../languages/go/errors';
+import { failure, newError, results, resultsIn } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
 import { cellOf, isFunction, libraryObject, TYPE } from '../../languages/go/types';
-import { checkOf, givingFalse, verifier } from '../checks';
+import { checkOf, givingFalse, literalKeyIn, verifier } from '../checks';
 import { forEach } from './standard';
 
 /** Go's verifiers return their failure, so code that ignores it goes on. */
@@ -44,17 +44,18 @@ function parsedToken(call: LibraryCall, valid: Value): Value {
   return newObject(machine, { Valid: valid, Claims: claims }, { more: origin });
 }
 
-/** The setting that a key function returns, whatever the token's header says. */
-function signingSecret({ machine, args, at }: LibraryCall): Check['secret'] {
+/** What a key function returns, whatever the token's header says. */
+function signingKey({ machine, args, at }: LibraryCall): Pick<Check, 'secret' | 'literalKey'> {
   const keyFunction = args.find(isFunction);
   const key =
     keyFunction && machine.setUp(() => callValue(machine, keyFunction, [opaque('token')], at));
   const options = key?.kind === 'choice' ? key.options.map(({ value }) => value) : [key ?? NULL];
-  return secretSetting(deepOrigin(options));
+  const keys = options.map((option) => literalKeyIn(resultsIn(option)?.[0]));
+  return { secret: secretSetting(deepOrigin(options)), literalKey: keys.find(Boolean) };
 }
 
 const parseJwt = verifier('jwt', (found, call) => {
-  const check = { ...found, secret: signingSecret(call) };
+  const check = { ...found, ...signingKey(call) };
   const input = presentedCredential(deepOrigin(call.args.slice(0, 1)));
   if (input) noteGlance(call.machine, input, call.at);
   return failure(call.machine, check, parsedToken(call, constant(false, { check })));

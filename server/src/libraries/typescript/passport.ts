@@ -24,7 +24,7 @@ import {
 } from '../../flow/values';
 import { noteDenial, noteDoubt, noteResponse } from '../../flow/walk-state';
 import type { Span } from '../../workspace/source-file';
-import { errorOf } from '../checks';
+import { errorOf, literalKeyIn } from '../checks';
 import { basicCredentials, callerValue } from './credential-parsers';
 
 export interface Strategy {
@@ -160,6 +160,7 @@ export function runStrategy(
     library: strategy?.library?.module ?? 'passport',
     inputs: submittedTo(credentialOf(kind), name),
     secret: secretSetting(originOf(fieldOf(machine, strategy?.options, 'secretOrKey', at))),
+    literalKey: /jwt/.test(kind) ? literalKeyIn(strategy?.options) : undefined,
   };
   if (strategy?.custom) return runCustom(machine, strategy.custom, request, check);
   if (/^(anonym|dummy|mock)/.test(kind))

@@ -19,7 +19,7 @@ import {
 } from '../../../flow/values';
 import { noteDenial, noteResponse } from '../../../flow/walk-state';
 import { equals } from '../../../flow/compare';
-import { checkOf, errorOf, signedOut } from '../../checks';
+import { checkOf, errorOf, signedOut, literalKeyIn } from '../../checks';
 import { basicCredentials, callerValue } from '../credential-parsers';
 import { sessionCheck } from '../identity/provider';
 import { passportLibraries } from '../passport';
@@ -57,7 +57,7 @@ function bearer(required: string): LibraryModel {
   return (made): Obj =>
     withUnless(
       native((call) => {
-        const check = headerCheck(made, 'jwt');
+        const check = { ...headerCheck(made, 'jwt'), literalKey: literalKeyIn(made.args[0]) };
         if (isOn(made, required)) return passError(call, check);
         noteDenial(call.machine, check);
         return handOn(call);
