@@ -61,6 +61,10 @@ const parseJwt = verifier('jwt', (found, call) => {
   return failure(call.machine, check, parsedToken(call, constant(false, { check })));
 });
 
+const parseFromRequest = verifier('jwt', (check, call) =>
+  failure(call.machine, { ...check, ...signingKey(call) }),
+);
+
 function decodes(give: (call: LibraryCall, error: Value) => Value): LibraryModel {
   return (call) => {
     const input = presentedCredential(deepOrigin(call.args));
@@ -136,7 +140,7 @@ export const verifierLibraries: Library[] = [
     role: 'inert',
     calls: {
       ...forEach('*.Parse *.ParseWithClaims', parseJwt),
-      ...forEach('ParseFromRequest ParseFromRequestWithClaims', failing('jwt')),
+      ...forEach('ParseFromRequest ParseFromRequestWithClaims', parseFromRequest),
       '*.ParseUnverified': parseUnverified,
     },
   },
