@@ -96,6 +96,17 @@ test.each([
     `if _, err := record("r"); errors.Is(err, sql.ErrNoRows) ${PASS}`,
     MANY_FAILURES,
   ],
+  [
+    'a stored key that is blank',
+    `if key, err := storedKey(); err == nil && r.Header.Get("X-Api-Key") == key ${PASS}`,
+    `func storedKey() (string, error) {
+	var key string
+	${lines(4, (n) => `if db.QueryRow("select k${n}").Scan(&key) != nil { return "", failures[${n}] }`)}
+	if rand.Intn(2) == 0 { return "", nil }
+	return key, nil
+}
+var failures = []error{${lines(4, (n) => `errors.New("e${n}"),`)}\n}`,
+  ],
 ])('a way in that rests on %s is not lost', async (_, prelude, declarations) => {
   expect((await service(prelude, declarations))['GET /notes']).not.toBe('protected');
 });
@@ -119,4 +130,39 @@ test('hundreds of routes behind one long guard all get its verdict', async () =>
   const long = `for i := 0; i < 100; i++ {\n${lines(90, () => 'fmt.Println(r.URL.Path)')}\n}`;
   const verdicts = await service(long, '', paths);
   expect(Object.values(verdicts)).toEqual(paths.map(() => 'protected'));
+});
+
+function nextRoute(path: string, code: string) {
+  return verdictsOf({ 'package.json': '{"dependencies":{"next":"15"}}', [path]: code });
+}
+
+test('an action that succeeds among many ways to fail is not taken to refuse everyone', async () => {
+  const verdicts = await nextRoute(
+    'app/actions.ts',
+    `'use server';
+    export async function send(form) {
+      ${lines(5, (n) => `if (form.get('f${n}')) return { error: form.get('message${n}'), id: ${n} };`)}
+      if (form.get('subject')) return { error: form.get('subject') };
+      return {};
+    }`,
+  );
+  expect(verdicts).toEqual({ send: 'open' });
+});
+
+test("a helper's many refusals stay refusals", async () => {
+  const verdicts = await nextRoute(
+    'app/notes/route.ts',
+    `import { jwtVerify } from 'jose';
+    function problemWith(headers) {
+      ${lines(6, (n) => `if (headers.get('content-${n}')) return { status: ${410 + n} };`)}
+      return null;
+    }
+    export async function POST(request) {
+      const problem = problemWith(request.headers);
+      if (problem) return new Response(null, problem);
+      await jwtVerify(request.headers.get('authorization'), process.env.JWT_SECRET);
+      return new Response('done');
+    }`,
+  );
+  expect(verdicts).toEqual({ 'POST /notes': 'protected' });
 });

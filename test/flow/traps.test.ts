@@ -108,3 +108,19 @@ test('a named function expression can call itself', async () => {
   });`;
   expect(await outcomeOf({ 'app.js': code })).toBe('protected');
 });
+
+test.each([
+  ['auth/signout', 'public'],
+  ['account', 'protected'],
+])('/%s, which sends a caller with no session to the sign-in page, is %s', async (path, access) => {
+  const code = `import { auth } from '@clerk/nextjs/server';
+    export async function GET(request) {
+      if (!(await auth()).userId) return Response.redirect(new URL('/login', request.url));
+      return new Response('done');
+    }`;
+  const files = {
+    'package.json': '{"dependencies":{"next":"15"}}',
+    [`app/${path}/route.ts`]: code,
+  };
+  expect(await outcomeOf(files)).toBe(access);
+});

@@ -3,13 +3,15 @@ import { Candidate, Comparison, isSameOrigin } from './likeness';
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
 import { implies, SUCCEEDS, type Fact, type Path } from './path';
-import { originOf, UNDEFINED, type Constant, type Holder, type Opaque, type Value } from './values';
+import { constant, isTyped, type Constant, type Holder, type Opaque, type Value } from './values';
 
 /**
  * Code that fills a struct field by field, or fails in a dozen places, ends in ways that differ
  * only in which unknown stands where. One of them covers another if it can do all that the other
  * can, and then only it need go on.
  */
+
+const UNSET_FIELD = constant(undefined);
 
 function doubtRank({ doubt }: Origin): number {
   if (!doubt) return 0;
@@ -29,8 +31,10 @@ function isCheckedAlike(a: Opaque, b: Opaque): boolean {
     presented(a) === presented(b) &&
     isCredentialName(a.name ?? '') === isCredentialName(b.name ?? '') &&
     a.library?.module === b.library?.module &&
+    a.library?.calls.at(-1)?.at === b.library?.calls.at(-1)?.at &&
     a.library?.path === b.library?.path &&
     !a.parts &&
+    !b.parts &&
     !a.settle &&
     !b.settle
   );
@@ -50,21 +54,22 @@ class Covering extends Comparison {
 
   protected override isSameLeaf(wider: Constant | Opaque, other: Value): boolean {
     if (super.isSameLeaf(wider, other)) return true;
-    if (wider.kind !== 'opaque' || originOf(other).route) return false;
-    if (other.kind === 'constant') return this.coversBlank(wider, other);
+    if (wider.kind !== 'opaque') return false;
+    if (other === UNSET_FIELD) return this.coversBlank(wider);
     return other.kind === 'opaque' && this.coversUnknown(wider, other);
   }
 
+  /** Elsewhere it matters whether a property is there at all, as `error` is in a handler's result. */
   protected override unsetIn(holder: Holder): Value | undefined {
-    return 'shape' in holder && holder.shape === 'record' ? UNDEFINED : undefined;
+    return isTyped(holder) ? UNSET_FIELD : undefined;
   }
 
-  /** A secret that is blank lets a blank credential in, which one that is merely unknown does not. */
-  private coversBlank(wider: Opaque, { value, origin }: Constant): boolean {
-    const { stored, settings, check, inputs } = wider.origin;
-    const maybeSecret = stored || settings || (!inputs && isCredentialName(wider.name ?? ''));
-    if (value || origin.check || origin.settings) return false;
-    if (wider.present || wider.settle || maybeSecret || check) return false;
+  /** A blank secret lets a blank credential in, and a blank credential is no denial. */
+  private coversBlank(wider: Opaque): boolean {
+    const { stored, settings, check } = wider.origin;
+    const mayBeChecked = stored || settings || check || presented(wider);
+    if (wider.present || wider.settle || mayBeChecked || isCredentialName(wider.name ?? ''))
+      return false;
     for (const fact of answersAbout(wider, this.left.outcome.path).values())
       this.unmirrored.add(fact);
     return true;

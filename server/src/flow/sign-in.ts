@@ -1,5 +1,6 @@
 import { wordsOf } from './credentials';
 import type { Check } from './origin';
+import type { Ending } from './walk-state';
 
 /** Sign-in, sign-up and reset routes are public: checking a password or a one-time token is their work. */
 
@@ -47,4 +48,10 @@ export function redeemsSubmission(name: string, all: readonly Check[]): boolean 
     REDEEMS.test(wordsOf(name)) ||
     (checks.length > 0 && checks.every(isOneTime))
   );
+}
+
+/** A sign-out route sends everyone to the sign-in page, which is its answer and no refusal. */
+export function signsOut(name: string, refusals: readonly Ending[]): boolean {
+  const redirects = ({ path: { status = 0 } }: Ending): boolean => status >= 300 && status < 400;
+  return /\b(log|sign) ?out\b/.test(wordsOf(name)) && refusals.every(redirects);
 }

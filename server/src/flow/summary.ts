@@ -1,11 +1,27 @@
 import { spanKey, type Span } from '../workspace/source-file';
 import { presentedCredential } from './credentials';
 import type { Reduce } from './explore';
+import { rawItems } from './heap';
+import { ownKeys } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, type Origin } from './origin';
 import { marksOf, type Path } from './path';
 import { Passed, Thrown } from './signals';
-import { deepOrigin, isItems, keyOf, opaque, type Slot, type Value } from './values';
+import {
+  deepOrigin,
+  isItems,
+  isList,
+  isNullish,
+  stringOf,
+  isTyped,
+  keyOf,
+  opaque,
+  TYPE,
+  type Constant,
+  type Obj,
+  type Slot,
+  type Value,
+} from './values';
 
 /**
  * A call that loads or converts a record returns in many ways, and none of them is about who is
@@ -15,9 +31,10 @@ import { deepOrigin, isItems, keyOf, opaque, type Slot, type Value } from './val
 const MOST_RETURNS_KEPT = 4;
 const DEEPEST_DATA = 5;
 
-/** What a language keeps with an object, such as its type. */
-function isMark(key: string, slot: Slot): boolean {
-  return key.startsWith('#') && 'lasting' in slot && slot.lasting;
+/** A status or a record such as `{ error }` may be the answer that a handler goes on to give. */
+function mayBeAnswer(value: Constant | Obj): boolean {
+  if (value.kind === 'object') return !isTyped(value) && ownKeys(value).length > 0;
+  return typeof value.value === 'number' && value.value >= 300 && value.value < 600;
 }
 
 /** Whether a value is only data: nothing in it can run, or came of a check, a credential, a setting or the route. */
@@ -26,9 +43,17 @@ function isData(slot: Slot, depth = DEEPEST_DATA): boolean {
   if (!('origin' in slot)) return false;
   const { check, settings, route, caller } = slot.origin;
   if (check || settings || route || caller || presentedCredential(slot.origin)) return false;
-  if (slot.kind !== 'object') return slot.kind === 'constant' || !slot.settle;
+  if (slot.kind === 'opaque') return !slot.settle;
+  if (mayBeAnswer(slot)) return false;
+  if (slot.kind === 'constant') return true;
   if (slot.shape === 'promise' || slot.fallback || slot.invoke || depth === 0) return false;
-  return [...slot.cells].every(([key, held]) => isMark(key, held) || isData(held, depth - 1));
+  return [...slot.cells].every(([key, held]) => key === TYPE || isData(held, depth - 1));
+}
+
+/** A stored key that may turn out blank lets a blank credential in, which an unknown one does not. */
+function succeedsBlank(result: Value): boolean {
+  const [first, ...rest] = isList(result) ? rawItems(result) : [result];
+  return stringOf(first) === '' && rest.every(isNullish);
 }
 
 function leavesPathAlone(before: Path, after: Path): boolean {
@@ -54,7 +79,8 @@ export function summaryOf(machine: Machine, args: readonly Slot[], at: Span): Re
     for (const { end, path: after, writes } of outcomes) {
       if (end instanceof Thrown || end instanceof Passed || !('value' in end)) return outcomes;
       const changesOlder = writes.some(({ holder }) => holder.id <= firstLocalId);
-      if (changesOlder || !leavesPathAlone(path, after)) return outcomes;
+      if (changesOlder || !leavesPathAlone(path, after) || succeedsBlank(end.value))
+        return outcomes;
       // What it wrote into its own objects has been undone for now.
       const written = writes.flatMap(({ holder, slot }) =>
         slot && 'kind' in holder ? [slot] : [],

@@ -208,6 +208,13 @@ export function isItems(slot: Slot | undefined): slot is readonly Value[] {
   return Array.isArray(slot);
 }
 
+/** The cell in which a struct keeps its type. A field that was never set has its type's zero value. */
+export const TYPE = '#type';
+
+export function isTyped(holder: Holder): boolean {
+  return holder.cells.has(TYPE);
+}
+
 export function isList(value: Value | undefined): value is Obj & { shape: 'list' } {
   return value?.kind === 'object' && value.shape === 'list';
 }

@@ -6,7 +6,13 @@ import { withBackDoors } from './fixed-user';
 import type { Machine } from './machine';
 import type { Check, Doubt, RouteFact } from './origin';
 import { marksOf, type Lapse } from './path';
-import { checksPassword, isSignInName, redeemsSubmission, visitsProvider } from './sign-in';
+import {
+  checksPassword,
+  isSignInName,
+  redeemsSubmission,
+  signsOut,
+  visitsProvider,
+} from './sign-in';
 import { isSwitchedOff, saysNotThere } from './switched-off';
 import { HANDLER, Walk, type Route } from './walk';
 import { hasMark, type Ending, type Glance } from './walk-state';
@@ -42,6 +48,7 @@ function isSigningIn(walk: Walk, name: string, refusals: Ending[]): boolean {
   const checks = verifying.length > 0 ? verifying : met;
   return (
     checksPassword(checks) ||
+    (last === HANDLER && signsOut(name, refusals)) ||
     visitsProvider(name, checks) ||
     (last === HANDLER && redeemsSubmission(name, checks))
   );

@@ -10,6 +10,7 @@ import {
   native,
   NULL,
   opaque,
+  TYPE,
   stringOf,
   UNDEFINED,
   type Call,
@@ -46,8 +47,7 @@ export type GoType =
   | { kind: 'interface'; members: readonly Value[] }
   | { kind: 'other' };
 
-/** The cell in which a struct, map, slice or function keeps its type. */
-export const TYPE = '#type';
+export { TYPE };
 /** The cell in which a value of a library's type keeps the library's side of it. */
 export const LIBRARY = '#library';
 /** Marks a library's value that was only declared: if its type can be `nil`, it is. */
