@@ -19,6 +19,8 @@ describe('the address of an HTTP call', () => {
     "require('axios').create({ baseURL: process.env.BILLING_URL })",
     "const axios = require('axios'); axios({ url: process.env.BILLING_URL + '/invoices' })",
     'const send = (url) => fetch(url); export const pay = () => send(process.env.BILLING_URL);',
+    `function send(url, tries) { return fetch(url).catch(() => send(url, tries - 1)); }
+     export const pay = () => send(process.env.BILLING_URL + '/pay', 3);`,
     `class Api { constructor(private base) {} pay() { return fetch(this.base + '/pay'); } }
      export const api = new Api(process.env.BILLING_URL);`,
     `import { HttpService } from '@nestjs/axios';
