@@ -34,7 +34,7 @@ test.each([
     'more paths than can be tried',
     {
       [GUARD]: guard(
-        `${repeat(60, (n) => `const v${n} = request.query.q${n} ? 1 : 2;`)}\nreturn request.user;`,
+        `${repeat(60, (n) => `const v${n} = request.query.q${n} ? [1] : [2];`)}\nreturn request.user;`,
       ),
     },
     'unknown',

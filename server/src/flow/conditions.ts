@@ -151,7 +151,7 @@ function joinSlots(options: { slot: Slot | undefined; condition: Condition }[]):
     return [...first.slice(0, shared), ...added];
   }
   const values = options.flatMap(({ slot = UNDEFINED, condition }) => {
-    if (isItems(slot)) return [];
+    if (isItems(slot) || slot.kind === 'either') return [];
     const value = slot.kind === 'thunk' ? slot.state : slot;
     return value && value !== 'running' ? [{ value, condition }] : [];
   });

@@ -1,3 +1,4 @@
+import { joinOutcomes } from './joining';
 import type { Write } from './journal';
 import type { Machine } from './machine';
 import { mergeOutcomes } from './merge';
@@ -81,7 +82,9 @@ export function merged(machine: Machine, code: () => Completion, reduce?: Reduce
     // Each pair may be compared, which must count against the budget too.
     run.steps += Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
     const distinct = mergeOutcomes(all, firstLocalId);
-    return reduce ? reduce(distinct, firstLocalId) : distinct;
+    const fewer = reduce ? reduce(distinct, firstLocalId) : distinct;
+    // A watcher follows one way of its own choosing.
+    return run.walk?.watcher ? fewer : joinOutcomes(fewer, firstLocalId);
   });
   const outcome = outcomes.length > 0 ? outcomes[choose(machine, outcomes.length)] : undefined;
   if (!outcome) throw new PathEnded();

@@ -1,4 +1,5 @@
 import type { Span } from '../workspace/source-file';
+import { readEither } from './either';
 import { once } from './explore';
 import type { Machine } from './machine';
 import { NO_ORIGIN } from './origin';
@@ -63,6 +64,7 @@ export function rawItems(holder: Holder): readonly Value[] {
 /** The value in a slot, computing it if it is lazy. */
 export function force(machine: Machine, slot: Slot, at: Span): Value {
   if (isItems(slot)) return newList(machine, slot);
+  if (slot.kind === 'either') return readEither(machine, slot);
   if (slot.kind !== 'thunk') return slot;
   if (slot.state === 'running') return unfollowed('a value that depends on itself', at);
   if (slot.state) return slot.state;
@@ -77,7 +79,12 @@ export function force(machine: Machine, slot: Slot, at: Span): Value {
 
 export function read(machine: Machine, holder: Holder, key: string, at: Span): Value | undefined {
   const slot = holder.cells.get(key);
-  return slot && force(machine, slot, at);
+  if (slot === undefined) return undefined;
+  const value = force(machine, slot, at);
+  // From here on this path has the one value, whatever facts later merges forget.
+  if (!isItems(slot) && slot.kind === 'either' && machine.run.tape)
+    machine.run.journal.write(holder, key, value);
+  return value;
 }
 
 export function lookUp(machine: Machine, scope: Scope, name: string, at: Span): Value | undefined {

@@ -1,15 +1,16 @@
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
-import type { Path } from './path';
+import { sharedFacts, type Path } from './path';
 import { RoutePath } from './route-path';
 import { Passed, Thrown } from './signals';
 import {
   isItems,
   keyOf,
-  type Constant,
+  type Either,
+  type Leaf,
+  type Way,
   type Holder,
   type Obj,
-  type Opaque,
   type Slot,
   type Value,
 } from './values';
@@ -77,10 +78,17 @@ export function isSameOrigin(a: Origin, b: Origin): boolean {
   );
 }
 
+export function isSameLeaf(a: Leaf, b: Value): boolean {
+  if (a instanceof RoutePath || b instanceof RoutePath) return keyOf(a) === keyOf(b);
+  if (a.kind === 'constant')
+    return b.kind === 'constant' && a.value === b.value && isSameOrigin(a.origin, b.origin);
+  return b.kind === 'opaque' && a.key === b.key && isSameOrigin(a.origin, b.origin);
+}
+
 /** Objects made inside the unit are compared by content, and older ones by identity. */
 export class Comparison {
   /** Each local object that has been met, with its counterpart. */
-  private readonly pairs: [Obj, Obj][] = [];
+  private readonly pairs: [object, object][] = [];
 
   constructor(
     protected readonly left: Candidate,
@@ -95,11 +103,8 @@ export class Comparison {
     );
   }
 
-  protected isSameLeaf(a: Constant | Opaque, b: Value): boolean {
-    if (a instanceof RoutePath || b instanceof RoutePath) return keyOf(a) === keyOf(b);
-    if (a.kind === 'constant')
-      return b.kind === 'constant' && a.value === b.value && isSameOrigin(a.origin, b.origin);
-    return b.kind === 'opaque' && a.key === b.key && isSameOrigin(a.origin, b.origin);
+  protected isSameLeaf(a: Leaf, b: Value): boolean {
+    return isSameLeaf(a, b);
   }
 
   private endsAlike(): boolean {
@@ -136,11 +141,13 @@ export class Comparison {
   /** What a cell that was never set is compared as. */
   protected unsetIn?(holder: Holder): Slot | undefined;
 
+  protected mayDiffer?(holder: Holder, key: string, own?: Slot, other?: Slot): boolean;
+
   private areSameCells(a: Holder, b: Holder, keys: Iterable<string>): boolean {
     for (const key of keys) {
       const own = this.left.cellOf(a, key);
       const other = this.right.cellOf(b, key) ?? (own && this.unsetIn?.(b));
-      if (!this.isSame(own, other)) return false;
+      if (!this.isSame(own, other) && !this.mayDiffer?.(a, key, own, other)) return false;
     }
     return true;
   }
@@ -152,9 +159,26 @@ export class Comparison {
       return a.every((item, index) => this.isSame(item, b[index]));
     }
     if (a.kind === 'thunk' || b.kind === 'thunk') return a.kind === b.kind;
+    if (a.kind === 'either' || b.kind === 'either')
+      return a.kind === 'either' && b.kind === 'either' && this.isSameEither(a, b);
     if (a.kind === 'constant' || a.kind === 'opaque') return this.isSameLeaf(a, b);
     if (this.isLocalData(a) && this.isLocalData(b)) return this.isSameObject(a, b);
     return 'id' in b && a.id === b.id;
+  }
+
+  private isSameEither(a: Either, b: Either): boolean {
+    if (a.ways.length !== b.ways.length || !this.pair(a.ways, b.ways)) return false;
+    const isSameWay = (way: Way, index: number): boolean =>
+      this.isSame(a.slots[index], b.slots[index]) &&
+      sharedFacts([way, b.ways[index] ?? way]).length === way.facts.length;
+    return a === b || a.ways.every(isSameWay);
+  }
+
+  /** Whether two things can be counterparts, given those that have been met. */
+  private pair(a: object, b: object): boolean {
+    const known = this.pairs.find(([left, right]) => left === a || right === b);
+    if (!known) this.pairs.push([a, b]);
+    return !known || (known[0] === a && known[1] === b);
   }
 
   private haveSameCells(a: Obj, b: Obj): boolean {

@@ -1,7 +1,7 @@
 import { withoutCovered } from './covering';
 import type { Outcome } from './explore';
 import { Candidate, Comparison } from './likeness';
-import { implies, marksOf, type Fact, type Mark, type Path } from './path';
+import { implies, marksOf, sharedFacts, type Mark, type Path } from './path';
 
 /** Up to this many outcomes stay exact, and each keeps its own evidence. */
 const MOST_KEPT_APART = 3;
@@ -36,19 +36,6 @@ function withoutDoubtfulSwitches(outcomes: Outcome[]): Outcome[] {
     path.marks.some((mark) => mark.kind === kind);
   const kept = outcomes.filter((it) => !has(it, 'bypass') || !has(it, 'doubt'));
   return kept.length > 0 ? kept : outcomes;
-}
-
-function sharedFacts(paths: readonly Path[]): readonly Fact[] {
-  return paths.reduce(
-    (shared, { facts }) =>
-      shared.filter(
-        (fact, index) =>
-          // Paths that fork from one another start with the same facts.
-          facts[index] === fact ||
-          facts.some(({ key, choice }) => key === fact.key && choice === fact.choice),
-      ),
-    paths[0]?.facts ?? [],
-  );
 }
 
 /** An unfollowed result made no difference if both of its sides lead here. */

@@ -80,3 +80,16 @@ export function implies(wider: readonly Mark[], narrower: readonly Mark[]): bool
     );
   return wider.every(covers);
 }
+
+export function sharedFacts(paths: readonly Pick<Path, 'facts'>[]): readonly Fact[] {
+  return paths.reduce<readonly Fact[]>(
+    (shared, { facts }) =>
+      shared.filter(
+        (fact, index) =>
+          // Paths that fork from one another start with the same facts.
+          facts[index] === fact ||
+          facts.some(({ key, choice }) => key === fact.key && choice === fact.choice),
+      ),
+    paths[0]?.facts ?? [],
+  );
+}

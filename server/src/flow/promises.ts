@@ -4,7 +4,7 @@ import { alternatives, joinValues } from './conditions';
 import { newObject } from './heap';
 import type { Machine } from './machine';
 import { attempt, Thrown } from './signals';
-import { isItems, unfollowed, type Obj, type Value } from './values';
+import { isValue, unfollowed, type Obj, type Value } from './values';
 
 /**
  * Asynchronous code is evaluated at once, and a promise holds how it ended. A rejection that
@@ -20,7 +20,7 @@ export function isPromise(value: Value): value is Obj & { shape: 'promise' } {
 
 function cell(promise: Obj, key: string): Value | undefined {
   const slot = promise.cells.get(key);
-  return !slot || isItems(slot) || slot.kind === 'thunk' ? undefined : slot;
+  return isValue(slot) ? slot : undefined;
 }
 
 /** What a promise was fulfilled or rejected with. */

@@ -14,6 +14,7 @@ import {
   isNullish,
   stringOf,
   isTyped,
+  isValue,
   keyOf,
   opaque,
   TYPE,
@@ -43,6 +44,7 @@ function isData(slot: Slot, depth = DEEPEST_DATA): boolean {
   if (!('origin' in slot)) return false;
   const { check, settings, route, caller } = slot.origin;
   if (check || settings || route || caller || presentedCredential(slot.origin)) return false;
+  if (slot.kind === 'either') return slot.slots.every((it) => isData(it, depth));
   if (slot.kind === 'opaque') return !slot.settle;
   if (mayBeAnswer(slot)) return false;
   if (slot.kind === 'constant') return true;
@@ -96,7 +98,7 @@ export function summaryOf(machine: Machine, args: readonly Slot[], at: Span): Re
       (sum, { doubt }) => joinOrigins(sum, { doubt }),
       deepOrigin(results),
     );
-    const given = args.map((arg) => ('kind' in arg && arg.kind !== 'thunk' ? keyOf(arg) : ''));
+    const given = args.map((arg) => (isValue(arg) ? keyOf(arg) : ''));
     const value: Value = opaque(machine.shorten(`${spanKey(at)}(${given.join()})`), origin);
     const reads = Math.min(...outcomes.map((it) => it.path.reads));
     return [{ end: { kind: 'normal', value }, path: { ...path, reads }, writes: [] }];

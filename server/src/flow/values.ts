@@ -2,6 +2,7 @@ import type { ClassNode, FunctionNode, Primitive } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
+import type { Fact } from './path';
 import { RoutePath } from './route-path';
 
 export type Value = Constant | Opaque | Obj | Closure | ClassValue | Choice;
@@ -49,7 +50,25 @@ export interface Holder {
 /** A list keeps its items, and a map or set its keys, as an array under this cell. */
 export const ITEMS = '#items';
 
-export type Slot = Value | Thunk | readonly Value[];
+export type Slot = Value | Thunk | Either | readonly Value[];
+
+export type Leaf = Constant | Opaque;
+
+/** What each of several paths had in a cell when they were merged. Reading it forks. */
+export interface Either {
+  kind: 'either';
+  /** The same list in every cell of one merge. */
+  ways: readonly Way[];
+  slots: readonly (Leaf | Either)[];
+  origin: Origin;
+}
+
+export interface Way {
+  /** That of the fact which says whether it was taken. */
+  key: string;
+  /** What it had decided that the others had not. */
+  facts: readonly Fact[];
+}
 
 export interface Thunk {
   kind: 'thunk';
@@ -208,6 +227,11 @@ export function isItems(slot: Slot | undefined): slot is readonly Value[] {
   return Array.isArray(slot);
 }
 
+/** Whether a slot holds one value that is there without computing or forking. */
+export function isValue(slot: Slot | undefined): slot is Value {
+  return slot !== undefined && !isItems(slot) && slot.kind !== 'thunk' && slot.kind !== 'either';
+}
+
 /** The cell in which a struct keeps its type. A field that was never set has its type's zero value. */
 export const TYPE = '#type';
 
@@ -270,7 +294,7 @@ export function deepOrigin(values: Iterable<Slot>, depth = 4): Origin {
 export function heldValues(holder: Holder): Value[] {
   return [...holder.cells.values()].flatMap((slot) => {
     if (isItems(slot)) return slot;
-    return slot.kind === 'thunk' ? [] : [slot];
+    return isValue(slot) ? [slot] : [];
   });
 }
 

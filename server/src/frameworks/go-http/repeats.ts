@@ -29,6 +29,8 @@ function isIncidental(value: Value): boolean {
 
 function describe(slot: Slot, depth: number, seen: Set<Value>): string {
   if (isItems(slot)) return `[${slot.map((item) => describe(item, depth, seen)).join()}]`;
+  if (slot.kind === 'either')
+    return [...new Set(slot.slots.map((it) => describe(it, depth, seen)))].join(' or ');
   if (slot.kind === 'thunk' || isIncidental(slot)) return '?';
   if (slot.kind === 'constant' || slot.kind === 'opaque')
     return `${keyOf(slot)}${slot.origin.check ? '!' : ''}`;

@@ -5,7 +5,7 @@ import type { Machine } from '../../flow/machine';
 import {
   constant,
   isCallable,
-  isItems,
+  isValue,
   modelObject,
   native,
   NULL,
@@ -57,7 +57,7 @@ const types = new WeakMap<Value, GoType>();
 
 export function cellOf(holder: Value | Holder | undefined, key: string): Value | undefined {
   const slot = holder && 'cells' in holder ? holder.cells.get(key) : undefined;
-  return !slot || isItems(slot) || slot.kind === 'thunk' ? undefined : slot;
+  return isValue(slot) ? slot : undefined;
 }
 
 export function typeInfo(type: Value | undefined): GoType | undefined {

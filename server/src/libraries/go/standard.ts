@@ -17,6 +17,7 @@ import {
   NULL,
   opaque,
   originOf,
+  stringOf,
   TRUE,
   type Value,
 } from '../../flow/values';
@@ -42,11 +43,14 @@ export function forEach<T>(names: string, model: T): Record<string, T> {
   return Object.fromEntries(names.split(' ').map((name) => [name, model]));
 }
 
-const wrapError: LibraryModel = ({ machine, args }) =>
-  newError(
-    machine,
-    args.findLast((arg) => cellOf(arg, CAUSE) ?? (arg.kind === 'opaque' && !arg.origin.inputs)),
+/** Without `%w` an error is only quoted, and all that it hands on is that a check failed. */
+const wrapError: LibraryModel = ({ machine, args }) => {
+  const cause = args.findLast(
+    (arg) => cellOf(arg, CAUSE) ?? (arg.kind === 'opaque' && !arg.origin.inputs),
   );
+  const wraps = stringOf(args[0])?.includes('%w') !== false;
+  return newError(machine, wraps || originOf(cause).check ? cause : NULL);
+};
 
 /** Wrapping `nil` gives `nil`. */
 const annotate: LibraryModel = ({ args: [error] }) => error;

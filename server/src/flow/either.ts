@@ -1,0 +1,57 @@
+import { choose } from './explore';
+import { isSameLeaf } from './likeness';
+import type { Machine } from './machine';
+import { sharedFacts, type Fact } from './path';
+import { PathEnded } from './signals';
+import { opaque, type Either, type Leaf, type Way } from './values';
+
+/** Reads a cell in which merged paths left different values. Only here do those paths part again. */
+
+const [NOT_TAKEN, TAKEN] = [0, 1];
+
+interface Reading {
+  value: Leaf;
+  /** What the path must take on to have this value. */
+  facts: Fact[];
+}
+
+function isRuledOut({ key, facts }: Way, known: readonly Fact[]): boolean {
+  return known.some(
+    (fact) =>
+      (fact.key === key && fact.choice !== TAKEN) ||
+      facts.some((own) => own.key === fact.key && own.choice !== fact.choice),
+  );
+}
+
+function readingsOf(either: Either, known: readonly Fact[]): Reading[] {
+  const open = either.ways.filter((way) => !isRuledOut(way, known));
+  return open.flatMap((way) => {
+    // With a fact for each way, paths that merge again keep what they have all ruled out.
+    const taken = open.map((it) => ({ key: it.key, choice: it === way ? TAKEN : NOT_TAKEN }));
+    const facts = [...taken, ...way.facts];
+    const slot = either.slots[either.ways.indexOf(way)];
+    if (slot?.kind !== 'either') return slot ? [{ value: slot, facts }] : [];
+    return readingsOf(slot, [...known, ...facts]).map((inner) => ({
+      value: inner.value,
+      facts: [...facts, ...inner.facts],
+    }));
+  });
+}
+
+export function readEither(machine: Machine, either: Either): Leaf {
+  const { path, tape } = machine.run;
+  const groups: { value: Leaf; members: Reading[] }[] = [];
+  for (const reading of readingsOf(either, path.facts)) {
+    const group = groups.find(({ value }) => isSameLeaf(value, reading.value));
+    if (group) group.members.push(reading);
+    else groups.push({ value: reading.value, members: [reading] });
+  }
+  if (!tape && groups.length !== 1) return opaque(`either ${either.ways[0]?.key}`, either.origin);
+  const group = groups.length > 0 ? groups[choose(machine, groups.length)] : undefined;
+  if (!group) throw new PathEnded();
+  const learnt = sharedFacts(group.members).filter(
+    (fact) => !path.facts.some(({ key }) => key === fact.key),
+  );
+  if (learnt.length > 0) machine.notePath({ facts: [...path.facts, ...learnt] });
+  return group.value;
+}
