@@ -59,8 +59,12 @@ class Editor {
     return this.connection.sendRequest('textDocument/codeLens', { textDocument: { uri } });
   }
 
-  /** Changes a statement of one function, and waits for fresh results. Asking skips the debounce. */
+  /**
+   * Changes a statement of one function. Gives the time until the open files have fresh results,
+   * and until the whole workspace has. Asking for lenses skips the debounce.
+   */
   async edit({ uri, text, body }) {
+    const started = performance.now();
     const version = ++this.#version;
     const statement = `console.log(${version})${'\n'.repeat(1 + (version % 3))}`;
     const analysed = new Promise((resolve) => (this.#onReady = resolve));
@@ -68,8 +72,11 @@ class Editor {
       textDocument: { uri, version },
       contentChanges: [{ text: text.slice(0, body) + statement + text.slice(body) }],
     });
-    // Diagnostics are sent ahead of the status.
-    await Promise.all([this.lenses({ uri }), analysed]);
+    // Diagnostics are sent ahead of both the answer and the status.
+    await this.lenses({ uri });
+    const open = performance.now() - started;
+    await analysed;
+    return { open, all: performance.now() - started };
   }
 
   mebibytes() {
@@ -118,9 +125,14 @@ const latency = (samples) =>
 async function editTimes(editor, document, count) {
   await editor.connection.sendRequest('authBoundaries/analysis');
   const samples = [];
-  for (let edit = 0; edit < count; edit++) samples.push(await timed(() => editor.edit(document)));
+  for (let edit = 0; edit < count; edit++) samples.push(await editor.edit(document));
   return samples;
 }
+
+const editRows = (title, samples) => [
+  [`${title}: open files`, latency(samples.map(({ open }) => open))],
+  [`${title}: all files`, latency(samples.map(({ all }) => all))],
+];
 
 export async function measureEditor(folder, edits) {
   const places = placesToEdit(folder);
@@ -141,12 +153,11 @@ export async function measureEditor(folder, edits) {
     ];
 
     const count = Math.min(TIMED_EDITS, edits);
-    rows.push(['Edit a route file', latency(await editTimes(editor, route, count))]);
-    if (places.guard)
-      rows.push([
-        'Edit a global guard',
-        latency(await editTimes(editor, await editor.open(places.guard), count)),
-      ]);
+    rows.push(...editRows('Edit a route file', await editTimes(editor, route, count)));
+    if (places.guard) {
+      const guard = await editor.open(places.guard);
+      rows.push(...editRows('Edit a global guard', await editTimes(editor, guard, count)));
+    }
 
     const memory = [];
     for (let quarter = 0; quarter < 4; quarter++) {

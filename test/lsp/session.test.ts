@@ -168,6 +168,25 @@ describe('changes', () => {
     expect(published).not.toHaveBeenCalled();
   });
 
+  test('a preview answers requests, and the next edit stops the rest of its analysis', async () => {
+    const { engine, editor } = await ready({ '/api/a.ts': '' });
+    await editor.open(A, 'route');
+    await editor.analysis();
+    const readies = () => editor.statuses.filter(({ state }) => state === 'ready').length;
+    const before = readies();
+    engine.pause = ({ onPreview, signal }) => {
+      engine.pause = async () => {};
+      onPreview(analysisOf({ entryPoints: [entry(at('/api/a.ts', 1, 1), '/', 'open')] }));
+      return new Promise((_, reject) => (signal.onabort = () => reject(signal.reason)));
+    };
+
+    await editor.replace(A, 'route', 'fine');
+    expect(await editor.lensTitles(A)).toEqual(['GET / · open']);
+    await editor.replace(A, 'fine', 'bad');
+    expect((await editor.analysis()).findings).toHaveLength(1);
+    expect(readies()).toBe(before + 1);
+  });
+
   test('folders and globs re-index, and lens settings do not', async () => {
     const { engine, editor } = await ready({});
     await editor.configure({ lenses: { guards: false } });

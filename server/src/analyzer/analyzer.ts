@@ -9,12 +9,15 @@ import type { Project, WorkspaceView } from '../workspace/types';
 import { Workspace } from '../workspace/workspace';
 import { assemble, findingKey } from './assemble';
 import { Pacer } from './pacer';
-import { analyzeProject, type ProjectResult, type ProjectTask } from './project';
+import type { Previewer } from './preview';
+import { analyzeProject, type ProjectTask } from './project';
 import { Edit } from './reuse/edit';
+import type { Memory } from './reuse/memory';
+import type { ProjectResult } from './survey';
 import type { AnalyzeOptions, Analyzer, AnalyzerOptions, FileChange } from './types';
 
 interface Remembered {
-  result: ProjectResult;
+  result: ProjectResult & { memory?: Memory };
   /** The files that the result rests on. */
   read: Set<string>;
   /** Of those, the ones that have been edited since, as they were then. */
@@ -45,6 +48,7 @@ class Engine implements Analyzer {
   private policy: Policy;
   private workspace: Workspace;
   private readonly remembered = new Map<Project, Remembered>();
+  private isFirst = true;
   private pending: FileChange[] = [];
   private fixes = new Map<string, () => Fix[]>();
   /** Analyses take turns, so that changes never land in the middle of one. */
@@ -110,44 +114,60 @@ class Engine implements Analyzer {
     return memory && edits.length === edited.size ? { ...memory, edits } : undefined;
   }
 
-  private async renew(project: Project, pacer: Pacer): Promise<void> {
+  private async renew(project: Project, pacer: Pacer, previewer?: Previewer): Promise<void> {
     const last = this.remembered.get(project);
     const earlier = last && this.earlierOf(last);
     // Results that are kept still rest on what was read for them.
     const read = last && earlier ? last.read : new Set(project.files);
     const workspace = watching(this.workspace, read);
     const policy = this.policy.forProject(project);
-    const result = await analyzeProject({ workspace, project, policy, pacer, earlier });
+    const result = await analyzeProject({
+      workspace,
+      project,
+      policy,
+      pacer,
+      earlier,
+      previewer: earlier || this.isFirst ? previewer : undefined,
+    });
     this.remembered.set(project, { result, read, edited: new Map() });
   }
 
-  private assembleKnown(coverage: Coverage): Analysis {
-    const results = new Map(
+  private assembleKnown(coverage: Coverage, preview?: [Project, ProjectResult]): Analysis {
+    const results = new Map<Project, ProjectResult>(
       Array.from(this.remembered, ([project, { result }]) => [project, result]),
     );
+    if (preview) results.set(...preview);
     const { analysis, fixes } = assemble(this.workspace, results);
     this.fixes = fixes;
     return this.policy.apply(analysis, this.workspace, coverage);
   }
 
-  private async analyzeNow({ priorityFiles = [], onProgress }: AnalyzeOptions): Promise<Analysis> {
+  private async analyzeNow(options: AnalyzeOptions): Promise<Analysis> {
+    const { priorityFiles = [], onProgress, onPreview, signal } = options;
     this.forgetOutdated();
     const { workspace, remembered } = this;
     const urgent = priorityFiles.flatMap((file) => workspace.projectOf(file) ?? []);
     const outdated = [...new Set([...urgent, ...workspace.projects()])].filter(
       (project) => remembered.get(project)?.edited.size !== 0,
     );
-    const pacer = new Pacer();
+    const { include = [], exclude = [] } = this.options;
+    const coverage = include.length + exclude.length > 0 ? 'some-files' : 'all';
+    // A preview must not blank out what an earlier analysis has shown.
+    const mayPreview = this.isFirst || outdated.every((project) => remembered.has(project));
+    const pacer = new Pacer(signal);
     for (const [index, project] of outdated.entries()) {
-      await this.renew(project, pacer);
+      const show = (result: ProjectResult): void =>
+        onPreview?.(this.assembleKnown(this.isFirst ? 'in-progress' : coverage, [project, result]));
+      const isShown = onPreview && mayPreview && urgent.includes(project);
+      await this.renew(project, pacer, isShown ? { openFiles: priorityFiles, show } : undefined);
       onProgress?.({
         done: index + 1,
         total: outdated.length,
         partial: () => this.assembleKnown('in-progress'),
       });
     }
-    const { include = [], exclude = [] } = this.options;
-    return this.assembleKnown(include.length + exclude.length > 0 ? 'some-files' : 'all');
+    this.isFirst = false;
+    return this.assembleKnown(coverage);
   }
 }
 

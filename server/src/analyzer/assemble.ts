@@ -7,7 +7,7 @@ import { tieEdges, zoneOf, type Party } from '../trust/edges';
 import { withOutsiders } from '../trust/identity/outsiders';
 import { languageOf } from '../workspace/file-kinds';
 import type { Project, WorkspaceView } from '../workspace/types';
-import type { ProjectResult } from './project';
+import type { ProjectResult } from './survey';
 
 export function findingKey({ rule, file, line, column }: Finding): string {
   return [rule, file, line, column].join(' ');

@@ -67,12 +67,15 @@ function judgeEntry(machine: Machine, { registration, framework }: Discovered): 
   return { registration, verdict, entryPoint };
 }
 
-/** Also fills in the entry point's roles. */
-function readFacts(machine: Machine, entry: WalkedEntry): EntryFacts {
+/** Also fills in the entry point's roles. Those take longest, so a preview gives the `last` ones. */
+function readFacts(machine: Machine, entry: WalkedEntry, last?: EntryResult): EntryFacts {
   const { entryPoint } = entry;
   const read = <T>(what: string, step: () => T[]): T[] =>
     contained(machine, `${what} of ${entryLabel(entryPoint)}`, step, entryPoint.file);
-  const [roles] = read('read the roles', () => [readRoles(machine, entry)]);
+  const [roles] =
+    last?.entryPoint.access === entryPoint.access
+      ? [last.facts.roles]
+      : read('read the roles', () => [readRoles(machine, entry)]);
   if (roles) {
     entryPoint.requirements = roles.requirements;
     entryPoint.roles = namesRequired(roles.requirements);
@@ -101,10 +104,10 @@ class Trial {
     );
   }
 
-  finish(): EntryResult | undefined {
+  finish(last?: EntryResult): EntryResult | undefined {
     const { machine, entry, notes } = this;
     if (!entry) return undefined;
-    const facts = this.traced(() => readFacts(machine, entry));
+    const facts = this.traced(() => readFacts(machine, entry, last));
     const { entryPoint, verdict } = entry;
     return { entryPoint, verdict: keptVerdict(verdict), facts, notes, touched: [...this.touched] };
   }
@@ -122,6 +125,7 @@ export async function judgeEntries(
   discovered: readonly Discovered[],
   kept: ReadonlyMap<string, EntryResult>,
   pacer: Pacer,
+  last?: ReadonlyMap<string, EntryResult>,
 ): Promise<Map<string, EntryResult>> {
   const trials = new Map<string, Trial>();
   for (const subject of discovered) {
@@ -138,7 +142,7 @@ export async function judgeEntries(
   const results = new Map<string, EntryResult>();
   for (const { key } of discovered) {
     if (!kept.has(key)) await pacer.pause();
-    const result = kept.get(key) ?? trials.get(key)?.finish();
+    const result = kept.get(key) ?? trials.get(key)?.finish(last?.get(key));
     if (result) results.set(key, result);
     trials.delete(key);
   }

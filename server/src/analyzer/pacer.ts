@@ -6,7 +6,10 @@ const SLICE_MS = 15;
 export class Pacer {
   private lastTurn = performance.now();
 
+  constructor(private readonly signal?: AbortSignal) {}
+
   async pause(): Promise<void> {
+    this.signal?.throwIfAborted();
     if (performance.now() - this.lastTurn < SLICE_MS) return;
     await setImmediate();
     this.lastTurn = performance.now();

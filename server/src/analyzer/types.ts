@@ -19,6 +19,13 @@ export interface AnalyzeOptions {
   priorityFiles?: string[];
   /** Called after each project. `partial` gives what is known so far. */
   onProgress?(progress: { done: number; total: number; partial(): Analysis }): void;
+  /**
+   * Called when much is left to do and the entry points of `priorityFiles` have been judged. The
+   * others are as they last were, or missing if there was no last time.
+   */
+  onPreview?(preview: Analysis): void;
+  /** Makes the analysis fail with the signal's reason. The next one does what is left. */
+  signal?: AbortSignal;
 }
 
 /** The engine that the command line, the language server and the tests share. */

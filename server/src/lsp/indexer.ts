@@ -16,7 +16,7 @@ const LARGE_BATCH = 50;
 export interface IndexerListener {
   priorityFiles(): string[];
   progressed(done: number, total: number): void;
-  /** The first index has more to show, and goes on. */
+  /** An analysis has something to show, and goes on. */
   advanced(): void;
   finished(run: { indexed: boolean; milliseconds: number }): void;
   failed(error: unknown): void;
@@ -35,7 +35,7 @@ export class Indexer {
   private typingQuietAt = 0;
   private diskQuietAt = 0;
   private timer: NodeJS.Timeout | undefined;
-  private run: { isIndexing: boolean } | undefined;
+  private run: { isIndexing: boolean; hasPreviewed?: boolean } | undefined;
   private readonly waiting = new Set<() => void>();
 
   constructor(
@@ -87,12 +87,18 @@ export class Indexer {
   async current(): Promise<Snapshot> {
     const isIndexing =
       this.run?.isIndexing === true || this.needsIndexing() || this.unsifted >= LARGE_BATCH;
-    if (this.isBusy() && !isIndexing) await this.idle(PATIENCE_MS);
+    if (this.isBusy() && !isIndexing && !this.isPreviewFresh()) await this.idle(PATIENCE_MS);
     return this.snapshot;
   }
 
   private isBusy(): boolean {
     return this.isOutdated(this.snapshot) || this.unsifted > 0;
+  }
+
+  private isPreviewFresh(): boolean {
+    return (
+      this.run?.hasPreviewed === true && this.outdatedSince === undefined && this.unsifted === 0
+    );
   }
 
   private needsIndexing(): boolean {
@@ -137,8 +143,10 @@ export class Indexer {
     try {
       if (isIndexing) this.listener.progressed(0, 0);
       const analysis = await this.engine.analyze(run, (progress) => this.advance(progress));
-      this.snapshot = new Snapshot(analysis);
-      this.listener.finished({ indexed: isIndexing, milliseconds: Date.now() - startedAt });
+      if (analysis) {
+        this.snapshot = new Snapshot(analysis);
+        this.listener.finished({ indexed: isIndexing, milliseconds: Date.now() - startedAt });
+      }
     } catch (error) {
       // A verdict that may be out of date is worse than none. The next change starts over.
       this.mustStartOver = true;
@@ -159,7 +167,7 @@ export class Indexer {
       startOver: this.mustStartOver ? this.scope : undefined,
       changes: this.changes,
       priorityFiles: this.listener.priorityFiles(),
-      reports: isIndexing ? whileIndexing : 'nothing',
+      reports: isIndexing ? whileIndexing : 'edits',
     };
     this.mustStartOver = false;
     this.changes = [];
@@ -167,11 +175,15 @@ export class Indexer {
     return run;
   }
 
-  private advance({ done, total, partial }: Progress): void {
-    this.listener.progressed(done, total);
-    if (!partial) return;
-    this.snapshot = new Snapshot(partial);
+  private advance(progress: Progress): void {
+    const isPreview = 'preview' in progress;
+    if (!isPreview) this.listener.progressed(progress.done, progress.total);
+    const known = isPreview ? progress.preview : progress.partial;
+    if (!known) return;
+    this.snapshot = new Snapshot(known);
     this.listener.advanced();
+    if (this.run) this.run.hasPreviewed = true;
+    if (this.isPreviewFresh()) for (const wake of [...this.waiting]) wake();
   }
 
   private carryOn(): void {

@@ -17,6 +17,7 @@ export class Edit {
   readonly path: string;
   private readonly start: number;
   private readonly end: number;
+  private isRough = false;
 
   constructor(
     readonly before: SourceFile,
@@ -47,6 +48,16 @@ export class Edit {
     }
   }
 
+  /** Like `move`, for a result that is shown only until it is redone. A place that is gone stays near. */
+  moveRoughly<T>(data: T): T {
+    this.isRough = true;
+    try {
+      return this.copy(data) as T;
+    } finally {
+      this.isRough = false;
+    }
+  }
+
   private copy(value: unknown): unknown {
     if (!(value instanceof Object)) return value;
     if (Array.isArray(value)) return value.map((item) => this.copy(item));
@@ -65,8 +76,8 @@ export class Edit {
     const growth = this.after.text.length - this.before.text.length;
     const moved = (offset: number): number => {
       // Text that is typed right at a boundary could belong to either side.
-      if (this.start <= offset && offset <= this.end) throw new Overwritten();
-      return offset < this.start ? offset : offset + growth;
+      if (!this.isRough && this.start <= offset && offset <= this.end) throw new Overwritten();
+      return offset < this.end ? Math.min(offset, this.start) : offset + growth;
     };
     return { source: this.after, start: moved(start), end: moved(end) };
   }

@@ -28,7 +28,7 @@ function addFilesIn(value: unknown, files: Set<string>): void {
     addFilesIn(member, files);
 }
 
-function mentions(entry: EntryResult, { path }: Edit): boolean {
+export function mentions(entry: EntryResult, { path }: Edit): boolean {
   let files = mentioned.get(entry);
   if (!files) {
     files = new Set();

@@ -11,14 +11,11 @@ export interface Run {
   startOver?: Scope;
   changes: FileChange[];
   priorityFiles: string[];
-  reports: 'nothing' | 'progress' | 'partial-results';
+  /** `edits`: only a preview, after which a further edit stops the run. */
+  reports: 'edits' | 'progress' | 'partial-results';
 }
 
-export interface Progress {
-  done: number;
-  total: number;
-  partial?: Analysis;
-}
+export type Progress = { done: number; total: number; partial?: Analysis } | { preview: Analysis };
 
 /** The analyser as the server uses it. Only plain data goes in and out, so it can cross threads. */
 export interface Engine {
@@ -26,8 +23,8 @@ export interface Engine {
   setBuffer(path: string, text: string | null): Promise<void>;
   /** Those of the changes that can make a difference. */
   relevant(changes: FileChange[]): Promise<FileChange[]>;
-  /** One at a time. */
-  analyze(run: Run, onProgress: (progress: Progress) => void): Promise<Analysis>;
+  /** One at a time. `null` if an edit has stopped it. */
+  analyze(run: Run, onProgress: (progress: Progress) => void): Promise<Analysis | null>;
   /** For a subject of the latest analysis. */
   fixesFor(subject: Finding | EntryPoint): Promise<Fix[]>;
   diff(root: string, revision: string, scope: Scope): Promise<PlaceList>;

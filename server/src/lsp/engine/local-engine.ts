@@ -8,6 +8,7 @@ import type { DocumentKind, PlaceList } from '../protocol';
 import { DOCUMENTS } from './documents';
 import type { Engine, Progress, Run, Scope } from './engine';
 import { exposureSince } from './exposure-diff';
+import { Interruption } from './interruption';
 
 const PARTIAL_INTERVAL_MS = 500;
 
@@ -16,6 +17,7 @@ export class LocalEngine implements Engine {
   private readonly buffers = new Map<string, string>();
   private readonly host: Host;
   private analyzer: Analyzer | undefined;
+  private interruption: Interruption | undefined;
 
   constructor(
     disk: Host,
@@ -29,6 +31,7 @@ export class LocalEngine implements Engine {
   }
 
   async setBuffer(path: string, text: string | null): Promise<void> {
+    if (this.buffers.has(path) && text !== null) this.interruption?.noteEdit();
     if (text === null) this.buffers.delete(path);
     else this.buffers.set(path, text.replace(/^\uFEFF/, ''));
   }
@@ -37,14 +40,26 @@ export class LocalEngine implements Engine {
     return changes.filter((change) => this.analyzer?.isAffectedBy(change) ?? true);
   }
 
-  async analyze(run: Run, onProgress: (progress: Progress) => void): Promise<Analysis> {
+  async analyze(run: Run, onProgress: (progress: Progress) => void): Promise<Analysis | null> {
+    const interruption = (this.interruption = new Interruption());
     if (run.startOver) this.analyzer = this.createAnalyzer({ ...run.startOver, host: this.host });
     else this.analyzer?.filesChanged(await this.relevant(run.changes));
     if (!this.analyzer) throw new Error('The first run must say what to analyse.');
-    return this.analyzer.analyze({
-      priorityFiles: run.priorityFiles,
-      onProgress: reporter(run.reports, onProgress),
-    });
+    const onPreview = (preview: Analysis): void => {
+      onProgress({ preview });
+      if (run.reports === 'edits') interruption.allow();
+    };
+    try {
+      return await this.analyzer.analyze({
+        priorityFiles: run.priorityFiles,
+        onProgress: reporter(run.reports, onProgress),
+        onPreview: run.reports === 'progress' ? undefined : onPreview,
+        signal: interruption.signal,
+      });
+    } catch (error) {
+      if (interruption.signal.aborted && error === interruption.signal.reason) return null;
+      throw error;
+    }
   }
 
   async fixesFor(subject: Finding | EntryPoint): Promise<Fix[]> {
@@ -76,7 +91,7 @@ function reporter(
   reports: Run['reports'],
   report: (progress: Progress) => void,
 ): AnalyzeOptions['onProgress'] {
-  if (reports === 'nothing') return undefined;
+  if (reports === 'edits') return undefined;
   let nextPartialAt = reports === 'partial-results' ? 0 : Infinity;
   return ({ done, total, partial }) => {
     if (done === total || Date.now() < nextPartialAt) return report({ done, total });

@@ -11,10 +11,11 @@ import {
 } from 'vscode-languageserver/node';
 import { messageOf } from '../../workspace/errors';
 import type { Engine, Progress } from './engine';
-import { SentEntries } from './sent-entries';
+import { SentEntries, type Abridged } from './sent-entries';
 
 const CALL = 'call';
 const PROGRESS = 'progress';
+const PREVIEW = 'preview';
 
 interface Call {
   method: keyof Engine;
@@ -45,7 +46,11 @@ export function engineOn(worker: Worker): Engine {
     document: (root, kind, scope) => call('document', root, kind, scope),
     async analyze(run, onProgress) {
       connection.onNotification(PROGRESS, onProgress);
-      return sent.expand(await call('analyze', run));
+      connection.onNotification(PREVIEW, (it: Abridged) =>
+        onProgress({ preview: sent.expand(it) }),
+      );
+      const result = await call<Abridged | null>('analyze', run);
+      return result && sent.expand(result);
     },
   };
 }
@@ -53,12 +58,16 @@ export function engineOn(worker: Worker): Engine {
 /** The worker's end. */
 export function serveEngine(port: MessagePort, engine: Engine): void {
   const connection = connect(port);
-  const report = (progress: Progress): void => void connection.sendNotification(PROGRESS, progress);
   const sent = new SentEntries();
+  const report = (progress: Progress): void => {
+    if ('preview' in progress)
+      void connection.sendNotification(PREVIEW, sent.abridge(progress.preview));
+    else void connection.sendNotification(PROGRESS, progress);
+  };
   connection.onRequest(CALL, async ({ method, args }: Call) => {
     try {
       const result = await Reflect.apply(engine[method], engine, [...args, report]);
-      return method === 'analyze' ? sent.abridge(result) : result;
+      return method === 'analyze' && result ? sent.abridge(result) : result;
     } catch (error) {
       const stack = error instanceof Error ? error.stack : undefined;
       throw new ResponseError(LSPErrorCodes.RequestFailed, messageOf(error), stack);

@@ -1,0 +1,96 @@
+import { entryLabel } from '../model/entry-point';
+import type { ProjectPolicy } from '../policy/policy';
+import { groupBy } from '../rules/rule';
+import { judgeEntries, type Discovered, type EntryResult } from './entries';
+import type { Pacer } from './pacer';
+import { mentions, type Earlier } from './reuse/memory';
+import { resultWith, survey, type ProjectResult, type Started } from './survey';
+
+/**
+ * Judging every entry point of a large service takes longer than a pause in typing. So those of
+ * the open files are judged first and shown, beside the others as they last were.
+ */
+
+const FEWEST_WORTH_SKIPPING = 20;
+/** How many entry points of closed files are tried, for the findings in a guard that is being edited. */
+const MOST_SAMPLES = 4;
+
+export interface Previewer {
+  openFiles: readonly string[];
+  show(result: ProjectResult): void;
+}
+
+function isOpen({ registration }: Discovered, { openFiles }: Previewer): boolean {
+  return openFiles.includes(registration.at.source.path);
+}
+
+export function isWorthPreviewing(
+  outdated: readonly Discovered[],
+  previewer: Previewer,
+  earlier: Earlier | undefined,
+): boolean {
+  const closed = outdated.filter((subject) => !isOpen(subject, previewer));
+  return (
+    closed.length >= FEWEST_WORTH_SKIPPING &&
+    (earlier !== undefined || closed.length < outdated.length)
+  );
+}
+
+/** Each entry point's last result, found by label since renaming a guard changes its key. */
+function lastResults(
+  { discovered }: Started,
+  { entries, edits }: Earlier,
+): Map<string, EntryResult> {
+  const byLabel = new Map(
+    Array.from(entries.values(), (it) => [
+      `${entryLabel(it.entryPoint)} ${it.entryPoint.file}`,
+      it,
+    ]),
+  );
+  const results = new Map<string, EntryResult>();
+  for (const { key, registration } of discovered) {
+    let result =
+      entries.get(key) ?? byLabel.get(`${entryLabel(registration)} ${registration.at.source.path}`);
+    for (const edit of edits)
+      if (result && mentions(result, edit)) result = edit.moveRoughly(result);
+    if (result) results.set(key, result);
+  }
+  return results;
+}
+
+/** One entry point for each of the commonest ways in which requests have fared. */
+function samplesOf(
+  subjects: readonly Discovered[],
+  last: ReadonlyMap<string, EntryResult>,
+): Discovered[] {
+  const fateOf = ({ key }: Discovered): string => {
+    const { access, chain = [] } = last.get(key)?.entryPoint ?? {};
+    return [access, ...chain.flatMap((it) => (it.effect === 'not-reached' ? [] : it.name))].join();
+  };
+  return groupBy(subjects, fateOf)
+    .sort((a, b) => b.length - a.length)
+    .slice(0, MOST_SAMPLES)
+    .map(([first]) => first);
+}
+
+export async function previewOf(
+  started: Started,
+  outdated: readonly Discovered[],
+  previewer: Previewer,
+  task: { policy: ProjectPolicy; pacer: Pacer; earlier?: Earlier },
+): Promise<ProjectResult> {
+  const { machine, discovered } = started;
+  const { earlier, pacer } = task;
+  const open = outdated.filter((subject) => isOpen(subject, previewer));
+  if (!earlier) {
+    // Rules compare an entry point with the others, so the findings must wait for those.
+    const results = await judgeEntries(machine, open, new Map(), pacer);
+    return resultWith(Array.from(results.values(), ({ entryPoint }) => entryPoint));
+  }
+  const last = lastResults(started, earlier);
+  const closed = outdated.filter((subject) => !isOpen(subject, previewer));
+  const fresh = new Set([...open, ...samplesOf(closed, last)].map(({ key }) => key));
+  const kept = new Map([...last].filter(([key]) => !fresh.has(key)));
+  const subjects = discovered.filter(({ key }) => fresh.has(key) || kept.has(key));
+  return survey(started, await judgeEntries(machine, subjects, kept, pacer, last), task);
+}
