@@ -2,7 +2,7 @@ import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { construct } from './classes';
 import { ALL_RETURNED, allOf, joinValues, joinWrites } from './conditions';
-import { carriesModel, isChore, isErrand, runChore, runErrand } from './errands';
+import { carriesModel, isChore, isDropped, isErrand, runChore, runErrand } from './errands';
 import { mergedValue, withoutForking } from './explore';
 import { force, lookUp, newList, newScope, write } from './heap';
 import { callOpaque } from './library-calls';
@@ -129,6 +129,7 @@ function runBody(
     conditionsStart: run.conditions.length,
     exits: [],
   };
+  const { steps } = run;
   noteEntry(machine, closure, args);
   run.frame = frame;
   try {
@@ -137,6 +138,12 @@ function runBody(
     if (frame.exits.length > 0) return joinExits(machine, frame, end, scope.id - 1);
     if (end instanceof Thrown) throw end;
     return end.kind === 'return' ? end.value : UNDEFINED;
+  } catch (signal) {
+    if (!frame.parent || !isDropped(at) || !machine.forgives(signal, steps)) throw signal;
+    const { name } = closure.node;
+    const what = `${name ? `${name}()` : 'a call'}, which takes too many steps`;
+    machine.noteProblem(at, `could not follow ${what}`);
+    return unfollowed(what, at);
   } finally {
     run.frame = frame.parent;
     run.conditions.length = frame.conditionsStart;

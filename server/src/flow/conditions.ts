@@ -139,17 +139,30 @@ interface Side {
   condition: Condition;
 }
 
+/** A list that each side changes in its own way can double with each branch. */
+const MOST_DIFFERING_ITEMS = 200;
+
+function joinItems(lists: (readonly Value[])[], conditions: Condition[]): Value[] {
+  const [first = []] = lists;
+  const differs = first.findIndex((item, index) => lists.some((list) => list[index] !== item));
+  const shared = first.slice(0, differs === -1 ? first.length : differs);
+  const tails = conditions.map((condition, index) =>
+    (lists[index] ?? []).slice(shared.length).map((item) => onlyIf(condition, item)),
+  );
+  const [, second = []] = tails.toSorted((a, b) => b.length - a.length);
+  const at = conditions[0]?.at;
+  return at && second.length > MOST_DIFFERING_ITEMS
+    ? [...shared, unfollowed('a list that the set-up changes in too many ways', at)]
+    : [...shared, ...tails.flat()];
+}
+
 function joinSlots(options: { slot: Slot | undefined; condition: Condition }[]): Slot | undefined {
   const slots = options.map((option) => option.slot);
-  if (slots.every(isItems)) {
-    const [first = []] = slots;
-    const differs = first.findIndex((item, index) => slots.some((slot) => slot[index] !== item));
-    const shared = differs === -1 ? first.length : differs;
-    const added = options.flatMap(({ condition }, index) =>
-      (slots[index] ?? []).slice(shared).map((item) => onlyIf(condition, item)),
+  if (slots.every(isItems))
+    return joinItems(
+      slots,
+      options.map((option) => option.condition),
     );
-    return [...first.slice(0, shared), ...added];
-  }
   const values = options.flatMap(({ slot = UNDEFINED, condition }) => {
     if (isItems(slot) || slot.kind === 'either') return [];
     const value = slot.kind === 'thunk' ? slot.state : slot;

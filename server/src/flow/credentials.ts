@@ -50,6 +50,18 @@ export function isCredentialName(name: string): boolean {
   return CREDENTIAL_WORD.test(words) && !NOT_A_CREDENTIAL.test(words);
 }
 
+const IDENTITY =
+  /\b(user(name|id)?|isadmin|isauth\w*|auth\w*|account|principal|identity|claims|(is)?logged\w*|login|signed|admin|passport|uid|member|customer|roles?|permissions|me|email|jwt)\b/;
+
+/** Whether a property of a request, session or context is one that holds who the caller is. */
+export function isIdentityName(name: string): boolean {
+  const words = wordsOf(name);
+  return (
+    (IDENTITY.test(words) && !/\b(agent|ip|info|locale|lang\w*)\b/.test(words)) ||
+    isCredentialName(name)
+  );
+}
+
 export function isCredentialInput({ place, name }: CallerInput): boolean {
   // `cookies().get(name).value` leaves only the field's name when the cookie's own is not known.
   if (name === undefined || name === 'value') return place === 'cookie';

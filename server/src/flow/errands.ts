@@ -1,3 +1,4 @@
+import type { Expr } from '../ir/nodes';
 import { spanKey, type Span } from '../workspace/source-file';
 import { isCredentialInput } from './credentials';
 import { mergedValue } from './explore';
@@ -28,8 +29,12 @@ class LongCalls {
   readonly calls = new Set<Span>();
 }
 
-export function noteDroppedResult(call: Span): void {
-  droppedResults.add(call);
+export function noteDroppedResult(value: Expr): void {
+  droppedResults.add(value.kind === 'await' ? value.value.at : value.at);
+}
+
+export function isDropped(call: Span): boolean {
+  return droppedResults.has(call);
 }
 
 /** A responder that is made during the request, and keeps the response in a field. */

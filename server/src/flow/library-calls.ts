@@ -142,8 +142,8 @@ function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
   callValue(machine, callback, [0, 1, 2].map(unknown), at);
 }
 
-/** A harmless package's `withScope(callback)` gives what the callback gives. */
-const RUNS_IN_CONTEXT = /^(with|runWith|runIn)[A-Z]/;
+/** A harmless package's `withScope(callback)` gives what the callback gives; `withMessage()(…)` is no such call. */
+const RUNS_IN_CONTEXT = /^(with|runWith|runIn)[A-Z]\w*$/;
 
 /** A package that is not known has wrapped an asynchronous function, and is now sent the request. */
 function isWrappedHandler(wrapped: Value, { machine }: Call, given: Origin): boolean {

@@ -13,6 +13,8 @@ import { nextId, type Condition, type Scope, type Value } from './values';
 import type { WalkState } from './walk-state';
 
 const SET_UP_STEPS = 200_000;
+const MOST_FORGIVEN = 3;
+const NONE: readonly number[] = [];
 const SURVEY_STEPS = 5_000;
 /** Once a project has taken this many steps in all, each further task gets only a few. */
 const PROJECT_STEPS = 3_000_000;
@@ -39,6 +41,8 @@ export class Run {
   readonly conditions: Condition[] = [];
   frame: Frame | undefined;
   steps = 0;
+  /** The first steps of the calls that set-up has gone on without. */
+  forgiven: readonly number[] = NONE;
   /** The code of the last step. */
   at: Span | undefined;
   /** Set while a request is evaluated. */
@@ -115,6 +119,23 @@ export class Machine {
     if (++run.steps > limit || isSpent) {
       throw new GaveUp({ what: 'code that takes too many steps', at }, true);
     }
+  }
+
+  /**
+   * Whether set-up that has run out of steps may go on without the call that began at a given step,
+   * because that call took most of them, as one does that prepares a database.
+   */
+  forgives(signal: unknown, since: number): boolean {
+    const { run } = this;
+    if (run.walk || this.isSurveying || !(signal instanceof GaveUp && signal.outOfSteps))
+      return false;
+    // If it happens again, the fault lies further out.
+    const isFurtherOut = run.forgiven.every((earlier) => since < earlier);
+    const isLong = run.steps - since > SET_UP_STEPS / 2;
+    if (!isLong || !isFurtherOut || run.forgiven.length === MOST_FORGIVEN) return false;
+    run.forgiven = [...run.forgiven, since];
+    run.steps = since;
+    return true;
   }
 
   /** Runs code with a fresh journal, path and budget. */

@@ -140,7 +140,7 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
   if (machine.run.path.leftEarly) machine.notePath({ leftEarly: undefined });
   switch (statement.kind) {
     case 'expression':
-      noteDroppedResult(statement.value.at);
+      noteDroppedResult(statement.value);
       noteDiscarded(machine, statement, evaluate(machine, statement.value, scope));
       return NORMAL;
     case 'declare':

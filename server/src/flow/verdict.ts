@@ -147,7 +147,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
     if (unconfined.length > 0) return judgeDoubtful(name, base, unconfined);
   }
 
-  const ahead = isAbsent ? [] : refusals.filter(({ step }) => step !== HANDLER);
+  const ahead = isAbsent ? [] : refusals.filter(mayBeAboutAuth);
   const decisive = [usualDenials, denials, ahead].find((some) => some.length > 0);
   const refusal = decisive?.at(-1);
   const inHandler = endings.find(({ step }) => step === HANDLER);

@@ -1,3 +1,5 @@
+import { wordsOf } from '../flow/credentials';
+import type { Value } from '../flow/values';
 import { memoize } from '../workspace/memoize';
 
 /** Route paths as they are reported: parameters as `:name`, catch-alls as `*`. */
@@ -9,6 +11,14 @@ export function joinPath(...parts: readonly (string | undefined)[]): string {
 
 /** Stands for a piece of a path that could not be worked out. */
 export const UNKNOWN_SEGMENT = '?';
+
+const DEPLOYMENT_PREFIX =
+  /\b(base ?(path|url)|(sub|web|context) ?(path|root)|(url|path) (prefix|base)|base)$/;
+
+/** A base path that whoever deploys the service may set. It is empty unless they do. */
+export function isDeploymentPrefix(value: Value | undefined): boolean {
+  return value?.kind === 'opaque' && DEPLOYMENT_PREFIX.test(wordsOf(value.name ?? ''));
+}
 
 /** Drops the patterns and optional marks of path-to-regexp's syntax, in any of its versions. */
 export function displayPath(pattern: string): string {

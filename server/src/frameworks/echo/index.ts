@@ -233,7 +233,7 @@ const libraries: Library[] = [
     modules: [MODULE, `${MODULE}-jwt`],
     role: 'inert',
     calls: {
-      New: ({ machine }) => newEcho(machine),
+      ...forEach<LibraryModel>('New NewWithConfig', ({ machine }) => newEcho(machine)),
       NewHTTPError: makesError('HTTPError'),
       ...forEach<LibraryModel>('*.SetInternal *.WithInternal *.Wrap', ({ machine }) =>
         newError(machine),

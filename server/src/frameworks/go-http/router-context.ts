@@ -3,7 +3,12 @@ import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { constant, NULL, type Call, type Model, type Obj, type Value } from '../../flow/values';
-import { contextCell, contextValue, missingValue } from '../../languages/go/context';
+import {
+  contextCell,
+  contextValue,
+  keptAfterCheck,
+  missingValue,
+} from '../../languages/go/context';
 import { cellOf } from '../../languages/go/types';
 import { headersOf, contextOf, inputNamed, readsInput } from './request';
 import { REQUEST, requestIn, RESPONSE } from './style';
@@ -44,7 +49,7 @@ export const setLocal: Model = (call) => {
     args: [key = NULL, value = NULL],
   } = call;
   const self = selfOf(call);
-  if (self) write(machine, self, contextCell(single(machine, key)), value);
+  if (self) write(machine, self, contextCell(single(machine, key)), keptAfterCheck(machine, value));
   return value;
 };
 

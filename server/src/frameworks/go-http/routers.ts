@@ -1,3 +1,4 @@
+import { single } from '../../flow/branches';
 import { currentConditions } from '../../flow/conditions';
 import { listed } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
@@ -20,7 +21,7 @@ import { noteDoubt } from '../../flow/walk-state';
 import type { Span } from '../../workspace/source-file';
 import type { Registration } from '../framework';
 import { linkFor } from '../node-http/middleware';
-import { joinPath, UNKNOWN_SEGMENT } from '../paths';
+import { isDeploymentPrefix, joinPath, UNKNOWN_SEGMENT } from '../paths';
 import { natives } from './request';
 import { STANDARD, type Style } from './style';
 
@@ -142,7 +143,13 @@ export function middlewareIn(
 }
 
 export function textIn({ machine, args }: Call, index: number): string {
-  return textOf(machine, args[index], UNKNOWN_SEGMENT) ?? '';
+  const textFor = (given: Value): string => {
+    const value = single(machine, given);
+    if (isDeploymentPrefix(value)) return '';
+    const parts = value.kind === 'opaque' ? value.parts : undefined;
+    return parts?.map(textFor).join('') ?? textOf(machine, value, UNKNOWN_SEGMENT) ?? '';
+  };
+  return textFor(args[index] ?? NULL);
 }
 
 /** The HTTP methods in arguments that are texts or lists of them. */

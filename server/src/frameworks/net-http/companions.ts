@@ -11,10 +11,11 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
+import { contextValue, withValue } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
 import { forEach } from '../../libraries/go/standard';
 import { guardCheck, guardedHandler, option, refuse, wrapping } from '../go-http/guards';
-import { natives } from '../go-http/request';
+import { contextOf, isRequest, natives, setContext } from '../go-http/request';
 import { isWriter, respond, respondsWith, statusOf } from '../go-http/response';
 import {
   addRoute,
@@ -109,7 +110,22 @@ function auth0Middleware(made: LibraryCall): Value {
   return modelObject(natives({ 'CheckJWT Handler': guard }));
 }
 
+/** gorilla/context keeps values for a request, as the request's own context does. */
+const keepsForRequest: LibraryModel = ({ machine, args: [request, key = NULL, value = NULL] }) => {
+  if (isRequest(request))
+    setContext(machine, request, withValue(machine, contextOf(request), key, value));
+  return NULL;
+};
+
+const keptForRequest: LibraryModel = ({ machine, args: [request, key = NULL], at }) =>
+  isRequest(request) ? contextValue(machine, contextOf(request), key, at) : undefined;
+
 export const companionLibraries: Library[] = [
+  {
+    modules: ['github.com/gorilla/context'],
+    role: 'inert',
+    calls: { Set: keepsForRequest, Get: keptForRequest },
+  },
   {
     modules: ['github.com/justinas/alice', 'github.com/hay-kot/httpkit/errchain'],
     calls: { New: ({ args }) => middlewareChain(args) },

@@ -2,7 +2,7 @@ import { single } from '../../flow/branches';
 import type { Machine } from '../../flow/machine';
 import { textOf } from '../../flow/text';
 import { keyOf, originOf, type Value } from '../../flow/values';
-import { UNKNOWN_SEGMENT } from '../paths';
+import { isDeploymentPrefix, UNKNOWN_SEGMENT } from '../paths';
 
 /**
  * Paths with pieces that could not be worked out. Each such piece has its own stand-in, so a guard
@@ -19,6 +19,7 @@ export function pathText(machine: Machine, given: Value): string {
   const value = single(machine, given);
   const known = textOf(machine, value);
   if (known !== undefined) return known;
+  if (isDeploymentPrefix(value)) return '';
   if (value.kind === 'opaque' && value.parts)
     return value.parts.map((part) => pathText(machine, part)).join('');
   const { byKey } = machine.state(StandIns);

@@ -1,4 +1,4 @@
-import { isCredentialName, wordsOf } from '../../flow/credentials';
+import { isIdentityName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
 import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
@@ -19,18 +19,6 @@ import { callerValue } from '../../libraries/typescript/credential-parsers';
 import { spanText, type Span } from '../../workspace/source-file';
 
 /** The anonymous request as Node's servers present it: Express, Fastify and those built on them. */
-
-const IDENTITY =
-  /\b(user(name|id)?|isadmin|isauth\w*|auth\w*|account|principal|identity|claims|(is)?logged\w*|login|signed|admin|passport|uid|member|customer|roles?|permissions|me|email|jwt)\b/;
-
-/** Whether a property of a request, session or context is one that holds who the caller is. */
-export function isIdentityName(name: string): boolean {
-  const words = wordsOf(name);
-  return (
-    (IDENTITY.test(words) && !/\b(agent|ip|info|locale|lang\w*)\b/.test(words)) ||
-    isCredentialName(name)
-  );
-}
 
 /** What only a verifier would have set, and has not. */
 export function missingIdentity(what: string, at: Span, credential = 'identity'): Value {

@@ -1,4 +1,6 @@
 import { single } from '../../flow/branches';
+import { isIdentityName } from '../../flow/credentials';
+import { once } from '../../flow/explore';
 import { newObject } from '../../flow/heap';
 import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
@@ -13,7 +15,8 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
-import type { Span } from '../../workspace/source-file';
+import { spanText, type Span } from '../../workspace/source-file';
+import { CAUSE } from './errors';
 import { cellOf, TYPE, typeInfo } from './types';
 
 /** `context.Context`, and the values that middleware leaves in one. */
@@ -38,8 +41,18 @@ export function isContext(value: Value | undefined): boolean {
   return cellOf(value, CONTEXT) !== undefined;
 }
 
+/** An error that middleware leaves for the next one, after a check has failed, stands for that check. */
+export function keptAfterCheck(machine: Machine, value: Value): Value {
+  const { walk, path } = machine.run;
+  if (!path.denied || value.kind !== 'object' || !cellOf(value, CAUSE) || value.origin.check)
+    return value;
+  const check = [...(walk?.checks.values() ?? [])].at(-1);
+  return newObject(machine, new Map(value.cells), { ...value, origin: { check } });
+}
+
 export function withValue(machine: Machine, parent: Value, key: Value, value: Value): Obj {
-  return newContext(machine, { '#parent': single(machine, parent), [contextCell(key)]: value });
+  const kept = keptAfterCheck(machine, value);
+  return newContext(machine, { '#parent': single(machine, parent), [contextCell(key)]: kept });
 }
 
 /** What a context or one of its parents keeps in a cell. */
@@ -51,9 +64,20 @@ export function contextEntry(context: Value | undefined, cell: string): Value | 
   return undefined;
 }
 
+/** Whether a context's entry may hold who the caller is, and not a database or a logger. */
+function mayBeIdentity({ run }: Machine, at: Span): boolean {
+  if (run.walk?.credentialUses || run.path.denied) return true;
+  const asked = spanText(at).replace(/^.*?\(/s, '');
+  return [asked, run.frame?.node.name ?? ''].some((it) => isIdentityName(it) || /sess/i.test(it));
+}
+
 /** What nothing on this path has put in the request's context: no verifier has vouched for anyone. */
 export function missingValue(machine: Machine, at: Span, zero: Value = NULL): Value {
-  const doubt = machine.run.path.marks.find((mark) => mark.kind === 'doubt')?.doubt;
+  const doubt =
+    machine.run.path.marks.find((mark) => mark.kind === 'doubt')?.doubt ??
+    (once(machine, () => mayBeIdentity(machine, at))
+      ? undefined
+      : { what: 'what puts this value in the context', at, weak: true });
   // What could not be followed may have set it.
   if (doubt) return opaque(`context value ${at.start}`, { doubt });
   const text = "Nothing has put this value in an anonymous request's context.";

@@ -13,9 +13,10 @@ import {
   keyOf,
   originOf,
   type Call,
+  type Closure,
   type Value,
 } from '../../flow/values';
-import type { Span } from '../../workspace/source-file';
+import { spanText, type Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';
@@ -25,7 +26,7 @@ import { dereference, pointerIntrinsics } from './pointers';
 import { Programs } from './program';
 import { instanceOf, typesWithMethod } from './stand-ins';
 import { methodOf, structIntrinsics, structMember } from './structs';
-import { cellOf, isFunction, LIBRARY, shapeOf, TYPE, typeIntrinsics } from './types';
+import { cellOf, isFunction, LIBRARY, shapeOf, TYPE, typeInfo, typeIntrinsics } from './types';
 
 type MethodCall = Call & { receiver: Value };
 
@@ -38,12 +39,26 @@ function possibleShapes(value: Value): string[] {
   return value.origin.stored ? ['basic', 'slice', 'map', 'struct'] : ['basic', 'slice'];
 }
 
+/** Whether a named function type is declared with a function's parameter types. */
+function takesParametersOf(type: Value, { node }: Closure): boolean {
+  const info = typeInfo(type);
+  if (info?.kind !== 'named') return false;
+  const declared = new RegExp(`\\b${info.name}\\s+func\\(([^()]*)\\)`).exec(spanText(info.at))?.[1];
+  const typeNames = (list: string): string => list.replace(/[^,]*\b(\w+)\s*(,|$)/g, '$1,');
+  const own = node.parameters.map(({ at }) => spanText(at)).join();
+  return declared !== undefined && typeNames(declared) === typeNames(own);
+}
+
 /** A value that does not remember its type has the method if only one type could supply it. */
 function callUntyped(name: string, { machine, receiver, args, at }: MethodCall): Value | undefined {
   const shapes = possibleShapes(receiver);
   if (shapes.length === 0) return undefined;
   const types = machine.setUp(() => typesWithMethod(machine, name)) ?? [];
-  const [only, ...others] = types.filter((type) => shapes.includes(shapeOf(type)?.kind ?? ''));
+  const shaped = types.filter((type) => shapes.includes(shapeOf(type)?.kind ?? ''));
+  const [only, ...others] =
+    shaped.length > 1 && receiver.kind === 'function'
+      ? shaped.filter((type) => takesParametersOf(type, receiver))
+      : shaped;
   const method = others.length === 0 ? methodOf(only, name) : undefined;
   if (method) return callFunction(machine, method, args, at, receiver);
   if (name === 'String' || name === 'Error') return receiver;

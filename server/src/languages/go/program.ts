@@ -58,6 +58,13 @@ function likelyNames(path: string): string[] {
   ];
 }
 
+/** Whether an import's own name is the given one, as Fiber's `recover` hides the built-in. */
+function isImported(source: SourceFile, name: string): boolean {
+  return outlineOf(source).imports.some(({ alias, path }) =>
+    alias ? alias === name : path.endsWith(`/${name}`),
+  );
+}
+
 /** The packages of one executable. Each `main` has its own, so two never share a variable. */
 export class Program {
   private readonly packages = new Map<string, Package>();
@@ -153,7 +160,8 @@ export class Program {
     const imported = new Map<string, Value | undefined>();
     const scope = lastingScope(owner.scope, (name, at) => {
       if (name === 'this') return predeclared.get(name);
-      if (owner.scope.cells.has(name) || predeclared.has(name)) return undefined;
+      if (owner.scope.cells.has(name) || (predeclared.has(name) && !isImported(source, name)))
+        return undefined;
       if (!imported.has(name))
         imported.set(
           name,
@@ -196,7 +204,13 @@ export class Program {
     let definition: Value | undefined;
     const underlying = (): Value =>
       (definition ??= machine.setUp(compute) ?? unfollowed(name, group.at));
-    return newType({ kind: 'named', name, methods: methodsOf(owner, name), underlying });
+    return newType({
+      kind: 'named',
+      name,
+      at: group.at,
+      methods: methodsOf(owner, name),
+      underlying,
+    });
   }
 }
 

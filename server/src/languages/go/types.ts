@@ -35,6 +35,8 @@ export interface NamedType {
   kind: 'named';
   name: string;
   methods: Map<string, Closure>;
+  /** The declaration, which may be of several types. */
+  at: Span;
   /** Parses the declaration. */
   underlying(): Value;
 }

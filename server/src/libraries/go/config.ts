@@ -163,6 +163,7 @@ export const configLibraries: Library[] = [
       'github.com/joeshaw/envdecode',
       'github.com/Netflix/go-env',
       'github.com/alecthomas/kong',
+      'github.com/alexflint/go-arg',
       'github.com/jessevdk/go-flags',
       'github.com/joho/godotenv',
     ],

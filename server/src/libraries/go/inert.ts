@@ -4,7 +4,7 @@ import type { Library } from '../../flow/library';
 
 const ON_GITHUB = `
   rs/cors rs/xid go-chi/cors go-chi/httprate go-chi/httplog go-chi/hostrouter riandyrn/otelchi samber/slog-*
-  gorilla/handlers gorilla/csrf gorilla/websocket gorilla/schema gorilla/context justinas/nosurf unrolled/secure
+  gorilla/handlers gorilla/csrf gorilla/websocket gorilla/schema justinas/nosurf unrolled/secure
   gin-contrib/cors gin-contrib/gzip gin-contrib/logger gin-contrib/zap gin-contrib/requestid gin-contrib/pprof
   gin-contrib/static gin-contrib/secure gin-contrib/timeout gin-contrib/location gin-contrib/size gin-contrib/cache
   gin-contrib/i18n gin-contrib/slog gin-contrib/sse gotify/location zsais/go-gin-prometheus

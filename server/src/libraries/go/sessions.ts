@@ -4,7 +4,7 @@ import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check } from '../../flow/origin';
 import { constant, native, NULL, opaque, originOf, stringOf, type Value } from '../../flow/values';
 import type { Primitive } from '../../ir/nodes';
-import { results } from '../../languages/go/errors';
+import { failure, results } from '../../languages/go/errors';
 import { forEach } from './standard';
 
 /** Server-side and signed sessions. An anonymous caller's is new, and so empty. */
@@ -50,7 +50,30 @@ const sessionAndError = inRequest((call) => results(call.machine, emptySession(c
 const reads = (zero: Primitive): LibraryModel =>
   inRequest((call) => heldByAnyone(stringOf(call.args[1])) ?? unsetEntry(call, zero));
 
+const noEntry = inRequest((call) =>
+  results(call.machine, heldByAnyone(stringOf(call.args[0])) ?? unsetEntry(call), NULL),
+);
+const noEntries = inRequest((call) => {
+  const more = { origin: originOf(unsetEntry(call)), fallback: heldByAnyone };
+  return results(call.machine, newObject(call.machine, {}, more), NULL);
+});
+
+/** `Int(value, err)` and its kin fail on an entry that is not there. */
+const convertsEntry: LibraryModel = ({ machine, args: [entry] }) => {
+  const { check } = originOf(entry);
+  return check && failure(machine, check);
+};
+
 export const sessionLibraries: Library[] = [
+  {
+    modules: ['github.com/zerodha/simplesessions'],
+    role: 'inert',
+    calls: {
+      '*.Get': noEntry,
+      ...forEach('*.GetMulti *.GetAll', noEntries),
+      ...forEach('*.Int *.Int64 *.UInt64 *.String *.Bytes *.Bool', convertsEntry),
+    },
+  },
   {
     modules: ['github.com/gorilla/sessions', 'github.com/labstack/echo-contrib/session'],
     role: 'inert',
@@ -81,5 +104,7 @@ export const sessionLibraries: Library[] = [
       ...forEach('*.GetInt *.GetInt64 *.GetInt32', reads(0)),
       ...forEach('*.GetBool *.Exists', reads(false)),
     },
+    // The middleware only loads the session.
+    values: { '*.LoadAndSave': () => native(({ args: [next = NULL] }) => next) },
   },
 ];

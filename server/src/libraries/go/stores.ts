@@ -34,6 +34,8 @@ const DATABASES = [
   'github.com/uptrace/bun',
   'github.com/go-pg/pg',
   'xorm.io',
+  'github.com/go-gorp/gorp',
+  'gopkg.in/gorp*',
   'go.mongodb.org/mongo-driver',
   'github.com/georgysavva/scany',
   'github.com/Masterminds/squirrel',
@@ -62,7 +64,7 @@ const WRITING_SQL = /^\s*(insert|update|delete|replace)\b/i;
 const NOT_FOUND =
   /^(ErrNoRows|ErrRecordNotFound|ErrNoDocuments|ErrNotFound|ErrNil|Nil|ErrCacheMiss)$/;
 /** Calls that scan one record into their arguments, and fail if there is none. */
-const SCANS_ONE = /^(Scan|StructScan|First|Last|Take|Decode|One|Get|GetContext)$/;
+const SCANS_ONE = /^(Scan|StructScan|First|Last|Take|Decode|One|Get|GetContext|SelectOne)$/;
 const SCANS_MANY = /^(Find|Select|SelectContext|Pluck|Count|All)$/;
 /** Calls that return the record, the records, or a number. */
 const GIVES_ONE =

@@ -234,10 +234,30 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
   }
 }
 
-export function lowerBlock(context: Context, block: Node | null | undefined): Stmt[] {
-  const statements = childrenIn(block).flatMap((node) =>
+/** Deferred calls mostly close things, and are left out. One that hands the request on runs whatever was answered. */
+const DEFERS_HAND_ON = /^defer\s+([\w.]+\.(ServeHTTP|Next)|next)\(/;
+
+function lowerSequence(context: Context, nodes: Node[]): Stmt[] {
+  const index = nodes.findIndex(
+    (node) => node.type === 'defer_statement' && DEFERS_HAND_ON.test(node.text),
+  );
+  const deferred = nodes[index];
+  const statements = (deferred ? nodes.slice(0, index) : nodes).flatMap((node) =>
     node.type === 'statement_list' ? lowerBlock(context, node) : lowerStatement(context, node),
   );
+  if (!deferred) return statements;
+  const at = spanOf(context, deferred);
+  const value = lowerExpression(context, childrenIn(deferred)[0], at);
+  const body = lowerSequence(context, nodes.slice(index + 1));
+  const whole = { ...at, end: spanOf(context, nodes.at(-1) ?? deferred).end };
+  return [
+    ...statements,
+    { kind: 'try', body, last: [{ kind: 'expression', value, at }], at: whole },
+  ];
+}
+
+export function lowerBlock(context: Context, block: Node | null | undefined): Stmt[] {
+  const statements = lowerSequence(context, childrenIn(block));
   // After an unclosed brace, no statement is sure to be where it seems.
   if (block?.hasError && block.lastChild?.isMissing)
     statements.unshift({ kind: 'unreadable', at: spanOf(context, block) });

@@ -104,6 +104,16 @@ const extractToken = native((call) => {
   return handOn(call);
 });
 
+/** Without handlers of the project's own, an OpenAPI validator only asks that a credential is there. */
+const validatesRequests: LibraryModel = (made) => {
+  const { machine, args, at } = made;
+  const security = fieldOf(machine, args[0], 'validateSecurity', at);
+  const mayVerify =
+    fieldOf(machine, security, 'handlers', at) ??
+    fieldOf(machine, args[0], 'operationHandlers', at);
+  return mayVerify ? undefined : passing(made);
+};
+
 const passport = passportLibraries[0]?.calls;
 
 function each(names: string[], model: LibraryModel): Library['calls'] {
@@ -116,6 +126,7 @@ export const expressAuthLibraries: Library[] = [
     role: 'inert',
     calls: each(['', 'expressjwt'], bearer('credentialsRequired')),
   },
+  { modules: ['express-openapi-validator'], calls: { middleware: validatesRequests } },
   { modules: ['express-unless'], values: { unless: () => unless }, calls: { '': skipping } },
   {
     modules: ['express-oauth2-jwt-bearer', 'express-oauth2-bearer'],

@@ -1,0 +1,207 @@
+import { describe, expect, test } from 'vitest';
+import { verdictsOf } from '../support/fixture';
+
+function service(imports: string[], code: string) {
+  const lines = imports.map((path) => `\t"${path}"`).join('\n');
+  return {
+    'go.mod': 'module example.com/app\n',
+    'main.go': `package main\n\nimport (\n${lines}\n)\n${code}\n`,
+  };
+}
+
+const CHI = ['net/http', 'os', 'github.com/go-chi/chi/v5'];
+const ECHO = ['os', 'github.com/labstack/echo/v4'];
+
+/** The verdict of one chi route behind middleware with the given body. */
+async function behind(body: string, { imports = [], top = '', setUp = '' } = {}) {
+  const code = `${top}
+func guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		${body}
+	})
+}
+func main() {
+	router := chi.NewRouter()
+	${setUp}
+	router.Use(guard)
+	router.Get("/notes", func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
+	http.ListenAndServe(":80", router)
+}`;
+  return (await verdictsOf(service([...CHI, ...imports], code)))['GET /notes'];
+}
+
+const refusingIf = (test: string) => `if ${test} {
+			w.WriteHeader(401)
+			return
+		}
+		next.ServeHTTP(w, r)`;
+
+describe('middleware', () => {
+  const WRONG_KEY = 'r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")';
+
+  test('a deferred hand-on runs after a refusal too', async () => {
+    const check = `if ${WRONG_KEY} {\nw.WriteHeader(401)\nreturn\n}`;
+    expect(await behind(`defer next.ServeHTTP(w, r)\n${check}`)).toBe('open');
+    expect(await behind(`${check}\ndefer next.ServeHTTP(w, r)`)).toBe('protected');
+  });
+
+  test('a 404 for everyone is no protection', async () => {
+    expect(await behind('http.NotFound(w, r)')).toBe('unknown');
+    const body = `if ${WRONG_KEY} {\nhttp.NotFound(w, r)\nreturn\n}\nnext.ServeHTTP(w, r)`;
+    expect(await behind(body)).toBe('protected');
+  });
+
+  test("an import may have a built-in's name", async () => {
+    const code = `func main() {
+	app := fiber.New()
+	app.Use(recover.New())
+	app.Get("/notes", func(c *fiber.Ctx) error { return c.SendString("ok") })
+	app.Listen(":80")
+}`;
+    const fiber = 'github.com/gofiber/fiber/v2';
+    const verdicts = await verdictsOf(service([fiber, `${fiber}/middleware/recover`], code));
+    expect(verdicts).toEqual({ 'GET /notes': 'open' });
+  });
+
+  test('function types with one method are told apart by their parameters', async () => {
+    const code = `type Action func(c echo.Context) error
+type Filter func(next Action) Action
+func (a Action) native() echo.HandlerFunc { return func(c echo.Context) error { return a(c) } }
+func (f Filter) native() echo.MiddlewareFunc {
+	return func(next echo.HandlerFunc) echo.HandlerFunc {
+		return f(func(c echo.Context) error { return next(c) }).native()
+	}
+}
+func keyed(next Action) Action {
+	return func(c echo.Context) error {
+		if c.Request().Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			return echo.ErrUnauthorized
+		}
+		return next(c)
+	}
+}
+func main() {
+	e := echo.NewWithConfig(echo.Config{})
+	e.Use(Filter(keyed).native())
+	e.GET("/notes", func(c echo.Context) error { return c.String(200, "ok") })
+	e.Start(":80")
+}`;
+    expect(await verdictsOf(service(ECHO, code))).toEqual({ 'GET /notes': 'protected' });
+  });
+});
+
+describe("a request's context", () => {
+  test.each([
+    ['user', 'protected'],
+    ['database', 'unknown'],
+  ])('a refusal for want of "%s", which nothing is seen to set, is %s', async (key, access) => {
+    expect(await behind(refusingIf(`r.Context().Value("${key}") == nil`))).toBe(access);
+  });
+
+  test.each([
+    ['context.Set(r, "user", "guest")', 'open'],
+    ['', 'protected'],
+  ])('gorilla/context after `%s` is %s', async (first, access) => {
+    const body = `${first}\n${refusingIf('context.Get(r, "user") == nil')}`;
+    expect(await behind(body, { imports: ['github.com/gorilla/context'] })).toBe(access);
+  });
+
+  test('an error that a failed check leaves for the next middleware refuses there', async () => {
+    const code = `func identify(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if c.Request().Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			c.Set("outcome", echo.NewHTTPError(403))
+		}
+		return next(c)
+	}
+}
+func demand(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if err, ok := c.Get("outcome").(*echo.HTTPError); ok {
+			return err
+		}
+		return next(c)
+	}
+}
+func work(c echo.Context) error { return c.String(200, "ok") }
+func main() {
+	e := echo.New()
+	e.GET("/notes", work, identify, demand)
+	e.GET("/tags", work, identify)
+	e.Start(":80")
+}`;
+    expect(await verdictsOf(service(ECHO, code))).toEqual({
+      'GET /notes': 'protected',
+      'GET /tags': 'public',
+    });
+  });
+});
+
+describe('libraries', () => {
+  test("scs's middleware only loads the session", async () => {
+    const options = {
+      imports: ['github.com/alexedwards/scs/v2'],
+      top: 'var sessions = scs.New()',
+      setUp: 'router.Use(sessions.LoadAndSave)',
+    };
+    expect(await behind('next.ServeHTTP(w, r)', options)).toBe('open');
+    const body = refusingIf('!sessions.GetBool(r.Context(), "signedIn")');
+    expect(await behind(body, options)).toBe('protected');
+  });
+
+  test('a simplesessions session is empty', async () => {
+    const options = {
+      imports: ['github.com/zerodha/simplesessions/v3'],
+      top: 'var sessions = simplesessions.New(simplesessions.Options{})',
+    };
+    const acquire = 'session, _ := sessions.Acquire(r.Context(), r, w)';
+    expect(await behind(`${acquire}\nnext.ServeHTTP(w, r)`, options)).toBe('open');
+    const read = `${acquire}\n_, err := session.Int(session.Get("user_id"))`;
+    expect(await behind(`${read}\n${refusingIf('err != nil')}`, options)).toBe('protected');
+  });
+
+  test('gorp finds no row for a made-up token', async () => {
+    const body = `var row Row
+		err := db.SelectOne(&row, "select * from keys where id = ?", r.Header.Get("X-Api-Key"))
+		${refusingIf('err != nil')}`;
+    const top = 'type Row struct{ ID string }\nvar db = &gorp.DbMap{}';
+    expect(await behind(body, { imports: ['github.com/go-gorp/gorp/v3'], top })).toBe('protected');
+  });
+
+  test("go-arg's tags give settings their defaults", async () => {
+    const options = (fallback: string) => ({
+      imports: ['github.com/alexflint/go-arg'],
+      top: `var flags struct {\nLocked bool \`arg:"--locked" default:"${fallback}"\`\n}`,
+      setUp: 'arg.MustParse(&flags)',
+    });
+    const body = refusingIf('flags.Locked && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")');
+    expect(await behind(body, options('true'))).toBe('protected');
+    expect(await behind(body, options('false'))).not.toBe('protected');
+  });
+});
+
+describe('set-up', () => {
+  test('a base path that is not known is empty', async () => {
+    const code = `func main() {
+	site := settings.Load()
+	router := chi.NewRouter()
+	router.Get(site.BasePath+"/notes", func(w http.ResponseWriter, r *http.Request) {})
+	router.Get(site.Section+"/tags", func(w http.ResponseWriter, r *http.Request) {})
+	http.ListenAndServe(":80", router)
+}`;
+    const verdicts = await verdictsOf(service([...CHI, 'example.org/settings'], code));
+    expect(Object.keys(verdicts)).toEqual(['GET /notes', 'GET /?/tags']);
+  });
+
+  test('a map that each turn of a loop may shrink stays small', async () => {
+    const keys = Array.from({ length: 60 }, (_, index) => `"k${index}": 1`).join(', ');
+    const setUp = `cache := map[string]int{${keys}}
+	for key := range cache {
+		if clock.Expired(key) {
+			delete(cache, key)
+		}
+	}`;
+    const imports = ['example.org/clock'];
+    expect(await behind('next.ServeHTTP(w, r)', { imports, setUp })).toBe('open');
+  });
+});
