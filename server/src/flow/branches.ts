@@ -5,6 +5,7 @@ import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Doubt, type Origin, type Setting } from './origin';
 import { marksOf, type Switch } from './path';
 import { settledValue } from './promises';
+import { isTruthy } from './route-text';
 import {
   constant,
   isNullish,
@@ -118,7 +119,7 @@ export function isTrue(machine: Machine, tested: Value, at: Span): boolean {
     ? departs(machine, origin.settings, at)
     : lacksMarker(machine, origin, at);
   if (origin.check && !flipped) noteDenial(machine, origin.check);
-  return Boolean(value.value) !== flipped;
+  return isTruthy(value) !== flipped;
 }
 
 /** What set-up code can tell about a test: a certain answer, or a condition. */

@@ -13,6 +13,7 @@ import { choose } from './explore';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { tested } from './route-text';
 import {
   comparisonCheck,
   differenceCheck,
@@ -187,6 +188,10 @@ function opaqueEquals(
   return proposition(machine, `${unknown.key}==${keyOf(other)}`, origin);
 }
 
+function isSameText(text: string, other: unknown): boolean {
+  return text === other;
+}
+
 /** Whether two values are equal for a caller who knows no secret. */
 export function equals(
   machine: Machine,
@@ -199,8 +204,9 @@ export function equals(
     const compare = (value: Value): Value => equals(machine, value, second, at, options);
     return joinValues(first.options.map((it) => ({ ...it, value: compare(it.value) })));
   }
-  const left = resolve(machine, first);
-  const right = resolve(machine, second);
+  const [one, other] = [resolve(machine, first), resolve(machine, second)];
+  const left = tested(one, other, '==', isSameText);
+  const right = tested(other, left, '==', isSameText);
 
   const check = secretCheck(left, right, at, options);
   const input = check?.inputs?.[0];

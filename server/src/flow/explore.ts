@@ -64,6 +64,35 @@ export function explore(
   return outcomes;
 }
 
+/** The distinct ways in which some code can end. If there is only one, it has been taken. */
+export function outcomesOf(machine: Machine, code: () => Completion, reduce?: Reduce): Outcome[] {
+  const { run } = machine;
+  const firstLocalId = nextId();
+  const all = explore(machine, code, true);
+  if (all.length === 1) return all;
+  // Each pair may be compared, which must count against the budget too.
+  run.steps += Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
+  const distinct = mergeOutcomes(all, firstLocalId);
+  const fewer = reduce ? reduce(distinct, firstLocalId) : distinct;
+  // A watcher follows one way of its own choosing.
+  return run.walk?.watcher ? fewer : joinOutcomes(fewer, firstLocalId);
+}
+
+/** Forks the current path, once for each outcome. */
+export function oneOf(machine: Machine, outcomes: readonly Outcome[]): Outcome {
+  const outcome = outcomes.length > 0 ? outcomes[choose(machine, outcomes.length)] : undefined;
+  if (!outcome) throw new PathEnded();
+  return outcome;
+}
+
+/** Ends as an outcome does. `position` is where the journal stood before its code ran. */
+export function goOnWith({ run }: Machine, outcome: Outcome, position: number): Completion {
+  if (run.journal.position === position) run.journal.apply(outcome.writes);
+  run.path = outcome.path;
+  if (outcome.end instanceof Thrown || outcome.end instanceof Passed) throw outcome.end;
+  return outcome.end;
+}
+
 /**
  * Runs code as a unit: its paths that end alike become one, and the current path goes on once for
  * each distinct ending. This keeps branches that decide nothing from multiplying paths.
@@ -72,26 +101,11 @@ export function explore(
  * variables of the model that called it.
  */
 export function merged(machine: Machine, code: () => Completion, reduce?: Reduce): Completion {
-  const { run } = machine;
-  if (!run.tape) return code();
-  const position = run.journal.position;
-  const outcomes = run.tape.once(() => {
-    const firstLocalId = nextId();
-    const all = explore(machine, code, true);
-    if (all.length === 1) return all;
-    // Each pair may be compared, which must count against the budget too.
-    run.steps += Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
-    const distinct = mergeOutcomes(all, firstLocalId);
-    const fewer = reduce ? reduce(distinct, firstLocalId) : distinct;
-    // A watcher follows one way of its own choosing.
-    return run.walk?.watcher ? fewer : joinOutcomes(fewer, firstLocalId);
-  });
-  const outcome = outcomes.length > 0 ? outcomes[choose(machine, outcomes.length)] : undefined;
-  if (!outcome) throw new PathEnded();
-  if (run.journal.position === position) run.journal.apply(outcome.writes);
-  run.path = outcome.path;
-  if (outcome.end instanceof Thrown || outcome.end instanceof Passed) throw outcome.end;
-  return outcome.end;
+  const { tape, journal } = machine.run;
+  if (!tape) return code();
+  const { position } = journal;
+  const outcomes = tape.once(() => outcomesOf(machine, code, reduce));
+  return goOnWith(machine, oneOf(machine, outcomes), position);
 }
 
 export function mergedValue(machine: Machine, code: () => Value, reduce?: Reduce): Value {

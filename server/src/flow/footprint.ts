@@ -1,6 +1,12 @@
 import type { FunctionNode } from '../ir/nodes';
 import type { SourceFile, Span } from '../workspace/source-file';
 
+/** What one step of a walk rests on, for each entry point that shares the step. */
+export interface Trace {
+  touched: Set<Span>;
+  used: Set<SourceFile>;
+}
+
 /** What the verdicts of a project rest on, so that an edit need redo only some of them. */
 export class Footprint {
   /** The functions that ran as set-up, or were read in part. Any verdict may rest on their bodies. */
@@ -10,6 +16,7 @@ export class Footprint {
   private owner: SourceFile | undefined;
   /** The code that the current task has run or searched. */
   private touched: Set<Span> | undefined;
+  private trace: Trace | undefined;
   private isListing = false;
   private isClosed = false;
 
@@ -37,11 +44,28 @@ export class Footprint {
     }
   }
 
+  /** Keeps what a task touches and uses for `repeat`. */
+  recording<T>(trace: Trace, task: () => T): T {
+    this.trace = trace;
+    try {
+      return task();
+    } finally {
+      this.trace = undefined;
+    }
+  }
+
+  repeat({ touched, used }: Trace): void {
+    for (const code of touched) this.touch(code);
+    for (const source of used) this.use(source);
+  }
+
   touch(code: Span): void {
+    this.trace?.touched.add(code);
     this.touched?.add(code);
   }
 
   use(source: SourceFile): void {
+    this.trace?.used.add(source);
     if (source !== this.owner && !this.isClosed) this.isOwn.set(source.path, false);
   }
 

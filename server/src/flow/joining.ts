@@ -3,7 +3,7 @@ import type { Outcome } from './explore';
 import type { Write } from './journal';
 import { Candidate, Comparison } from './likeness';
 import { sharedFacts, type Mark } from './path';
-import { RoutePath } from './route-path';
+import { RouteText } from './route-text';
 import {
   deepOrigin,
   isItems,
@@ -24,7 +24,7 @@ const MOST_LEAVES = 32;
 type Plain = Leaf | Either;
 
 function isPlain(slot: Slot | undefined): slot is Plain {
-  if (!slot || isItems(slot) || slot instanceof RoutePath) return false;
+  if (!slot || isItems(slot) || slot instanceof RouteText) return false;
   if (slot.kind === 'opaque') return !slot.settle;
   return slot.kind === 'constant' || slot.kind === 'either';
 }

@@ -1,7 +1,7 @@
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
 import { sharedFacts, type Path } from './path';
-import { RoutePath } from './route-path';
+import { RouteText } from './route-text';
 import { Passed, Thrown } from './signals';
 import {
   isItems,
@@ -79,7 +79,7 @@ export function isSameOrigin(a: Origin, b: Origin): boolean {
 }
 
 export function isSameLeaf(a: Leaf, b: Value): boolean {
-  if (a instanceof RoutePath || b instanceof RoutePath) return keyOf(a) === keyOf(b);
+  if (a instanceof RouteText || b instanceof RouteText) return keyOf(a) === keyOf(b);
   if (a.kind === 'constant')
     return b.kind === 'constant' && a.value === b.value && isSameOrigin(a.origin, b.origin);
   return b.kind === 'opaque' && a.key === b.key && isSameOrigin(a.origin, b.origin);

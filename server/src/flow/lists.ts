@@ -5,7 +5,7 @@ import { rawItems, write } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, type Origin } from './origin';
 import { secretSetting } from './credentials';
-import { RoutePath } from './route-path';
+import { RouteText } from './route-text';
 import { constant, ITEMS, keyOf, opaque, withOrigin, type Obj, type Value } from './values';
 
 /** Lists stop growing here, so that a loop cannot exhaust memory. */
@@ -62,7 +62,7 @@ export function append(machine: Machine, collection: Obj, items: readonly Value[
 
 /** The cell under which a map keeps the value of a key. */
 export function mapCell(key: Value): string {
-  return `#key ${keyOf(key instanceof RoutePath ? constant(key.value) : key)}`;
+  return `#key ${keyOf(key instanceof RouteText ? constant(key.value) : key)}`;
 }
 
 /** The keys of a record's own properties. */

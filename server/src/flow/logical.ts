@@ -8,6 +8,7 @@ import { secretSetting } from './credentials';
 import { evaluate } from './expressions';
 import type { Machine } from './machine';
 import { joinOrigins, type Setting } from './origin';
+import { isTruthy } from './route-text';
 import type { Completion } from './signals';
 import {
   constant,
@@ -103,7 +104,7 @@ export function evaluateLogical(machine: Machine, expr: ExprOf<'logical'>, scope
     // The path has settled what the setting is, so the result must not fork on it again.
     const isSettled =
       !isMissing && (presence || (left.kind === 'constant' && left.origin.settings));
-    const keepsValue = left.kind === 'constant' && Boolean(left.value) === (operator === '||');
+    const keepsValue = left.kind === 'constant' && isTruthy(left) === (operator === '||');
     return isSettled && !keepsValue ? constant(operator === '||') : left;
   }
   const condition = conditionOf(test, at);

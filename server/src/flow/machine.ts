@@ -2,6 +2,7 @@ import type { FunctionNode } from '../ir/nodes';
 import type { SourceFile, Span } from '../workspace/source-file';
 import type { Project, WorkspaceView } from '../workspace/types';
 import { Footprint } from './footprint';
+import { Inquiry } from './inquiry';
 import { Journal, type Write } from './journal';
 import type { Language } from './language';
 import type { LibraryTable } from './library';
@@ -63,6 +64,7 @@ export class Machine {
   readonly called = new Set<FunctionNode>();
   readonly problems = this.observations.problems;
   readonly footprint = new Footprint();
+  readonly inquiry = new Inquiry();
   /** Set once the verdicts are in. What rules then look at gets a small budget, and may fail quietly. */
   isSurveying = false;
   private allSteps = 0;

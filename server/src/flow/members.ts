@@ -9,6 +9,7 @@ import { libraryMember } from './library-calls';
 import { itemsOf, mapCell, ownKeys, someItem, unknownItems } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { RouteText } from './route-text';
 import { Thrown } from './signals';
 import {
   constant,
@@ -143,9 +144,19 @@ function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value 
   return (cell && read(machine, table, cell, at)) || UNDEFINED;
 }
 
+/** Looking a route's path up in a map tells no more of it than whether it is there. */
+function asKeyOf<T extends Value>(table: Value, key: T): T | Constant {
+  if (!(key instanceof RouteText) || table.kind !== 'object' || table.shape !== 'map') return key;
+  const items = rawItems(table);
+  if (items.length === 0 || table.more) return key;
+  const cells = new Set(items.map(mapCell));
+  const id = `in ${[...cells].join()}`;
+  return key.askedBy(id, (text) => cells.has(mapCell(constant(text))) && text);
+}
+
 /** Reads `object[key]`, or a map's entry. */
 export function getIndexed(machine: Machine, from: Value, index: Value, at: Span): Value {
-  const key = single(machine, index);
+  const key = asKeyOf(from, single(machine, index));
   const isPlainKey = key.kind === 'constant' && from.kind !== 'object';
   if (isPlainKey) return getMember(machine, from, String(key.value), at);
 

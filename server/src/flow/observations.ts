@@ -38,11 +38,12 @@ export class Observations {
 
   /** Adds to `notes` what a task observes. */
   noting<T>(notes: Note[], task: () => T): T {
+    const outer = this.recorder.notes;
     this.recorder.notes = notes;
     try {
       return task();
     } finally {
-      this.recorder.notes = undefined;
+      this.recorder.notes = outer;
     }
   }
 

@@ -6,8 +6,8 @@ import { equals, proposition, testResult } from './compare';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN } from './origin';
-import { RoutePath, tested } from './route-path';
-import { constant, keyOf, opaque, originOf, stringOf, type Value } from './values';
+import { isTruthy, RouteText } from './route-text';
+import { constant, keyOf, numberOf, opaque, originOf, stringOf, type Value } from './values';
 
 /** Texts are cut off here, so that a loop that doubles one cannot exhaust memory. */
 const LONGEST_TEXT = 10_000;
@@ -15,18 +15,13 @@ const LONGEST_TEXT = 10_000;
 export function negate(machine: Machine, operand: Value, at: Span): Value {
   const known = machine.run.tape ? resolve(machine, operand) : operand;
   const value = known.kind === 'opaque' ? (presenceOfSecret(known) ?? known) : known;
-  if (value.kind === 'constant') return constant(!value.value, value.origin);
+  if (value.kind === 'constant') return constant(!isTruthy(value), value.origin);
   if (machine.run.tape) return constant(!isTrue(machine, value, at));
   const condition = conditionOf(value, at);
   if (typeof condition === 'boolean') return constant(!condition);
   if (condition.byDefault === undefined)
     return derived(machine, `!${keyOf(value)}`, condition.origin);
   return constant(!condition.byDefault, { settings: condition.origin.settings });
-}
-
-/** Each step that makes a text from the path lengthens its key, so this bounds the steps. */
-function isShortPath(value: Value): value is RoutePath {
-  return value instanceof RoutePath && value.key.length < 150;
 }
 
 function knownText(part: Value): string | undefined {
@@ -38,12 +33,10 @@ function knownText(part: Value): string | undefined {
 export function concatenate(machine: Machine, values: readonly Value[]): Value {
   const parts = values.map((value) => single(machine, value));
   const origin = parts.reduce((sum, part) => joinOrigins(sum, originOf(part)), NO_ORIGIN);
-  const path = parts.find(isShortPath);
-  const texts = parts.map((part) => (part === path ? '/' : knownText(part)));
-  if (path && !texts.includes(undefined)) {
-    const around = (own: string): string =>
-      parts.map((part, index) => (part === path ? own : texts[index])).join('');
-    return path.map(machine.shorten(parts.map(keyOf).join('+')), around, origin);
+  const texts = parts.map((part) => (part instanceof RouteText ? '/' : knownText(part)));
+  if (!texts.includes(undefined) && parts.some((part) => part instanceof RouteText)) {
+    const pieces = parts.map((part, index) => (part instanceof RouteText ? part : texts[index]));
+    return RouteText.join(machine.inquiry, pieces, origin);
   }
   const text = texts.includes(undefined) ? undefined : texts.join('');
   if (text !== undefined && text.length <= LONGEST_TEXT) return constant(text, origin);
@@ -87,12 +80,7 @@ export function operate(
   loose = false,
 ): Value {
   if (operator === '==' || operator === '!=') {
-    const isEqual = (text: string, other: unknown): boolean => text === other;
-    const [left, right] = [
-      tested(first, second, '==', isEqual),
-      tested(second, first, '==', isEqual),
-    ];
-    const equal = equals(machine, left, right, at, { loose });
+    const equal = equals(machine, first, second, at, { loose });
     return operator === '==' ? equal : negate(machine, equal, at);
   }
   const left = resolve(machine, first);
@@ -107,8 +95,7 @@ export function operate(
     );
   }
   if (operator === 'in') return hasProperty(right, left) ?? proposition(machine, key, origin);
-  const isNumeric = (value: Value): boolean =>
-    value.kind === 'constant' && typeof value.value === 'number';
+  const isNumeric = (value: Value): boolean => numberOf(value) !== undefined;
   if (operator === '+' && !(isNumeric(left) && isNumeric(right))) {
     return concatenate(machine, [left, right]);
   }

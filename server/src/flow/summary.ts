@@ -16,6 +16,7 @@ import {
   isTyped,
   isValue,
   keyOf,
+  numberOf,
   opaque,
   TYPE,
   type Constant,
@@ -35,7 +36,8 @@ const DEEPEST_DATA = 5;
 /** A status or a record such as `{ error }` may be the answer that a handler goes on to give. */
 function mayBeAnswer(value: Constant | Obj): boolean {
   if (value.kind === 'object') return !isTyped(value) && ownKeys(value).length > 0;
-  return typeof value.value === 'number' && value.value >= 300 && value.value < 600;
+  const status = numberOf(value) ?? 0;
+  return status >= 300 && status < 600;
 }
 
 /** Whether a value is only data: nothing in it can run, or came of a check, a credential, a setting or the route. */

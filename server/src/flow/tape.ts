@@ -8,6 +8,8 @@ export class Tape {
   private readonly entries: Entry[] = [];
   private position = 0;
   hasForked = false;
+  /** How many things with identity this path has made or been given again. */
+  made = 0;
 
   choose(count: number): number {
     if (count === 1) return 0;
@@ -22,12 +24,13 @@ export class Tape {
     const entry = this.entries[this.position] ?? { value: compute() };
     if (!('value' in entry)) throw new Error('a replayed path took another course');
     this.entries[this.position++] = entry;
+    if (typeof entry.value === 'object') this.made++;
     return entry.value as T;
   }
 
   /** Moves to the next untried path, if there is one. */
   advance(): boolean {
-    this.position = 0;
+    this.position = this.made = 0;
     for (let last = this.entries.at(-1); last; last = this.entries.at(-1)) {
       if ('choice' in last && ++last.choice < last.count) return true;
       this.entries.pop();

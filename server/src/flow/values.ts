@@ -3,7 +3,7 @@ import type { Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
 import type { Fact } from './path';
-import { RoutePath } from './route-path';
+import { RouteText } from './route-text';
 
 export type Value = Constant | Opaque | Obj | Closure | ClassValue | Choice;
 
@@ -245,7 +245,7 @@ export function isList(value: Value | undefined): value is Obj & { shape: 'list'
 
 export function isNullish(value: Value | undefined): boolean {
   if (!value) return true;
-  if (value instanceof RoutePath) return false;
+  if (value instanceof RouteText) return false;
   return value.kind === 'constant' && (value.value === undefined || value.value === null);
 }
 
@@ -258,6 +258,7 @@ export function stringOf(value: Value | undefined): string | undefined {
 }
 
 export function numberOf(value: Value | undefined): number | undefined {
+  if (value instanceof RouteText) return undefined;
   return value?.kind === 'constant' && typeof value.value === 'number' ? value.value : undefined;
 }
 
@@ -269,7 +270,7 @@ export function originOf(value: Value | undefined): Origin {
 export function withOrigin(value: Value, origin: Origin): Value {
   if (origin === NO_ORIGIN || (value.kind !== 'constant' && value.kind !== 'opaque')) return value;
   const joined = joinOrigins(value.origin, origin);
-  if (value instanceof RoutePath) return value.withOrigin(joined);
+  if (value instanceof RouteText) return value.withOrigin(joined);
   return value.kind === 'constant'
     ? constant(value.value, joined)
     : opaque(value.key, joined, value);
@@ -300,7 +301,7 @@ export function heldValues(holder: Holder): Value[] {
 
 /** Equal for values that are certainly the same. */
 export function keyOf(value: Value): string {
-  if (value instanceof RoutePath) return value.key;
+  if (value instanceof RouteText) return value.key;
   if (value.kind === 'constant') return `${typeof value.value}:${String(value.value)}`;
   return value.kind === 'opaque' ? value.key : `#${value.id}`;
 }

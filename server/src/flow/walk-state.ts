@@ -3,10 +3,12 @@ import { spanKey, type Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import type { CallerInput, Check, Doubt, RouteFact } from './origin';
 import type { Fact, Mark, Path } from './path';
-import type { PathUse } from './route-path';
 import { PathEnded } from './signals';
 import type { Watcher } from './watcher';
 import type { Slot } from './values';
+
+/** The budget of a request ahead of its handler. */
+export const CHAIN_STEPS = 60_000;
 
 export interface Ending {
   /** `answered`: something ahead of the handler replied, and not with a refusal. */
@@ -57,9 +59,10 @@ export class WalkState {
   /** How often any path has turned to a credential. */
   credentialUses = 0;
   watcher: Watcher | undefined;
-  pathUse: PathUse | undefined;
-  /** Some path has come to what is this route's alone, such as its handler. */
-  hasLeftApproach = false;
+  /** The paths that got past each link. */
+  readonly passes = new Map<number, Path[]>();
+  /** While this is the state of one shared step: that of the walk which came to it. */
+  before: WalkState | undefined;
 
   /** With `supposing`, paths also try the route without each of its markers, that far in. */
   constructor(readonly supposing?: WalkState['routeFactsIn']) {}
@@ -67,6 +70,45 @@ export class WalkState {
   get inHandler(): boolean {
     return this.handlerMarks !== undefined;
   }
+
+  /** A state for the current step alone. */
+  part(stepLimit: number): WalkState {
+    return Object.assign(new WalkState(this.supposing), {
+      watcher: this.watcher,
+      step: this.step,
+      stepLimit,
+      before: this,
+    });
+  }
+
+  absorb(part: WalkState): void {
+    for (const ending of part.endings) this.endings.push({ ...ending });
+    for (const glance of part.glances) this.glances.push(glance);
+    for (const [key, check] of part.checks)
+      if (!this.checks.get(key)?.byDefault) this.checks.set(key, check);
+    for (const [id, fact] of part.supposed) this.supposed.set(id, fact);
+    for (const [node, entry] of part.entered)
+      if (!this.entered.has(node)) this.entered.set(node, entry);
+    for (const [step, paths] of part.passes) this.notePasses(step, paths);
+    this.routeFactsIn ??= part.routeFactsIn;
+    this.credentialUses += part.credentialUses;
+  }
+
+  notePasses(step: number, paths: readonly Path[]): void {
+    this.passes.set(step, [...(this.passes.get(step) ?? []), ...paths]);
+  }
+}
+
+/** Whether the request has found something so far. Equal `id`s must mean the same test. */
+export function hasFound(
+  { run: { walk }, inquiry }: Machine,
+  id: string,
+  test: (state: WalkState) => boolean,
+): boolean {
+  if (!walk || test(walk)) return walk !== undefined;
+  if (!walk.before) return false;
+  inquiry.dealings?.questions.set(`found ${id}`, (_, before) => test(before));
+  return test(walk.before);
 }
 
 const STEPS_FOR_A_CHECK = 5_000;

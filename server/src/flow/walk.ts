@@ -1,12 +1,13 @@
 import type { Span } from '../workspace/source-file';
+import { Approach, type Choices, type Parts } from './approach';
 import { holds } from './branches';
-import { explore, merged } from './explore';
+import { explore } from './explore';
 import { UNREADABLE } from './expressions';
+import { newList, rawItems } from './heap';
+import type { RequestLine } from './inquiry';
 import type { Machine } from './machine';
 import type { Doubt } from './origin';
-import { marksOf, type Mark, type Path } from './path';
-import { PathUse } from './route-path';
-import { SharedWalks } from './shared-walks';
+import { implies, marksOf, type Mark, type Path } from './path';
 import {
   attempt,
   GaveUp,
@@ -20,9 +21,15 @@ import {
 } from './signals';
 import { textOf } from './text';
 import type { Condition, Value } from './values';
-import { endPath, HandlerReached, noteDoubt, WalkState } from './walk-state';
+import {
+  CHAIN_STEPS,
+  endPath,
+  HandlerReached,
+  noteDoubt,
+  WalkState,
+  type Ending,
+} from './walk-state';
 
-const CHAIN_STEPS = 60_000;
 /** The top of a handler. It gets more steps once it turns to a credential. */
 const HANDLER_STEPS = 500;
 
@@ -50,11 +57,6 @@ export interface Route {
   links: readonly Link[];
   /** Set-up registers the entry point only under these. */
   conditions?: readonly Condition[];
-  /**
-   * With `parts` and the path, all that decides how `travel` goes until it reaches the handler or
-   * sets `hasLeftApproach`. It must take the path from `pathUse`.
-   */
-  approach?: { parts: readonly unknown[]; path: string };
   /**
    * Sends the request through each link and the handler. It runs once for each path, so state
    * that changes along the way belongs in objects from `newObject`.
@@ -87,10 +89,9 @@ export class Walk {
   readonly state: WalkState;
   /** The route's links and those met on the way; an ending's `step` indexes this. */
   readonly links: Link[];
-  /** The paths that got past each link. */
-  readonly passes = new Map<number, Path[]>();
   /** Why the walk is incomplete, if it is. */
   gaveUp: Doubt | undefined;
+  private readonly approach: Approach;
 
   constructor(
     readonly machine: Machine,
@@ -98,21 +99,43 @@ export class Walk {
     supposing?: WalkState['supposing'],
   ) {
     this.state = new WalkState(supposing);
-    this.state.pathUse = route.approach && new PathUse(route.approach.path);
+    this.approach = new Approach(machine, this.state);
     this.links = [...route.links];
+  }
+
+  get passes(): Map<number, Path[]> {
+    return this.state.passes;
+  }
+
+  /**
+   * Makes the request's objects, and lets other routes share them and the steps that follow. Those
+   * must learn of the route only through the machine's `Inquiry` and their `parts`.
+   */
+  begin<T extends Value[]>(line: RequestLine, parts: Parts, create: () => [...T]): T {
+    this.machine.inquiry.line = line;
+    if (this.state.watcher?.sharesSteps === false) return create();
+    this.approach.begin(line);
+    return this.prepare(parts, create);
+  }
+
+  /** Makes more objects between two steps, such that the next can still be shared. */
+  prepare<T extends Value[]>(parts: Parts, create: () => [...T]): T {
+    if (!this.approach.isShared) return create();
+    const end = this.approach.run(parts, () => ({
+      kind: 'normal',
+      value: newList(this.machine, create()),
+    }));
+    return ('value' in end && end.value.kind === 'object' ? rawItems(end.value) : []) as T;
   }
 
   /**
    * Runs one link. The request goes on if `code` gives `true` or the link calls `next`, in which
-   * case this returns what it passed to `next`. Otherwise the path ends here.
+   * case this returns what it passed to `next`. Otherwise the path ends here. `parts` are all
+   * that `code` goes by besides the request: with them, routes that have begun alike share the step.
    */
-  step(link: Link, code: () => boolean): readonly Value[] {
-    const { machine, state } = this;
-    if (!this.links.includes(link)) this.links.push(link);
-    const index = this.links.indexOf(link);
-    state.step = index;
+  step(link: Link, code: () => boolean, parts?: Parts): readonly Value[] {
     try {
-      merged(machine, () => this.runLink(link, index, code));
+      this.approach.run(...this.asUnit(link, code, parts));
     } catch (signal) {
       if (signal instanceof Passed) return signal.values;
       throw signal;
@@ -120,12 +143,17 @@ export class Walk {
     return [];
   }
 
+  /** The ways past a link, for a walk that picks one itself. */
+  protected choicesAt(link: Link, code: () => boolean, parts?: Parts): Choices {
+    return this.approach.choices(...this.asUnit(link, code, parts));
+  }
+
   /** Runs the top of the handler. `code` gives `false` if the handler's result is a refusal. */
   handler(code: () => boolean): never {
     const { machine, state } = this;
     const { run } = machine;
-    state.hasLeftApproach = true;
     if (state.supposing === 'chain') endPath(machine, 'admitted');
+    if (this.addsNothing(run.path)) throw new PathEnded();
     const { lapse, sentAt, status = 0 } = run.path;
     const isRefusalIgnored = sentAt && (status === 401 || status === 403);
     machine.notePath({
@@ -154,30 +182,15 @@ export class Walk {
     throw isSettled && !state.supposing ? new HandlerReached() : new PathEnded();
   }
 
-  /** Tries every path of the request, unless another route's request has gone the same way. */
+  /** Tries every path of the request. */
   run(): this {
-    const { machine, route, state } = this;
-    if (state.watcher || state.supposing || !route.approach) return this.tryPaths();
-    const shared = machine.state(SharedWalks);
-    const known = shared.find(this);
-    const walk = known ?? new Walk(machine, route).tryPaths();
-    if (!known) shared.offer(walk);
-    // A copy, since the verdict may change what it is given.
-    this.links.splice(0, Infinity, ...walk.links);
-    for (const [step, paths] of walk.passes) this.passes.set(step, paths);
-    Object.assign(state, walk.state, { checks: new Map(walk.state.checks) });
-    this.gaveUp = walk.gaveUp;
-    for (const node of state.entered.keys()) machine.footprint.run(node);
-    return this;
-  }
-
-  private tryPaths(): this {
     const { machine, state } = this;
     machine.detached(() => {
       machine.run.walk = state;
       state.stepLimit = CHAIN_STEPS;
       try {
         explore(machine, () => {
+          this.approach.leave();
           this.route.travel(this);
           return NORMAL;
         });
@@ -195,22 +208,40 @@ export class Walk {
     return this;
   }
 
-  private isAttached(link: Link): boolean {
+  private asUnit(
+    link: Link,
+    code: () => boolean,
+    parts?: Parts,
+  ): [Parts | undefined, () => Completion] {
+    const { state, links } = this;
+    if (!links.includes(link)) links.push(link);
+    state.step = links.indexOf(link);
+    const conditions = this.conditionsOf(link);
+    // Only a verdict's evidence tells where a link is attached.
+    const place = state.watcher ? [] : [link.name, link.at.source, link.at.start];
+    const all = parts && [...parts, ...place, link.isGlobal, ...conditions];
+    return [all, () => this.runLink(link, conditions, code)];
+  }
+
+  /** Those under which a link is attached, and the route might be there without it. */
+  private conditionsOf(link: Link): Condition[] {
     const isShared = (condition: Condition): boolean =>
       condition.origin.doubt?.what !== UNREADABLE &&
       this.route.conditions?.includes(condition) === true;
-    return (link.conditions ?? []).every((it) => isShared(it) || holds(this.machine, it));
+    return (link.conditions ?? []).filter((it) => !isShared(it));
   }
 
-  private runLink(link: Link, index: number, code: () => boolean): Completion {
+  private runLink(link: Link, conditions: Condition[], code: () => boolean): Completion {
     const { machine } = this;
+    const index = this.state.step;
     const pass = (): void => {
-      this.passes.set(index, [...(this.passes.get(index) ?? []), machine.run.path]);
+      const { walk, path } = machine.run;
+      walk?.notePasses(index, [path]);
       machine.notePath({ denied: false, leftEarly: undefined, exitAt: undefined });
     };
     let result: boolean | Thrown;
     try {
-      result = attempt(() => !this.isAttached(link) || code());
+      result = attempt(() => !conditions.every((it) => holds(machine, it)) || code());
     } catch (signal) {
       if (!(signal instanceof Passed)) throw signal;
       pass();
@@ -231,6 +262,17 @@ export class Walk {
     noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at: link.at });
     pass();
     return NORMAL;
+  }
+
+  /** Whether the handler has already let in a path that assumes no more than this one. */
+  private addsNothing({ marks, lapse }: Path): boolean {
+    const isSure = (mark: Mark): boolean => mark.kind !== 'doubt' || mark.doubt.weak === true;
+    const covers = ({ kind, step, path }: Ending): boolean =>
+      kind === 'admitted' &&
+      step === HANDLER &&
+      implies(path.marks, marks) &&
+      (path.marks.every(isSure) || !marks.every(isSure));
+    return !this.state.supposing && !lapse && this.state.endings.some(covers);
   }
 
   private runHandler(code: () => boolean): Completion {

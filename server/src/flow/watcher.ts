@@ -8,6 +8,8 @@ import { Walk, type Route } from './walk';
  * than the verdict is asked of a route, at no cost to the walk that gives the verdict.
  */
 export abstract class Watcher {
+  /** Whether it keeps all that outlasts a step in `Notebook`s, so that it need not see each step itself. */
+  readonly sharesSteps: boolean = false;
   private readonly values = new Map<Expr, Value>();
 
   constructor(protected readonly machine: Machine) {}

@@ -2,14 +2,14 @@ import { single } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
-import { FALSE, opaque, unfollowed, type Obj, type Value } from '../../flow/values';
+import { FALSE, opaque, stringOf, unfollowed, type Obj, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { newContext } from '../../languages/go/context';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
 import { spanText, type Span } from '../../workspace/source-file';
 import { contextOf, headersOf } from '../go-http';
 import { callObject, handOn, requestMessage, runGoHandler, stopWith } from '../rpc/go-values';
-import { isStream, type Implemented } from '../rpc/methods';
+import { isStream, ownName, type Implemented } from '../rpc/methods';
 
 /** One anonymous call, as connect-go shows it to interceptors and to the handler. */
 
@@ -79,13 +79,19 @@ export function travelTo(
   served: Implemented & { procedure: Value; interceptions: Interception[] },
 ): never {
   const { machine } = walk;
-  const call = newCall(machine, request, served.procedure, served.at);
-  let context: Value = newContext(machine, { '#parent': contextOf(request), [CALL_INFO]: call });
-  for (const each of served.interceptions) {
+  const { procedure, interceptions } = served;
+  const at = interceptions[0]?.link.at ?? served.at;
+  const streams = isStream(served.method);
+  machine.inquiry.line = { ...machine.inquiry.line, name: stringOf(procedure) };
+  const [call, first] = walk.prepare(['connect-go', request, at], () => {
+    const made = newCall(machine, request, ownName(machine, procedure), at);
+    return [made, newContext(machine, { '#parent': contextOf(request), [CALL_INFO]: made })];
+  });
+  let context: Value = first;
+  for (const each of interceptions) {
     const args = [context, call];
-    const [handed] = walk.step(each.link, () =>
-      intercept(machine, each, isStream(served.method), args),
-    );
+    const run = (): false => intercept(machine, each, streams, args);
+    const [handed] = walk.step(each.link, run, [each.interceptor, streams]);
     if (handed) context = single(machine, handed);
   }
   return walk.handler(() =>

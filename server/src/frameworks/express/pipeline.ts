@@ -1,5 +1,6 @@
 import { callValue } from '../../flow/calls';
 import type { Machine } from '../../flow/machine';
+import { makeUpOf } from '../../flow/make-up';
 import { getMember } from '../../flow/members';
 import { awaitValue, isRejected } from '../../flow/promises';
 import { attempt, Passed, Thrown } from '../../flow/signals';
@@ -86,8 +87,12 @@ export class Pipeline {
   enter(walk: Walk): Exchange {
     const { machine, route, path } = this;
     const app = route.routers[0]?.object ?? UNDEFINED;
-    const request = newRequest(machine, route.method ?? 'ANY', path, { app });
-    const exchange: Exchange = [request, newResponse(machine, { req: request, app })];
+    const method = route.method ?? 'ANY';
+    const exchange: Exchange = walk.begin({ method, path }, ['express', app], () => {
+      const made = newRequest(machine, method, path, { app });
+      return [made, newResponse(machine, { req: made, app })];
+    });
+    const [request] = exchange;
     let resumeAt = 0;
     this.stages.forEach((stage, index) => {
       const link = this.linkOf.get(stage);
@@ -98,6 +103,12 @@ export class Pipeline {
       const [target] = walk.step(
         link,
         () => isSkipped || isPlumbing(machine, stage.value, link) || this.run(stage, exchange),
+        [
+          ...makeUpOf(stage.value),
+          stage.param,
+          isSkipped,
+          this.stages.slice(index).some(handlesErrors),
+        ],
       );
       resumeAt = numberOf(target) ?? resumeAt;
     });
@@ -119,11 +130,8 @@ export class Pipeline {
     });
   }
 
-  /** Express shows a layer the path below its mount point. */
   private mountAt(request: Obj, mount: string): void {
-    const below = pathBelow(this.path, mount);
-    const base = mount === '/' ? '' : this.path.slice(0, below === '/' ? undefined : -below.length);
-    showPath(this.machine, request, below, base);
+    showPath(this.machine, request, mount.split('/').filter(Boolean).length);
   }
 
   private run(stage: Stage, exchange: Exchange): false {
@@ -134,6 +142,7 @@ export class Pipeline {
     // An error handler ahead of the route may drop the error, and so let the request go on.
     for (const handler of this.stages.slice(this.stages.indexOf(stage)).filter(handlesErrors)) {
       if (!(outcome instanceof Thrown)) break;
+      machine.inquiry.keepToRoute();
       machine.notePath({ status: undefined });
       outcome = this.call(handler, [outcome.value, ...exchange, this.nextOf(handler)]);
     }
@@ -161,6 +170,7 @@ export class Pipeline {
             ? other.routers.some((it) => it === router)
             : exit === 'route' && other === layer && !layer.isPrefix;
         const isExit = exit === 'router' || exit === 'route';
+        if (isExit) this.machine.inquiry.keepToRoute();
         if (isExit ? isLeft(route) : isFailure(call)) failNext(call);
         const last = stages.findLastIndex((other) => other === stage || isLeft(other.layer));
         const skipsAny = last !== stages.indexOf(stage) || handlesErrors(stage);

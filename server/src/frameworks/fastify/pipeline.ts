@@ -20,7 +20,7 @@ import {
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt, noteResponse } from '../../flow/walk-state';
 import { linkFor, runMiddleware } from '../node-http/middleware';
-import { inputs, missingIdentity, newRequest, routeMethod, routePath } from '../node-http/request';
+import { inputs, missingIdentity, newRequest, ownMethod, routePath } from '../node-http/request';
 import { isRefusal, newResponse, sendsToSignIn } from '../node-http/response';
 import { attachedAt } from '../node-http/set-up';
 import { patternCovers } from '../paths';
@@ -115,7 +115,7 @@ export class Pipeline {
     const request = newRequest(machine, route.method, path, {
       ...REQUEST_METHODS,
       server,
-      routeOptions: modelObject({ url, method: routeMethod(route.method), config, schema }),
+      routeOptions: modelObject({ url, method: ownMethod(machine, route.method), config, schema }),
       routeConfig: config,
       context: modelObject({ config }),
       is404: constant(false),

@@ -4,7 +4,7 @@ import { promiseOf } from '../../flow/promises';
 import { native, UNDEFINED, type Obj, type Value } from '../../flow/values';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
 import type { Span } from '../../workspace/source-file';
-import { inputs, routeMethod, unsetProperty } from '../node-http/request';
+import { inputs, ownMethod, unsetProperty } from '../node-http/request';
 import { routeHref } from './url';
 
 const BRANDS = ['Request', 'NextRequest'];
@@ -27,8 +27,8 @@ export function newFetchRequest(
 ): Obj {
   const known = {
     ...Object.fromEntries(BODY_READERS.map((name) => [name, readBody])),
-    method: routeMethod(method),
-    url: routeHref(path),
+    method: ownMethod(machine, method),
+    url: routeHref(machine, path),
     headers: inputs('header'),
     body: inputs('body'),
     clone,

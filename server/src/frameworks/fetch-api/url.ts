@@ -3,19 +3,20 @@ import { fieldOf } from '../../flow/fields';
 import { newObject } from '../../flow/heap';
 import type { LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
+import { askText, mapText } from '../../flow/route-text';
 import { textOf } from '../../flow/text';
 import {
   constant,
   native,
   originOf,
-  stringOf,
   UNDEFINED,
+  type Constant,
   type Obj,
   type Value,
 } from '../../flow/values';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
 import type { Span } from '../../workspace/source-file';
-import { inputs, routePath } from '../node-http/request';
+import { inputs, ownPath } from '../node-http/request';
 
 /** Stands for the service's own origin, which the code does not tell. */
 const OWN_ORIGIN = 'https://service.invalid';
@@ -23,8 +24,12 @@ const OWN_ORIGIN = 'https://service.invalid';
 const BRANDS = ['URL'];
 
 /** The whole address of a route, as `request.url` has it. */
-export function routeHref(path: string): Value {
-  return routePath(OWN_ORIGIN + path);
+export function routeHref(machine: Machine, path: string): Value {
+  return hrefOf(ownPath(machine, path));
+}
+
+function hrefOf(path: Constant): Constant {
+  return mapText(path, 'href', (text) => OWN_ORIGIN + text);
 }
 
 export function isUrl(value: Value | undefined): value is Obj {
@@ -44,7 +49,7 @@ function copyOf(machine: Machine, url: Obj): Obj {
 }
 
 /** A `URL` on the service's own origin. Its query is the caller's. */
-function ownUrl(machine: Machine, pathname: Value): Obj {
+function ownUrl(machine: Machine, pathname: Constant): Obj {
   const host = (part: string): Value => ({
     ...callerValue({ place: 'header', name: 'host' }, { present: true }),
     key: `url.${part}`,
@@ -54,7 +59,7 @@ function ownUrl(machine: Machine, pathname: Value): Obj {
       ['origin', 'host', 'hostname', 'protocol', 'port'].map((part) => [part, host(part)]),
     ),
     pathname,
-    href: constant(OWN_ORIGIN + (stringOf(pathname) ?? ''), originOf(pathname)),
+    href: hrefOf(pathname),
     search: callerValue({ place: 'other', name: 'search' }),
     searchParams: inputs('query'),
     hash: constant(''),
@@ -68,21 +73,23 @@ function ownUrl(machine: Machine, pathname: Value): Obj {
 
 /** The `URL` of a request for a route: a test of its path is an allowlist. */
 export function routeUrl(machine: Machine, path: string): Obj {
-  return ownUrl(machine, routePath(path));
+  return ownUrl(machine, ownPath(machine, path));
+}
+
+function pathnameIn(address: string): string {
+  return address.replace(OWN_ORIGIN, '').replace(/\?.*/, '');
 }
 
 /** `new URL(request.url)` and `new URL('/login', request.url)`. Other addresses are left alone. */
 export function newUrl({ machine, args }: LibraryCall): Value | undefined {
   const [address, base] = args.map((arg) => single(machine, arg));
   if (isUrl(address)) return copyOf(machine, address);
-  const text = stringOf(address);
-  if (text === undefined) return undefined;
-  const origin = originOf(address);
+  if (address?.kind !== 'constant') return undefined;
+  const startsWith = (start: string): boolean =>
+    askText(address, `starts with ${start}`, (text) => text.startsWith(start));
   const isOwnBase = isUrl(base) || originOf(base).route?.name === 'path';
-  const isOwn =
-    text.startsWith(OWN_ORIGIN) || (text.startsWith('/') && (isOwnBase || origin.route));
-  const path = text.replace(OWN_ORIGIN, '').replace(/\?.*/, '');
-  return isOwn ? ownUrl(machine, constant(path, origin)) : undefined;
+  const isOwn = startsWith(OWN_ORIGIN) || (startsWith('/') && (isOwnBase || address.origin.route));
+  return isOwn ? ownUrl(machine, mapText(address, 'pathname', pathnameIn)) : undefined;
 }
 
 /** The known pieces of the path that an address leads to, without its query. */
@@ -90,5 +97,5 @@ export function pathOfAddress(machine: Machine, address: Value | undefined, at: 
   const given = address?.kind === 'opaque' && address.library?.path === 'URL()';
   const path = isUrl(address) ? fieldOf(machine, address, 'pathname', at) : address;
   const text = textOf(machine, given ? address.library?.calls[0]?.args[0] : path, ' ') ?? '';
-  return text.replace(OWN_ORIGIN, '').replace(/\?.*/, '');
+  return pathnameIn(text);
 }

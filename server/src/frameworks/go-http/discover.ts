@@ -8,7 +8,7 @@ import { cellOf, LIBRARY } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
 import type { Registration } from '../framework';
 import { joinPath } from '../paths';
-import { approachOf, travel, type Hop, type Itinerary } from './journey';
+import { travel, type Hop, type Itinerary } from './journey';
 import { Routers, type Router } from './routers';
 import { layerOf, routersBehind } from './wrappers';
 
@@ -126,7 +126,6 @@ class Discovery {
         alternatives(handler).some(({ value }) => servesFiles(this.machine, value, at)),
       ...(endpoint?.kind === 'rpc' ? { ...endpoint } : { ...endpoint, method, path }),
       links: [],
-      approach: approachOf(itinerary),
       conditions: hops.flatMap((hop) => hop.route.conditions),
       travel: (walk) => travel(walk, itinerary),
     };

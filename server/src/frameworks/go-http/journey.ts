@@ -1,9 +1,11 @@
+import type { Parts } from '../../flow/approach';
 import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { write } from '../../flow/heap';
 import { soundsLikeAuth } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
-import { RoutePath } from '../../flow/route-path';
+import { makeUpOf } from '../../flow/make-up';
+import { RouteText } from '../../flow/route-text';
 import { PathEnded } from '../../flow/signals';
 import {
   constant,
@@ -16,7 +18,7 @@ import {
   type Opaque,
   type Value,
 } from '../../flow/values';
-import type { Link, Route, Walk } from '../../flow/walk';
+import type { Link, Walk } from '../../flow/walk';
 import { endPath, noteDoubt, noteResponse } from '../../flow/walk-state';
 import { isFailure } from '../../languages/go/errors';
 import { cellOf, TYPE, typeInfo } from '../../languages/go/types';
@@ -97,7 +99,7 @@ function wrapperLink(machine: Machine, wrapper: Value, at: Span, isGlobal: boole
 
 function withoutPrefix(path: Value, prefix: string): Value | undefined {
   const starts = (text = ''): boolean => text.startsWith(prefix);
-  if (path instanceof RoutePath)
+  if (path instanceof RouteText)
     return path.map(`less ${prefix}`, (text) => (starts(text) ? text.slice(prefix.length) : text));
   const text = stringOf(path);
   return starts(text) ? constant(text?.slice(prefix.length), originOf(path)) : undefined;
@@ -113,9 +115,15 @@ class Journey {
     private readonly walk: Walk,
     private readonly itinerary: Itinerary,
   ) {
-    this.machine = walk.machine;
-    this.original = newRequest(this.machine, itinerary.method, itinerary.path);
-    this.args = [newWriter(this.machine), this.original];
+    const { machine } = walk;
+    const { method, path } = itinerary;
+    const pair = walk.begin({ method, path }, ['net/http'], () => [
+      newWriter(machine),
+      newRequest(machine, method, path),
+    ]);
+    this.machine = machine;
+    this.original = pair[1];
+    this.args = pair;
   }
 
   travel(): void {
@@ -125,8 +133,8 @@ class Journey {
       // Under this configuration the request goes elsewhere.
       if (this.machine.state(Routers).byValue.get(reached) !== router) throw new PathEnded();
       this.restyle(router.style);
-      for (const each of middleware) this.step(each.link, () => this.runMiddleware(each));
-      this.walk.state.hasLeftApproach ||= index === this.itinerary.hops.length - 1;
+      for (const each of middleware)
+        this.step(each.link, makeUpOf(each.value), () => this.runMiddleware(each));
       if (route.endpoint)
         return route.endpoint.travel(this.walk, requestIn(this.args) ?? this.original);
       ({ handler, handlerAt: at } = route);
@@ -136,12 +144,13 @@ class Journey {
   }
 
   private restyle(style: Style): void {
-    if (style !== this.style) this.args = restyle(this.machine, this.args, style);
+    if (style !== this.style)
+      this.args = this.walk.prepare([style], () => [...restyle(this.machine, this.args, style)]);
     this.style = style;
   }
 
-  private step(link: Link, code: () => boolean): void {
-    const passed = this.walk.step(link, code);
+  private step(link: Link, parts: Parts, code: () => boolean): void {
+    const passed = this.walk.step(link, code, parts);
     if (requestIn(passed)) this.args = passed;
     dropRepeat(this.walk, link, this.args);
   }
@@ -160,12 +169,22 @@ class Journey {
       seen.add(wrapper);
       if (current.kind === 'adapter') this.adapt(current.strips);
       else
-        this.step(wrapperLink(machine, wrapper, at, isGlobal), () =>
-          this.runWrapper(wrapper, current, at),
+        this.step(
+          wrapperLink(machine, wrapper, at, isGlobal),
+          this.partsOf(wrapper, current, at),
+          () => this.runWrapper(wrapper, current, at),
         );
       handler = single(machine, current.inner);
     }
     return handler;
+  }
+
+  /** Wrappers from one factory do the same, whichever handler each was put around. */
+  private partsOf(wrapper: Value, layer: Layer, at: Span): Parts {
+    if (layer.kind !== 'wrapper') return [wrapper];
+    const isLast = routersBehind(this.machine, layer.inner, at).length === 0;
+    const code = cellOf(wrapper, '#function') ?? wrapper;
+    return [cellOf(wrapper, TYPE), layer.key, isLast, ...makeUpOf(code, layer)];
   }
 
   private adapt(prefix: string): void {
@@ -251,16 +270,6 @@ function isErrorLike(value: Obj): boolean {
 function holdsNext(machine: Machine, handler: Value, at: Span, depth = 8): boolean {
   const inner = depth > 0 ? layerOf(machine, handler, at)?.inner : undefined;
   return inner !== undefined && (inner === NEXT || holdsNext(machine, inner, at, depth - 1));
-}
-
-/** All that a journey goes by, up to the last route's own handler and its wrappers. */
-export function approachOf({ method, path, entry, hops }: Itinerary): Route['approach'] {
-  const parts = hops.flatMap(({ router, route, middleware }, index) => [
-    ...(index < hops.length - 1 ? [route] : route.conditions),
-    router,
-    ...middleware.map(({ link }) => link),
-  ]);
-  return { path, parts: [method, entry, ...parts] };
 }
 
 export function travel(walk: Walk, itinerary: Itinerary): void {

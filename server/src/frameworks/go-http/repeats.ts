@@ -1,7 +1,7 @@
 import { isCredentialInput, isCredentialName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
 import { implies, marksOf, type Mark } from '../../flow/path';
-import { RoutePath } from '../../flow/route-path';
+import { RouteText } from '../../flow/route-text';
 import { PathEnded } from '../../flow/signals';
 import { isItems, keyOf, type Slot, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
@@ -18,7 +18,7 @@ const passings = new WeakMap<Walk, Map<string, (readonly Mark[])[]>>();
 
 /** Text that is about the connection, as opposed to who is calling. */
 function isIncidental(value: Value): boolean {
-  if (value instanceof RoutePath) return false;
+  if (value instanceof RouteText) return false;
   if (value.kind === 'constant')
     return typeof value.value === 'string' && /^[\d.:]{7,}$/.test(value.value);
   if (value.kind !== 'opaque') return false;

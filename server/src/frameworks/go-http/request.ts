@@ -4,7 +4,6 @@ import { libraryRoot } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import type { CallerInput, InputPlace } from '../../flow/origin';
-import { RoutePath } from '../../flow/route-path';
 import { textOf } from '../../flow/text';
 import {
   constant,
@@ -25,7 +24,7 @@ import { results } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
 import { cellOf } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
-import { routeMethod, routePath } from '../node-http/request';
+import { ownMethod, ownPath } from '../node-http/request';
 
 /** The anonymous request as `*http.Request`. Every router's context is a view of one. */
 
@@ -168,8 +167,7 @@ const METHODS = natives({
 });
 
 export function newRequest(machine: Machine, method: string, path: string): Obj {
-  const use = machine.run.walk?.pathUse;
-  const known = use ? new RoutePath(use, originOf(routePath(path))) : routePath(path);
+  const known = ownPath(machine, path);
   const query = newValues(machine, 'query');
   const url = newObject(
     machine,
@@ -182,7 +180,7 @@ export function newRequest(machine: Machine, method: string, path: string): Obj 
   );
   const fields = {
     [CONTEXT]: newContext(machine),
-    Method: routeMethod(method),
+    Method: ownMethod(machine, method),
     URL: url,
     RequestURI: known,
     Header: newValues(machine, 'header'),

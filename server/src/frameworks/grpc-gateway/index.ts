@@ -41,14 +41,14 @@ class Muxes {
 function throughMiddleware(walk: Walk, { middleware }: Mux, first: Obj): Obj {
   const { machine } = walk;
   return middleware.reduce((request, { link, value }) => {
-    const args = [newWriter(machine), request, inputNamed('param')];
-    const passed = walk.step(link, () => {
+    const run = (): false => {
+      const args = [newWriter(machine), request, inputNamed('param')];
       const isOwn = value.kind !== 'opaque';
       const handler = isOwn ? callValue(machine, value, [handOn], link.at) : value;
       callValue(machine, handler, isOwn ? args : [...args, handOn], link.at);
       return false;
-    });
-    return requestIn(passed) ?? request;
+    };
+    return requestIn(walk.step(link, run, [value, request])) ?? request;
   }, first);
 }
 

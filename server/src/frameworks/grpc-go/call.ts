@@ -2,12 +2,12 @@ import { single } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
-import { constant, type Value } from '../../flow/values';
+import { constant, stringOf, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { newContext } from '../../languages/go/context';
 import type { Span } from '../../workspace/source-file';
 import { callObject, handOn, requestMessage, runGoHandler, stopWith } from '../rpc/go-values';
-import { isStream, type Implemented, type Stage } from '../rpc/methods';
+import { isStream, ownName, type Implemented, type Stage } from '../rpc/methods';
 
 /** One anonymous call, as grpc-go shows it to interceptors and to the handler. */
 
@@ -54,10 +54,10 @@ export function linksOf({ stages }: ServedMethod): Link[] {
   return stages.map(({ link }) => link);
 }
 
-/** Sends a call through the interceptors to the handler. */
-export function travelTo(walk: Walk, served: ServedMethod, parent?: Value): never {
-  const { machine } = walk;
-  const { method, fullMethod, receiver, stages, at } = served;
+/** The context or stream of a call, and its info. */
+function newCall(machine: Machine, served: ServedMethod, parent?: Value): [Value, Value] {
+  const { method, receiver } = served;
+  const fullMethod = ownName(machine, served.fullMethod);
   const context = newContext(machine, {
     [FULL_METHOD]: fullMethod,
     ...(parent && { '#parent': parent }),
@@ -68,11 +68,23 @@ export function travelTo(walk: Walk, served: ServedMethod, parent?: Value): neve
     IsClientStream: constant(method.clientStreams),
     IsServerStream: constant(method.serverStreams),
   });
+  return [isStream(method) ? streamWith(machine, context) : context, info];
+}
+
+/** Sends a call through the interceptors to the handler. */
+export function travelTo(walk: Walk, served: ServedMethod, parent?: Value): never {
+  const { machine } = walk;
+  const { method, receiver, stages, at } = served;
+  const line = { method: 'POST', path: '', name: stringOf(served.fullMethod) };
+  const parts = ['grpc-go', receiver, method.clientStreams, method.serverStreams];
+  const [first, info] = parent
+    ? newCall(machine, served, parent)
+    : walk.begin(line, parts, () => newCall(machine, served));
   const streams = isStream(method);
-  let carrier = streams ? streamWith(machine, context) : context;
-  for (const { link, run } of stages) {
+  let carrier = first;
+  for (const { link, run, subject } of stages) {
     const call = { carrier, info, receiver, isStream: streams };
-    const handed = walk.step(link, () => run(call))[streams ? 1 : 0];
+    const handed = walk.step(link, () => run(call), subject && [subject])[streams ? 1 : 0];
     if (handed) carrier = single(machine, handed);
   }
   return walk.handler(() => {

@@ -106,6 +106,7 @@ export function stagesOf(
     ...doubts.map((doubt) => unseenStage(machine, doubt)),
     ...interceptors.map((each): GrpcStage => ({
       link: goLink(each, `${kind.toLowerCase()} interceptor`),
+      subject: each.value,
       run: (call) => runInterceptor(machine, each.value, call, each.at),
     })),
   ];

@@ -19,13 +19,7 @@ import {
 } from '../../flow/values';
 import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import { newFetchRequest, newFetchResponse, routeHref } from '../fetch-api';
-import {
-  asContextEntry,
-  inputs,
-  routeMethod,
-  routePath,
-  unsetProperty,
-} from '../node-http/request';
+import { asContextEntry, inputs, ownMethod, ownPath, unsetProperty } from '../node-http/request';
 import { workerEnvironment } from './workers';
 
 /** The `c` that Hono gives middleware and handlers. */
@@ -71,10 +65,10 @@ function newHonoRequest(machine: Machine, method: string, path: string): Obj {
   const fields = {
     ...REQUEST_METHODS,
     raw: newFetchRequest(machine, method, path),
-    method: routeMethod(method),
-    path: routePath(path),
-    routePath: routePath(path),
-    url: routeHref(path),
+    method: ownMethod(machine, method),
+    path: ownPath(machine, path),
+    routePath: ownPath(machine, path),
+    url: routeHref(machine, path),
   };
   return newObject(machine, fields, {
     origin: { inputs: [{ place: 'request' }] },

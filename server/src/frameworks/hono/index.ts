@@ -2,11 +2,13 @@ import { callMethod } from '../../flow/calls';
 import { read, write } from '../../flow/heap';
 import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
+import { makeUpOf } from '../../flow/make-up';
 import { getMember } from '../../flow/members';
 import { Passed } from '../../flow/signals';
 import { constant, native, UNDEFINED, type Obj, type Value } from '../../flow/values';
 import type { Walk } from '../../flow/walk';
 import { noteResponse } from '../../flow/walk-state';
+import type { Span } from '../../workspace/source-file';
 import { callHandler, handsOver, sendResult, type Front } from '../fetch-api';
 import { filesMatching, type Framework, type Registration } from '../framework';
 import {
@@ -79,6 +81,14 @@ function nextFor(context: Obj): Value {
   );
 }
 
+function runMiddleware(machine: Machine, middleware: Value, context: Obj, at: Span): false {
+  const result = callHandler(machine, middleware, [context, nextFor(context)], at);
+  const sent = read(machine, context, 'res', at) ?? result;
+  if (sent.kind === 'opaque') noteResponse(machine, at);
+  else sendResult(machine, sent, at);
+  return false;
+}
+
 function reportedPath({ pattern }: Layer): string {
   return withUnknownAs(displayPath(plainPattern(pattern)));
 }
@@ -99,15 +109,12 @@ function wayTo(machine: Machine, route: Layer, ahead: Layer[], wrapper: Front | 
   );
   const enter = (walk: Walk): Obj[] => {
     outer?.enter(walk);
-    const context = newContext(machine, route.method ?? 'ANY', path);
+    const method = route.method ?? 'ANY';
+    const [context] = walk.begin({ method, path }, ['hono'], () => [
+      newContext(machine, method, path),
+    ]);
     for (const { value, link } of stages) {
-      walk.step(link, () => {
-        const result = callHandler(machine, value, [context, nextFor(context)], link.at);
-        const sent = read(machine, context, 'res', link.at) ?? result;
-        if (sent.kind === 'opaque') noteResponse(machine, link.at);
-        else sendResult(machine, sent, link.at);
-        return false;
-      });
+      walk.step(link, () => runMiddleware(machine, value, context, link.at), makeUpOf(value));
     }
     return [context];
   };

@@ -2,6 +2,7 @@ import { callValue } from '../../flow/calls';
 import { fieldOf } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import { stringOf, type ClassValue, type Condition } from '../../flow/values';
+import type { Walk } from '../../flow/walk';
 import { Modules } from '../../languages/typescript/modules';
 import type { Registration } from '../framework';
 import { linkFor, runMiddleware } from '../node-http/middleware';
@@ -20,7 +21,7 @@ import {
   routeThrough,
   type Stage,
 } from './pipeline';
-import { newExchange } from './request';
+import { beginExchange, type Exchange } from './request';
 
 /** Lists what one application serves, each with the stages that Nest puts ahead of it. */
 export class EntryPoints {
@@ -114,8 +115,8 @@ export class EntryPoints {
       ...this.guards,
       ...ownStages(machine, app, handler),
     ];
-    const begin = (): ReturnType<typeof newExchange> =>
-      newExchange(machine, 'http', handler, method, path);
+    const begin = (walk: Walk): Exchange =>
+      beginExchange(walk, app, 'http', { method, path, handler });
     return {
       kind: 'http',
       method,
@@ -136,8 +137,8 @@ export class EntryPoints {
       ahead: Stage[],
     ): Registration[] => {
       const stages = [...ahead, ...ownStages(machine, app, handler)];
-      const begin = (): ReturnType<typeof newExchange> =>
-        newExchange(machine, type, handler, 'POST', '/graphql');
+      const begin = (walk: Walk): Exchange =>
+        beginExchange(walk, app, type, { method: 'POST', path: '/graphql', handler });
       return [{ kind, path, ...routeThrough(machine, app, stages, handler, begin) }];
     };
 

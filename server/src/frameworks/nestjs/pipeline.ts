@@ -1,15 +1,17 @@
+import type { Parts } from '../../flow/approach';
 import { isTrue } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { UNREADABLE } from '../../flow/expressions';
 import { fieldOf } from '../../flow/fields';
 import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
+import { makeUpOf } from '../../flow/make-up';
 import { getMember } from '../../flow/members';
 import type { Doubt } from '../../flow/origin';
 import { awaitValue } from '../../flow/promises';
 import { GaveUp } from '../../flow/signals';
 import { modelObject, type Condition, type Value } from '../../flow/values';
-import type { Link, Route } from '../../flow/walk';
+import type { Link, Route, Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
 import { unfollowedDecorators } from '../../languages/typescript/decorators';
 import { Modules } from '../../languages/typescript/modules';
@@ -25,6 +27,8 @@ import { handlerArguments, type Exchange } from './request';
 /** A link of Nest's request pipeline, with the way to run it. */
 export interface Stage {
   link: Link;
+  /** All that `run` goes by, if routes may share it. */
+  parts?: Parts;
   run(exchange: Exchange): boolean;
 }
 
@@ -71,7 +75,7 @@ function guardStage(machine: Machine, guard: Attached, role: string, instance: (
     machine.notePath({ status: 403 });
     return false;
   };
-  return { link, run };
+  return { link, parts: makeUpOf(guard.value), run };
 }
 
 /** `APP_GUARD` providers, then the guards given to `useGlobalGuards`. */
@@ -155,9 +159,7 @@ export function middlewareStage(
   const { value, conditions, at, isHook } = middleware;
   const depth = mount.split('/').filter(Boolean).length;
   const run = ({ request, response }: Exchange): boolean => {
-    const segments = path.split('/').slice(1);
-    const base = depth === 0 ? '' : `/${segments.slice(0, depth).join('/')}`;
-    showPath(machine, request, `/${segments.slice(depth).join('/')}`, base);
+    showPath(machine, request, depth);
     if (value.kind === 'class') {
       const instance = app.container.instanceOf(value, at);
       return runMiddleware(
@@ -180,6 +182,7 @@ export function middlewareStage(
       conditions,
       isGlobal: depth === 0 || mount === path,
     }),
+    parts: [...makeUpOf(value), isHook, depth],
     run,
   };
 }
@@ -190,7 +193,7 @@ export function routeThrough(
   app: Application,
   stages: Stage[],
   handler: Handler,
-  begin: () => Exchange,
+  begin: (walk: Walk) => Exchange,
   path?: string,
 ): Route {
   const { at } = handler;
@@ -200,11 +203,11 @@ export function routeThrough(
     conditions: handler.conditions,
     travel(walk) {
       if (handler.isDamaged) throw new GaveUp({ what: UNREADABLE, at });
-      const exchange = begin();
-      for (const { link, run } of stages) {
-        walk.step(link, () => run(exchange));
+      const exchange = begin(walk);
+      for (const { link, parts, run } of stages) {
+        walk.step(link, () => run(exchange), parts);
         if (path !== undefined && link.role === 'middleware')
-          showPath(machine, exchange.request, path, '');
+          showPath(machine, exchange.request, 0);
       }
       walk.handler(() => {
         const args = handlerArguments(machine, handler, exchange);

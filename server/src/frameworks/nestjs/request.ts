@@ -3,6 +3,7 @@ import { callValue } from '../../flow/calls';
 import { evaluate } from '../../flow/expressions';
 import { fieldOf } from '../../flow/fields';
 import { newList, newObject } from '../../flow/heap';
+import type { RequestLine } from '../../flow/inquiry';
 import type { Library } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
@@ -18,12 +19,14 @@ import {
   type Slot,
   type Value,
 } from '../../flow/values';
+import type { Walk } from '../../flow/walk';
 import type { Parameter } from '../../ir/nodes';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
 import { next } from '../node-http/middleware';
 import { inputs, newRequest, unsetProperty } from '../node-http/request';
 import { newResponse } from '../node-http/response';
 import { incomingMetadata } from '../rpc/node-metadata';
+import type { Application } from './application';
 import type { Handler } from './handlers';
 
 /** What Nest hands to guards and handlers for one anonymous call. */
@@ -38,8 +41,8 @@ export interface Exchange {
 
 export type ContextType = 'http' | 'rpc' | 'graphql' | 'ws';
 
-function getters(machine: Machine, values: Record<string, Value>): Obj {
-  const cells = new Map<string, Slot>();
+function getters(machine: Machine, values: Record<string, Value>, methods = {}): Obj {
+  const cells = new Map<string, Slot>(Object.entries(methods));
   for (const name in values)
     cells.set(
       name,
@@ -69,13 +72,41 @@ function socket(machine: Machine): Obj {
   });
 }
 
-export function newExchange(
+/** The handler that the request on its way is for. */
+class Destination {
+  handler: Handler | undefined;
+}
+
+/** `getClass` and `getHandler`. A guard that calls either is that route's own. */
+function handlerGetters(machine: Machine): Record<string, Value> {
+  const getter = (part: 'owner' | 'method'): Value =>
+    native(() => {
+      machine.inquiry.keepToRoute();
+      return machine.state(Destination).handler?.[part] ?? UNDEFINED;
+    });
+  return { getClass: getter('owner'), getHandler: getter('method') };
+}
+
+export function beginExchange(
+  walk: Walk,
+  app: Application,
+  type: ContextType,
+  { method, path, handler }: RequestLine & { handler: Handler },
+): Exchange {
+  const { machine } = walk;
+  machine.state(Destination).handler = handler;
+  const [request, response, context, ...args] = walk.begin({ method, path }, [app, type], () =>
+    newExchange(machine, type, method, path),
+  );
+  return { request, response, context, args };
+}
+
+function newExchange(
   machine: Machine,
   type: ContextType,
-  handler: Handler,
-  method = 'POST',
-  path = '/',
-): Exchange {
+  method: string,
+  path: string,
+): [request: Obj, response: Obj, context: Obj, ...args: Value[]] {
   const request = type === 'ws' ? socket(machine) : newRequest(machine, method, path);
   const response = newResponse(machine);
   const data = inputs('body');
@@ -93,25 +124,29 @@ export function newExchange(
   };
   const args = argsByType[type]();
   const [first = UNDEFINED, second = UNDEFINED, third = UNDEFINED, fourth = UNDEFINED] = args;
-  const context = getters(machine, {
-    getType: constant(type),
-    getClass: handler.owner,
-    getHandler: handler.method,
-    getArgs: newList(machine, args),
-    // As in Nest, each view is only a name for the same arguments.
-    switchToHttp: getters(machine, { getRequest: first, getResponse: second, getNext: third }),
-    switchToRpc: getters(machine, { getData: first, getContext: second }),
-    switchToWs: getters(machine, { getClient: first, getData: second }),
-    '#graphql': getters(machine, {
-      getRoot: first,
-      getArgs: second,
-      getContext: third,
-      getInfo: fourth,
+  const context = getters(
+    machine,
+    {
       getType: constant(type),
-      getClass: handler.owner,
-      getHandler: handler.method,
-    }),
-  });
+      getArgs: newList(machine, args),
+      // As in Nest, each view is only a name for the same arguments.
+      switchToHttp: getters(machine, { getRequest: first, getResponse: second, getNext: third }),
+      switchToRpc: getters(machine, { getData: first, getContext: second }),
+      switchToWs: getters(machine, { getClient: first, getData: second }),
+      '#graphql': getters(
+        machine,
+        {
+          getRoot: first,
+          getArgs: second,
+          getContext: third,
+          getInfo: fourth,
+          getType: constant(type),
+        },
+        handlerGetters(machine),
+      ),
+    },
+    handlerGetters(machine),
+  );
   context.cells.set(
     'getArgByIndex',
     native(
@@ -119,7 +154,7 @@ export function newExchange(
     ),
   );
   context.origin = { inputs: [{ place: 'request' }] };
-  return { request, response, context, args };
+  return [request, response, context, ...args];
 }
 
 const REQUEST_PARTS: Record<string, string> = {

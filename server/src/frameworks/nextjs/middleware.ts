@@ -78,9 +78,9 @@ export class Middleware {
       const index = choose(this.machine, paths.length + aliases.length);
       const path = paths[index];
       if (path === undefined)
-        return this.arrivesBy(aliases[index - paths.length] ?? '/', method, usual);
+        return this.arrivesBy(walk, aliases[index - paths.length] ?? '/', method, usual);
       if (!this.runsFor(path)) return true;
-      return this.isSkipped(this.matching(path) ?? [], path) || this.arrives(method, path);
+      return this.isSkipped(this.matching(path) ?? [], path) || this.arrives(walk, method, path);
     });
   }
 
@@ -108,17 +108,20 @@ export class Middleware {
     return true;
   }
 
-  private respond(method: string, path: string): Value {
+  private respond(walk: Walk, method: string, path: string): Value {
     const { machine } = this;
     const { at } = this.link;
-    const args = [newNextRequest(machine, method, path), EVENT];
-    return single(machine, awaitValue(machine, callValue(machine, this.handler, args, at), at));
+    const [response] = walk.begin({ method, path }, [this], () => {
+      const args = [newNextRequest(machine, method, path), EVENT];
+      return [single(machine, awaitValue(machine, callValue(machine, this.handler, args, at), at))];
+    });
+    return response;
   }
 
-  private arrives(method: string, path: string): boolean {
+  private arrives(walk: Walk, method: string, path: string): boolean {
     const { machine } = this;
     const { at } = this.link;
-    const response = this.respond(method, path);
+    const response = this.respond(walk, method, path);
     if (!isFetchResponse(response)) {
       const { doubt } = originOf(response);
       if (doubt) noteDoubt(machine, doubt);
@@ -131,8 +134,10 @@ export class Middleware {
   }
 
   /** A request for another path says something about a route only if it is rewritten to it. */
-  private arrivesBy(alias: string, method: string, path: string): true {
-    const response = this.runsFor(alias) ? attempt(() => this.respond(method, alias)) : UNDEFINED;
+  private arrivesBy(walk: Walk, alias: string, method: string, path: string): true {
+    const response = this.runsFor(alias)
+      ? attempt(() => this.respond(walk, method, alias))
+      : UNDEFINED;
     const target = response instanceof Thrown ? undefined : this.rewriteTarget(response);
     if (!target?.trim() || !mayBe(target, path)) throw new PathEnded();
     return true;

@@ -4,21 +4,29 @@ import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
 import type { Check, InputPlace } from '../../flow/origin';
+import { mapText } from '../../flow/route-text';
 import {
   constant,
   isNullish,
+  isValue,
+  keyOf,
   modelObject,
   originOf,
   native,
   opaque,
   UNDEFINED,
+  type Constant,
   type Obj,
   type Value,
 } from '../../flow/values';
+import { hasFound } from '../../flow/walk-state';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
 import { spanText, type Span } from '../../workspace/source-file';
 
 /** The anonymous request as Node's servers present it: Express, Fastify and those built on them. */
+
+/** The cell in which a request keeps its whole path, whatever middleware does to the others. */
+const WHOLE = '#path';
 
 /** What only a verifier would have set, and has not. */
 export function missingIdentity(what: string, at: Span, credential = 'identity'): Value {
@@ -38,7 +46,8 @@ export function asContextEntry(key: string, value: Value, at: Span): Value {
  * has already failed; otherwise something that was not followed may have set it.
  */
 export function unsetProperty(machine: Machine, owner: string, key: string, at: Span): Value {
-  const wasToBeSet = (): boolean => machine.run.walk?.checks.size !== 0 && isAssigned(machine, key);
+  const wasToBeSet = (): boolean =>
+    hasFound(machine, 'checks', ({ checks }) => checks.size > 0) && isAssigned(machine, key);
   if (isIdentityName(key) || once(machine, wasToBeSet)) {
     return missingIdentity(`${owner}.${key}`, at);
   }
@@ -50,10 +59,12 @@ export function unsetProperty(machine: Machine, owner: string, key: string, at: 
 }
 
 /** Whether code that this request has run assigns to a property, as in `request.name = value`. */
-function isAssigned({ run: { walk } }: Machine, key: string): boolean {
-  if (!walk || !/^\w+$/.test(key)) return false;
+function isAssigned(machine: Machine, key: string): boolean {
+  if (!/^\w+$/.test(key)) return false;
   const assignment = new RegExp(`(\\.${key}|\\[['"]${key}['"]\\]) = |\\.set\\(['"]${key}['"]`);
-  return [...walk.entered.keys()].some(({ at }) => assignment.test(spanText(at)));
+  return hasFound(machine, `assigned ${key}`, ({ entered }) =>
+    [...entered.keys()].some(({ at }) => assignment.test(spanText(at))),
+  );
 }
 
 /** All of the caller's headers, cookies or the like. Reading a property names the input. */
@@ -61,21 +72,40 @@ export function inputs(place: InputPlace): Value {
   return callerValue({ place }, { present: true });
 }
 
-/** The route's own path or method: a test of it is an allowlist. */
-export function routePath(path: string): Value {
+/** A route's path or name: a test of it is an allowlist. */
+export function routePath(path: string): Constant {
   return constant(path, { route: { kind: 'allowlist', name: 'path' } });
 }
 
-export function routeMethod(method: string): Value {
-  if (method === 'ANY') return callerValue({ place: 'method', name: 'method' }, { present: true });
-  return constant(method, { route: { kind: 'allowlist', name: 'method' } });
+/** The whole path of the request that is on its way. */
+export function ownPath(machine: Machine, path: string): Constant {
+  return machine.inquiry.partOfLine('path', path, routePath(path).origin);
 }
 
-/** Shows middleware the path below its mount point, as Express does. */
-export function showPath(machine: Machine, request: Obj, path: string, base: string): void {
-  write(machine, request, 'path', routePath(path));
-  write(machine, request, 'url', routePath(path));
-  write(machine, request, 'baseUrl', base === '' ? constant('') : routePath(base));
+export function ownMethod(machine: Machine, method: string): Value {
+  if (method === 'ANY') return callerValue({ place: 'method', name: 'method' }, { present: true });
+  return machine.inquiry.partOfLine('method', method, {
+    route: { kind: 'allowlist', name: 'method' },
+  });
+}
+
+/** Shows middleware the path below its mount point, as Express does. `depth` counts that point's segments. */
+export function showPath(machine: Machine, request: Obj, depth: number): void {
+  const whole = request.cells.get(WHOLE);
+  if (!isValue(whole) || whole.kind !== 'constant') return;
+  const segmentsOf = (path: string): string[] => path.split('/').slice(1);
+  const part = (name: string, pick: (all: string[]) => string[]): Constant =>
+    mapText(whole, `${name} ${depth}`, (path) => `/${pick(segmentsOf(path)).join('/')}`);
+  const below = depth === 0 ? whole : part('below', (all) => all.slice(depth));
+  const base = depth === 0 ? constant('') : part('above', (all) => all.slice(0, depth));
+  for (const [key, value] of [
+    ['path', below],
+    ['url', below],
+    ['baseUrl', base],
+  ] as const) {
+    const shown = request.cells.get(key);
+    if (!isValue(shown) || keyOf(shown) !== keyOf(value)) write(machine, request, key, value);
+  }
 }
 
 /** A server-side session that nobody has signed in to. */
@@ -109,7 +139,7 @@ export function newRequest(
 ): Obj {
   const headers = inputs('header');
   const header = native(({ args, at }) => getIndexed(machine, headers, args[0] ?? UNDEFINED, at));
-  const url = routePath(path);
+  const url = ownPath(machine, path);
   const isAuthenticated = (answer: boolean): Value =>
     native(({ at }) =>
       constant(answer, {
@@ -117,7 +147,8 @@ export function newRequest(
       }),
     );
   const known: Record<string, Value> = {
-    method: routeMethod(method),
+    [WHOLE]: url,
+    method: ownMethod(machine, method),
     path: url,
     url,
     originalUrl: url,

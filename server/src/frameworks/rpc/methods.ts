@@ -53,6 +53,13 @@ export function calledName(service: ServiceRef, text: string, at: Span): Value {
   return opaque(`rpc ${text}`, { doubt }, { present: true });
 }
 
+/** A called name for the objects of a call that RPCs share. The request line must have its text. */
+export function ownName({ inquiry }: Machine, name: Value): Value {
+  if (name.kind === 'constant') return inquiry.partOfLine('name', String(name.value), name.origin);
+  inquiry.keepToRoute();
+  return name;
+}
+
 export interface Implemented {
   method: ProtoMethod;
   handler: Value;
@@ -72,6 +79,8 @@ export function unseenHandlers(service: ProtoService | undefined, at: Span): Imp
 /** A link of an RPC's chain, with the way to run it on one call's state. */
 export interface Stage<Exchange> {
   link: Link;
+  /** The interceptor that it runs, if that is all it goes by. RPCs share such a stage. */
+  subject?: Value;
   run(exchange: Exchange): boolean;
 }
 

@@ -121,13 +121,15 @@ const handOn = native(
 /** Takes a request through middleware, and gives the context that they have built. */
 export function passSteps(walk: Walk, steps: readonly Step[], given: Given): Value {
   const { machine } = walk;
+  const merge = (...parts: Value[]): Value =>
+    walk.prepare(parts, () => [mergedContext(machine, ...parts)])[0];
   return steps.reduce<Value>((context, step) => {
-    const added = walk.step(step, () => {
+    const run = (): false => {
       sendResult(machine, callStep(machine, step, given, context, handOn), step.at);
       return false;
-    });
-    return mergedContext(machine, context, ...added);
-  }, mergedContext(machine));
+    };
+    return merge(context, ...walk.step(step, run, [step.server, step.unseen]));
+  }, merge());
 }
 
 /** Runs middleware around a handler as part of other code, as when one function calls another. */

@@ -3,8 +3,18 @@ import { fieldOf } from '../../flow/fields';
 import { lookUp, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
+import type { Origin } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
-import { constant, modelObject, native, stringOf, UNDEFINED, type Value } from '../../flow/values';
+import { mapText } from '../../flow/route-text';
+import {
+  constant,
+  modelObject,
+  native,
+  stringOf,
+  UNDEFINED,
+  type Constant,
+  type Value,
+} from '../../flow/values';
 import { lastNameIn } from '../../ir/traverse';
 import { relativePath } from '../../workspace/paths';
 import type { SourceFile, Span } from '../../workspace/source-file';
@@ -27,13 +37,18 @@ class ServerFunctions {
   readonly byValue = new Map<Value, ServerFunction>();
 }
 
-function givenTo(machine: Machine, { meta, method }: ServerFunction, data: Value): Given {
+function givenTo(
+  machine: Machine,
+  { meta, method }: ServerFunction,
+  data: Value,
+  request = currentRequest(machine),
+): Given {
   const { path } = machine.state(CurrentRoute);
   return {
     data,
     method: constant(method),
     serverFnMeta: meta ?? modelObject({}, { more: {} }),
-    request: currentRequest(machine),
+    request,
     pathname: constant(path),
     handlerType: constant('serverFn'),
   };
@@ -79,19 +94,26 @@ export const serverFunctionLibrary: Library = {
   calls: { '*.handler': handler },
 };
 
+const NAMED: Origin = { route: { kind: 'allowlist', name: "function's name" } };
+
+/** What middleware is told about the function with an id of the form `file--name`. */
+function metaOf(id: Constant): Value {
+  return modelObject({
+    name: mapText(id, 'name', (text) => text.replace(/.*--/, '')),
+    filename: mapText(id, 'file', (text) => text.replace(/--[^-]*$/, '')),
+    id,
+  });
+}
+
 function register(
   machine: Machine,
   described: ServerFunction,
   name: string,
   at: Span,
 ): Registration {
-  const route = { kind: 'allowlist', name: "function's name" } as const;
-  const filename = relativePath(machine.project.root, at.source.path);
-  described.meta = modelObject({
-    name: constant(name, { route }),
-    filename: constant(filename, { route }),
-    id: constant(`${filename}--${name}`, { route }),
-  });
+  const id = `${relativePath(machine.project.root, at.source.path)}--${name}`;
+  const line = { method: described.method, path: '/_serverFn/1', name: id };
+  described.meta = metaOf(constant(id, NAMED));
   const { requests, functions } = machine.state(GlobalMiddleware);
   const links = withoutRepeats([...requests, ...functions, ...described.steps]);
   return {
@@ -101,11 +123,12 @@ function register(
     isRead: described.method === 'GET',
     links,
     travel(walk) {
-      Object.assign(machine.state(CurrentRoute), {
-        method: described.method,
-        path: '/_serverFn/1',
-      });
-      const given = givenTo(machine, described, inputs('body'));
+      Object.assign(machine.state(CurrentRoute), { method: line.method, path: line.path });
+      const [request, meta] = walk.begin(line, ['server function', line.method], () => [
+        currentRequest(machine),
+        metaOf(machine.inquiry.partOfLine('name', id, NAMED)),
+      ]);
+      const given = givenTo(machine, { ...described, meta }, inputs('body'), request);
       const context = passSteps(walk, links, given);
       walk.handler(() => {
         const options = newObject(machine, { ...given, context });

@@ -15,7 +15,7 @@ import {
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { callHandler, sendResult } from '../fetch-api';
 import { filesMatching, type Registration } from '../framework';
-import { inputs, routePath } from '../node-http/request';
+import { inputs, ownPath } from '../node-http/request';
 import { joinPath } from '../paths';
 import { CurrentRoute, currentRequest } from './api';
 import { GlobalMiddleware } from './global-middleware';
@@ -112,10 +112,14 @@ function register(
   const sample = path.replace(/:\w+|\*/g, '1');
   const travel: Registration['travel'] = (walk) => {
     Object.assign(machine.state(CurrentRoute), { method, path: sample });
+    const [request, pathname] = walk.begin({ method, path: sample }, ['server route'], () => [
+      currentRequest(machine),
+      ownPath(machine, sample),
+    ]);
     const given = {
-      request: currentRequest(machine),
+      request,
       params: inputs('param'),
-      pathname: routePath(sample),
+      pathname,
       handlerType: constant('router'),
     };
     const context = passSteps(walk, links, given);

@@ -7,7 +7,7 @@ import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
 import { negate } from '../../flow/operators';
 import { joinOrigins } from '../../flow/origin';
-import { RoutePath } from '../../flow/route-path';
+import { isTruthy } from '../../flow/route-text';
 import { GaveUp, Thrown } from '../../flow/signals';
 import {
   constant,
@@ -59,12 +59,7 @@ export function isEmpty(machine: Machine, tested: Value, at: Span): Value {
       tested.options.map((it) => ({ ...it, value: isEmpty(machine, it.value, at) })),
     );
   const value = single(machine, tested);
-  if (value instanceof RoutePath)
-    return testResult(
-      value.ask('empty', (text) => !text),
-      value.origin,
-    );
-  if (value.kind === 'constant') return testResult(!value.value, value.origin);
+  if (value.kind === 'constant') return testResult(!isTruthy(value), value.origin);
   if (value.kind === 'opaque') return equals(machine, value, constant(''), at);
   if (value.kind === 'object' && value.more && rawItems(value).length > 0) return constant(false);
   return equals(machine, lengthOf(machine, value), constant(0), at);

@@ -15,6 +15,7 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
+import { hasFound } from '../../flow/walk-state';
 import { spanText, type Span } from '../../workspace/source-file';
 import { CAUSE } from './errors';
 import { cellOf, TYPE, typeInfo } from './types';
@@ -65,8 +66,10 @@ export function contextEntry(context: Value | undefined, cell: string): Value | 
 }
 
 /** Whether a context's entry may hold who the caller is, and not a database or a logger. */
-function mayBeIdentity({ run }: Machine, at: Span): boolean {
-  if (run.walk?.credentialUses || run.path.denied) return true;
+function mayBeIdentity(machine: Machine, at: Span): boolean {
+  const { run } = machine;
+  if (run.path.denied || hasFound(machine, 'credentials', (it) => it.credentialUses > 0))
+    return true;
   const asked = spanText(at).replace(/^.*?\(/s, '');
   return [asked, run.frame?.node.name ?? ''].some((it) => isIdentityName(it) || /sess/i.test(it));
 }

@@ -7,7 +7,7 @@ import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
 import { entriesOf } from '../../flow/loops';
 import { concatenate } from '../../flow/operators';
-import { RoutePath, tested } from '../../flow/route-path';
+import { RouteText, tested } from '../../flow/route-text';
 import { secretCheck } from '../../flow/secrets';
 import {
   constant,
@@ -42,6 +42,17 @@ function derivedText({ machine, args, name }: LibraryCall): Value {
   return opaque(key, deepOrigin(args), { name: first?.kind === 'opaque' ? first.name : undefined });
 }
 
+/** A text made from others, of which the first may be a route's and is then not read. */
+function rewritten(compute: (...texts: string[]) => string): LibraryModel {
+  return (call) => {
+    const [first, ...rest] = call.args;
+    const others = first instanceof RouteText && knownTexts({ ...call, args: rest });
+    if (!others) return computed(compute)(call);
+    const id = `${call.name}${JSON.stringify(others)}`;
+    return first.map(id, (text) => compute(text, ...others), deepOrigin(call.args));
+  };
+}
+
 function computed(compute: (...texts: string[]) => Known): LibraryModel {
   return (call) => {
     const texts = knownTexts(call);
@@ -58,7 +69,8 @@ function computed(compute: (...texts: string[]) => Known): LibraryModel {
 
 /** Changing case or trimming space leaves an unknown text as present or absent as it was. */
 function tidied(compute: (text: string) => string): LibraryModel {
-  return (call) => (knownTexts(call) ? computed(compute)(call) : call.args[0]);
+  return (call) =>
+    call.args[0] instanceof RouteText || knownTexts(call) ? rewritten(compute)(call) : call.args[0];
 }
 
 function predicate(test: (text: string, part: string) => boolean): LibraryModel {
@@ -135,19 +147,19 @@ const strings: Record<string, LibraryModel> = {
   ToUpper: tidied((text) => text.toUpperCase()),
   TrimSpace: tidied((text) => text.trim()),
   Clone: tidied((text) => text),
-  TrimPrefix: computed(withoutPrefix),
-  TrimSuffix: computed(withoutSuffix),
-  Trim: computed((text, set) => trimmed(text, set, 'both')),
-  TrimLeft: computed((text, set) => trimmed(text, set, 'left')),
-  TrimRight: computed((text, set) => trimmed(text, set, 'right')),
+  TrimPrefix: rewritten(withoutPrefix),
+  TrimSuffix: rewritten(withoutSuffix),
+  Trim: rewritten((text, set) => trimmed(text, set, 'both')),
+  TrimLeft: rewritten((text, set) => trimmed(text, set, 'left')),
+  TrimRight: rewritten((text, set) => trimmed(text, set, 'right')),
   ...forEach(
     'Split SplitSeq',
     computed((text, separator) => text.split(separator)),
   ),
   SplitN: computed(splitN),
   Fields: computed((text) => text.split(/\s+/).filter(Boolean)),
-  ReplaceAll: computed((text, from, to) => text.split(from).join(to)),
-  Replace: computed((text, from, to, count) =>
+  ReplaceAll: rewritten((text, from, to) => text.split(from).join(to)),
+  Replace: rewritten((text, from, to, count) =>
     splitN(text, from, String(Number(count) + 1)).join(to),
   ),
   Index: computed((text, part) => text.indexOf(part)),
@@ -180,7 +192,7 @@ const sprintf: LibraryModel = ({ machine, args: [format, ...values] }) => {
   return concatenate(
     machine,
     parts.filter(
-      (part) => part instanceof RoutePath || stringOf(part) !== '' || originOf(part).settings,
+      (part) => part instanceof RouteText || stringOf(part) !== '' || originOf(part).settings,
     ),
   );
 };
@@ -227,7 +239,7 @@ const containsMatch = search(({ machine, args: [, test = NULL], at }, item) =>
   callValue(machine, test, [item], at),
 );
 
-const joinSegments = computed((...parts) =>
+const joinSegments = rewritten((...parts) =>
   parts
     .filter(Boolean)
     .join('/')

@@ -31,6 +31,8 @@ export class Abilities {
     const library = value.kind === 'opaque' ? value.library : undefined;
     if (library?.module.startsWith('@casl/') && /Builder|defineAbility/.test(library.path))
       this.isBuiltHere = true;
+    // The rules are this walk's own.
+    if (this.isBuiltHere) this.machine.inquiry.keepToRoute();
   }
 
   /** Records a call such as `can('read', 'Post')` whose result is this value, if it adds a rule. */

@@ -39,18 +39,19 @@ export function readRoles(
   // A caller who only proves to know a configured secret is no user, and holds no role.
   if (access !== 'protected' || credentials.every((kind) => kind === 'shared-secret'))
     return undefined;
-  const sources = new RoleSources();
+  const sources = new RoleSources(machine);
   const found = requirementsOf(machine, registration, sources);
   if (found.length === 0) return undefined;
   const places = found.flatMap((each) => each.places);
-  const cache = roleCache(machine, sources.readers, places);
+  const cache = roleCache(machine, sources.readers.entries.keys(), places);
+  const rpc = sources.remote.get('rpc');
   return {
     requirements: found.map(({ requirement }) => requirement),
     places: places.map(locate),
-    tables: Array.from(sources.tables.values(), located),
-    defaults: Array.from(sources.defaults, ([name, at]) => ({ ...locate(at), name })),
+    tables: Array.from(sources.tables.entries.values(), located),
+    defaults: Array.from(sources.defaults.entries, ([name, at]) => ({ ...locate(at), name })),
     ...(cache && { cache }),
-    ...(sources.rpc && { rpc: sources.rpc }),
+    ...(rpc && { rpc }),
     files: [...sources.files],
   };
 }

@@ -1,5 +1,6 @@
 import { rawItems } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
+import { Notebook } from '../../flow/notebook';
 import { negate } from '../../flow/operators';
 import { Thrown } from '../../flow/signals';
 import {
@@ -29,6 +30,11 @@ const RESHAPES =
   /^(split|join|replace\w*|trim\w*|concat|push|add|set|delete|get|pad\w+|\w+With|slice|at|map|filter)$/i;
 const ORDERINGS = ['<', '<=', '>', '>='];
 
+/** The text of a constant, unless it is the route's own path or method. */
+function mayBeRole(value: Value | undefined): string | undefined {
+  return originOf(value).route?.kind === 'allowlist' ? undefined : stringOf(value);
+}
+
 interface Holder {
   valueOf(part: Expr): Value | undefined;
   linkAt(): Span | undefined;
@@ -39,8 +45,8 @@ interface Holder {
 /** The ways in which code asks about a role: comparisons, look-ups in a table, and searches. */
 export class Questions {
   /** Expressions whose text was believed, for want of knowing that they hold a role. */
-  readonly believed = new Set<Expr>();
-  private readonly firstSeen = new Map<Value, Span>();
+  readonly believed: Notebook<Expr>;
+  private readonly firstSeen: Notebook<Value, Span>;
   private readonly abilities: Abilities;
 
   constructor(
@@ -48,12 +54,14 @@ export class Questions {
     private readonly holder: Holder,
     private readonly sources: RoleSources,
   ) {
+    this.believed = new Notebook(machine, 'believed');
+    this.firstSeen = new Notebook(machine, 'first seen');
     this.abilities = new Abilities(machine);
   }
 
   /** A text may turn out to be the default role, which is then shown where it first came up. */
   noteConstant({ at }: Expr, value: Value): Value {
-    if (stringOf(value) && !this.firstSeen.has(value)) this.firstSeen.set(value, at);
+    if (mayBeRole(value) && !this.firstSeen.entries.has(value)) this.firstSeen.set(value, at);
     return value;
   }
 
@@ -74,6 +82,7 @@ export class Questions {
     const label = labelOf(value);
     if (label === undefined || !isNumeric(label)) return label;
     const { machine } = this;
+    machine.inquiry.keepToRoute();
     const places = [originOf(value).route?.at, this.holder.linkAt(), at];
     const named = machine.state(NumberNames).find(Number(label), places);
     if (order && named?.owner?.at) this.noteTable(named.owner, named.owner.at, order);
@@ -83,8 +92,9 @@ export class Questions {
   private noteTable(table: Obj, at: Span, order?: Order): Table | undefined {
     const { machine, sources } = this;
     const known =
-      sources.tables.get(spanKey(at)) ?? tableOf(machine, rowsOf(machine, table, at), at, order);
-    if (known) sources.tables.set(spanKey(at), known);
+      sources.tables.entries.get(spanKey(at)) ??
+      tableOf(machine, rowsOf(machine, table, at), at, order);
+    if (known) sources.tables.offer(spanKey(at), known);
     return known;
   }
 
@@ -94,15 +104,16 @@ export class Questions {
     const value = this.holder.valueOf(expr);
     const isOwn = value?.kind === 'opaque' && value.origin.caller === 'identity';
     if (isGrant(value) || (isOwn && mayHoldGrant(value.name, against))) {
-      sources.sites.add(expr);
+      sources.sites.set(expr, true);
       return true;
     }
-    if (stringOf(value) && !sources.sites.has(expr)) this.believed.add(expr);
-    const supplied = sources.sites.has(expr) && stringOf(value);
-    const at = value && this.firstSeen.get(value);
-    if (!supplied || !at) return false;
+    const supplied = mayBeRole(value);
+    if (!value || !supplied) return false;
+    if (!sources.sites.get(expr)) this.believed.set(expr, true);
+    const at = sources.sites.get(expr) && this.firstSeen.entries.get(value);
+    if (!at) return false;
     if (machine.run.path.marks.every(({ kind }) => kind !== 'bypass'))
-      sources.defaults.set(supplied, sources.defaults.get(supplied) ?? at);
+      sources.defaults.offer(supplied, at);
     return true;
   }
 

@@ -1,5 +1,6 @@
 import { isCredentialInput, presentedCredential } from '../../flow/credentials';
 import type { Machine } from '../../flow/machine';
+import { Notebook } from '../../flow/notebook';
 import type { Origin } from '../../flow/origin';
 import {
   deepOrigin,
@@ -22,7 +23,7 @@ type Whose = 'caller' | 'another';
  */
 export class Records {
   /** An unknown value shares its origin with its fields, so it goes by that. */
-  private readonly owners = new WeakMap<Origin | Obj, Whose>();
+  private readonly owners: Notebook<Origin | Obj, Whose>;
   /** When the caller's identity was last used, and when code last ran at each depth of calls. */
   private lastUse = 0;
   private readonly lastAtDepth: number[] = [];
@@ -32,13 +33,15 @@ export class Records {
   constructor(
     private readonly machine: Machine,
     private readonly watcher: Watcher,
-    private readonly identifying: Set<string>,
-  ) {}
+    private readonly identifying: Notebook<string>,
+  ) {
+    this.owners = new Notebook(machine, 'owners');
+  }
 
   whose(value: Value | undefined): Whose | undefined {
-    if (value?.kind === 'object') return this.owners.get(value);
+    if (value?.kind === 'object') return this.owners.entries.get(value);
     if (value?.kind !== 'opaque') return undefined;
-    return value.origin.caller === 'identity' ? 'caller' : this.owners.get(value.origin);
+    return value.origin.caller === 'identity' ? 'caller' : this.owners.entries.get(value.origin);
   }
 
   /** An expression's value, marked with its owner. `since` is what `now` was before it ran. */
@@ -62,8 +65,8 @@ export class Records {
 
     const callee = spanText(expr.callee.at);
     const hasRun = (this.lastAtDepth[(this.machine.run.frame?.depth ?? 0) + 1] ?? 0) > since;
-    if (this.lastUse > since && hasRun) this.identifying.add(callee);
-    if (this.lastUse > since || (!hasRun && this.identifying.has(callee))) return 'caller';
+    if (this.lastUse > since && hasRun) this.identifying.set(callee, true);
+    if (this.lastUse > since || (!hasRun && this.identifying.get(callee))) return 'caller';
     const isNamed = inputs.some(({ place }) => ['param', 'query', 'body'].includes(place));
     return isNamed || owners.includes('another') ? 'another' : undefined;
   }

@@ -46,7 +46,7 @@ function attemptWith(subject: Subject, held: string[]): Attempt {
   holder.watch(route, walk);
   for (const { at } of walk.state.entered.keys()) sources.files.add(at.source.path);
   // A default role that came by before the place was known to hold roles was taken at face value.
-  if ([...holder.questions.believed].some((expr) => sources.sites.has(expr)))
+  if ([...holder.questions.believed.entries.keys()].some((expr) => sources.sites.get(expr)))
     return attemptWith(subject, held);
   return { held, holder, refusedAt: walk.refusedAt, endings: walk.state.endings };
 }
@@ -81,7 +81,7 @@ function isAboutCaller(refused: Attempt, admitted: Attempt): boolean {
 
 /** The lowest of some roles, if they are all those from a rank up. */
 function lowestOf({ tables }: RoleSources, names: string[]): string | undefined {
-  for (const { kind, roles } of tables.values()) {
+  for (const { kind, roles } of tables.entries.values()) {
     const top = roles.slice(-names.length).map((role) => role.name);
     const isTop = top.length === names.length && top.every((name) => names.includes(name));
     if (kind === 'ranks' && names.length > 1 && isTop) return top[0];

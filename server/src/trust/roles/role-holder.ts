@@ -1,4 +1,5 @@
 import type { Machine } from '../../flow/machine';
+import { Notebook } from '../../flow/notebook';
 import type { Origin } from '../../flow/origin';
 import {
   constant,
@@ -26,10 +27,13 @@ const STEPS_FOR_ROLES = 3_000;
 
 /** A signed-in caller who holds exactly the given roles and permissions, and owns nothing. */
 export class RoleHolder extends Watcher {
+  override readonly sharesSteps = true;
   readonly tests: RoleTest[] = [];
   /** The link that is running. */
   linkAt: () => Span | undefined = () => undefined;
-  private readonly flags = new Map<Origin, string>();
+  private readonly held: Notebook<string>;
+  private readonly progress: Notebook<'tested'>;
+  private readonly flags: Notebook<Origin, string>;
   private step = { index: -1, firstId: 0 };
   /** The tables of functions that are called by a key, by that key. */
   private readonly dispatches = new Map<Expr, Expr>();
@@ -43,9 +47,13 @@ export class RoleHolder extends Watcher {
   constructor(
     machine: Machine,
     private readonly sources: RoleSources,
-    private readonly held: readonly string[],
+    held: readonly string[],
   ) {
     super(machine);
+    this.held = new Notebook(machine, 'held');
+    for (const name of held) this.held.set(name, true);
+    this.progress = new Notebook(machine, 'progress');
+    this.flags = new Notebook(machine, 'flags');
     this.records = new Records(machine, this, sources.identifying);
     this.questions = new Questions(machine, this, sources);
     this.shortcuts = new Shortcuts(machine, this, sources.fetches);
@@ -71,7 +79,7 @@ export class RoleHolder extends Watcher {
     value = records.trace(expr, value, since);
     if (wasWording) return value;
     // A flag that was read and kept is tested wherever it is taken out again.
-    const flag = value.kind === 'constant' && this.flags.get(value.origin);
+    const flag = value.kind === 'constant' && this.flags.entries.get(value.origin);
     if (flag) this.holds(flag, expr.at, undefined, 'flag');
     const answer = this.questions.answer(expr, value, this.tests.length > before);
     if (answer) return answer;
@@ -103,8 +111,9 @@ export class RoleHolder extends Watcher {
     if (!isGrantName(name) && !isGrantName(value.name)) return value;
     const reader = this.machine.run.frame?.node;
     // A role that turns up after the first test, as an invitation's does, is not the one tested.
-    if (reader && this.tests.every(({ name }) => name === OWNER)) this.sources.readers.add(reader);
-    if (reader && this.sources.readers.has(reader)) this.sources.rpc ??= rpcBehind(value);
+    if (reader && !this.progress.get('tested')) this.sources.readers.set(reader, true);
+    const rpc = reader && this.sources.readers.get(reader) && rpcBehind(value);
+    if (rpc) this.sources.remote.offer('rpc', rpc);
     return withOrigin(value, { caller: 'grant' });
   }
 
@@ -117,11 +126,20 @@ export class RoleHolder extends Watcher {
 
   holds(name: string, at: Span, value?: Value, kind: RoleTest['kind'] = 'name'): boolean {
     const { route } = originOf(value);
-    const namedAt = route?.kind === 'decorator' ? route.at : this.linkAt();
     const { walk, frame } = this.machine.run;
-    this.tests.push({ name, at, step: walk?.step ?? 0, kind, depth: frame?.depth ?? 0, namedAt });
-    if (name !== OWNER) this.allowMoreSteps();
-    return this.held.includes(name);
+    const test = { name, at, step: walk?.step ?? 0, kind, depth: frame?.depth ?? 0 };
+    const addTo = (holder: Watcher | undefined): void => {
+      if (!(holder instanceof RoleHolder)) return;
+      const namedAt = route?.kind === 'decorator' ? route.at : holder.linkAt();
+      holder.tests.push({ ...test, namedAt });
+    };
+    addTo(this);
+    this.machine.inquiry.dealings?.effects.push(({ watcher }) => addTo(watcher));
+    if (name !== OWNER) {
+      this.progress.set('tested', true);
+      this.allowMoreSteps();
+    }
+    return this.held.get(name) === true;
   }
 
   /** A step that has turned to roles gets the steps to finish, once. */

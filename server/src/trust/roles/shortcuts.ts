@@ -2,6 +2,7 @@ import { carriesModel } from '../../flow/errands';
 import { mergedValue } from '../../flow/explore';
 import { rawItems } from '../../flow/heap';
 import type { Frame, Machine } from '../../flow/machine';
+import type { Notebook } from '../../flow/notebook';
 import { PathEnded } from '../../flow/signals';
 import { FALSE, isCallable, opaque, UNDEFINED, type Value } from '../../flow/values';
 import { HandlerReached, noteResponse } from '../../flow/walk-state';
@@ -60,7 +61,7 @@ export class Shortcuts {
   constructor(
     private readonly machine: Machine,
     private readonly watcher: Watcher & { tests: readonly RoleTest[] },
-    private readonly fetches: Set<FunctionNode>,
+    private readonly fetches: Notebook<FunctionNode>,
   ) {}
 
   evaluate(expr: Expr, compute: () => Value): Value {
@@ -87,7 +88,7 @@ export class Shortcuts {
       return compute();
     } catch (signal) {
       if (!(signal instanceof LeaveCall) || signal.frame.parent !== call.from) throw signal;
-      if (!signal.status) this.fetches.add(signal.frame.node);
+      if (!signal.status) this.fetches.set(signal.frame.node, true);
       run.steps = call.steps;
       // This takes the call's place on the tape, where a replay looks for it.
       return mergedValue(this.machine, () => {
@@ -112,7 +113,7 @@ export class Shortcuts {
     if (!mayFetch) return;
     const steps = namesRoles(node) ? STEPS_WHERE_ROLES_ARE_NAMED : FETCH_STEPS;
     call.callee = { frame, lastStep: call.steps + steps };
-    if (this.fetches.has(node)) throw new LeaveCall(frame);
+    if (this.fetches.get(node)) throw new LeaveCall(frame);
   }
 
   /** The status of a Go handler's helper that refuses whatever happens, however long that takes. */

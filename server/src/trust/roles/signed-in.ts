@@ -1,4 +1,5 @@
-import { explore, type Outcome } from '../../flow/explore';
+import type { Choices, Parts } from '../../flow/approach';
+import type { Outcome } from '../../flow/explore';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
 import { isRejected } from '../../flow/promises';
@@ -48,7 +49,9 @@ class LongLinks {
 }
 
 function isUsual({ end, path }: Outcome): boolean {
-  return end instanceof Passed && !path.sentAt && path.marks.every(({ kind }) => kind !== 'bypass');
+  return (
+    !(end instanceof Thrown) && !path.sentAt && path.marks.every(({ kind }) => kind !== 'bypass')
+  );
 }
 
 /** Follows one way through each link, and steps over those that refuse for another reason than a role. */
@@ -77,14 +80,12 @@ export class SignedInWalk extends Walk {
   }
 
   /** `undefined` for a link that outruns its steps. */
-  private explored(link: Link, code: () => boolean): Outcome[] | undefined {
+  private explored(link: Link, code: () => boolean, parts?: Parts): Choices | undefined {
     const { machine, state } = this;
     const isPlain = link.definition?.source.matches(ROLE_WORD) === false;
     state.stepLimit = machine.run.steps + (isPlain ? PLAIN_LINK_STEPS : LINK_STEPS);
     try {
-      return explore(machine, () => {
-        throw new Passed(super.step(link, code));
-      });
+      return this.choicesAt(link, code, parts);
     } catch (signal) {
       if (!(signal instanceof GaveUp)) throw signal;
       return undefined;
@@ -94,7 +95,7 @@ export class SignedInWalk extends Walk {
   }
 
   /** `undefined` for a link that runs long and refuses nobody, as one does that loads the whole user. */
-  private outcomesOf(link: Link, code: () => boolean): Outcome[] | undefined {
+  private choicesOf(link: Link, code: () => boolean, parts?: Parts): Choices | undefined {
     const { machine, state } = this;
     const { run, footprint } = machine;
     const key = [link.name, spanKey(link.at), link.definition && spanKey(link.definition)].join();
@@ -104,10 +105,11 @@ export class SignedInWalk extends Walk {
 
     const { steps } = run;
     state.routeFactsIn = undefined;
-    const outcomes = this.explored(link, code);
+    const choices = this.explored(link, code, parts);
     // With a role in hand it passes by design, and what it keeps may be needed further on.
-    const isLong = run.steps - steps > LINK_STEPS && !this.holdsRoles && outcomes?.some(isUsual);
-    if (outcomes && !isLong) return outcomes;
+    const isLong =
+      run.steps - steps > LINK_STEPS && !this.holdsRoles && choices?.outcomes.some(isUsual);
+    if (choices && !isLong) return choices;
     if (state.routeFactsIn || this.holdsRoles) this.longLinks.add(key);
     else
       byKey.set(
@@ -117,18 +119,20 @@ export class SignedInWalk extends Walk {
     return undefined;
   }
 
-  override step(link: Link, code: () => boolean): readonly Value[] {
+  override step(link: Link, code: () => boolean, parts?: Parts): readonly Value[] {
     const { run } = this.machine;
     // A link that is passed over keeps its place, so that steps are numbered alike in every attempt.
     if (!this.links.includes(link)) this.links.push(link);
-    const outcomes = this.outcomesOf(link, code);
-    if (!outcomes) return [];
+    const choices = this.choicesOf(link, code, parts);
+    if (!choices) return [];
     // The way that does most is the one that looks the user up and keeps them.
-    const [way] = outcomes.filter(isUsual).sort((a, b) => b.writes.length - a.writes.length);
-    if (way?.end instanceof Passed) {
-      run.journal.apply(way.writes);
+    const [way] = choices.outcomes
+      .filter(isUsual)
+      .sort((a, b) => b.writes.length - a.writes.length);
+    if (way) {
+      choices.take(way);
       run.path = { ...way.path, marks: [] };
-      return way.end.values;
+      return way.end instanceof Passed ? way.end.values : [];
     }
     if (!this.hasTestedRoleAt(this.state.step)) return [];
     this.refusingLink = this.state.step;

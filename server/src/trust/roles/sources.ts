@@ -1,3 +1,5 @@
+import type { Machine } from '../../flow/machine';
+import { Notebook } from '../../flow/notebook';
 import type { Expr, FunctionNode } from '../../ir/nodes';
 import type { Named } from '../../model/trust';
 import type { Span } from '../../workspace/source-file';
@@ -21,19 +23,30 @@ export interface RoleTest {
 
 /** What the walks of one route have learnt about where its roles come from. */
 export class RoleSources {
-  readonly tables = new Map<string, Table>();
+  readonly tables: Notebook<string, Table>;
   /** Expressions that have been seen to hold the caller's role. */
-  readonly sites = new Set<Expr>();
+  readonly sites: Notebook<Expr>;
   /** Roles that the code itself has supplied to such an expression. */
-  readonly defaults = new Map<string, Span>();
+  readonly defaults: Notebook<string, Span>;
   /** The functions that fetch a role. */
-  readonly readers = new Set<FunctionNode>();
+  readonly readers: Notebook<FunctionNode>;
   /** The functions that ran long without asking about a role. */
-  readonly fetches = new Set<FunctionNode>();
+  readonly fetches: Notebook<FunctionNode>;
   /** The callees that find out who the caller is. */
-  readonly identifying = new Set<string>();
-  rpc: Named | undefined;
+  readonly identifying: Notebook<string>;
+  /** Where the role comes from, if that is another service. */
+  readonly remote: Notebook<'rpc', Named>;
   readonly files = new Set<string>();
   /** The links that run long on this route. */
   readonly longLinks = new Set<string>();
+
+  constructor(machine: Machine) {
+    this.tables = new Notebook(machine, 'tables');
+    this.sites = new Notebook(machine, 'sites');
+    this.defaults = new Notebook(machine, 'defaults');
+    this.readers = new Notebook(machine, 'readers');
+    this.fetches = new Notebook(machine, 'fetches');
+    this.identifying = new Notebook(machine, 'identifying');
+    this.remote = new Notebook(machine, 'remote');
+  }
 }

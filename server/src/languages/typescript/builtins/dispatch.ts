@@ -5,6 +5,7 @@ import { itemsOf, spreadItems, unknownItems } from '../../../flow/lists';
 import type { Machine } from '../../../flow/machine';
 import { getIndexed } from '../../../flow/members';
 import { operate } from '../../../flow/operators';
+import { RouteText } from '../../../flow/route-text';
 import { secretCheck } from '../../../flow/secrets';
 import {
   constant,
@@ -86,6 +87,7 @@ export function builtInMember(
 
 export function typeOf(machine: Machine, operand: Value, at: Span): Value {
   const value = resolve(machine, operand);
+  if (value instanceof RouteText) return constant('string', value.origin);
   if (value.kind === 'constant') return constant(typeof value.value, value.origin);
   if (value.kind !== 'opaque')
     return constant(isCallable(value) || value.kind === 'class' ? 'function' : 'object');

@@ -7,6 +7,7 @@ import type { Machine } from '../../../flow/machine';
 import { getMember } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
 import { settingValue } from '../../../flow/settings';
+import { RouteText } from '../../../flow/route-text';
 import { Thrown } from '../../../flow/signals';
 import {
   constant,
@@ -112,7 +113,11 @@ function converting(convert: (value: string) => string | number) {
   };
 }
 
-const sameText = converting((text) => text);
+const toText = converting((text) => text);
+
+function sameText(call: LibraryCall): Value | undefined {
+  return call.args[0] instanceof RouteText ? call.args[0] : toText(call);
+}
 
 function callSoon({ machine, args: [callback = UNDEFINED], at }: LibraryCall): Value {
   return callValue(machine, callback, [], at);

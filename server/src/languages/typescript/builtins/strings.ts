@@ -3,6 +3,7 @@ import { proposition, testResult } from '../../../flow/compare';
 import { derived, newList } from '../../../flow/heap';
 import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
+import { mapText, RouteText } from '../../../flow/route-text';
 import { secretCheck } from '../../../flow/secrets';
 import {
   constant,
@@ -43,15 +44,50 @@ export function isStringMethod(name: string): boolean {
   return TESTS.includes(name) || REWRITES.includes(name) || OTHERS.includes(name);
 }
 
-function resultValue({ machine }: Call, name: string, result: unknown, origin: Origin): Value {
-  const isMiss = result === false || result === null || result === -1;
-  const kept = isMiss ? testResult(false, origin).origin : origin;
-  if (!Array.isArray(result)) return constant(result as Constant['value'], kept);
-  const { settings, route } = origin;
-  const items = result.map((item: string | undefined) => constant(item, origin));
+function listOf(
+  { machine }: Call,
+  name: string,
+  items: Value[],
+  { settings, route }: Origin,
+): Value {
   // A configured list may hold more than its default does.
   const more = settings && name === 'split' ? { settings } : undefined;
   return newList(machine, items, { origin: name === 'match' ? { route } : { settings }, more });
+}
+
+function resultValue(call: Call, name: string, result: unknown, origin: Origin): Value {
+  const isMiss = result === false || result === null || result === -1;
+  const kept = isMiss ? testResult(false, origin).origin : origin;
+  if (!Array.isArray(result)) return constant(result as Constant['value'], kept);
+  const items = result.map((item: string | undefined) => constant(item, origin));
+  return listOf(call, name, items, origin);
+}
+
+/** Like `resultValue`, asking no more of a route's text than the shape of the result. */
+function routeResult(
+  call: Call,
+  name: string,
+  text: RouteText,
+  args: unknown[],
+  apply: (subject: string) => unknown,
+): Value {
+  const id = `${name}(${args.map((arg) => `${typeof arg} ${String(arg)}`).join()})`;
+  const shapeOf = (result: unknown): unknown =>
+    typeof result === 'string'
+      ? 'text'
+      : Array.isArray(result)
+        ? `${result.map(shapeOf)}.`
+        : result;
+  text.ask(id, (subject) => shapeOf(apply(subject)));
+  const result = apply(text.unasked);
+  if (typeof result === 'string') return text.map(id, (subject) => String(apply(subject)));
+  if (!Array.isArray(result)) return resultValue(call, name, result, text.origin);
+  const itemAt = (index: number): Constant =>
+    text.map(`${id}[${index}]`, (subject) => String((apply(subject) as unknown[] | null)?.[index]));
+  const items = result.map((it, index) =>
+    it === undefined ? constant(it, text.origin) : itemAt(index),
+  );
+  return listOf(call, name, items, text.origin);
 }
 
 /** A method of a string whose text is known, or of a setting that is unset by default. */
@@ -63,7 +99,7 @@ export function callStringMethod(name: string, text: Constant, call: Call): Valu
 
   const check = args[0] && TESTS.includes(name) ? secretCheck(text, args[0], at, {}) : undefined;
   if (check) return constant(false, { check });
-  if (text.value === undefined) {
+  if (!(text instanceof RouteText) && text.value === undefined) {
     if (name === 'split') return resultValue(call, name, [], text.origin);
     return TESTS.includes(name) ? constant(false, text.origin) : text;
   }
@@ -80,7 +116,14 @@ export function callStringMethod(name: string, text: Constant, call: Call): Valu
   }
   try {
     const method = String.prototype[name as 'slice'] as (...args: unknown[]) => unknown;
-    return resultValue(call, name, method.apply(String(text.value), known), origin);
+    const apply = (subject: string): unknown =>
+      method.apply(
+        subject,
+        known.map((it) => (it instanceof RegExp ? new RegExp(it) : it)),
+      );
+    return text instanceof RouteText
+      ? routeResult(call, name, text.withOrigin(origin), known, apply)
+      : resultValue(call, name, apply(String(text.value)), origin);
   } catch {
     return undefined;
   }
@@ -112,7 +155,13 @@ export function callRegexMethod(name: string, regex: Value, call: Call): Value |
   const matching = { ...call, args: [regex] };
   if (text.kind === 'opaque') return callOpaqueStringMethod('match', text, matching);
   if (text.kind !== 'constant') return undefined;
-  const match = callStringMethod('match', constant(String(text.value), text.origin), matching);
+  const pattern = regexOf(regex);
+  if (name === 'test' && pattern && text instanceof RouteText)
+    return testResult(
+      text.ask(`test ${pattern}`, (it) => it.search(pattern) !== -1),
+      text.origin,
+    );
+  const match = callStringMethod('match', mapText(text, 'text', String), matching);
   if (name === 'exec' || !match || match.kind === 'opaque') return match;
   return testResult(match.kind === 'object', text.origin);
 }
