@@ -3,6 +3,7 @@ import { goOnWith, merged, oneOf, outcomesOf, type Outcome } from './explore';
 import type { RequestLine } from './inquiry';
 import type { Write } from './journal';
 import type { Machine } from './machine';
+import { Numbers } from './numbers';
 import type { Path } from './path';
 import { SharedSteps, type Shared } from './shared-steps';
 import { Passed, type Completion } from './signals';
@@ -11,20 +12,6 @@ import type { WalkState } from './walk-state';
 
 /** What a step's code goes by besides the request's state: values, plain data, or things with identity. */
 export type Parts = readonly unknown[];
-
-/** A number for each text or thing, so that a key stays short however much it stands for. */
-class Numbers {
-  private readonly ofTexts = new Map<unknown, number>();
-  private readonly ofThings = new WeakMap<object, number>();
-  private last = 0;
-
-  of(thing: unknown): number {
-    const table = (thing instanceof Object ? this.ofThings : this.ofTexts) as Map<unknown, number>;
-    let number = table.get(thing);
-    if (number === undefined) table.set(thing, (number = ++this.last));
-    return number;
-  }
-}
 
 function describePath(path: Path): string {
   const { denied, status, sentAt, leftEarly, lapse, exitAt, reads } = path;
@@ -66,6 +53,12 @@ export class Approach {
   /** What a framework makes between two steps without `Walk.prepare` is this walk's own. */
   get isShared(): boolean {
     return this.place !== undefined && this.place.madeAt === this.machine.run.tape?.made;
+  }
+
+  /** Equal for paths whose requests are certainly in the same state, whichever routes they are for. */
+  get stateKey(): string | undefined {
+    const place = this.placeNow();
+    return place && `${place.heap} ${place.handed}`;
   }
 
   /** Nothing on this path is shared from here on. */
@@ -132,7 +125,7 @@ export class Approach {
       step,
       watcher?.constructor,
     ];
-    const key = [...ids, ...parts].map((it) => numbers.of(it)).join();
+    const key = numbers.keyFor([...ids, ...parts]);
     return machine.state(SharedSteps).run(key, state, code);
   }
 

@@ -69,7 +69,8 @@ function enter(
   node.parameters.forEach(({ target, rest, isField }, index) => {
     const arg = rest ? newList(machine, values(index)) : (args[index] ?? UNDEFINED);
     if (target.kind === 'name') {
-      write(machine, scope, target.name, arg);
+      // Each path through the call starts with this, so there is nothing to undo.
+      scope.cells.set(target.name, arg);
       return;
     }
     bind(machine, target, force(machine, arg, at), scope, at, 'declare');

@@ -4,7 +4,7 @@ import { single } from './branches';
 import { callFunction, callValue } from './calls';
 import { mergedValue, once } from './explore';
 import { evaluate } from './expressions';
-import { force, newHolder, newObject, newScope, read, write } from './heap';
+import { capture, force, newHolder, newObject, newScope, read, write } from './heap';
 import { libraryInstance } from './library-calls';
 import type { Machine } from './machine';
 import { getMember } from './members';
@@ -51,7 +51,7 @@ export function newClosure(
     cells: new Map(),
     lasting: !machine.run.walk,
     node,
-    scope,
+    scope: capture(scope),
     self: more?.self,
     home: more?.home,
   }));

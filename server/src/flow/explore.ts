@@ -41,6 +41,7 @@ export function explore(
   const { run } = machine;
   const { tape: outerTape, path: start } = run;
   const position = run.journal.position;
+  const firstId = nextId();
   const tape = new Tape();
   const outcomes: Outcome[] = [];
   do {
@@ -54,8 +55,12 @@ export function explore(
       else if (!(signal instanceof PathEnded)) throw signal;
     } finally {
       run.tape = outerTape;
-      if (end) outcomes.push({ end, path: run.path, writes: run.journal.writesSince(position) });
-      if (!end || !keepsOnlyPath || tape.hasForked) {
+      const isKept = end !== undefined && keepsOnlyPath && !tape.hasForked;
+      if (end) {
+        const writes = run.journal.lastingWritesSince(position, firstId, isKept);
+        outcomes.push({ end, path: run.path, writes });
+      }
+      if (!isKept) {
         run.journal.rollBack(position);
         run.path = start;
       }

@@ -13,7 +13,7 @@ import {
 } from './classes';
 import { alternatives, allOf, joinValues, opposite } from './conditions';
 import { mergedValue } from './explore';
-import { force, lookUp, newList, newObject } from './heap';
+import { capture, force, lookUp, newList, newObject } from './heap';
 import { ownKeys, someItem, spreadItems } from './lists';
 import { branchValue, evaluateLogical } from './logical';
 import type { Machine } from './machine';
@@ -246,6 +246,7 @@ function computeOther(machine: Machine, expr: OtherExpr, scope: Scope): Value {
     case 'function':
       return newClosure(machine, expr.node, scope);
     case 'class':
+      capture(scope);
       return newClass(machine, expr.node.name, () => ({ node: expr.node, scope }));
     case 'not':
       return negate(machine, value(expr.operand), at);

@@ -40,8 +40,15 @@ export function newScope(machine: Machine, parent?: Scope): Scope {
     cells: new Map(),
     lasting: !machine.run.walk,
     parent,
+    isCaptured: false,
     fallback: undefined,
   }));
+}
+
+export function capture(scope: Scope): Scope {
+  for (let it: Scope | undefined = scope; it?.isCaptured === false; it = it.parent)
+    it.isCaptured = true;
+  return scope;
 }
 
 function isInnerScope(holder: Holder): boolean {

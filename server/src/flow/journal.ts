@@ -1,4 +1,4 @@
-import type { Holder, Slot } from './values';
+import type { Holder, Scope, Slot } from './values';
 
 export interface Write {
   holder: Holder;
@@ -7,6 +7,8 @@ export interface Write {
   slot: Slot | undefined;
 }
 
+type Entry = Write & { previous: Slot | undefined };
+
 function store(holder: Holder, key: string, slot: Slot | undefined): void {
   if (slot === undefined) holder.cells.delete(key);
   else holder.cells.set(key, slot);
@@ -14,7 +16,7 @@ function store(holder: Holder, key: string, slot: Slot | undefined): void {
 
 /** Records writes, so that one branch can be undone before another is tried. */
 export class Journal {
-  private readonly log: (Write & { previous: Slot | undefined })[] = [];
+  private readonly log: Entry[] = [];
 
   get position(): number {
     return this.log.length;
@@ -32,6 +34,25 @@ export class Journal {
   /** In order, so a later write to a cell overrides an earlier one. */
   writesSince(position: number): Write[] {
     return this.log.slice(position);
+  }
+
+  /**
+   * Like `writesSince`, without those to the variables of code that has ended: scopes made after
+   * `firstId` that nothing has captured. With `forgets`, they can no longer be undone.
+   */
+  lastingWritesSince(position: number, firstId: number, forgets: boolean): Write[] {
+    const { log } = this;
+    const lasting: Entry[] = [];
+    for (let index = position; index < log.length; index++) {
+      const entry = log[index] as Entry;
+      const holder: Scope = entry.holder;
+      if (holder.id <= firstId || holder.isCaptured !== false) lasting.push(entry);
+    }
+    if (forgets && position + lasting.length < log.length) {
+      log.length = position;
+      for (const entry of lasting) log.push(entry);
+    }
+    return lasting;
   }
 
   rollBack(position: number): void {

@@ -1,9 +1,11 @@
+import type { Machine } from './machine';
+import { Numbers } from './numbers';
 import { NO_ORIGIN } from './origin';
-import { isItems, isValue, keyOf, type Holder, type Scope, type Slot } from './values';
+import { isItems, isValue, keyOf, type Holder, type Scope, type Slot, type Value } from './values';
 
 /**
- * `requireRole('admin')` gives each route a function of its own, and they all do the same. These
- * parts are equal for two values only if no code could tell the values apart by calling them.
+ * `requireRole('admin')` gives each route a function of its own, and they all do the same. A
+ * make-up is the same for two values only if no code could tell the values apart by calling them.
  */
 
 const DEEPEST = 3;
@@ -21,13 +23,13 @@ function ofScope(scope: Scope, depth: number, except?: Cell): unknown[] {
   const isOfFile = scope.fallback && !scope.cells.has('this');
   if (!scope.parent || isOfFile || scope.cells.size > MOST_CELLS) return [scope];
   const cells = [...scope.cells].flatMap(([key, slot]) =>
-    scope === except?.holder && key === except.key ? [] : [key, ...makeUpOf(slot, except, depth)],
+    scope === except?.holder && key === except.key ? [] : [key, ...partsOf(slot, except, depth)],
   );
   return [scope.cells.size, ...cells, ...ofScope(scope.parent, depth, except)];
 }
 
-export function makeUpOf(slot: Slot | undefined, except?: Cell, depth = DEEPEST): unknown[] {
-  const within = (inner: Slot): unknown[] => makeUpOf(inner, except, depth - 1);
+function partsOf(slot: Slot | undefined, except: Cell | undefined, depth: number): unknown[] {
+  const within = (inner: Slot): unknown[] => partsOf(inner, except, depth - 1);
   if (depth === 0 || !slot) return [slot];
   if (isItems(slot))
     return slot.length > MOST_CELLS ? [slot] : [slot.length, ...slot.flatMap(within)];
@@ -35,9 +37,21 @@ export function makeUpOf(slot: Slot | undefined, except?: Cell, depth = DEEPEST)
   if (slot.kind === 'constant') return [keyOf(slot), slot.origin];
   if (slot.kind === 'opaque' && slot.library && slot.origin === NO_ORIGIN) {
     const { module, path, calls } = slot.library;
-    return [module, path, ...calls.flatMap(({ args }) => makeUpOf(args, except, depth))];
+    return [module, path, ...calls.flatMap(({ args }) => partsOf(args, except, depth))];
   }
   if (slot.kind === 'function' && slot.cells.size === 0)
     return [slot.node, slot.self, slot.home, ...ofScope(slot.scope, depth - 1, except)];
   return [slot];
+}
+
+class MakeUps {
+  readonly known = new WeakMap<Value, string>();
+}
+
+/** Of a value that set-up has made. */
+export function makeUpOf(machine: Machine, value: Value, except?: Cell): string {
+  const { known } = machine.state(MakeUps);
+  const key = known.get(value) ?? machine.state(Numbers).keyFor(partsOf(value, except, DEEPEST));
+  known.set(value, key);
+  return key;
 }

@@ -37,6 +37,12 @@ interface Recording {
   trace: Trace;
 }
 
+/** With only the last write to each cell, since an outcome is applied again and again. */
+function compacted(outcome: Outcome): Outcome {
+  const last = new Map(outcome.writes.map((write) => [`${write.holder.id} ${write.key}`, write]));
+  return { ...outcome, writes: [...last.values()] };
+}
+
 export class SharedSteps {
   private readonly byKey = new Map<string, Recording[]>();
   private writesKept = 0;
@@ -81,7 +87,7 @@ export class SharedSteps {
       const outcomes = footprint.recording(trace, () =>
         observations.noting(notes, () => outcomesOf(machine, code)),
       );
-      result = { outcomes, firstId };
+      result = { outcomes: outcomes.map(compacted), firstId };
     } catch (signal) {
       if (!(signal instanceof GaveUp)) throw signal;
       result = signal;

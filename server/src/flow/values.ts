@@ -97,6 +97,8 @@ export interface Obj extends Holder {
 
 export interface Scope extends Holder {
   parent?: Scope;
+  /** A function or class was made in it, so it may be read after its own code has ended. */
+  isCaptured?: boolean;
   /** Answers for names that it does not declare. */
   fallback?: (name: string, at: Span) => Value | undefined;
 }

@@ -91,7 +91,7 @@ export class Walk {
   readonly links: Link[];
   /** Why the walk is incomplete, if it is. */
   gaveUp: Doubt | undefined;
-  private readonly approach: Approach;
+  readonly approach: Approach;
 
   constructor(
     readonly machine: Machine,

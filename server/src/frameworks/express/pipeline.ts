@@ -104,7 +104,7 @@ export class Pipeline {
         link,
         () => isSkipped || isPlumbing(machine, stage.value, link) || this.run(stage, exchange),
         [
-          ...makeUpOf(stage.value),
+          makeUpOf(machine, stage.value),
           stage.param,
           isSkipped,
           this.stages.slice(index).some(handlesErrors),

@@ -134,7 +134,7 @@ class Journey {
       if (this.machine.state(Routers).byValue.get(reached) !== router) throw new PathEnded();
       this.restyle(router.style);
       for (const each of middleware)
-        this.step(each.link, makeUpOf(each.value), () => this.runMiddleware(each));
+        this.step(each.link, [makeUpOf(this.machine, each.value)], () => this.runMiddleware(each));
       if (route.endpoint)
         return route.endpoint.travel(this.walk, requestIn(this.args) ?? this.original);
       ({ handler, handlerAt: at } = route);
@@ -184,7 +184,7 @@ class Journey {
     if (layer.kind !== 'wrapper') return [wrapper];
     const isLast = routersBehind(this.machine, layer.inner, at).length === 0;
     const code = cellOf(wrapper, '#function') ?? wrapper;
-    return [cellOf(wrapper, TYPE), layer.key, isLast, ...makeUpOf(code, layer)];
+    return [cellOf(wrapper, TYPE), layer.key, isLast, makeUpOf(this.machine, code, layer)];
   }
 
   private adapt(prefix: string): void {

@@ -1,10 +1,12 @@
 import { isCredentialInput, isCredentialName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
+import { Numbers } from '../../flow/numbers';
 import { implies, marksOf, type Mark } from '../../flow/path';
 import { RouteText } from '../../flow/route-text';
 import { PathEnded } from '../../flow/signals';
 import { isItems, keyOf, type Slot, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
+import { memoize } from '../../workspace/memoize';
 import { isRequest } from './request';
 
 /**
@@ -15,6 +17,10 @@ import { isRequest } from './request';
 const DEEPEST_STATE = 12;
 
 const passings = new WeakMap<Walk, Map<string, (readonly Mark[])[]>>();
+
+const bearsOnAccess = memoize(
+  (fact) => /^(choice|holds) |cookie/.test(fact) || fact.split(/[^\w-]+/).some(isCredentialName),
+);
 
 /** Text that is about the connection, as opposed to who is calling. */
 function isIncidental(value: Value): boolean {
@@ -43,14 +49,25 @@ function describe(slot: Slot, depth: number, seen: Set<Value>): string {
   return `{${cells.filter(([, text]) => text !== '?' || !isRequest(slot)).join(' ')}}`;
 }
 
+class States {
+  readonly byKey = new Map<string, number>();
+}
+
+function stateOf({ machine, approach }: Walk, args: readonly Value[]): number {
+  const { byKey } = machine.state(States);
+  const key = approach.stateKey;
+  const state =
+    byKey.get(key ?? '') ?? machine.state(Numbers).of(describe(args, DEEPEST_STATE, new Set()));
+  if (key) byKey.set(key, state);
+  return state;
+}
+
 /** Ends this path if one that later code cannot tell from it has already got past the link. */
 export function dropRepeat(walk: Walk, link: Link, args: readonly Value[]): void {
   const { machine } = walk;
   const { facts, marks, status, lapse } = machine.run.path;
   // The path that goes on stands for the others, so it forgets what they decided differently.
-  const kept = facts.filter(
-    ({ key }) => /^(choice|holds) |cookie/.test(key) || key.split(/[^\w-]+/).some(isCredentialName),
-  );
+  const kept = facts.filter(({ key }) => bearsOnAccess(key));
   machine.notePath({ facts: kept });
   const isRepeat = once(machine, () => {
     const state = [
@@ -59,7 +76,7 @@ export function dropRepeat(walk: Walk, link: Link, args: readonly Value[]): void
       lapse?.kind,
       marksOf(marks, 'without')[0]?.id,
       ...kept.map(({ key, choice }) => `${key} ${choice}`),
-      describe(args, DEEPEST_STATE, new Set()),
+      stateOf(walk, args),
     ].join('|');
     const known = passings.get(walk) ?? new Map<string, (readonly Mark[])[]>();
     const earlier = known.get(state) ?? [];

@@ -114,7 +114,9 @@ function wayTo(machine: Machine, route: Layer, ahead: Layer[], wrapper: Front | 
       newContext(machine, method, path),
     ]);
     for (const { value, link } of stages) {
-      walk.step(link, () => runMiddleware(machine, value, context, link.at), makeUpOf(value));
+      walk.step(link, () => runMiddleware(machine, value, context, link.at), [
+        makeUpOf(machine, value),
+      ]);
     }
     return [context];
   };

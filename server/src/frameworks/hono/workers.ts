@@ -18,6 +18,7 @@ class Environment {
   readonly object: Obj;
   /** By name: whether the configuration declares it, so that it is certainly there. */
   private bindings: Map<string, boolean> | undefined;
+  private commentedOut: string[] | undefined;
 
   constructor(private readonly machine: Machine) {
     const fallback = (name: string, at: Span): Value => this.read(name, at);
@@ -38,7 +39,7 @@ class Environment {
     const value = settingValue(name, at);
     const isOptional =
       value.kind === 'opaque' &&
-      this.namesIn(COMMENTED_OUT, this.configs()).includes(name) &&
+      (this.commentedOut ??= this.namesIn(COMMENTED_OUT, this.configs())).includes(name) &&
       !workspace.environment(project).some((it) => it.name === name);
     return isOptional ? constant(undefined, value.origin) : value;
   }

@@ -1,4 +1,3 @@
-import type { Parts } from '../../flow/approach';
 import { isTrue } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { UNREADABLE } from '../../flow/expressions';
@@ -27,8 +26,9 @@ import { handlerArguments, type Exchange } from './request';
 /** A link of Nest's request pipeline, with the way to run it. */
 export interface Stage {
   link: Link;
-  /** All that `run` goes by, if routes may share it. */
-  parts?: Parts;
+  /** The guard or middleware that it runs, and how. Routes share a stage that has one. */
+  value?: Value;
+  variant?: string;
   run(exchange: Exchange): boolean;
 }
 
@@ -75,7 +75,7 @@ function guardStage(machine: Machine, guard: Attached, role: string, instance: (
     machine.notePath({ status: 403 });
     return false;
   };
-  return { link, parts: makeUpOf(guard.value), run };
+  return { link, value: guard.value, run };
 }
 
 /** `APP_GUARD` providers, then the guards given to `useGlobalGuards`. */
@@ -182,7 +182,8 @@ export function middlewareStage(
       conditions,
       isGlobal: depth === 0 || mount === path,
     }),
-    parts: [...makeUpOf(value), isHook, depth],
+    value,
+    variant: `${isHook} ${depth}`,
     run,
   };
 }
@@ -204,8 +205,8 @@ export function routeThrough(
     travel(walk) {
       if (handler.isDamaged) throw new GaveUp({ what: UNREADABLE, at });
       const exchange = begin(walk);
-      for (const { link, parts, run } of stages) {
-        walk.step(link, () => run(exchange), parts);
+      for (const { link, value, variant, run } of stages) {
+        walk.step(link, () => run(exchange), value && [makeUpOf(machine, value), variant]);
         if (path !== undefined && link.role === 'middleware')
           showPath(machine, exchange.request, 0);
       }

@@ -5,13 +5,19 @@ import type { SourceFile } from '../../workspace/source-file';
 import { outlineOf } from './outline';
 
 const MOST_CALLERS = 4;
+const MAIN = /^[ \t]*func main\(\)/m;
+
+class Mains {
+  readonly sources: SourceFile[];
+
+  constructor(machine: Machine) {
+    this.sources = machine.sources.filter((it) => it.matches(MAIN) && isMainPackage(it.text));
+  }
+}
 
 /** Runs each `main` of the project, once however often it is asked to. */
 export function runMains(machine: Machine): void {
-  for (const source of machine.sources) {
-    if (source.matches(/^[ \t]*func main\(\)/m) && isMainPackage(source.text))
-      machine.language.start(source);
-  }
+  for (const source of machine.state(Mains).sources) machine.language.start(source);
 }
 
 /** Mentions of the functions that hold a pattern and have not run. */

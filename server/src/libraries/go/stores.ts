@@ -19,6 +19,7 @@ import { isContext } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
 import { fill, leaveEmpty } from '../../languages/go/pointers';
 import { cellOf, isFunction, TYPE } from '../../languages/go/types';
+import { memoize } from '../../workspace/memoize';
 import type { Span } from '../../workspace/source-file';
 import { lookupCheck } from '../lookups';
 
@@ -103,13 +104,13 @@ function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefin
 }
 
 /** The column such as `api_key` that a query's condition matches with a parameter. */
-function secretColumnIn(sql: string): string | undefined {
+const secretColumnIn = memoize((sql): string | undefined => {
   const condition = sql.replace(/^[^]*\bwhere\b/i, '');
   if (WRITING_SQL.test(condition)) return undefined;
   return Array.from(condition.matchAll(/(\w+)["`]?\s*=\s*[?$@:]/g), ([, name = '']) => name).find(
     isCredentialName,
   );
-}
+});
 
 /** A caller's value is a credential if it is matched with a secret column, whatever it came in. */
 function underColumn(value: Value, column: string): Value {

@@ -5,11 +5,11 @@ import { filesMatching } from '../../frameworks/framework';
 import type { ServiceRef } from '../../frameworks/rpc/methods';
 import { shortName, type ProtoMethod } from '../../languages/proto/service';
 import { basename, isInside } from '../../workspace/paths';
-import { locate, type Span } from '../../workspace/source-file';
+import { locate, type SourceFile, type Span } from '../../workspace/source-file';
 import type { Project } from '../../workspace/types';
 import { credentialAround, credentialIn } from './credential';
 import { isKnown, USER_TOKEN, type Address, type OutgoingCall } from './outgoing';
-import { escaped, placesOf, readCall, type Place, type Reading } from './readings';
+import { escaped, readCall, type Place, type Reading } from './readings';
 
 /** An RPC client becomes a call once some method of it is used. */
 
@@ -87,12 +87,19 @@ interface Use {
   credential: string | undefined;
 }
 
-function placesOfUse(machine: Machine, method: string): Place[] {
-  const spelling = [...method.replaceAll('_', '')].join('_?');
-  const flags = machine.project.language === 'go' ? 'g' : 'gi';
-  return placesOf(
-    machine,
-    new RegExp(`(?=${spelling})(?<=\\.\\s*)${spelling}\\s*(\\(|\\.bind\\b|[,)])`, flags),
+/** Matches a member of any of some names where it is called or handed on, however it is spelt. */
+function useOfAny({ project }: Machine, methods: string[]): RegExp {
+  const spellings = methods.map((method) => [...method.replaceAll('_', '')].join('_?'));
+  const flags = project.language === 'go' ? 'g' : 'gi';
+  return new RegExp(`\\.\\s*(${spellings.join('|')})\\s*(\\(|\\.bind\\b|[,)])`, flags);
+}
+
+function placesOfUse(machine: Machine, method: string, sources: SourceFile[]): Place[] {
+  const pattern = useOfAny(machine, [method]);
+  return sources.flatMap((source) =>
+    source
+      .findAll(pattern)
+      .map(({ index, 0: text }) => ({ source, offset: index + text.search(/\w/) })),
   );
 }
 
@@ -113,8 +120,10 @@ function useAt(machine: Machine, client: RpcClient, method: string, place: Place
 /** Each use that is read costs a parse, so past the first few a mention in the text has to do. */
 function usesOf(machine: Machine, client: RpcClient, methods: ProtoMethod[]): Use[] {
   const uses: Use[] = [];
-  for (const { name: method } of methods) {
-    const places = placesOfUse(machine, method);
+  const names = methods.map(({ name }) => name);
+  const sources = filesMatching(machine, useOfAny(machine, names));
+  for (const method of names) {
+    const places = placesOfUse(machine, method, sources);
     if (uses.length >= MOST_USES_READ) {
       if (places.length > 0) uses.push({ method, credential: uses.at(-1)?.credential });
       continue;
