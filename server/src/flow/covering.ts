@@ -1,5 +1,5 @@
 import { credentialKindOf, isCredentialName, presentedCredential } from './credentials';
-import { Candidate, Comparison, isSameOrigin } from './likeness';
+import { Candidate, Comparison } from './likeness';
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
 import { implies, SUCCEEDS, type Fact, type Path } from './path';
@@ -12,10 +12,21 @@ import { constant, isTyped, type Constant, type Holder, type Opaque, type Value 
  */
 
 const UNSET_FIELD = constant(undefined);
+const NO_ANSWERS = new Map<string, Fact>();
 
 function doubtRank({ doubt }: Origin): number {
   if (!doubt) return 0;
   return doubt.weak ? 1 : 2;
+}
+
+function mayStandFor(wider: Origin, other: Origin): boolean {
+  return (
+    !wider.check === !other.check &&
+    !wider.route === !other.route &&
+    wider.settings?.[0]?.name === other.settings?.[0]?.name &&
+    wider.caller === other.caller &&
+    doubtRank(wider) <= doubtRank(other)
+  );
 }
 
 function presented({ origin }: Opaque): string | undefined {
@@ -41,9 +52,12 @@ function isCheckedAlike(a: Opaque, b: Opaque): boolean {
 }
 
 /** What a path has decided about an unknown, by the question that was asked of it. */
-function answersAbout({ key }: Opaque, { facts }: Path): Map<string, Fact> {
-  const about = facts.filter((fact) => fact.key.startsWith(key));
-  return new Map(about.map((fact) => [fact.key.slice(key.length), fact]));
+function answersAbout({ key }: Opaque, { facts }: Path): ReadonlyMap<string, Fact> {
+  let answers: Map<string, Fact> | undefined;
+  for (const fact of facts) {
+    if (fact.key.startsWith(key)) (answers ??= new Map()).set(fact.key.slice(key.length), fact);
+  }
+  return answers ?? NO_ANSWERS;
 }
 
 class Covering extends Comparison {
@@ -76,20 +90,11 @@ class Covering extends Comparison {
   }
 
   private coversUnknown(wider: Opaque, other: Opaque): boolean {
+    if (!mayStandFor(wider.origin, other.origin) || (wider.present && !other.present)) return false;
     const own = answersAbout(wider, this.left.outcome.path);
-    const others = answersAbout(other, this.right.outcome.path);
-    const areErrors = [own, others].every((answers) => answers.get(SUCCEEDS)?.choice === 1);
-    const isComparable =
-      isSameOrigin(wider.origin, {
-        ...other.origin,
-        doubt: wider.origin.doubt,
-        inputs: wider.origin.inputs,
-      }) &&
-      wider.origin.caller === other.origin.caller &&
-      doubtRank(wider.origin) <= doubtRank(other.origin) &&
-      (!wider.present || other.present === true) &&
-      (areErrors || isCheckedAlike(wider, other));
-    if (!isComparable) return false;
+    const others = own.size > 0 ? answersAbout(other, this.right.outcome.path) : own;
+    const areErrors = own.get(SUCCEEDS)?.choice === 1 && others.get(SUCCEEDS)?.choice === 1;
+    if (!areErrors && !isCheckedAlike(wider, other)) return false;
     for (const [question, fact] of own) {
       if (others.get(question)?.choice !== fact.choice) return false;
       this.mirrored.add(fact);
@@ -100,7 +105,7 @@ class Covering extends Comparison {
 
 /** The wider outcome as it stands for both, if it can. */
 function cover(wider: Candidate, other: Candidate, firstLocalId: number): Candidate | undefined {
-  const { end, path, writes } = wider.outcome;
+  const { path } = wider.outcome;
   const { marks, facts: others, reads } = other.outcome.path;
   if (!implies(path.marks, marks)) return undefined;
   const covering = new Covering(wider, other, firstLocalId);
@@ -109,11 +114,7 @@ function cover(wider: Candidate, other: Candidate, firstLocalId: number): Candid
     covering.mirrored.has(fact) ||
     others.some(({ key, choice }) => key === fact.key && choice === fact.choice);
   const facts = path.facts.filter((fact) => !covering.unmirrored.has(fact) && isShared(fact));
-  return new Candidate({
-    end,
-    writes,
-    path: { ...path, facts, reads: Math.min(path.reads, reads) },
-  });
+  return wider.withPath({ ...path, facts, reads: Math.min(path.reads, reads) });
 }
 
 export function withoutCovered(outcomes: readonly Outcome[], firstLocalId: number): Outcome[] {

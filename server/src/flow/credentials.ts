@@ -45,10 +45,10 @@ const HEADER_WORD = /\b(key|cookie)$|session/;
 const NOT_A_CREDENTIAL =
   /\b(csrf|xsrf|captcha|recaptcha|turnstile|idempotency|websocket key|page|next|pagination|continuation|cursor|sync|push|fcm|device|cart|basket|guest|visitor|anon(ymous)?|analytics|tracking)\b|\b(type|kind|name|address|symbol|count|length|url|uri|provider|method|source|scheme|mode|at|expiry)$|token id$/;
 
-export function isCredentialName(name: string): boolean {
+export const isCredentialName = memoize((name) => {
   const words = wordsOf(name);
   return CREDENTIAL_WORD.test(words) && !NOT_A_CREDENTIAL.test(words);
-}
+});
 
 const IDENTITY =
   /\b(user(name|id)?|isadmin|isauth\w*|auth\w*|account|principal|identity|claims|(is)?logged\w*|login|signed|admin|passport|uid|member|customer|roles?|permissions|me|email|jwt)\b/;

@@ -36,6 +36,11 @@ export class Candidate {
     return this.written;
   }
 
+  withPath(path: Path): Candidate {
+    const { end, writes } = this.outcome;
+    return Object.assign(new Candidate({ end, path, writes }), { written: this.written });
+  }
+
   /** The outcome's writes have been undone, so they are laid over what the holder has. */
   cellOf(holder: Holder, key: string): Slot | undefined {
     const written = this.writes.get(holder);
@@ -67,7 +72,7 @@ function isSameState(a: Path, b: Path): boolean {
   );
 }
 
-export function isSameOrigin(a: Origin, b: Origin): boolean {
+function isSameOrigin(a: Origin, b: Origin): boolean {
   return (
     a === b ||
     (!a.check === !b.check &&

@@ -34,12 +34,15 @@ export function takesNext(handler: Value | undefined, arity: number): boolean {
   return parameters.length >= arity || parameters.some(({ rest }) => rest);
 }
 
+function isBroad({ method, pattern }: Layer): boolean {
+  return !method || method === 'ANY' || pattern.includes('*');
+}
+
 /** `app.all('/admin/*', guard)` is written as a route, and is middleware to the routes after it. */
 function passesOnTo<L extends Layer>(layer: L, later: L, { arityWithNext }: Dialect<L>): boolean {
-  const isBroad = layer.method === 'ANY' || layer.pattern.includes('*');
   return (
     (layer.method === 'ANY' || layer.method === later.method) &&
-    (isBroad || layer.pattern === later.pattern) &&
+    (isBroad(layer) || layer.pattern === later.pattern) &&
     takesNext(layer.handlers.at(-1)?.value, arityWithNext)
   );
 }
@@ -76,9 +79,21 @@ export function routesOf<L extends Layer>(
   layers: L[],
   dialect: Dialect<L>,
 ): { route: L; ahead: L[] }[] {
-  const routes = layers
-    .filter(({ method }) => method)
-    .map((route) => ({ route, ahead: layersAhead(layers, route, dialect) }));
+  // Only a broad layer, or one with the same pattern, can be ahead of a route.
+  const broad: L[] = [];
+  const byPattern = new Map<string, L[]>();
+  const order = new Map(layers.map((layer, index) => [layer, index]));
+  const inOrder = (a: L, b: L): number => (order.get(a) ?? 0) - (order.get(b) ?? 0);
+  const routes: { route: L; ahead: L[] }[] = [];
+  for (const layer of layers) {
+    const alike = byPattern.get(layer.pattern) ?? [];
+    if (layer.method) {
+      const earlier = [...broad, ...alike].sort(inOrder);
+      routes.push({ route: layer, ahead: layersAhead([...earlier, layer], layer, dialect) });
+    }
+    if (isBroad(layer)) broad.push(layer);
+    else byPattern.set(layer.pattern, [...alike, layer]);
+  }
   const passing = new Set(routes.flatMap(({ ahead }) => ahead));
   return routes
     .filter(({ route }) => !passing.has(route))
