@@ -94,8 +94,17 @@ describe("a request's context", () => {
   test.each([
     ['user', 'protected'],
     ['database', 'unknown'],
-  ])('a refusal for want of "%s", which nothing is seen to set, is %s', async (key, access) => {
-    expect(await behind(refusingIf(`r.Context().Value("${key}") == nil`))).toBe(access);
+  ])('a failure for want of "%s", which nothing is seen to set, is %s', async (key, access) => {
+    const body = refusingIf(`r.Context().Value("${key}") == nil`).replace('401', '500');
+    expect(await behind(body)).toBe(access);
+  });
+
+  test('a logger that is not there casts no doubt on the user', async () => {
+    const first = `if logger, ok := r.Context().Value("logger").(*slog.Logger); ok {
+			logger.Info("request")
+		}`;
+    const body = `${first}\n${refusingIf('r.Context().Value("user") == nil')}`;
+    expect(await behind(body, { imports: ['log/slog'] })).toBe('protected');
   });
 
   test.each([
@@ -181,6 +190,106 @@ describe('libraries', () => {
 });
 
 describe('set-up', () => {
+  const GUARD = `func guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		${refusingIf('r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")')}
+	})
+}
+func work(w http.ResponseWriter, r *http.Request) { w.Write(nil) }`;
+  const served = (code: string, imports: string[] = []) =>
+    verdictsOf(service(['net/http', 'os', ...imports], `${GUARD}\n${code}`));
+
+  test('`list[i](handler)` calls an item, though it reads as a conversion', async () => {
+    const code = `func chain(h http.Handler, all ...func(http.Handler) http.Handler) http.Handler {
+	for i := len(all) - 1; i >= 0; i-- {
+		h = all[i](h)
+	}
+	return h
+}
+func same[T any](value T) T { return value }
+func main() {
+	http.Handle("GET /notes", same[http.Handler](chain(http.HandlerFunc(work), guard)))
+	http.ListenAndServe(":80", nil)
+}`;
+    expect(await served(code)).toEqual({ 'GET /notes': 'protected' });
+  });
+
+  test('a server may be started by what is sent on a channel', async () => {
+    const code = `func serve(wrap func(http.Handler) http.Handler) error {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /notes", work)
+	return http.ListenAndServe(":80", wrap(mux))
+}
+func main() {
+	failures := make(chan error)
+	go func() { failures <- serve(guard) }()
+}`;
+    expect(await served(code)).toEqual({ 'GET /notes': 'protected' });
+  });
+
+  test("a handler's request is not the router of the same name", async () => {
+    const code = `func main() {
+	r := http.NewServeMux()
+	r.HandleFunc("GET /notes", func(w http.ResponseWriter, r *http.Request) { work(w, r) })
+	http.ListenAndServe(":80", r)
+}`;
+    expect(await served(code)).toEqual({ 'GET /notes': 'open' });
+  });
+
+  test('a harness that builds the routes without their guard is left out', async () => {
+    const files = service(
+      ['net/http', 'os'],
+      `${GUARD}
+func routes(mux *http.ServeMux) { mux.HandleFunc("GET /notes", work) }
+func main() {
+	mux := http.NewServeMux()
+	routes(mux)
+	http.ListenAndServe(":80", guard(mux))
+}`,
+    );
+    files['harness.go'] = `package main
+import (
+	"net/http"
+	"testing"
+)
+func newHarness(t *testing.T) { routes(http.NewServeMux()) }`;
+    expect(await verdictsOf(files)).toEqual({ 'GET /notes': 'protected' });
+  });
+
+  test.each([
+    ['by code that is not followed', 'drivers.Connect(&store)'],
+    [
+      'for some drivers only',
+      `if drivers.Current() == "sqlite" {
+		store.db, _ = sql.Open("sqlite", "")
+	}`,
+    ],
+  ])('a database that is opened %s is there for requests', async (_, setUp) => {
+    const body = `var id string
+		err := store.db.QueryRow("select id from keys where key = ?", r.Header.Get("X-Api-Key")).Scan(&id)
+		${refusingIf('err != nil')}`;
+    const top = 'type Store struct{ db *sql.DB }\nvar store = Store{}';
+    const imports = ['database/sql', 'example.org/drivers'];
+    expect(await behind(body, { imports, top, setUp })).toBe('protected');
+  });
+
+  test("an identity provider's callback is part of signing in", async () => {
+    const code = `var verifier = oidc.NewVerifier("", nil, nil)
+func verify(w http.ResponseWriter, r *http.Request) {
+	if _, err := verifier.Verify(r.Context(), exchange.IDToken(r.Context())); err != nil {
+		w.WriteHeader(401)
+		return
+	}
+	w.Write(nil)
+}
+func main() {
+	http.HandleFunc("GET /oidc/callback", verify)
+	http.ListenAndServe(":80", nil)
+}`;
+    const imports = ['github.com/coreos/go-oidc/v3/oidc', 'example.org/exchange'];
+    expect(await served(code, imports)).toEqual({ 'GET /oidc/callback': 'public' });
+  });
+
   test('a base path that is not known is empty', async () => {
     const code = `func main() {
 	site := settings.Load()

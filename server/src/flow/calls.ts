@@ -1,14 +1,14 @@
 import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { construct } from './classes';
-import { ALL_RETURNED, allOf, joinValues, joinWrites } from './conditions';
+import { ALL_RETURNED, allOf, alternatives, joinValues, joinWrites } from './conditions';
 import { carriesModel, isChore, isDropped, isErrand, runChore, runErrand } from './errands';
 import { mergedValue, withoutForking } from './explore';
 import { force, lookUp, newList, newScope, write } from './heap';
 import { callOpaque } from './library-calls';
 import type { Frame, Machine, Run } from './machine';
 import { getMember } from './members';
-import type { Origin } from './origin';
+import { NO_ORIGIN, type Origin } from './origin';
 import { bind } from './patterns';
 import { promiseOf } from './promises';
 import { attempt, Thrown, type Completion } from './signals';
@@ -18,6 +18,7 @@ import {
   deepOrigin,
   isItems,
   isNullish,
+  opaque,
   withOrigin,
   UNDEFINED,
   unfollowed,
@@ -210,6 +211,15 @@ export function callValue(
   );
 }
 
+/** Set-up has a client for some configurations, and this path has picked one under which it has none. */
+function isLeftUnset(choice: Value, picked: Value): boolean {
+  return (
+    choice.kind === 'choice' &&
+    picked === UNDEFINED &&
+    alternatives(choice).some(({ value }) => value.kind === 'opaque' && value.library)
+  );
+}
+
 export function callMethod(
   machine: Machine,
   on: Value,
@@ -218,7 +228,10 @@ export function callMethod(
   at: Span,
   argSpans?: readonly Span[],
 ): Value {
-  const receiver = single(machine, on);
+  const given = single(machine, on);
+  if (machine.run.tape && !machine.run.walk?.inHandler && isLeftUnset(on, given))
+    throw new Thrown(opaque('TypeError', NO_ORIGIN, { present: true }));
+  const receiver = single(machine, machine.language.standInFor?.(given) ?? given);
   const isOwn = receiver.kind === 'object' && (receiver.cells.has(name) || receiver.class);
   const builtIn =
     isOwn || (isNullish(receiver) && !(receiver.kind === 'constant' && receiver.origin.settings))

@@ -13,7 +13,7 @@ import { choose } from './explore';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
-import { tested } from './route-text';
+import { askText, tested } from './route-text';
 import {
   comparisonCheck,
   differenceCheck,
@@ -54,6 +54,10 @@ function isStage({ value, origin }: Constant): boolean {
 function isMethod(value: Value): boolean {
   const { route, inputs } = originOf(value);
   return route?.name === 'method' || inputs?.[0]?.place === 'method';
+}
+
+function isOptions(value: Value): boolean {
+  return value.kind === 'constant' && askText(value, 'options', (it) => /^options$/i.test(it));
 }
 
 /** Admitting every `OPTIONS` request is a bypass of whichever route the path belongs to. */
@@ -214,7 +218,6 @@ export function equals(
     return asMagicValue(machine, input, at);
   }
   if (check) return constant(false, { check });
-  const isOptions = (value: Value): boolean => stringOf(value)?.toUpperCase() === 'OPTIONS';
   if (isOptions(left) !== isOptions(right) && isMethod(isOptions(left) ? right : left)) {
     return asPreflight(machine, at);
   }

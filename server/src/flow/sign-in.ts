@@ -30,8 +30,12 @@ export function checksPassword(checks: readonly Check[]): boolean {
 
 /** Whether a guard sends the caller to an identity provider, or takes the code that one gave. */
 export function visitsProvider(name: string, checks: readonly Check[]): boolean {
+  const isCallback = /\bcallback\b/.test(wordsOf(name));
+  const isSentBack = ({ inputs = [] }: Check): boolean =>
+    isCallback && inputs.every(({ place }) => place !== 'header' && place !== 'cookie');
   const isExchange = (check: Check): boolean =>
-    ['oauth', 'oidc', 'saml'].includes(check.credential) && isSubmitted(check);
+    ['oauth', 'oidc', 'saml'].includes(check.credential) &&
+    (isSubmitted(check) || isSentBack(check));
   return checks.some(isExchange) && (isSignInName(name) || REDEEMS.test(wordsOf(name)));
 }
 

@@ -5,6 +5,7 @@ import type { LibraryRef, Value } from '../flow/values';
 import { filesMatching } from '../frameworks/framework';
 import { callAt, type CallSite } from '../frameworks/rpc/sites';
 import type { Expr } from '../ir/nodes';
+import { TEST_HARNESS } from '../workspace/file-kinds';
 import { spanText, type SourceFile, type Span } from '../workspace/source-file';
 
 /** Finds calls in code that no request reaches: by their text first, then through the imports. */
@@ -14,10 +15,7 @@ export interface LibrarySite extends CallSite {
 }
 
 const MOST_CALLERS = 20;
-const TEST_HARNESS =
-  /^(import |\t)"(testing|github\.com\/(ory\/dockertest|testcontainers|stretchr\/testify)\b.*)"/m;
-
-/** The files whose text matches, less Go's test harnesses, which have no `_test` in their names. */
+/** The files whose text matches, less Go's test harnesses. */
 export function shippedFiles(machine: Machine, pattern: RegExp): SourceFile[] {
   return filesMatching(machine, pattern).filter((source) => !source.matches(TEST_HARNESS));
 }

@@ -25,6 +25,10 @@ const TEST_FILE = /\.(test|spec|e2e|e2e-spec|int-spec|cy|bench|mocks?|stories|st
 const TEST_CONFIG = /^(playwright|vitest|jest|cypress|karma|wdio)\b.*\.(config|conf|setup)\.\w+$/;
 const NOT_OWN_FILE = /(_test|\.pb|\.pb\.gw)\.go$|\.d\.[cm]?ts$|(\.gen|\.generated|_pb)\.\w+$/;
 
+/** Go's test harnesses have no `_test` in their names, so their imports tell. */
+export const TEST_HARNESS =
+  /^(import |\t)"(testing|github\.com\/(ory\/dockertest|testcontainers|stretchr\/testify)\b.*)"/m;
+
 /** A Nest feature about tests or fixtures keeps them in a folder of that name. */
 const FEATURE_FILE = /\.(controller|resolver|gateway|module|routes?|router)\.\w+$/;
 

@@ -56,7 +56,11 @@ class Discovery {
         cellOf(server, 'Handler');
       return handler && server.at ? [{ handler, at: server.at }] : [];
     });
-    for (const entry of [...served, ...configured]) this.serve(entry);
+    // One handler may be served on several ports.
+    const entries = [...served, ...configured];
+    const isFirst = ({ handler }: Itinerary['entry'], index: number): boolean =>
+      entries.findIndex((it) => it.handler === handler) === index;
+    for (const entry of entries.filter(isFirst)) this.serve(entry);
     const mounted = new Set(
       all
         .flatMap((router) =>

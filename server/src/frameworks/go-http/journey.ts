@@ -200,14 +200,9 @@ class Journey {
     if (layer.kind !== 'wrapper') return this.runLink(wrapper, at);
     write(machine, layer.holder, layer.key, NEXT);
     this.runLink(wrapper, at);
-    const { status, denied, marks } = machine.run.path;
+    const { status, leftEarly } = machine.run.path;
     // What looked like a wrapper serves the caller itself.
-    if (
-      status === 200 &&
-      !denied &&
-      marks.length === 0 &&
-      routersBehind(machine, layer.inner, at).length === 0
-    )
+    if (status === 200 && !leftEarly && routersBehind(machine, layer.inner, at).length === 0)
       endPath(machine, 'admitted');
     return false;
   }

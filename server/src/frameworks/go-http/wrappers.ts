@@ -13,6 +13,7 @@ import {
   type Scope,
   type Value,
 } from '../../flow/values';
+import { namesIn } from '../../ir/traverse';
 import { methodOf, promoter } from '../../languages/go/structs';
 import { cellOf, TYPE } from '../../languages/go/types';
 import { spanText, type Span } from '../../workspace/source-file';
@@ -100,7 +101,8 @@ function calledBy(
 ): Layer | undefined {
   const text = spanText(code.node.at);
   const holders: Holder[] = self?.kind === 'object' ? [self] : capturingScopes(code);
-  const seen = new Set<string>();
+  // A parameter hides a variable of its name, as a request `r` does a router.
+  const seen = new Set(self ? [] : code.node.parameters.flatMap(({ target }) => namesIn(target)));
   const found = holders.flatMap((holder) =>
     [...holder.cells.keys()].flatMap((key): Layer[] => {
       if (seen.has(key) || !/^\w+$/.test(key) || !text.includes(key)) return [];

@@ -76,16 +76,13 @@ function mayBeIdentity(machine: Machine, at: Span): boolean {
 
 /** What nothing on this path has put in the request's context: no verifier has vouched for anyone. */
 export function missingValue(machine: Machine, at: Span, zero: Value = NULL): Value {
-  const doubt =
-    machine.run.path.marks.find((mark) => mark.kind === 'doubt')?.doubt ??
-    (once(machine, () => mayBeIdentity(machine, at))
-      ? undefined
-      : { what: 'what puts this value in the context', at, weak: true });
+  const doubt = machine.run.path.marks.find((mark) => mark.kind === 'doubt')?.doubt;
   // What could not be followed may have set it.
   if (doubt) return opaque(`context value ${at.start}`, { doubt });
   const text = "Nothing has put this value in an anonymous request's context.";
   const check: Check = { credential: 'identity', text, at };
-  return constant(zero.kind === 'constant' ? zero.value : null, { check });
+  const isIdentity = once(machine, () => mayBeIdentity(machine, at));
+  return constant(zero.kind === 'constant' ? zero.value : null, isIdentity ? { check } : undefined);
 }
 
 export function contextValue(machine: Machine, context: Value, key: Value, at: Span): Value {

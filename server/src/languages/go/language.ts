@@ -25,7 +25,7 @@ import { statementsOf } from './outline';
 import { dereference, pointerIntrinsics } from './pointers';
 import { Programs } from './program';
 import { instanceOf, typesWithMethod } from './stand-ins';
-import { methodOf, structIntrinsics, structMember } from './structs';
+import { methodOf, standInForNil, structIntrinsics, structMember } from './structs';
 import { cellOf, isFunction, LIBRARY, shapeOf, TYPE, typeInfo, typeIntrinsics } from './types';
 
 type MethodCall = Call & { receiver: Value };
@@ -122,6 +122,7 @@ export function createGo(machine: Machine): Language {
       machine.setUp(() =>
         instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),
       ),
+    standInFor: (missing) => standInForNil(machine, missing),
     resultAt,
     resultsIn,
   };

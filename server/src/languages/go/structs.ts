@@ -6,7 +6,9 @@ import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { getMember, opaqueMember, setIndexed } from '../../flow/members';
 import {
+  constant,
   isNullish,
+  NULL,
   ITEMS,
   keyOf,
   stringOf,
@@ -20,7 +22,7 @@ import {
 } from '../../flow/values';
 import type { FunctionNode } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
-import { STAND_IN, standInFor } from './stand-ins';
+import { instanceOf, STAND_IN, standInFor } from './stand-ins';
 import {
   ANY,
   cellOf,
@@ -71,6 +73,23 @@ export function declares(
   );
 }
 
+/** For each `nil` in a field of set-up's that points to a library's type: an instance of that type. */
+const standIns = new WeakMap<Value, Value>();
+
+/** A call on `nil` would panic in every request, so code that was not followed must set the field. */
+function unsetPointer(machine: Machine, { type }: StructField, at: Span): Value {
+  const isForeign = underlyingType(withoutPointer(type)).kind === 'opaque';
+  const instance = isForeign ? instanceOf(machine, type, at) : undefined;
+  if (!instance) return NULL;
+  const nil = constant(null);
+  standIns.set(nil, instance);
+  return nil;
+}
+
+export function standInForNil(machine: Machine, value: Value): Value | undefined {
+  return value.kind === 'constant' && machine.run.walk ? standIns.get(value) : undefined;
+}
+
 function unassignedField(machine: Machine, struct: Obj, field: StructField, at: Span): Value {
   const filled = cellOf(struct, FILLED);
   if (filled?.kind === 'opaque' && !field.isEmbedded)
@@ -81,6 +100,7 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
   const create = (): Value => {
     if (struct.cells.has(STAND_IN)) return standInFor(machine, field.type, field.name, at);
     const zero = zeroValue(machine, field.type, at);
+    if (zero === NULL && struct.lasting && !filled) return unsetPointer(machine, field, at);
     if (filled && zero.kind === 'object') zero.cells.set(FILLED, filled);
     return zero;
   };

@@ -150,6 +150,15 @@ export function lowerField(context: Context, node: Node, field: string): Expr {
   return lowerExpression(context, node.childForFieldName(field), spanOf(context, node));
 }
 
+/** The grammar reads `list[i](x)` as a conversion to a generic type. Only the value tells which it is. */
+function lowerConverter(context: Context, conversion: Node): Expr {
+  const type = conversion.childForFieldName('type');
+  const converter = lowerField(context, conversion, 'type');
+  const [key, ...others] = childrenIn(type?.childForFieldName('type_arguments'));
+  if (!type || !key || others.length > 0) return converter;
+  return intrinsic('index', [converter, lowerType(context, key)], spanOf(context, type));
+}
+
 export function lowerExpression(context: Context, node: Node | null | undefined, near: Span): Expr {
   if (!node) return { kind: 'unreadable', at: near };
   const at = spanOf(context, node);
@@ -190,7 +199,7 @@ export function lowerExpression(context: Context, node: Node | null | undefined,
       return { kind: 'call', callee: field('function'), args: lowered, at };
     }
     case 'type_conversion_expression':
-      return { kind: 'call', callee: field('type'), args: [field('operand')], at };
+      return { kind: 'call', callee: lowerConverter(context, node), args: [field('operand')], at };
     case 'type_instantiation_expression':
       return field('type');
     case 'index_expression':

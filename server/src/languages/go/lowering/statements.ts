@@ -175,6 +175,8 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
   switch (node.type) {
     case 'expression_statement':
       return [{ kind: 'expression', value: first(), at }];
+    case 'send_statement':
+      return [{ kind: 'expression', value: lowerField(context, node, 'value'), at }];
     case 'go_statement': {
       // Servers start in goroutines. In a request, one cannot hold the caller back.
       const test = intrinsic('isSetUp', [], { ...at, end: at.start });
