@@ -273,6 +273,18 @@ func newHarness(t *testing.T) { routes(http.NewServeMux()) }`;
     expect(await behind(body, { imports, top, setUp })).toBe('protected');
   });
 
+  test('so is one in a package variable, whose rows may let anyone in', async () => {
+    const body = `var names []string
+		db.Select(&names, "select name from guests")
+		for range names {
+			next.ServeHTTP(w, r)
+			return
+		}
+		w.WriteHeader(401)`;
+    const options = { imports: ['github.com/jmoiron/sqlx'], top: 'var db *sqlx.DB' };
+    expect(await behind(body, options)).toBe('open');
+  });
+
   test("an identity provider's callback is part of signing in", async () => {
     const code = `var verifier = oidc.NewVerifier("", nil, nil)
 func verify(w http.ResponseWriter, r *http.Request) {

@@ -15,7 +15,7 @@ export interface Language {
   callMethod(name: string, call: Call & { receiver: Value }): Value | undefined;
   /** What a parameter or field of a declared type holds when nobody is seen to supply it. */
   instanceOfType(type: Expr, scope: Scope): Value | undefined;
-  /** What a field must hold that no code was seen to set, given that a request calls a method on it. */
+  /** What a variable must hold that no code was seen to set, given that a request calls a method on it. */
   standInFor?(missing: Value): Value | undefined;
   /** The several results of a call, which as a sole argument are passed one by one. */
   resultsIn?(value: Value): readonly Value[] | undefined;

@@ -73,11 +73,11 @@ export function declares(
   );
 }
 
-/** For each `nil` in a field of set-up's that points to a library's type: an instance of that type. */
+/** For each `nil` in a field or variable of set-up's that points to a library's type: an instance of that type. */
 const standIns = new WeakMap<Value, Value>();
 
-/** A call on `nil` would panic in every request, so code that was not followed must set the field. */
-function unsetPointer(machine: Machine, { type }: StructField, at: Span): Value {
+/** A call on `nil` would panic in every request, so code that was not followed must set it. */
+function unsetPointer(machine: Machine, type: Value, at: Span): Value {
   const isForeign = underlyingType(withoutPointer(type)).kind === 'opaque';
   const instance = isForeign ? instanceOf(machine, type, at) : undefined;
   if (!instance) return NULL;
@@ -100,7 +100,7 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
   const create = (): Value => {
     if (struct.cells.has(STAND_IN)) return standInFor(machine, field.type, field.name, at);
     const zero = zeroValue(machine, field.type, at);
-    if (zero === NULL && struct.lasting && !filled) return unsetPointer(machine, field, at);
+    if (zero === NULL && struct.lasting && !filled) return unsetPointer(machine, field.type, at);
     if (filled && zero.kind === 'object') zero.cells.set(FILLED, filled);
     return zero;
   };
@@ -222,6 +222,10 @@ const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
 
 export const structIntrinsics: Record<string, Model> = {
   composite,
+  zero({ machine, args: [type = ANY], at }) {
+    const zero = zeroValue(machine, type, at);
+    return zero === NULL && !machine.run.walk ? unsetPointer(machine, type, at) : zero;
+  },
   fieldOrKey: ({ machine, args: [type, name = UNDEFINED, variable = UNDEFINED], at }) =>
     shapeOf(type)?.kind === 'map' ? callValue(machine, variable, [], at) : name,
 };

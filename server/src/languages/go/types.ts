@@ -167,7 +167,6 @@ export const typeIntrinsics: Record<string, Model> = {
     const shape = shapeOf(type);
     return shape && 'element' in shape ? withoutPointer(shape.element) : ANY;
   },
-  zero: ({ machine, args: [type = ANY], at }) => zeroValue(machine, type, at),
 };
 
 const NUMBERS =
