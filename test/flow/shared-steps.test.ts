@@ -180,6 +180,34 @@ describe('a shared step', () => {
   });
 });
 
+test('guards from one factory are told apart by what they capture', async () => {
+  const fixture = {
+    'main.js': `import express from 'express';
+const app = express();
+const work = (request, response) => response.end();
+function keyed(options) {
+  const isOptional = () => options.optional || arguments[1];
+  return (request, response, next) =>
+    isOptional() || request.get('x-api-key') === process.env.API_KEY ? next() : response.sendStatus(401);
+}
+const strict = { optional: false };
+for (const [path, guard] of [
+  ['/a', keyed(strict)],
+  ['/b', keyed({ optional: true })],
+  ['/c', keyed(strict, true)],
+  ['/d', keyed(strict)],
+])
+  app.get(path, guard, work);
+app.listen(3000);`,
+  };
+  expect(await outcomes(fixture)).toEqual({
+    'GET /a': 'protected',
+    'GET /b': 'let in',
+    'GET /c': 'let in',
+    'GET /d': 'protected',
+  });
+});
+
 test("error handlers go by each route's own chain", async () => {
   const fixture = {
     'main.js': `import express from 'express';

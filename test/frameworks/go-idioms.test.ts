@@ -227,6 +227,116 @@ func main() {
     expect(await served(code)).toEqual({ 'GET /notes': 'protected' });
   });
 
+  test('a branch that serves and then exits keeps what it has built', async () => {
+    const code = `func serve() int {
+	inner := guard(http.HandlerFunc(work))
+	http.HandleFunc("GET /notes", func(w http.ResponseWriter, r *http.Request) { inner.ServeHTTP(w, r) })
+	http.ListenAndServe(":80", nil)
+	return 0
+}
+func main() {
+	if len(os.Args) > 1 {
+		os.Exit(2)
+	} else {
+		os.Exit(serve())
+	}
+}`;
+    expect(await served(code)).toEqual({ 'GET /notes': 'protected' });
+  });
+
+  test('of files for different builds, the usual one counts', async () => {
+    const variant = (tags: string, handler: string) => `//go:build ${tags}
+
+package main
+import "net/http"
+func wrapped() http.Handler { return ${handler} }`;
+    const files = service(
+      ['net/http', 'os'],
+      `${GUARD}
+func main() {
+	http.Handle("GET /notes", wrapped())
+	http.ListenAndServe(":80", nil)
+}`,
+    );
+    files['a.go'] = variant('secure && linux', 'guard(http.HandlerFunc(work))');
+    files['b.go'] = variant('!(secure || strict) && (linux || darwin)', 'http.HandlerFunc(work)');
+    files['c.go'] = variant('strict', 'guard(http.HandlerFunc(work))');
+    expect(await verdictsOf(files)).toEqual({ 'GET /notes': 'open' });
+  });
+
+  test('what a retried operation gives is followed', async () => {
+    const code = `func main() {
+	handler, _ := backoff.Retry(nil, func() (http.Handler, error) { return guard(http.HandlerFunc(work)), nil })
+	http.Handle("GET /notes", handler)
+	http.ListenAndServe(":80", nil)
+}`;
+    const imports = ['github.com/cenkalti/backoff/v5'];
+    expect(await served(code, imports)).toEqual({ 'GET /notes': 'protected' });
+  });
+
+  test.each([
+    [100, 'protected'],
+    [3000, 'unknown'],
+  ])('a check behind own middleware that takes %i turns is %s', async (turns, access) => {
+    const code = `type Exchange struct { w http.ResponseWriter; r *http.Request }
+type Action func(e *Exchange)
+func slow(next Action) Action {
+	return func(e *Exchange) {
+		for a := 0; a < ${turns / 100}; a++ {
+			for b := 0; b < 100; b++ { _ = a + b }
+		}
+		next(e)
+	}
+}
+func keyed(next Action) Action {
+	return func(e *Exchange) {
+		if e.r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			e.w.WriteHeader(403)
+			return
+		}
+		next(e)
+	}
+}
+func adapt(action Action) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) { action(&Exchange{w, r}) }
+}
+func main() {
+	http.Handle("GET /notes", adapt(slow(slow(slow(keyed(func(e *Exchange) { e.w.Write(nil) }))))))
+	http.ListenAndServe(":80", nil)
+}`;
+    expect(await served(code)).toEqual({ 'GET /notes': access });
+  });
+
+  test("wrappers pass on a context of the service's own", async () => {
+    const files = service(
+      ['net/http', 'os', 'example.com/app/web'],
+      `func keyed(next func(c *web.Context)) func(c *web.Context) {
+	return func(c *web.Context) {
+		if c.Key != os.Getenv("API_KEY") {
+			c.Writer.WriteHeader(401)
+			return
+		}
+		next(c)
+	}
+}
+func adapt(next func(c *web.Context)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		next(&web.Context{Writer: w, Key: r.Header.Get("X-Api-Key")})
+	}
+}
+func work(c *web.Context) { c.Writer.Write(nil) }
+func main() {
+	http.Handle("GET /notes", adapt(keyed(work)))
+	http.Handle("GET /tags", adapt(work))
+	http.ListenAndServe(":80", nil)
+}`,
+    );
+    files['web/web.go'] = `package web
+import "net/http"
+type Context struct { Writer http.ResponseWriter; Key string }`;
+    expect(await verdictsOf(files)).toEqual({ 'GET /notes': 'protected', 'GET /tags': 'open' });
+  });
+
   test("a handler's request is not the router of the same name", async () => {
     const code = `func main() {
 	r := http.NewServeMux()

@@ -61,3 +61,13 @@ test("a token in someone's stored settings is not what a caller sends", async ()
 }`;
   await checkFindings({ 'package.json': '{}', 'notify.js': code }, 'timing-unsafe-compare');
 });
+
+test("a visitor's cookie is not demanded because a later link refuses a wrong key", async () => {
+  const setUp = `app.use((request, response, next) => {
+    if (!request.cookies.session_id) response.cookie('session_id', 'new');
+    next();
+  });
+  app.use((request, response, next) => (request.get('x-api-key') ? guard(request, response, next) : next()));
+  app.get('/notes', work);`;
+  await checkFindings(app(setUp), 'unverified-token');
+});

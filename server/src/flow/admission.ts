@@ -43,11 +43,14 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
   const { state, passes } = walk;
   const checks = [...state.checks.values()];
   let isRefusedInHandler: boolean | undefined;
+  const verifiesAt = (step: number): boolean =>
+    checks.some((check) => check.step === step && check.credential !== 'identity');
+  // A later link that verifies something refuses for that, and not for want of this.
+  const demands = ({ kind, path, step }: Ending, since: number): boolean =>
+    kind === 'refused' && path.denied && (step === since || (step > since && !verifiesAt(step)));
   const isDemanded = ({ step }: Glance): boolean =>
-    state.endings.some((it) => it.kind === 'refused' && it.path.denied && it.step >= step) ||
+    state.endings.some((ending) => demands(ending, step)) ||
     (step === HANDLER && !admitted.isCut && (isRefusedInHandler ??= demandsInHandler(walk)));
-  const isUnchecked = ({ step }: Glance): boolean =>
-    !checks.some((check) => check.step === step && check.credential !== 'identity');
   // Whatever else a guard checks, a made-up credential passes it and a missing one does not.
   const isAllThatPasses = ({ step, fact }: Glance): boolean =>
     passes
@@ -58,7 +61,7 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
   return state.glances.findLast(
     (glance) =>
       !isSubmitted({ inputs: [glance.input] }) &&
-      (isUnchecked(glance) || isAllThatPasses(glance)) &&
+      (!verifiesAt(glance.step) || isAllThatPasses(glance)) &&
       isDemanded(glance),
   );
 }

@@ -5,6 +5,7 @@ import { ALL_RETURNED, allOf, alternatives, joinValues, joinWrites } from './con
 import { carriesModel, isChore, isDropped, isErrand, runChore, runErrand } from './errands';
 import { mergedValue, withoutForking } from './explore';
 import { force, lookUp, newList, newScope, write } from './heap';
+import { noteLayer } from './layers';
 import { callOpaque } from './library-calls';
 import type { Frame, Machine, Run } from './machine';
 import { getMember } from './members';
@@ -133,6 +134,7 @@ function runBody(
   };
   const { steps } = run;
   noteEntry(machine, closure, args);
+  noteLayer(machine, closure);
   run.frame = frame;
   try {
     const scope = enter(machine, closure, args, at, receiver);

@@ -56,6 +56,7 @@ export function under<T>(machine: Machine, conditions: readonly Condition[], cod
 
 /** The conditions under which the current set-up code runs, for a registration to keep. */
 export function currentConditions(machine: Machine): Condition[] {
+  machine.run.registrations++;
   return [...machine.run.conditions];
 }
 
@@ -207,7 +208,10 @@ export function bothWays(
   const firstLocalId = nextId();
   const runSide = (code: () => Completion, its: Condition): Side & { end: Completion | Thrown } => {
     const end = under(machine, [its], () => {
+      const { registrations } = machine.run;
       const ended = attempt(code);
+      // `os.Exit(serve())` ends the program only once it has served.
+      if (ended instanceof Thrown && machine.run.registrations > registrations) return NORMAL;
       if (frame && !(ended instanceof Thrown) && ended.kind === 'return') {
         const whole = allOf(conditions.slice(frame.conditionsStart), its.at);
         const writes = journal.writesSince(frame.journalStart);

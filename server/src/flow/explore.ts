@@ -15,6 +15,8 @@ export interface Outcome {
 }
 
 const COMPARISONS_PER_STEP = 20;
+/** Work of this size is not begun unless the budget covers it. */
+const MANY_STEPS = 500;
 
 /** Makes fewer of a unit's outcomes, which have all been undone if there are several. */
 export type Reduce = (outcomes: Outcome[], firstLocalId: number) => Outcome[];
@@ -76,7 +78,9 @@ export function outcomesOf(machine: Machine, code: () => Completion, reduce?: Re
   const all = explore(machine, code, true);
   if (all.length === 1) return all;
   // Each pair may be compared, which must count against the budget too.
-  run.steps += Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
+  const comparing = Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
+  run.steps += comparing;
+  if (comparing >= MANY_STEPS && run.at) machine.tick(run.at);
   const distinct = mergeOutcomes(all, firstLocalId);
   const fewer = reduce ? reduce(distinct, firstLocalId) : distinct;
   // A watcher follows one way of its own choosing.

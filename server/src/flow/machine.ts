@@ -42,6 +42,8 @@ export class Run {
   readonly conditions: Condition[] = [];
   frame: Frame | undefined;
   steps = 0;
+  /** How many routes and the like set-up has registered. */
+  registrations = 0;
   /** The first steps of the calls that set-up has gone on without. */
   forgiven: readonly number[] = NONE;
   /** The code of the last step. */

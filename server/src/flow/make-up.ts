@@ -1,7 +1,16 @@
+import { spanText } from '../workspace/source-file';
 import type { Machine } from './machine';
 import { Numbers } from './numbers';
 import { NO_ORIGIN } from './origin';
-import { isItems, isValue, keyOf, type Holder, type Scope, type Slot, type Value } from './values';
+import {
+  isItems,
+  isValue,
+  keyOf,
+  type Closure,
+  type Holder,
+  type Slot,
+  type Value,
+} from './values';
 
 /**
  * `requireRole('admin')` gives each route a function of its own, and they all do the same. A
@@ -9,8 +18,7 @@ import { isItems, isValue, keyOf, type Holder, type Scope, type Slot, type Value
  */
 
 const DEEPEST = 3;
-/** A larger scope is that of the set-up code around many routes, which is one and the same. */
-const MOST_CELLS = 10;
+const MOST_ITEMS = 10;
 
 /** A cell that the caller is about to overwrite. */
 export interface Cell {
@@ -18,21 +26,29 @@ export interface Cell {
   key: string;
 }
 
-function ofScope(scope: Scope, depth: number, except?: Cell): unknown[] {
+/** What a function has captured under the names that it mentions. */
+function ofCaptured({ node, scope }: Closure, except: Cell | undefined, depth: number): unknown[] {
+  const words = new Set(spanText(node.at).match(/[\p{L}\d_$]+/gu));
+  if (words.has('super')) words.add('this');
+  const parts: unknown[] = [];
+  let it = scope;
   // A file's scope answers for its imports; a call's only for `arguments`.
-  const isOfFile = scope.fallback && !scope.cells.has('this');
-  if (!scope.parent || isOfFile || scope.cells.size > MOST_CELLS) return [scope];
-  const cells = [...scope.cells].flatMap(([key, slot]) =>
-    scope === except?.holder && key === except.key ? [] : [key, ...partsOf(slot, except, depth)],
-  );
-  return [scope.cells.size, ...cells, ...ofScope(scope.parent, depth, except)];
+  for (; it.parent && (!it.fallback || it.cells.has('this')); it = it.parent) {
+    if (words.has('arguments')) return [scope];
+    for (const [key, slot] of it.cells) {
+      const isExcepted = it === except?.holder && key === except.key;
+      const isUsed = (words.has(key) || key.startsWith('#')) && !isExcepted;
+      if (isUsed) parts.push(key, ...partsOf(slot, except, depth));
+    }
+  }
+  return [...parts, it];
 }
 
 function partsOf(slot: Slot | undefined, except: Cell | undefined, depth: number): unknown[] {
   const within = (inner: Slot): unknown[] => partsOf(inner, except, depth - 1);
   if (depth === 0 || !slot) return [slot];
   if (isItems(slot))
-    return slot.length > MOST_CELLS ? [slot] : [slot.length, ...slot.flatMap(within)];
+    return slot.length > MOST_ITEMS ? [slot] : [slot.length, ...slot.flatMap(within)];
   if (!isValue(slot)) return [slot];
   if (slot.kind === 'constant') return [keyOf(slot), slot.origin];
   if (slot.kind === 'opaque' && slot.library && slot.origin === NO_ORIGIN) {
@@ -40,7 +56,7 @@ function partsOf(slot: Slot | undefined, except: Cell | undefined, depth: number
     return [module, path, ...calls.flatMap(({ args }) => partsOf(args, except, depth))];
   }
   if (slot.kind === 'function' && slot.cells.size === 0)
-    return [slot.node, slot.self, slot.home, ...ofScope(slot.scope, depth - 1, except)];
+    return [slot.node, slot.self, slot.home, ...ofCaptured(slot, except, depth - 1)];
   return [slot];
 }
 

@@ -5,10 +5,12 @@ import type { CallerInput, Check, Doubt, RouteFact } from './origin';
 import type { Fact, Mark, Path } from './path';
 import { PathEnded } from './signals';
 import type { Watcher } from './watcher';
-import type { Slot } from './values';
+import type { Closure, Slot } from './values';
 
 /** The budget of a request ahead of its handler. */
 export const CHAIN_STEPS = 60_000;
+/** The top of a handler. It gets more steps once it turns to a credential. */
+export const HANDLER_STEPS = 500;
 
 export interface Ending {
   /** `answered`: something ahead of the handler replied, and not with a refusal. */
@@ -59,6 +61,8 @@ export class WalkState {
   /** How often any path has turned to a credential. */
   credentialUses = 0;
   watcher: Watcher | undefined;
+  /** The functions that wrappers in the handler have been seen to hold. */
+  readonly layers = new Map<Closure, 'ahead' | 'entered'>();
   /** The paths that got past each link. */
   readonly passes = new Map<number, Path[]>();
   /** While this is the state of one shared step: that of the walk which came to it. */

@@ -24,14 +24,12 @@ import type { Condition, Value } from './values';
 import {
   CHAIN_STEPS,
   endPath,
+  HANDLER_STEPS,
   HandlerReached,
   noteDoubt,
   WalkState,
   type Ending,
 } from './walk-state';
-
-/** The top of a handler. It gets more steps once it turns to a credential. */
-const HANDLER_STEPS = 500;
 
 /** A guard, middleware or interceptor as a framework attaches it. */
 export interface Link {
@@ -295,7 +293,8 @@ export class Walk {
     const { state, machine } = this;
     const hasChecked = [...state.checks.values()].some((check) => check.step === HANDLER);
     const { path } = machine.run;
-    const mayCheck = hasChecked || state.handlerDoubt !== undefined;
+    const isShort = [...state.layers.values()].includes('ahead');
+    const mayCheck = hasChecked || isShort || state.handlerDoubt !== undefined;
     const isUnsure = (mayCheck || !outOfSteps) && marksOf(path.marks, 'doubt').length === 0;
     const marks: readonly Mark[] = isUnsure
       ? [...path.marks, { kind: 'doubt', id: 'cut', doubt: state.handlerDoubt ?? doubt }]

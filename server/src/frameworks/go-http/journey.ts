@@ -151,7 +151,8 @@ class Journey {
 
   private step(link: Link, parts: Parts, code: () => boolean): void {
     const passed = this.walk.step(link, code, parts);
-    if (requestIn(passed)) this.args = passed;
+    // A wrapper may hand on a context of the service's own, from which no request can be told.
+    if (requestIn(passed) || (passed.length === 1 && isOwnStruct(passed[0]))) this.args = passed;
     dropRepeat(this.walk, link, this.args);
   }
 
@@ -254,6 +255,10 @@ class Journey {
     else this.noteResult(callHandler(machine, handler, args, at), at);
     return true;
   }
+}
+
+function isOwnStruct(value: Value | undefined): boolean {
+  return typeInfo(cellOf(value, TYPE))?.kind === 'named';
 }
 
 function isErrorLike(value: Obj): boolean {

@@ -21,6 +21,7 @@ import { namesIn } from '../../ir/traverse';
 import { dirname, joinPath } from '../../workspace/paths';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { predeclared } from './builtins';
+import { isBuiltByDefault } from './constraints';
 import { outlineOf, type Group } from './outline';
 import { newType } from './types';
 
@@ -91,7 +92,9 @@ export class Program {
       initializers: [],
     };
     this.packages.set(directory, created);
-    for (const source of sources) this.addFile(created, source);
+    // Where files for different builds declare one name, the usual build's comes first and stays.
+    const usual = sources.filter(isBuiltByDefault);
+    for (const source of new Set([...usual, ...sources])) this.addFile(created, source);
     for (const init of created.initializers)
       this.machine.setUp(() => callFunction(this.machine, init, [], init.node.nameAt));
     return created;
@@ -178,9 +181,9 @@ export class Program {
     });
     const { functions, groups } = outlineOf(source);
     for (const { node, receiver } of functions) {
-      if (receiver) methodsOf(owner, receiver).set(node.name, closure(node));
-      else if (node.name === 'init') owner.initializers.push(closure(node));
-      else owner.scope.cells.set(node.name, closure(node));
+      const declared = receiver ? methodsOf(owner, receiver) : owner.scope.cells;
+      if (!receiver && node.name === 'init') owner.initializers.push(closure(node));
+      else if (!declared.has(node.name)) declared.set(node.name, closure(node));
     }
     for (const group of groups)
       for (const name of group.names.filter((it) => !owner.scope.cells.has(it)))

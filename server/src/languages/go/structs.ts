@@ -35,6 +35,7 @@ import {
   underlyingType,
   withoutPointer,
   zeroValue,
+  type NamedType,
   type StructField,
 } from './types';
 
@@ -160,25 +161,34 @@ export function methodNamesOf(value: Value): string[] {
   return [...new Set(namesIn(cellOf(value, TYPE), DEEPEST_EMBEDDING))];
 }
 
+/** A loop or a chain of builders makes many of one type, and the first are as good as any. */
+const MOST_OF_A_TYPE = 200;
+
 class SetUpStructs {
-  readonly all: Obj[] = [];
+  readonly byType = new Map<NamedType, Obj[]>();
+  /** Each `main` has types of its own, so one method may belong to several. */
+  readonly byMethod = new Map<FunctionNode, Obj[][]>();
 }
 
 /** Keeps a struct that set-up makes, for code that needs the receiver of a method. */
 export function madeInSetUp<T extends Value>(machine: Machine, value: T): T {
-  const info = typeInfo(cellOf(value, TYPE));
-  const hasMethods = info?.kind === 'named' && info.methods.size > 0;
-  if (value.kind === 'object' && hasMethods && !machine.run.walk)
-    machine.state(SetUpStructs).all.push(value);
+  const type = typeInfo(cellOf(value, TYPE));
+  if (value.kind !== 'object' || type?.kind !== 'named' || machine.run.walk) return value;
+  const { byType, byMethod } = machine.state(SetUpStructs);
+  const made = byType.get(type) ?? [];
+  if (made.length === 0) {
+    byType.set(type, made);
+    for (const { node } of type.methods.values())
+      byMethod.set(node, [...(byMethod.get(node) ?? []), made]);
+  }
+  if (made.length < MOST_OF_A_TYPE) made.push(value);
   return value;
 }
 
 /** The structs with a given method that set-up has made, those with most fields set first. */
 export function structsWithMethod(machine: Machine, method: FunctionNode): Obj[] {
-  return machine
-    .state(SetUpStructs)
-    .all.filter((struct) => methodOf(cellOf(struct, TYPE), method.name)?.node === method)
-    .sort((a, b) => b.cells.size - a.cells.size);
+  const made = machine.state(SetUpStructs).byMethod.get(method) ?? [];
+  return made.flat().sort((a, b) => b.cells.size - a.cells.size);
 }
 
 export function copyOf(machine: Machine, struct: Obj): Obj {

@@ -214,6 +214,17 @@ export const standardLibraries: Library[] = [
     ),
   },
   {
+    modules: ['github.com/cenkalti/backoff', 'github.com/avast/retry-go'],
+    role: 'inert',
+    calls: forEach<LibraryModel>(
+      'Retry RetryNotify RetryWithData RetryNotifyWithData Do DoWithData',
+      ({ machine, args, at }) => {
+        const operation = args.find(isCallable);
+        return operation && callValue(machine, operation, [], at);
+      },
+    ),
+  },
+  {
     modules: ['sync', 'golang.org/x/sync'],
     calls: {
       '*.Do': (call) => (call.args.length === 1 ? runNow(call) : undefined),
