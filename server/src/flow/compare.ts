@@ -91,7 +91,12 @@ function constantsEqual(
   const bothNullish = loose && isNullish(left) && isNullish(right);
   const isVague = [left, right].some(({ origin }) => origin.check?.failsVaguely);
   const bothEmpty = isVague && [left, right].every((it) => isNullish(it) || it.value === false);
-  const isEqual = left.value === right.value || bothProduction || bothNullish || bothEmpty;
+  const isCoerced =
+    loose && !isNullish(left) && !isNullish(right) && typeof left.value !== typeof right.value;
+  const isSame = isCoerced
+    ? Number(left.value) === Number(right.value)
+    : left.value === right.value;
+  const isEqual = isSame || bothProduction || bothNullish || bothEmpty;
   return testResult(isEqual, joinOrigins(left.origin, right.origin));
 }
 
@@ -193,7 +198,7 @@ function opaqueEquals(
 }
 
 function isSameText(text: string, other: unknown): boolean {
-  return text === other;
+  return typeof other === 'string' ? text === other : Number(text) === Number(other);
 }
 
 /** Whether two values are equal for a caller who knows no secret. */

@@ -6,7 +6,17 @@ import type { Machine } from './machine';
 import { joinOrigins, type Origin } from './origin';
 import { secretSetting } from './credentials';
 import { RouteText } from './route-text';
-import { constant, ITEMS, keyOf, opaque, withOrigin, type Obj, type Value } from './values';
+import {
+  constant,
+  isTyped,
+  isValue,
+  ITEMS,
+  keyOf,
+  opaque,
+  withOrigin,
+  type Obj,
+  type Value,
+} from './values';
 
 /** Lists stop growing here, so that a loop cannot exhaust memory. */
 const MOST_ITEMS = 5_000;
@@ -62,7 +72,36 @@ export function append(machine: Machine, collection: Obj, items: readonly Value[
 
 /** The cell under which a map keeps the value of a key. */
 export function mapCell(key: Value): string {
-  return `#key ${keyOf(key instanceof RouteText ? constant(key.value) : key)}`;
+  return `#key ${contentOf(key)}`;
+}
+
+/** A struct that serves as a key stands for its fields. */
+function contentOf(key: Value): string {
+  if (key instanceof RouteText) return keyOf(constant(key.value));
+  if (key.kind !== 'object' || !isTyped(key) || key.shape !== 'record') return keyOf(key);
+  const fields = ownKeys(key)
+    .sort()
+    .map((name) => [name, key.cells.get(name)] as const);
+  const texts = fields.map(([name, slot]) =>
+    isValue(slot) && slot.kind === 'constant'
+      ? slot.value && `${name} ${contentOf(slot)}`
+      : undefined,
+  );
+  const isKnown = fields.every(([, slot]) => isValue(slot) && slot.kind === 'constant');
+  return isKnown && fields.length > 0 ? texts.filter(Boolean).join() : keyOf(key);
+}
+
+/** Takes a key out of a map or set, also where set-up has put it there under a condition. */
+export function removeKey(machine: Machine, collection: Obj, key: Value): boolean {
+  const cell = mapCell(key);
+  const items = rawItems(collection);
+  const kept = items.filter(
+    (item) => !alternatives(item).every(({ value }) => mapCell(value) === cell),
+  );
+  if (kept.length === items.length) return false;
+  write(machine, collection, ITEMS, kept);
+  write(machine, collection, cell, undefined);
+  return true;
 }
 
 /** The keys of a record's own properties. */

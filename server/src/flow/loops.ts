@@ -10,10 +10,19 @@ import { getIndexed } from './members';
 import { bind } from './patterns';
 import { NORMAL, type Completion } from './signals';
 import { executeAll, executeBlock } from './statements';
-import { constant, keyOf, opaque, type Condition, type Scope, type Value } from './values';
+import {
+  constant,
+  keyOf,
+  opaque,
+  type Condition,
+  type Constant,
+  type Scope,
+  type Value,
+} from './values';
 import { spanText, type Span } from '../workspace/source-file';
 
 const MOST_COUNTED_TURNS = 200;
+const MOST_EXACT_TURNS = 8;
 /** A loop whose end is not known shows what it can do within this many turns. */
 const MOST_UNKNOWN_TURNS = 2;
 
@@ -24,7 +33,24 @@ export interface Entry {
   conditions: Condition[];
 }
 
+/** A text's characters, or the numbers that Go counts through below a number. */
+function entriesOfConstant({ value, origin }: Constant): Entry[] {
+  // A setting's default says nothing of how long it is once set.
+  if (origin.settings || origin.check) return [];
+  const items =
+    typeof value === 'string'
+      ? [...value]
+      : Array.from(
+          { length: Math.min(Number(value ?? 0), MOST_COUNTED_TURNS) },
+          (_, index) => index,
+        );
+  return items
+    .slice(0, MOST_COUNTED_TURNS)
+    .map((item, index) => ({ key: constant(index), item: constant(item, origin), conditions: [] }));
+}
+
 function knownEntries(machine: Machine, over: Value, at: Span): Entry[] {
+  if (over.kind === 'constant') return entriesOfConstant(over);
   const isKeyed = over.kind === 'object' && (over.shape === 'record' || over.shape === 'map');
   if (isKeyed) {
     const keys = over.shape === 'map' ? rawItems(over) : ownKeys(over).map((key) => constant(key));
@@ -112,10 +138,11 @@ export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope
   let unknownTurns = 0;
   for (let turns = 0; turns < MOST_COUNTED_TURNS && unknownTurns < MOST_UNKNOWN_TURNS; turns++) {
     const { facts } = run.path;
-    const value = test ? evaluate(machine, test, scope) : constant(true);
+    const isTested = test && (turns > 0 || !loop.runsOnce);
+    const value = isTested ? evaluate(machine, test, scope) : constant(true);
     const goesOn = run.tape ? isTrue(machine, value, loop.at) : conditionOf(value, loop.at);
     if (goesOn === false) break;
-    if (!isCounting || goesOn !== true || run.path.facts !== facts) unknownTurns++;
+    const isTestKnown = goesOn === true && run.path.facts === facts;
 
     const conditions = goesOn === true ? [] : [goesOn];
     const end = endOfLoop(
@@ -124,6 +151,9 @@ export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope
     );
     if (end) return end;
     executeAll(machine, loop.step, scope);
+    // A request's turn that has turned on no unknown is exact, however the loop is to end.
+    const isExact = run.tape && run.path.facts === facts && turns < MOST_EXACT_TURNS;
+    if (!isTestKnown || !(isCounting || isExact)) unknownTurns++;
   }
   return NORMAL;
 }

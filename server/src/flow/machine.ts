@@ -42,6 +42,8 @@ export class Run {
   readonly conditions: Condition[] = [];
   frame: Frame | undefined;
   steps = 0;
+  /** How many `try` blocks with a `catch` are running. */
+  catchers = 0;
   /** How many routes and the like set-up has registered. */
   registrations = 0;
   /** The first steps of the calls that set-up has gone on without. */

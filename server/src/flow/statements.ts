@@ -92,7 +92,14 @@ function executeTry(
   { body, caught, last, at }: StmtOf<'try'>,
   scope: Scope,
 ): Completion {
-  let end = attempt(() => executeBlock(machine, body, scope));
+  const { run } = machine;
+  let end: Completion | Thrown;
+  if (caught) run.catchers++;
+  try {
+    end = attempt(() => executeBlock(machine, body, scope));
+  } finally {
+    if (caught) run.catchers--;
+  }
   if (end instanceof Thrown && caught) {
     const inner = newScope(machine, scope);
     bind(machine, caught.target, end.value, inner, at, 'declare');

@@ -66,7 +66,8 @@ export type Stmt = { at: Span } & (
   | { kind: 'throw'; value: Expr }
   | { kind: 'try'; body: Stmt[]; caught?: { target: Pattern; body: Stmt[] }; last: Stmt[] }
   | { kind: 'each'; key: Pattern; item: Pattern; over: Expr; body: Stmt[]; label?: string }
-  | { kind: 'loop'; test?: Expr; step: Stmt[]; body: Stmt[]; label?: string }
+  /** With `runsOnce`, the first turn comes before any test. */
+  | { kind: 'loop'; test?: Expr; runsOnce?: boolean; step: Stmt[]; body: Stmt[]; label?: string }
   /** A `switch` is a `breakable` block around a chain of `if`s. */
   | { kind: 'block'; body: Stmt[]; breakable?: boolean; label?: string }
   | { kind: 'break' | 'continue'; label?: string }

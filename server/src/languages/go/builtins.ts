@@ -2,7 +2,7 @@ import { isTrue, single } from '../../flow/branches';
 import { equals, proposition, testResult } from '../../flow/compare';
 import { joinValues } from '../../flow/conditions';
 import { derived, newList, newObject, rawItems, write } from '../../flow/heap';
-import { itemsOf, mapCell, spreadItems, unknownItems } from '../../flow/lists';
+import { itemsOf, removeKey, spreadItems, unknownItems } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
 import { negate } from '../../flow/operators';
@@ -12,8 +12,10 @@ import { GaveUp, Thrown } from '../../flow/signals';
 import {
   constant,
   deepOrigin,
+  heldValues,
   isList,
   isNullish,
+  isTyped,
   ITEMS,
   keyOf,
   native,
@@ -30,7 +32,7 @@ import {
 } from '../../flow/values';
 import { spanKey, type Span } from '../../workspace/source-file';
 import { results } from './errors';
-import { addressOf, dereference } from './pointers';
+import { addressOf, dereference, newPointer } from './pointers';
 import { FILLED, madeInSetUp } from './structs';
 import { ANY, cellOf, predeclaredTypes, shapeOf, TYPE, typeInfo, UNSET, zeroValue } from './types';
 
@@ -73,10 +75,26 @@ const append: Model = ({ machine, args: [base = NULL, ...added] }) => {
   return list;
 };
 
-const make: Model = ({ machine, args: [type = ANY], at }) => {
+/** A longer slice, or one of numbers, is a buffer. */
+const MOST_ZEROS = 32;
+
+function zerosFor({ machine, args: [type, length], at }: Call): Value[] {
+  const shape = shapeOf(type);
+  const count = numberOf(length) ?? 0;
+  if (shape?.kind !== 'slice' || count > MOST_ZEROS) return [];
+  const zeros = Array.from({ length: count }, () => zeroValue(machine, shape.element, at));
+  return zeros.some((zero) => numberOf(zero) === 0) ? [] : zeros;
+}
+
+const make: Model = (call) => {
+  const {
+    machine,
+    args: [type = ANY],
+    at,
+  } = call;
   const kind = shapeOf(type)?.kind;
   if (kind === 'map') return newObject(machine, { [TYPE]: type, [ITEMS]: [] }, { shape: 'map' });
-  if (kind === 'slice') return newList(machine, [], { at });
+  if (kind === 'slice') return newList(machine, zerosFor(call), { at });
   return opaque(`made ${spanKey(at)}`, {}, { present: true });
 };
 
@@ -86,12 +104,11 @@ const functions: Record<string, Model> = {
   panic,
   len: ({ machine, args: [value = NULL] }) => lengthOf(machine, value),
   cap: ({ machine, args: [value = NULL] }) => lengthOf(machine, value),
-  new: ({ machine, args: [type = ANY], at }) =>
-    addressOf(
-      typeInfo(type) || (type.kind === 'opaque' && type.library)
-        ? madeInSetUp(machine, zeroValue(machine, type, at))
-        : type,
-    ),
+  new({ machine, args: [type = ANY], at }) {
+    const isType = typeInfo(type) || (type.kind === 'opaque' && type.library);
+    const value = isType ? madeInSetUp(machine, zeroValue(machine, type, at)) : type;
+    return isType && value.kind === 'constant' ? newPointer(machine, value) : addressOf(value);
+  },
   copy({ machine, args: [to, from = NULL] }) {
     if (isList(to)) {
       const { items, more } = spreadItems(machine, from);
@@ -100,14 +117,7 @@ const functions: Record<string, Model> = {
     return UNDEFINED;
   },
   delete({ machine, args: [map, key = NULL] }) {
-    if (map?.kind !== 'object') return UNDEFINED;
-    write(
-      machine,
-      map,
-      ITEMS,
-      rawItems(map).filter((it) => keyOf(it) !== keyOf(key)),
-    );
-    write(machine, map, mapCell(key), undefined);
+    if (map?.kind === 'object') removeKey(machine, map, key);
     return UNDEFINED;
   },
   ...Object.fromEntries(
@@ -126,6 +136,15 @@ export const predeclared = new Map<string, Value>([
   ['this', UNDEFINED],
 ]);
 
+/** A struct with a field that is not known may be any key. */
+function asKey(machine: Machine, key: Value, at: Span): Value {
+  const fields = key.kind === 'object' && isTyped(key) && !key.lasting ? heldValues(key) : [];
+  if (!fields.some(({ kind }) => kind === 'opaque')) return key;
+  const origin = deepOrigin(fields, 0);
+  const doubt = origin.doubt ?? { what: 'a look-up by a struct', at, weak: true };
+  return derived(machine, fields.map(keyOf).join(), { ...origin, doubt });
+}
+
 /** An entry of a map or list. A missing one is `undefined`. */
 function entryOf({ machine, args: [from = NULL, key = NULL], at }: Call): Value {
   const collection = single(machine, dereference(machine, from, at));
@@ -138,7 +157,11 @@ function entryOf({ machine, args: [from = NULL, key = NULL], at }: Call): Value 
     return constant(character, collection.origin);
   }
   const isBlank = cellOf(collection, UNSET) && !cellOf(collection, FILLED);
-  return isBlank ? UNDEFINED : getIndexed(machine, collection, key, at);
+  if (isBlank) return UNDEFINED;
+  const entry = getIndexed(machine, collection, asKey(machine, key, at), at);
+  return key.kind === 'object' && !isNullish(entry)
+    ? withOrigin(entry, { route: deepOrigin([key], 1).route })
+    : entry;
 }
 
 function orZero({ machine, args: [from], at }: Call, entry: Value): Value {
@@ -177,11 +200,16 @@ const slice: Model = ({ machine, args: [from = NULL, low, high] }) => {
   return derived(machine, `${keyOf(value)}[${bounds}]`, deepOrigin([value]));
 };
 
-const bitwise: Model = ({ machine, args }) => {
+const arithmetic: Model = ({ machine, args }) => {
   const [operator, left, right] = [stringOf(args[0]), numberOf(args[1]), numberOf(args[2])];
   const origin = deepOrigin(args);
   if (left === undefined || right === undefined)
     return derived(machine, args.map(keyOf).join(), origin);
+  // Whether a quotient is cut off depends on types that are not known.
+  if (operator === '/')
+    return left % right === 0
+      ? constant(left / right, origin)
+      : derived(machine, args.map(keyOf).join(), origin);
   if (operator === '<<') return constant(left * 2 ** right, origin);
   return constant(operator === '&' ? left & right : left | right, origin);
 };
@@ -190,7 +218,7 @@ export const builtInIntrinsics: Record<string, Model> = {
   index: (call) => orZero(call, entryOf(call)),
   indexOk,
   slice,
-  bitwise,
+  arithmetic,
   unknown,
   isEmpty: ({ machine, args: [value = NULL], at }) => isEmpty(machine, value, at),
   isScheme({ machine, args: [word = NULL, scheme = NULL], at }) {

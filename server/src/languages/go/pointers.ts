@@ -1,9 +1,17 @@
 import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
-import { newObject, write } from '../../flow/heap';
+import { newObject, read, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { ownKeys } from '../../flow/lists';
-import { constant, opaque, UNDEFINED, type Model, type Obj, type Value } from '../../flow/values';
+import {
+  constant,
+  native,
+  opaque,
+  UNDEFINED,
+  type Model,
+  type Obj,
+  type Value,
+} from '../../flow/values';
 import type { Origin } from '../../flow/origin';
 import type { Span } from '../../workspace/source-file';
 import { instanceOf } from './stand-ins';
@@ -27,6 +35,17 @@ function isStruct(value: Value): value is Obj {
 export function addressOf(value: Value): Value {
   addressed.add(value);
   return value;
+}
+
+/** A pointer to a variable that has no name. */
+export function newPointer(machine: Machine, initial: Value): Obj {
+  const variable = newObject(machine, { value: initial });
+  const set = native(({ args: [value = UNDEFINED] }) => {
+    write(machine, variable, 'value', value);
+    return value;
+  });
+  const get = native(({ at }) => read(machine, variable, 'value', at) ?? initial);
+  return newObject(machine, { [GET]: get, [SET]: set, '#value': initial });
 }
 
 export function dereference(machine: Machine, pointer: Value, at: Span): Value {

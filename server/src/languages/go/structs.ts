@@ -9,6 +9,7 @@ import {
   constant,
   isNullish,
   NULL,
+  numberOf,
   ITEMS,
   keyOf,
   stringOf,
@@ -35,6 +36,7 @@ import {
   underlyingType,
   withoutPointer,
   zeroValue,
+  type GoType,
   type NamedType,
   type StructField,
 } from './types';
@@ -202,6 +204,27 @@ export class LibraryLiterals {
   readonly all: Obj[] = [];
 }
 
+const MOST_PLACES = 256;
+
+/** The items of a list literal, in which some may name their index. */
+function inTheirPlaces(
+  machine: Machine,
+  keys: Value[],
+  values: Value[],
+  shape: GoType | undefined,
+  at: Span,
+): Value[] {
+  const placed: Value[] = [];
+  let place = 0;
+  values.forEach((value, index) => {
+    const named = numberOf(keys[index]) ?? place;
+    place = named < MOST_PLACES ? named : placed.length;
+    placed[place++] = value;
+  });
+  const element = shape?.kind === 'slice' ? shape.element : ANY;
+  return Array.from(placed, (value: Value | undefined) => value ?? zeroValue(machine, element, at));
+}
+
 const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
   const keys = rest.filter((_, index) => index % 2 === 0).map((key) => single(machine, key));
   const values = rest.filter((_, index) => index % 2 === 1);
@@ -214,7 +237,7 @@ const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
   }
   const isPositional = keys.length > 0 && keys.every(isNullish);
   if (shape?.kind === 'slice' || (shape?.kind !== 'struct' && isPositional)) {
-    const list = newList(machine, values, { at });
+    const list = newList(machine, inTheirPlaces(machine, keys, values, shape, at), { at });
     if (typeInfo(type)?.kind === 'named') write(machine, list, TYPE, type);
     return list;
   }
@@ -237,5 +260,7 @@ export const structIntrinsics: Record<string, Model> = {
     return zero === NULL && !machine.run.walk ? unsetPointer(machine, type, at) : zero;
   },
   fieldOrKey: ({ machine, args: [type, name = UNDEFINED, variable = UNDEFINED], at }) =>
-    shapeOf(type)?.kind === 'map' ? callValue(machine, variable, [], at) : name,
+    ['map', 'slice'].includes(shapeOf(type)?.kind ?? '')
+      ? callValue(machine, variable, [], at)
+      : name,
 };

@@ -44,7 +44,7 @@ export interface NamedType {
 export type GoType =
   | NamedType
   | { kind: 'basic'; zero: Value }
-  | { kind: 'pointer' | 'slice' | 'map'; element: Value }
+  | { kind: 'pointer' | 'slice' | 'map'; element: Value; key: Value }
   | { kind: 'struct'; fields: StructField[] }
   | { kind: 'interface'; members: readonly Value[] }
   | { kind: 'other' };
@@ -148,10 +148,11 @@ const OTHER = newType({ kind: 'other' });
 
 /** Each such type is made once, so that paths which name it stay alike. */
 function typeOver(kind: 'pointer' | 'slice' | 'map'): Model {
-  const known = new WeakMap<Value, Value>();
-  return ({ args: [element = ANY] }) => {
-    const type = known.get(element) ?? newType({ kind, element });
-    known.set(element, type);
+  const knownByKey = new WeakMap<Value, WeakMap<Value, Value>>();
+  return ({ args: [element = ANY, key = ANY] }) => {
+    const known = knownByKey.get(key) ?? new WeakMap<Value, Value>();
+    const type = known.get(element) ?? newType({ kind, element, key });
+    knownByKey.set(key, known.set(element, type));
     return type;
   };
 }
@@ -163,6 +164,10 @@ export const typeIntrinsics: Record<string, Model> = {
   structType: ({ args }) => newType({ kind: 'struct', fields: args.map(structField) }),
   interfaceType: ({ args }) => newType({ kind: 'interface', members: args }),
   otherType: () => OTHER,
+  keyType: ({ args: [type] }) => {
+    const shape = shapeOf(type);
+    return shape?.kind === 'map' ? withoutPointer(shape.key) : ANY;
+  },
   elementType: ({ args: [type] }) => {
     const shape = shapeOf(type);
     return shape && 'element' in shape ? withoutPointer(shape.element) : ANY;

@@ -8,12 +8,15 @@ import type { Machine } from '../../flow/machine';
 import { standInInstance } from '../../flow/probe';
 import { stringOf, UNDEFINED, type Model } from '../../flow/values';
 import { builtInMember, callBuiltInMethod, typeOf } from './builtins/dispatch';
+import { deleteProperty } from './builtins/objects';
 import { regexValue } from './builtins/regex';
 import { Modules } from './modules';
 
 const intrinsics: Record<string, Model> = {
   last: ({ args }) => args.at(-1) ?? UNDEFINED,
   unknown: ({ machine, at }) => derived(machine, `${at.source.path}@${at.start}`),
+  delete: ({ machine, args: [object = UNDEFINED, key = UNDEFINED] }) =>
+    deleteProperty(machine, object, key),
   markup: ({ machine }) => newObject(machine),
   typeof: ({ machine, args: [value = UNDEFINED], at }) => typeOf(machine, value, at),
   regex: ({ args }) => {

@@ -183,7 +183,9 @@ const strings: Record<string, LibraryModel> = {
 };
 
 const sprintf: LibraryModel = ({ machine, args: [format, ...values] }) => {
-  const pieces = stringOf(format)?.split(/%[-+#\d.]*[a-zA-Z]/);
+  const pieces = stringOf(format)
+    ?.replaceAll('%q', '"%s"')
+    .split(/%[-+#\d.]*[a-zA-Z]/);
   if (pieces?.length !== values.length + 1) return undefined;
   const parts = pieces.flatMap((piece, index) => [
     constant(piece),

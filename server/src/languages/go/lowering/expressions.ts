@@ -19,7 +19,11 @@ const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r' };
 const ERROR_VARIABLE = /^e$|^err|Err(or)?\d*$/;
 
 function unquote(text: string): string {
-  return text.slice(1, -1).replace(/\\(.)/g, (_, escaped: string) => ESCAPES[escaped] ?? escaped);
+  return text.slice(1, -1).replace(/\\(x\w{2}|u\w{4}|[0-7]{3}|.)/g, (_, escaped: string) => {
+    if (escaped.length === 1) return ESCAPES[escaped] ?? escaped;
+    const isOctal = /^\d/.test(escaped);
+    return String.fromCharCode(parseInt(isOctal ? escaped : escaped.slice(1), isOctal ? 8 : 16));
+  });
 }
 
 export function operation(operator: string, left: Expr, right: Expr, at: Span): Expr {
@@ -69,8 +73,8 @@ function lowerBinary(context: Context, node: Node, at: Span): Expr {
   const left = lowerField(context, node, 'left');
   const right = lowerField(context, node, 'right');
   if (operator === '&&' || operator === '||') return { kind: 'logical', operator, left, right, at };
-  if (['&', '|', '<<'].includes(operator))
-    return intrinsic('bitwise', [literal(operator, at), left, right], at);
+  if (['&', '|', '<<', '/'].includes(operator))
+    return intrinsic('arithmetic', [literal(operator, at), left, right], at);
   return (
     absenceTest(operator, left, right, at) ??
     schemeTest(operator, left, right, at) ??
@@ -123,10 +127,10 @@ function lowerUnary(context: Context, node: Node, at: Span): Expr {
 
 /** `composite(type, key, value, ...)`. A key is `undefined` where the literal has none. */
 function lowerComposite(context: Context, type: Expr, body: Node | null, at: Span): Expr {
-  const element = (wrapper: Node | undefined): Expr => {
+  const element = (wrapper: Node | undefined, part = 'elementType'): Expr => {
     const node = wrapper?.type === 'literal_element' ? childrenIn(wrapper)[0] : wrapper;
     if (node?.type !== 'literal_value') return lowerExpression(context, node, at);
-    const elided = intrinsic('elementType', [type], { ...at, end: at.start });
+    const elided = intrinsic(part, [type], { ...at, end: at.start });
     return lowerComposite(context, elided, node, spanOf(context, node));
   };
   const isMap = type.kind === 'intrinsic' && type.name === 'mapType';
@@ -134,7 +138,7 @@ function lowerComposite(context: Context, type: Expr, body: Node | null, at: Spa
     const none = literal(undefined, { ...at, end: at.start });
     if (entry.type !== 'keyed_element') return [none, element(entry)];
     const [first, second] = childrenIn(entry);
-    const key = element(first);
+    const key = element(first, 'keyType');
     if (key.kind !== 'name' || isMap) return [key, element(second)];
     // Only the type tells whether a bare name is a field or a variable.
     const variable = accessor(undefined, { kind: 'return', value: key, at }, key.at);
@@ -178,7 +182,7 @@ export function lowerExpression(context: Context, node: Node | null | undefined,
     case 'int_literal':
     case 'float_literal':
     case 'imaginary_literal':
-      return literal(Number(node.text.replaceAll('_', '')), at);
+      return literal(Number(node.text.replaceAll('_', '').replace(/^0(?=\d+$)/, '0o')), at);
     case 'interpreted_string_literal':
     case 'rune_literal':
       return literal(unquote(node.text), at);

@@ -178,8 +178,10 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
     case 'send_statement':
       return [{ kind: 'expression', value: lowerField(context, node, 'value'), at }];
     case 'go_statement': {
-      // Servers start in goroutines. In a request, one cannot hold the caller back.
-      const test = intrinsic('isSetUp', [], { ...at, end: at.start });
+      // Servers start in goroutines. In a request, one counts only if it is waited for.
+      const start = { ...at, end: at.start };
+      const isAwaited = /\.Wait\(\)|<-/.test(at.source.text.slice(at.end, context.within.end));
+      const test = isAwaited ? literal(true, start) : intrinsic('isSetUp', [], start);
       const body: Stmt[] = [{ kind: 'expression', value: first(), at }];
       const then: Stmt[] = [
         { kind: 'try', body, caught: { target: IGNORE, body: [] }, last: [], at },
@@ -237,7 +239,7 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
 }
 
 /** Deferred calls mostly close things, and are left out. One that hands the request on runs whatever was answered. */
-const DEFERS_HAND_ON = /^defer\s+([\w.]+\.(ServeHTTP|Next)|next)\(/;
+const DEFERS_HAND_ON = /^defer\s+(func\(\)\s*\{\s*)?([\w.]+\.(ServeHTTP|Next)|next)\(/;
 
 function lowerSequence(context: Context, nodes: Node[]): Stmt[] {
   const index = nodes.findIndex(

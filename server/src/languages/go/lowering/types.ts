@@ -50,7 +50,11 @@ export function lowerType(context: Context, node: Node): Expr {
     case 'implicit_length_array_type':
       return intrinsic('sliceType', [inner(node.childForFieldName('element'))], at);
     case 'map_type':
-      return intrinsic('mapType', [inner(node.childForFieldName('value'))], at);
+      return intrinsic(
+        'mapType',
+        ['value', 'key'].map((part) => inner(node.childForFieldName(part))),
+        at,
+      );
     case 'struct_type':
       return intrinsic('structType', lowerFields(context, node), at);
     case 'interface_type': {

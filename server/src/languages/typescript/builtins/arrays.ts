@@ -166,6 +166,33 @@ function takeFrom({ machine }: Call, list: Obj, index: 0 | -1): Value {
   return items.at(index) ?? constant(undefined, list.origin);
 }
 
+/** Gives the items that it takes out. From a place that is not known, each may be gone. */
+function splice({ machine, args: [start, count, ...added], at }: Call, list: Obj): Value[] {
+  const items = [...rawItems(list)];
+  const [from, length] = [numberOf(start), count ? numberOf(count) : Infinity];
+  if (from === undefined || length === undefined) {
+    const perhaps = { byDefault: undefined, origin: NO_ORIGIN, at };
+    write(machine, list, ITEMS, [...items.map((item) => onlyIf(perhaps, item)), ...added]);
+    return items;
+  }
+  const removed = items.splice(from, length, ...added);
+  write(machine, list, ITEMS, items);
+  return removed;
+}
+
+const MOST_SORTED = 32;
+
+/** Items whose order cannot be worked out stay as they are. */
+function sorted({ machine, args: [compare], at }: Call, list: Obj): readonly Value[] {
+  const items = rawItems(list);
+  if (items.length > MOST_SORTED || list.more) return items;
+  const textOf = (item: Value): string => (item.kind === 'constant' ? String(item.value) : '');
+  return items.toSorted((a, b) => {
+    if (compare) return numberOf(callValue(machine, compare, [a, b], at)) ?? 0;
+    return Number(textOf(a) > textOf(b)) - Number(textOf(a) < textOf(b));
+  });
+}
+
 export function callListMethod(name: string, list: Obj, call: ArrayCall): Value | undefined {
   const { machine, args } = call;
   const like = (items: readonly Value[], more = list.more): Value =>
@@ -196,8 +223,13 @@ export function callListMethod(name: string, list: Obj, call: ArrayCall): Value 
     case 'reverse':
       write(machine, list, ITEMS, rawItems(list).toReversed());
       return list;
+    case 'splice':
+      return like(splice(call, list));
     case 'sort':
+      write(machine, list, ITEMS, sorted(call, list));
+      return list;
     case 'toSorted':
+      return like(sorted(call, list));
     case 'values':
       return list;
     case 'join': {

@@ -1,12 +1,13 @@
 import { single } from '../../../flow/branches';
 import { newList, newObject, rawItems } from '../../../flow/heap';
-import { spreadItems, unknownItems } from '../../../flow/lists';
+import { removeKey, spreadItems, unknownItems } from '../../../flow/lists';
 import { entriesOf } from '../../../flow/loops';
 import { getIndexed, getMember, missInStore, setIndexed } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
 import {
   constant,
   ITEMS,
+  keyOf,
   originOf,
   TRUE,
   UNDEFINED,
@@ -20,7 +21,10 @@ import { collectionMethods, includes } from './arrays';
 export function newCollection(shape: 'map' | 'set', { machine, args: [from], at }: Call): Value {
   const { items, more } = from ? spreadItems(machine, from) : { items: [], more: undefined };
   const origin = originOf(from);
-  if (shape === 'set') return newObject(machine, { [ITEMS]: items }, { shape, more, origin });
+  if (shape === 'set') {
+    const distinct = [...new Map(items.map((item) => [keyOf(item), item])).values()];
+    return newObject(machine, { [ITEMS]: distinct }, { shape, more, origin });
+  }
   const map = newObject(machine, {}, { shape, more, origin });
   for (const pair of items)
     setIndexed(machine, map, getMember(machine, pair, '0', at), getMember(machine, pair, '1', at));
@@ -63,7 +67,14 @@ export function callCollectionMethod(
     }
     case 'forEach':
       return collectionMethods.forEach?.(call);
+    case 'delete': {
+      const wasThere = removeKey(machine, collection, single(machine, key));
+      return wasThere ? TRUE : UNDEFINED;
+    }
+    case 'clear':
+      for (const each of rawItems(collection)) removeKey(machine, collection, each);
+      return UNDEFINED;
     default:
-      return ['delete', 'clear'].includes(name) ? UNDEFINED : undefined;
+      return undefined;
   }
 }

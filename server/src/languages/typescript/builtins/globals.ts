@@ -1,11 +1,13 @@
 import { single } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
 import { isCredentialInput } from '../../../flow/credentials';
-import type { Library, LibraryCall } from '../../../flow/library';
+import { choose } from '../../../flow/explore';
+import type { Library, LibraryCall, LibraryModel } from '../../../flow/library';
 import { libraryRoot } from '../../../flow/library-calls';
 import type { Machine } from '../../../flow/machine';
 import { getMember } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
+import { NO_ORIGIN } from '../../../flow/origin';
 import { settingValue } from '../../../flow/settings';
 import { RouteText } from '../../../flow/route-text';
 import { Thrown } from '../../../flow/signals';
@@ -13,6 +15,7 @@ import {
   constant,
   modelObject,
   opaque,
+  originOf,
   stringOf,
   UNDEFINED,
   type Obj,
@@ -90,13 +93,29 @@ export function decoded({ machine, args, at, result }: LibraryCall): Value {
   return opaque(result.key, { ...token.origin, inputs: unpacked });
 }
 
+function malformed(): Thrown {
+  return new Thrown(opaque('SyntaxError', NO_ORIGIN, { present: true }));
+}
+
+/** A caller may send what does not parse, and a `catch` may then skip the check behind it. */
+function parsing(parse: LibraryModel): LibraryModel {
+  return (call) => {
+    const { inputs, stored, doubt } = originOf(call.args[0]);
+    const isSent = inputs !== undefined && !stored && !doubt;
+    if (isSent && call.machine.run.catchers > 0 && choose(call.machine, 2) === 1) throw malformed();
+    return parse(call);
+  };
+}
+
 function parseJson(call: LibraryCall): Value {
   const [text] = call.args;
+  const { run } = call.machine;
   if (text?.kind !== 'constant') return decoded(call);
   if (text.origin.settings) return constant(text.value === 'true' ? true : undefined, text.origin);
   try {
     return valueOfJson(JSON.parse(String(text.value)));
   } catch {
+    if (run.catchers > 0 && run.tape && stringOf(text)) throw malformed();
     return call.result;
   }
 }
@@ -163,12 +182,12 @@ export const builtInLibraries: Library[] = [
       String: sameText,
       Number: converting(Number),
       parseInt: converting((text) => parseInt(text, 10)),
-      decodeURIComponent: sameText,
+      decodeURIComponent: parsing(sameText),
       encodeURIComponent: sameText,
-      atob: decoded,
+      atob: parsing(decoded),
       'Buffer.from': bufferFrom,
       'TextEncoder().encode': sameText,
-      'JSON.parse': parseJson,
+      'JSON.parse': parsing(parseJson),
       Symbol: ({ args, at }) =>
         constant(`Symbol(${stringOf(args[0])})@${at.source.path}:${at.start}`),
       'Symbol.for': ({ args }) => constant(`Symbol(${stringOf(args[0])})`),

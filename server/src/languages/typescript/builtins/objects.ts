@@ -3,9 +3,10 @@ import { callValue } from '../../../flow/calls';
 import { derived, force, newList, newObject, write } from '../../../flow/heap';
 import type { Library, LibraryCall } from '../../../flow/library';
 import { ownKeys, spreadItems } from '../../../flow/lists';
+import type { Machine } from '../../../flow/machine';
 import { getIndexed, getMember, setIndexed } from '../../../flow/members';
 import { operate } from '../../../flow/operators';
-import { constant, isList, originOf, UNDEFINED, type Value } from '../../../flow/values';
+import { constant, isList, originOf, TRUE, UNDEFINED, type Value } from '../../../flow/values';
 
 function listing(entry: (key: Value, value: () => Value, call: LibraryCall) => Value) {
   return (call: LibraryCall): Value | undefined => {
@@ -42,6 +43,21 @@ function fromEntries({ machine, args, at }: LibraryCall): Value {
       getMember(machine, pair, '1', at),
     );
   return object;
+}
+
+export function deleteProperty(machine: Machine, from: Value, index: Value): Value {
+  const [object, key] = [single(machine, from), single(machine, index)];
+  // What answers for missing properties must not answer for this one.
+  const isPlain =
+    object.kind === 'object' && object.shape === 'record' && !object.fallback && !object.more;
+  if (isPlain && key.kind === 'constant') write(machine, object, String(key.value), undefined);
+  else setIndexed(machine, object, key, UNDEFINED);
+  return TRUE;
+}
+
+function create({ machine, args: [prototype] }: LibraryCall): Value {
+  if (!prototype || prototype.kind === 'constant') return newObject(machine);
+  return newObject(machine, {}, { fallback: (key, at) => getMember(machine, prototype, key, at) });
 }
 
 function defineProperty({ machine, args, at }: LibraryCall): Value {
@@ -85,7 +101,7 @@ export const objectCalls: Library['calls'] = {
   'Object.defineProperty': defineProperty,
   'Object.getOwnPropertyDescriptor': describeProperty,
   'Reflect.getOwnPropertyDescriptor': describeProperty,
-  'Object.create': ({ machine }) => newObject(machine),
+  'Object.create': create,
   'Object.freeze': first,
   'Object.seal': first,
   'Object.hasOwn': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>

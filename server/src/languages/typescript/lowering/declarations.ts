@@ -84,6 +84,13 @@ function lowerBody(
     ? (asConstantTimeComparison(context, body, parameters) ??
       lowerStatements(context, body.statements))
     : [{ kind: 'return', value: lowerExpression(context, body), at }];
+  // A generator's code is run for its checks. What it yields is not kept.
+  if (node.asteriskToken && !hasModifier(node, Kind.AsyncKeyword))
+    statements.push({
+      kind: 'return',
+      value: context.intrinsic('what a generator yields', [], body),
+      at: { ...at, start: at.end },
+    });
   const isDamaged = context.errorsIn(node).length > 0;
   return markEarlyReturns(isDamaged ? [{ kind: 'unreadable', at }, ...statements] : statements);
 }

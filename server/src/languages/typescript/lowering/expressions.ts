@@ -83,7 +83,15 @@ function lowerUnary(
     case Kind.MinusMinusToken: {
       const step = context.literal(node.operator === Kind.PlusPlusToken ? -1 : 1, node);
       const value: Expr = { kind: 'binary', operator: '-', left: operand, right: step, at };
-      return { kind: 'assign', target: lowerTarget(context, node.operand), value, at };
+      const assign: Expr = {
+        kind: 'assign',
+        target: lowerTarget(context, node.operand),
+        value,
+        at,
+      };
+      if (ts.isPrefixUnaryExpression(node)) return assign;
+      const back = context.literal(node.operator === Kind.PlusPlusToken ? 1 : -1, node);
+      return { kind: 'binary', operator: '-', left: assign, right: back, at };
     }
     case Kind.TildeToken:
       return { kind: 'binary', operator: '-', left: context.literal(-1, node), right: operand, at };
@@ -284,12 +292,12 @@ export function lowerExpression(context: Lowering, written: ts.Expression): Expr
   if (ts.isYieldExpression(node))
     return context.intrinsic('unknown', node.expression ? [lower(node.expression)] : [], node);
   if (ts.isDeleteExpression(node)) {
-    return {
-      kind: 'assign',
-      target: lowerTarget(context, node.expression),
-      value: context.literal(undefined, node),
-      at,
-    };
+    const target = lower(node.expression);
+    return context.intrinsic(
+      'delete',
+      target.kind === 'member' ? [target.object, target.key] : [],
+      node,
+    );
   }
   return lowerKeyword(context, node);
 }

@@ -61,8 +61,10 @@ function lowerLoop(context: Lowering, node: ts.IterationStatement, label?: strin
     };
   }
   if (!ts.isForStatement(node)) {
-    const test = ts.isWhileStatement(node) ? lowerExpression(context, node.expression) : undefined;
-    return { kind: 'loop', test, step: [], body, label, at };
+    const runsOnce = ts.isDoStatement(node);
+    const isTested = runsOnce || ts.isWhileStatement(node);
+    const test = isTested ? lowerExpression(context, node.expression) : undefined;
+    return { kind: 'loop', test, runsOnce, step: [], body, label, at };
   }
   const { initializer, condition, incrementor } = node;
   const step = incrementor ? [expressionStatement(context, incrementor)] : [];
