@@ -118,6 +118,17 @@ describe('Go in a guard', () => {
     expect(await verdictInGo(body)).toBe('protected');
   });
 
+  test.each([
+    ['return func() (ok bool) { defer func() { ok = true }(); return false }()', 'unknown'],
+    [
+      'return func() (err error) { defer func() { err = nil }(); return fmt.Errorf("no") }() == nil',
+      'unknown',
+    ],
+    ['done := false; defer func() { done = true }(); return false', 'protected'],
+  ])('%s is %s', async (body, verdict) => {
+    expect(await verdictInGo(body)).toBe(verdict);
+  });
+
   test('a deferred function that hands the request on runs after a refusal too', async () => {
     const top = 'defer func() { next.ServeHTTP(w, r) }()';
     expect(await verdictInGo('return false', top)).not.toBe('protected');

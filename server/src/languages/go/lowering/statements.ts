@@ -168,6 +168,18 @@ function isDamaged(node: Node): boolean {
   );
 }
 
+/** Whether a deferred function may make a success of a failed check, through a named result. */
+function mayTurnFailure({ results }: Context, deferred: Node): boolean {
+  const assignments = deferred.text.matchAll(/(?<![\w.])(\w+)\s*=\s*(?:nil|true)\b/g);
+  return [...assignments].some(([, name = '']) => results.includes(name));
+}
+
+function unfollowedInRequests(at: Span): Stmt {
+  const test = intrinsic('isSetUp', [], { ...at, end: at.start });
+  const what = 'a deferred change of a result';
+  return { kind: 'if', test, then: [], otherwise: [{ kind: 'unreadable', what, at }], at };
+}
+
 function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
   const at = spanOf(context, node);
   if (isDamaged(node)) return [{ kind: 'unreadable', at }];
@@ -231,6 +243,8 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
       const kind = node.type === 'break_statement' ? 'break' : 'continue';
       return [{ kind, label: childrenIn(node)[0]?.text, at }];
     }
+    case 'defer_statement':
+      return mayTurnFailure(context, node) ? [unfollowedInRequests(at)] : [];
     case 'goto_statement':
       return [{ kind: 'expression', value: intrinsic('goto', [], at), at }];
     default:
