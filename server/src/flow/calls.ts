@@ -9,17 +9,16 @@ import { noteLayer } from './layers';
 import { callOpaque } from './library-calls';
 import type { Frame, Machine, Run } from './machine';
 import { getMember } from './members';
-import { NO_ORIGIN, type Origin } from './origin';
+import type { Origin } from './origin';
 import { bind } from './patterns';
 import { promiseOf } from './promises';
-import { attempt, Thrown, type Completion } from './signals';
+import { attempt, builtInError, Thrown, type Completion } from './signals';
 import { executeAll } from './statements';
 import { summaryOf } from './summary';
 import {
   deepOrigin,
   isItems,
   isNullish,
-  opaque,
   withOrigin,
   UNDEFINED,
   unfollowed,
@@ -232,7 +231,7 @@ export function callMethod(
 ): Value {
   const given = single(machine, on);
   if (machine.run.tape && !machine.run.walk?.inHandler && isLeftUnset(on, given))
-    throw new Thrown(opaque('TypeError', NO_ORIGIN, { present: true }));
+    throw builtInError('TypeError');
   const receiver = single(machine, machine.language.standInFor?.(given) ?? given);
   const isOwn = receiver.kind === 'object' && (receiver.cells.has(name) || receiver.class);
   const builtIn =

@@ -79,16 +79,15 @@ export function mapCell(key: Value): string {
 function contentOf(key: Value): string {
   if (key instanceof RouteText) return keyOf(constant(key.value));
   if (key.kind !== 'object' || !isTyped(key) || key.shape !== 'record') return keyOf(key);
-  const fields = ownKeys(key)
-    .sort()
-    .map((name) => [name, key.cells.get(name)] as const);
-  const texts = fields.map(([name, slot]) =>
-    isValue(slot) && slot.kind === 'constant'
-      ? slot.value && `${name} ${contentOf(slot)}`
-      : undefined,
-  );
-  const isKnown = fields.every(([, slot]) => isValue(slot) && slot.kind === 'constant');
-  return isKnown && fields.length > 0 ? texts.filter(Boolean).join() : keyOf(key);
+  const names = ownKeys(key).sort();
+  const texts: string[] = [];
+  for (const name of names) {
+    const field = key.cells.get(name);
+    if (!isValue(field) || field.kind !== 'constant') return keyOf(key);
+    // A field that holds its zero value is the same as one that is left out.
+    if (field.value) texts.push(`${name} ${contentOf(field)}`);
+  }
+  return names.length > 0 ? texts.join() : keyOf(key);
 }
 
 /** Takes a key out of a map or set, also where set-up has put it there under a condition. */

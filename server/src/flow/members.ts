@@ -10,7 +10,7 @@ import { itemsOf, mapCell, ownKeys, someItem, unknownItems } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
 import { RouteText } from './route-text';
-import { Thrown } from './signals';
+import { builtInError } from './signals';
 import {
   constant,
   isNullish,
@@ -60,7 +60,7 @@ function memberOfNothing(machine: Machine, nothing: Constant, key: string, at: S
   const { walk, tape } = machine.run;
   if (!tape || walk?.inHandler) return constant(undefined, nothing.origin);
   noteDenial(machine, check);
-  throw new Thrown(opaque('TypeError', {}, { present: true }));
+  throw builtInError('TypeError');
 }
 
 function objectMember(machine: Machine, object: Obj, key: string, at: Span): Value | undefined {

@@ -1,5 +1,5 @@
 import type { Doubt } from './origin';
-import { UNDEFINED, type Value } from './values';
+import { opaque, UNDEFINED, type Value } from './values';
 
 /** How a statement ends. */
 export type Completion =
@@ -24,6 +24,11 @@ export class Passed {
 
 /** This path has met its end, and the end is on record. */
 export class PathEnded {}
+
+/** An error that the runtime itself throws. */
+export function builtInError(name: 'SyntaxError' | 'TypeError'): Thrown {
+  return new Thrown(opaque(name, {}, { present: true }));
+}
 
 /** The step budget is spent, or the code cannot be read: no path from here can be trusted. */
 export class GaveUp {

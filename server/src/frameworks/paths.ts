@@ -12,6 +12,11 @@ export function joinPath(...parts: readonly (string | undefined)[]): string {
 /** Stands for a piece of a path that could not be worked out. */
 export const UNKNOWN_SEGMENT = '?';
 
+/** How many segments a path has. */
+export function depthOf(path: string): number {
+  return path.split('/').filter(Boolean).length;
+}
+
 const DEPLOYMENT_PREFIX =
   /\b(base ?(path|url)|(sub|web|context) ?(path|root)|(url|path) (prefix|base)|base)$/;
 

@@ -4,7 +4,7 @@ import { isRegex, regexOf } from '../../languages/typescript/builtins/regex';
 import { takesNext, type Dialect, type Layer } from '../node-http/chain';
 import { pathText } from '../node-http/path-text';
 import type { Attached } from '../node-http/set-up';
-import { displayPath, joinPath, patternCovers, UNKNOWN_SEGMENT } from '../paths';
+import { depthOf, displayPath, joinPath, patternCovers, UNKNOWN_SEGMENT } from '../paths';
 import { Routers, type OwnLayer, type Router } from './router';
 
 /** An app's routers laid end to end, in the order in which a request meets their layers. */
@@ -24,7 +24,7 @@ const OPTIONAL_PART = /\/:\w+(\([^()]*\))?[?*]|\{[^{}]*\}/g;
 
 /** The part of a path below a mount point. */
 export function pathBelow(path: string, mount: string): string {
-  const depth = mount.split('/').filter(Boolean).length;
+  const depth = depthOf(mount);
   return joinPath(...path.split('/').slice(depth + 1));
 }
 

@@ -19,6 +19,7 @@ import { failNext, isFailure, isPlumbing, linkFor } from '../node-http/middlewar
 import { inputs, newRequest, showPath } from '../node-http/request';
 import { isRefusal, newResponse, sendsToSignIn } from '../node-http/response';
 import type { Attached } from '../node-http/set-up';
+import { depthOf } from '../paths';
 import { pathBelow, type FlatLayer } from './layers';
 
 /** One request's way through Express's layers. */
@@ -131,7 +132,7 @@ export class Pipeline {
   }
 
   private mountAt(request: Obj, mount: string): void {
-    showPath(this.machine, request, mount.split('/').filter(Boolean).length);
+    showPath(this.machine, request, depthOf(mount));
   }
 
   private run(stage: Stage, exchange: Exchange): false {

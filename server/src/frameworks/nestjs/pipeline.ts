@@ -17,6 +17,7 @@ import { Modules } from '../../languages/typescript/modules';
 import { linkFor, next, runMiddleware } from '../node-http/middleware';
 import { showPath } from '../node-http/request';
 import { isRefusal } from '../node-http/response';
+import { depthOf } from '../paths';
 import type { Application, Attached } from './application';
 import { attachedTo, KEYS } from './decorators';
 import type { Handler } from './handlers';
@@ -157,7 +158,7 @@ export function middlewareStage(
   mount: string,
 ): Stage {
   const { value, conditions, at, isHook } = middleware;
-  const depth = mount.split('/').filter(Boolean).length;
+  const depth = depthOf(mount);
   const run = ({ request, response }: Exchange): boolean => {
     showPath(machine, request, depth);
     if (value.kind === 'class') {

@@ -1,7 +1,7 @@
 import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import type { Origin } from '../../flow/origin';
-import { Thrown } from '../../flow/signals';
+import { builtInError } from '../../flow/signals';
 import { constant, native, NULL, opaque, type Obj, type Value } from '../../flow/values';
 import { newError, results } from '../../languages/go/errors';
 
@@ -57,7 +57,7 @@ const URL_PARTS = [
 
 /** `new URL(address, base)`. */
 export function webUrl(machine: Machine, url: URL | undefined, origin: Origin): Obj {
-  if (!url) throw new Thrown(opaque('TypeError', {}, { present: true }));
+  if (!url) throw builtInError('TypeError');
   const parts = URL_PARTS.map((part) => [part, constant(url[part], origin)] as const);
   const fields = {
     ...Object.fromEntries(parts),

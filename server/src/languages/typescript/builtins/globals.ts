@@ -7,10 +7,9 @@ import { libraryRoot } from '../../../flow/library-calls';
 import type { Machine } from '../../../flow/machine';
 import { getMember } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
-import { NO_ORIGIN } from '../../../flow/origin';
 import { settingValue } from '../../../flow/settings';
 import { RouteText } from '../../../flow/route-text';
-import { Thrown } from '../../../flow/signals';
+import { builtInError, Thrown } from '../../../flow/signals';
 import {
   constant,
   modelObject,
@@ -93,16 +92,13 @@ export function decoded({ machine, args, at, result }: LibraryCall): Value {
   return opaque(result.key, { ...token.origin, inputs: unpacked });
 }
 
-function malformed(): Thrown {
-  return new Thrown(opaque('SyntaxError', NO_ORIGIN, { present: true }));
-}
-
 /** A caller may send what does not parse, and a `catch` may then skip the check behind it. */
 function parsing(parse: LibraryModel): LibraryModel {
   return (call) => {
     const { inputs, stored, doubt } = originOf(call.args[0]);
     const isSent = inputs !== undefined && !stored && !doubt;
-    if (isSent && call.machine.run.catchers > 0 && choose(call.machine, 2) === 1) throw malformed();
+    if (isSent && call.machine.run.catchers > 0 && choose(call.machine, 2) === 1)
+      throw builtInError('SyntaxError');
     return parse(call);
   };
 }
@@ -115,7 +111,7 @@ function parseJson(call: LibraryCall): Value {
   try {
     return valueOfJson(JSON.parse(String(text.value)));
   } catch {
-    if (run.catchers > 0 && run.tape && stringOf(text)) throw malformed();
+    if (run.catchers > 0 && run.tape && stringOf(text)) throw builtInError('SyntaxError');
     return call.result;
   }
 }

@@ -63,6 +63,11 @@ function resultValue(call: Call, name: string, result: unknown, origin: Origin):
   return listOf(call, name, items, origin);
 }
 
+function shapeOf(result: unknown): unknown {
+  if (typeof result === 'string') return 'text';
+  return Array.isArray(result) ? `${result.map(shapeOf)}.` : result;
+}
+
 /** Like `resultValue`, asking no more of a route's text than the shape of the result. */
 function routeResult(
   call: Call,
@@ -72,12 +77,6 @@ function routeResult(
   apply: (subject: string) => unknown,
 ): Value {
   const id = `${name}(${args.map((arg) => `${typeof arg} ${String(arg)}`).join()})`;
-  const shapeOf = (result: unknown): unknown =>
-    typeof result === 'string'
-      ? 'text'
-      : Array.isArray(result)
-        ? `${result.map(shapeOf)}.`
-        : result;
   text.ask(id, (subject) => shapeOf(apply(subject)));
   const result = apply(text.unasked);
   if (typeof result === 'string') return text.map(id, (subject) => String(apply(subject)));
