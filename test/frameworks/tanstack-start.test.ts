@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { analyzeFixture, filesOf, verdictsOf } from '../support/fixture';
+import { analyzeFixture, filesOf, ROOT, verdictsOf } from '../support/fixture';
 
 const IMPORTS = `
   import { createMiddleware, createServerFn, createStart, createCsrfMiddleware } from '@tanstack/react-start';
@@ -141,4 +141,16 @@ test("Vite's development flag confines a bypass", async () => {
   expect(analysis.entryPoints).toMatchObject([
     { access: 'protected', bypasses: [{ switch: 'DEV', inProduction: false }] },
   ]);
+});
+
+test('a result outlasts an edit, whatever its middleware holds on to', async () => {
+  const app = startApp(`
+    //- functions.ts
+    export const listed = createServerFn().middleware([demand]).handler(() => 1);`);
+  const { analyzer, host } = await analyzeFixture(app);
+  const path = `${ROOT}/src/functions.ts`;
+  host.files[path] = `\n${host.files[path]}`;
+  analyzer.filesChanged([{ path, kind: 'changed' }]);
+  const fresh = await analyzeFixture({ ...app, 'src/functions.ts': host.files[path] });
+  expect(await analyzer.analyze()).toEqual(fresh.analysis);
 });

@@ -10,14 +10,12 @@ import { Workspace } from '../workspace/workspace';
 import { assemble, findingKey } from './assemble';
 import { Pacer } from './pacer';
 import type { Previewer } from './preview';
-import { analyzeProject, type ProjectTask } from './project';
+import { analyzeProject, type Analysed, type ProjectTask } from './project';
 import { Edit } from './reuse/edit';
-import type { Memory } from './reuse/memory';
 import type { ProjectResult } from './survey';
 import type { AnalyzeOptions, Analyzer, AnalyzerOptions, FileChange } from './types';
 
-interface Remembered {
-  result: ProjectResult & { memory?: Memory };
+interface Remembered extends Analysed {
   /** The files that the result rests on. */
   read: Set<string>;
   /** Of those, the ones that have been edited since, as they were then. */
@@ -106,7 +104,7 @@ class Engine implements Analyzer {
     if (this.workspace.applyChanges(changes).structural) this.remembered.clear();
   }
 
-  private earlierOf({ result: { memory }, edited }: Remembered): ProjectTask['earlier'] {
+  private earlierOf({ memory, edited }: Remembered): ProjectTask['earlier'] {
     const edits = Array.from(edited).flatMap(([path, before]) => {
       const after = this.workspace.read(path);
       return after ? [new Edit(before, after)] : [];
@@ -114,22 +112,38 @@ class Engine implements Analyzer {
     return memory && edits.length === edited.size ? { ...memory, edits } : undefined;
   }
 
-  private async renew(project: Project, pacer: Pacer, previewer?: Previewer): Promise<void> {
+  private async renew(
+    project: Project,
+    pacer: Pacer,
+    isOpen: boolean,
+    previewer?: Previewer,
+  ): Promise<void> {
     const last = this.remembered.get(project);
     const earlier = last && this.earlierOf(last);
     // Results that are kept still rest on what was read for them.
     const read = last && earlier ? last.read : new Set(project.files);
     const workspace = watching(this.workspace, read);
     const policy = this.policy.forProject(project);
-    const result = await analyzeProject({
+    const preview =
+      earlier &&
+      previewer &&
+      (await last?.warm?.preview(earlier.edits, previewer, { policy, pacer }));
+    if (preview) {
+      previewer.show(preview);
+      await pacer.pause();
+    }
+    const { warm, ...analysed } = await analyzeProject({
       workspace,
       project,
       policy,
       pacer,
       earlier,
-      previewer: earlier || this.isFirst ? previewer : undefined,
+      previewer: !preview && (earlier || this.isFirst) ? previewer : undefined,
     });
-    this.remembered.set(project, { result, read, edited: new Map() });
+    // A machine is large, so only that of the project last worked in is kept.
+    if (isOpen) for (const other of this.remembered.values()) other.warm = undefined;
+    const kept = isOpen ? warm : undefined;
+    this.remembered.set(project, { ...analysed, warm: kept, read, edited: new Map() });
   }
 
   private assembleKnown(coverage: Coverage, preview?: [Project, ProjectResult]): Analysis {
@@ -158,8 +172,9 @@ class Engine implements Analyzer {
     for (const [index, project] of outdated.entries()) {
       const show = (result: ProjectResult): void =>
         onPreview?.(this.assembleKnown(this.isFirst ? 'in-progress' : coverage, [project, result]));
-      const isShown = onPreview && mayPreview && urgent.includes(project);
-      await this.renew(project, pacer, isShown ? { openFiles: priorityFiles, show } : undefined);
+      const isOpen = onPreview !== undefined && urgent.includes(project);
+      const previewer = isOpen && mayPreview ? { openFiles: priorityFiles, show } : undefined;
+      await this.renew(project, pacer, isOpen, previewer);
       onProgress?.({
         done: index + 1,
         total: outdated.length,

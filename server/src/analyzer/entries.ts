@@ -2,14 +2,14 @@ import { keptVerdict } from '../flow/kept-verdict';
 import type { Machine } from '../flow/machine';
 import type { Note } from '../flow/observations';
 import { judge } from '../flow/verdict';
-import type { Framework, Registration } from '../frameworks/framework';
+import type { Framework, Listing, Registration } from '../frameworks/framework';
 import { entryLabel } from '../model/entry-point';
 import type { Verifier } from '../model/trust';
 import { rules } from '../rules';
 import type { JudgedEntry, WalkedEntry } from '../rules/rule';
 import { readVerifiers } from '../trust/identity';
 import { namesRequired, readRoles, type RoleFacts } from '../trust/roles';
-import type { Span } from '../workspace/source-file';
+import type { SourceFile, Span } from '../workspace/source-file';
 import { contained } from './contained';
 import { describeEntry } from './describe';
 import type { Pacer } from './pacer';
@@ -40,18 +40,52 @@ export interface EntryResult extends Pick<JudgedEntry, 'entryPoint' | 'verdict'>
   notes: Note[];
 }
 
-export function discoverEntries(machine: Machine, frameworks: readonly Framework[]): Discovered[] {
+/** A preview takes the facts that are slow to read from an entry point's last result. */
+export interface Shortcut {
+  last: ReadonlyMap<string, EntryResult>;
+  readsRoles: boolean;
+}
+
+function withKeys(found: readonly Omit<Discovered, 'key'>[]): Discovered[] {
   const counts = new Map<string, number>();
-  return frameworks.flatMap((framework) =>
-    contained(machine, `follow the ${framework.title} set-up`, () =>
-      framework.discover(machine),
-    ).map((registration) => {
-      const { at, links } = registration;
-      const chain = links.map(({ name }) => name).join();
-      const name = `${framework.id} ${entryLabel(registration)} ${at.source.path} ${chain}`;
-      const count = counts.get(name) ?? 0;
-      counts.set(name, count + 1);
-      return { key: `${name} ${count}`, registration, framework };
+  return found.map(({ registration, framework }) => {
+    const { at, links } = registration;
+    const chain = links.map(({ name }) => name).join();
+    const name = `${framework.id} ${entryLabel(registration)} ${at.source.path} ${chain}`;
+    const count = counts.get(name) ?? 0;
+    counts.set(name, count + 1);
+    return { key: `${name} ${count}`, registration, framework };
+  });
+}
+
+function foundBy(
+  machine: Machine,
+  framework: Framework,
+  find: () => Registration[],
+): Omit<Discovered, 'key'>[] {
+  const registrations = contained(machine, `follow the ${framework.title} set-up`, find);
+  return registrations.map((registration) => ({ registration, framework }));
+}
+
+export function discoverEntries(machine: Machine, frameworks: readonly Framework[]): Discovered[] {
+  return withKeys(frameworks.flatMap((it) => foundBy(machine, it, () => it.discover(machine))));
+}
+
+/** Lists the entry points of an edited file again. Nothing else may use the file. */
+export function rediscoverEntries(
+  machine: Machine,
+  discovered: readonly Discovered[],
+  source: SourceFile,
+): Discovered[] {
+  machine.language.reload?.(source);
+  const repeated = new Set<Listing>();
+  return withKeys(
+    discovered.flatMap((subject) => {
+      const { listing } = subject.registration;
+      if (listing?.path !== source.path) return [subject];
+      if (repeated.has(listing)) return [];
+      repeated.add(listing);
+      return foundBy(machine, subject.framework, listing.repeat);
     }),
   );
 }
@@ -67,20 +101,27 @@ function judgeEntry(machine: Machine, { registration, framework }: Discovered): 
   return { registration, verdict, entryPoint };
 }
 
-/** Also fills in the entry point's roles. Those take longest, so a preview gives the `last` ones. */
-function readFacts(machine: Machine, entry: WalkedEntry, last?: EntryResult): EntryFacts {
+/** Also fills in the entry point's roles. */
+function readFacts(
+  machine: Machine,
+  entry: WalkedEntry,
+  last: EntryResult | undefined,
+  readsRoles: boolean,
+): EntryFacts {
   const { entryPoint } = entry;
+  const known = last?.entryPoint.access === entryPoint.access ? last.facts : undefined;
   const read = <T>(what: string, step: () => T[]): T[] =>
     contained(machine, `${what} of ${entryLabel(entryPoint)}`, step, entryPoint.file);
   const [roles] =
-    last?.entryPoint.access === entryPoint.access
-      ? [last.facts.roles]
+    known && !readsRoles
+      ? [known.roles]
       : read('read the roles', () => [readRoles(machine, entry)]);
   if (roles) {
     entryPoint.requirements = roles.requirements;
     entryPoint.roles = namesRequired(roles.requirements);
   }
-  const verifiers = read('read the verifiers', () => readVerifiers(machine, entry));
+  const verifiers =
+    known?.verifiers ?? read('read the verifiers', () => readVerifiers(machine, entry));
   const observed: EntryFacts['observed'] = {};
   for (const rule of rules.filter((each) => each.observe))
     observed[rule.id] = read(`check ${rule.id}`, () => rule.observe?.(entry, machine) ?? []);
@@ -104,10 +145,11 @@ class Trial {
     );
   }
 
-  finish(last?: EntryResult): EntryResult | undefined {
+  finish(shortcut?: Shortcut): EntryResult | undefined {
     const { machine, entry, notes } = this;
     if (!entry) return undefined;
-    const facts = this.traced(() => readFacts(machine, entry, last));
+    const last = shortcut?.last.get(this.subject.key);
+    const facts = this.traced(() => readFacts(machine, entry, last, shortcut?.readsRoles ?? true));
     const { entryPoint, verdict } = entry;
     return { entryPoint, verdict: keptVerdict(verdict), facts, notes, touched: [...this.touched] };
   }
@@ -125,7 +167,7 @@ export async function judgeEntries(
   discovered: readonly Discovered[],
   kept: ReadonlyMap<string, EntryResult>,
   pacer: Pacer,
-  last?: ReadonlyMap<string, EntryResult>,
+  shortcut?: Shortcut,
 ): Promise<Map<string, EntryResult>> {
   const trials = new Map<string, Trial>();
   for (const subject of discovered) {
@@ -142,7 +184,7 @@ export async function judgeEntries(
   const results = new Map<string, EntryResult>();
   for (const { key } of discovered) {
     if (!kept.has(key)) await pacer.pause();
-    const result = kept.get(key) ?? trials.get(key)?.finish(last?.get(key));
+    const result = kept.get(key) ?? trials.get(key)?.finish(shortcut);
     if (result) results.set(key, result);
     trials.delete(key);
   }

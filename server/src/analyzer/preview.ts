@@ -1,17 +1,16 @@
 import { entryLabel } from '../model/entry-point';
-import type { ProjectPolicy } from '../policy/policy';
 import { groupBy } from '../rules/rule';
-import { judgeEntries, type Discovered, type EntryResult } from './entries';
+import { judgeEntries, type Discovered, type EntryResult, type Shortcut } from './entries';
 import type { Pacer } from './pacer';
 import { mentions, type Earlier } from './reuse/memory';
-import { resultWith, survey, type ProjectResult, type Started } from './survey';
+import { resultWith, survey, type ProjectResult, type Started, type SurveyTask } from './survey';
 
 /**
  * Judging every entry point of a large service takes longer than a pause in typing. So those of
  * the open files are judged first and shown, beside the others as they last were.
  */
 
-const FEWEST_WORTH_SKIPPING = 20;
+export const FEWEST_WORTH_SKIPPING = 20;
 /** How many entry points of closed files are tried, for the findings in a guard that is being edited. */
 const MOST_SAMPLES = 4;
 
@@ -37,9 +36,9 @@ export function isWorthPreviewing(
 }
 
 /** Each entry point's last result, found by label since renaming a guard changes its key. */
-function lastResults(
+export function lastResults(
   { discovered }: Started,
-  { entries, edits }: Earlier,
+  { entries, edits }: Pick<Earlier, 'entries' | 'edits'>,
 ): Map<string, EntryResult> {
   const byLabel = new Map(
     Array.from(entries.values(), (it) => [
@@ -73,24 +72,36 @@ function samplesOf(
     .map(([first]) => first);
 }
 
-export async function previewOf(
-  started: Started,
+/** Of the outdated entry points, judges the open ones and some samples. The rest are as they last were. */
+export function judgeOpenFirst(
+  { machine, discovered }: Started,
   outdated: readonly Discovered[],
   previewer: Previewer,
-  task: { policy: ProjectPolicy; pacer: Pacer; earlier?: Earlier },
-): Promise<ProjectResult> {
-  const { machine, discovered } = started;
-  const { earlier, pacer } = task;
+  pacer: Pacer,
+  shortcut: Shortcut,
+): Promise<Map<string, EntryResult>> {
+  const { last } = shortcut;
   const open = outdated.filter((subject) => isOpen(subject, previewer));
-  if (!earlier) {
-    // Rules compare an entry point with the others, so the findings must wait for those.
-    const results = await judgeEntries(machine, open, new Map(), pacer);
-    return resultWith(Array.from(results.values(), ({ entryPoint }) => entryPoint));
-  }
-  const last = lastResults(started, earlier);
   const closed = outdated.filter((subject) => !isOpen(subject, previewer));
   const fresh = new Set([...open, ...samplesOf(closed, last)].map(({ key }) => key));
   const kept = new Map([...last].filter(([key]) => !fresh.has(key)));
   const subjects = discovered.filter(({ key }) => fresh.has(key) || kept.has(key));
-  return survey(started, await judgeEntries(machine, subjects, kept, pacer, last), task);
+  return judgeEntries(machine, subjects, kept, pacer, shortcut);
+}
+
+export async function previewOf(
+  started: Started,
+  outdated: readonly Discovered[],
+  previewer: Previewer,
+  task: SurveyTask & { earlier?: Earlier },
+): Promise<ProjectResult> {
+  const { earlier, pacer } = task;
+  if (!earlier) {
+    // Rules compare an entry point with the others, so the findings must wait for those.
+    const open = outdated.filter((subject) => isOpen(subject, previewer));
+    const results = await judgeEntries(started.machine, open, new Map(), pacer);
+    return resultWith(Array.from(results.values(), ({ entryPoint }) => entryPoint));
+  }
+  const shortcut = { last: lastResults(started, earlier), readsRoles: false };
+  return survey(started, await judgeOpenFirst(started, outdated, previewer, pacer, shortcut), task);
 }

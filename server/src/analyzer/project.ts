@@ -6,8 +6,9 @@ import type { Project, WorkspaceView } from '../workspace/types';
 import { discoverEntries, judgeEntries } from './entries';
 import { loadLanguage } from './languages';
 import type { Pacer } from './pacer';
-import { isWorthPreviewing, previewOf, type Previewer } from './preview';
+import { FEWEST_WORTH_SKIPPING, isWorthPreviewing, previewOf, type Previewer } from './preview';
 import { castsDoubt, resultsThatHold, type Earlier, type Memory } from './reuse/memory';
+import { WarmMachine } from './reuse/warm-machine';
 import { resultWith, survey, type ProjectResult } from './survey';
 
 export interface ProjectTask {
@@ -20,12 +21,16 @@ export interface ProjectTask {
   previewer?: Previewer;
 }
 
-export async function analyzeProject(
-  task: ProjectTask,
-): Promise<ProjectResult & { memory?: Memory }> {
+export interface Analysed {
+  result: ProjectResult;
+  memory?: Memory;
+  warm?: WarmMachine;
+}
+
+export async function analyzeProject(task: ProjectTask): Promise<Analysed> {
   const { workspace, project, policy, pacer, earlier, previewer } = task;
   const language = await loadLanguage(project.language);
-  if (!language) return resultWith([]);
+  if (!language) return { result: resultWith([]) };
   const frameworks = allFrameworks.filter((framework) => framework.language === project.language);
   // Only source text has changed since, so the table is as it was, with all that it has looked up.
   const libraries =
@@ -55,5 +60,7 @@ export async function analyzeProject(
       previewer.show(await survey(started, entries, task));
     return analyzeProject({ ...task, earlier: undefined, previewer: undefined });
   }
-  return { ...(await survey(started, entries, task)), memory };
+  const result = await survey(started, entries, task);
+  if (discovered.length < FEWEST_WORTH_SKIPPING) return { result, memory };
+  return { result, memory, warm: new WarmMachine(started, language, entries, result) };
 }

@@ -32,6 +32,11 @@ export interface Started {
   discovered: readonly Discovered[];
 }
 
+export interface SurveyTask {
+  policy: ProjectPolicy;
+  pacer: Pacer;
+}
+
 export function resultWith(entryPoints: EntryPoint[]): ProjectResult {
   return { entryPoints, findings: [], calls: [], listensOn: [], skipped: [] };
 }
@@ -85,30 +90,45 @@ function findingsOf(
   }));
 }
 
-/** Everything that looks at a project as a whole, once its entry points are judged. */
-export async function survey(
-  { machine, frameworks, discovered }: Started,
-  results: ReadonlyMap<string, EntryResult>,
-  { policy, pacer }: { policy: ProjectPolicy; pacer: Pacer },
-): Promise<ProjectResult> {
-  const entries = withoutRepeats(
+function entriesOf({ discovered }: Started, results: ReadonlyMap<string, EntryResult>): Entry[] {
+  return withoutRepeats(
     discovered.flatMap(({ key, registration }) => {
       const result = results.get(key);
       return result ? [{ ...result, registration }] : [];
     }),
   );
-  const isService = machine.project.kind === 'application' || entries.length > 0;
-  const trust = isService ? foldTrust(machine, entries) : undefined;
+}
+
+/** The part of a survey that shows in the editor's lenses and diagnostics. */
+export async function findingsIn(
+  started: Started,
+  results: ReadonlyMap<string, EntryResult>,
+  { policy, pacer }: SurveyTask,
+  entries = entriesOf(started, results),
+): Promise<Pick<ProjectResult, 'entryPoints' | 'findings'>> {
   const findings: ProjectResult['findings'] = [];
   for (const rule of rules) {
     await pacer.pause();
-    findings.push(...findingsOf(rule, machine, entries, policy));
+    findings.push(...findingsOf(rule, started.machine, entries, policy));
   }
-  await pacer.pause();
+  return { entryPoints: entries.map((entry) => entry.entryPoint), findings };
+}
+
+/** Everything that looks at a project as a whole, once its entry points are judged. */
+export async function survey(
+  started: Started,
+  results: ReadonlyMap<string, EntryResult>,
+  task: SurveyTask,
+): Promise<ProjectResult> {
+  const { machine, frameworks } = started;
+  const entries = entriesOf(started, results);
+  const isService = machine.project.kind === 'application' || entries.length > 0;
+  const trust = isService ? foldTrust(machine, entries) : undefined;
+  const found = await findingsIn(started, results, task, entries);
+  await task.pacer.pause();
   const unmodelled = unmodelledFrameworks(machine, frameworks);
   return {
-    entryPoints: entries.map((entry) => entry.entryPoint),
-    findings,
+    ...found,
     trust,
     calls: isService ? contained(machine, 'follow its calls', () => outgoingCalls(machine)) : [],
     listensOn: isService ? listeningPorts(machine) : [],

@@ -165,11 +165,12 @@ function settingsParsed(closure: Closure, args: readonly Slot[]): Origin['settin
 
 export function callFunction(
   machine: Machine,
-  closure: Closure,
+  callee: Closure,
   args: readonly Slot[],
   at: Span,
   receiver?: Value,
 ): Value {
+  const closure = machine.revised(callee);
   machine.tick(at);
   if (isTooDeep(machine.run, closure, args)) {
     const result = unfollowed(`${closure.node.name}(), which recurses or nests too deeply`, at);

@@ -101,6 +101,12 @@ export function classInfo(machine: Machine, value: ClassValue): ClassInfo | unde
   return info;
 }
 
+/** Has a class's declaration loaded again when it is next needed. */
+export function forgetClass(machine: Machine, value: ClassValue): void {
+  machine.state(ClassInfos).known.delete(value);
+  value.cells.clear();
+}
+
 /** A class and its ancestors in the workspace, nearest first. */
 export function lineage(machine: Machine, value: ClassValue): ClassValue[] {
   const classes: ClassValue[] = [];

@@ -5,6 +5,7 @@ import { isCredentialInput, isStandardHeader, wordsOf } from './credentials';
 import type { Machine } from './machine';
 import type { CallerInput } from './origin';
 import { marksOf } from './path';
+import type { Revisable } from './revision';
 import {
   constant,
   deepOrigin,
@@ -121,8 +122,12 @@ function backDoor({ machine, route }: Walk, step: number, match: Match): BypassM
   return [...needed, { kind: 'bypass', id: spanKey(at), switches, at }];
 }
 
-class BackDoors {
+class BackDoors implements Revisable {
   readonly byChecks = new Map<string, BypassMark[][]>();
+
+  revise(): void {
+    this.byChecks.clear();
+  }
 }
 
 /** The steps in which a setting is compared with a caller's value beside some other verifier. */

@@ -8,6 +8,8 @@ export interface Language {
   open(source: SourceFile): { statements: Stmt[]; scope: Scope };
   /** Runs a file as a program's start, with every declaration evaluated in order. */
   start(source: SourceFile): void;
+  /** Forgets what a file declared, so that its new text is evaluated when it is next needed. */
+  reload?(source: SourceFile): void;
   intrinsics: Record<string, Model>;
   /** A property that the language itself supplies, such as a list's `length`. */
   member(receiver: Value, key: string, at: Span): Value | undefined;

@@ -8,9 +8,10 @@ import type { Language } from './language';
 import type { LibraryTable } from './library';
 import { Observations } from './observations';
 import { START, type Path } from './path';
+import { isRevisable, type Revision } from './revision';
 import { GaveUp, isStackOverflow, Passed, Thrown, TOO_DEEP } from './signals';
 import type { Tape } from './tape';
-import { nextId, type Condition, type Scope, type Value } from './values';
+import { nextId, type Closure, type Condition, type Scope, type Value } from './values';
 import type { WalkState } from './walk-state';
 
 const SET_UP_STEPS = 200_000;
@@ -73,6 +74,7 @@ export class Machine {
   isSurveying = false;
   private allSteps = 0;
   private ownSources: SourceFile[] | undefined;
+  private readonly successors = new Map<FunctionNode, FunctionNode>();
   private readonly states = new Map<unknown, unknown>();
 
   constructor(
@@ -93,6 +95,21 @@ export class Machine {
   state<T>(type: new (machine: Machine) => T): T {
     if (!this.states.has(type)) this.states.set(type, new type(this));
     return this.states.get(type) as T;
+  }
+
+  /** Takes in an edit that leaves set-up as it was, so that requests can be judged again. */
+  revise(revision: Revision): void {
+    for (const [old, now] of revision.functions) this.successors.set(old, now);
+    this.ownSources = undefined;
+    this.isSurveying = false;
+    this.observations.forget(revision.path);
+    for (const state of this.states.values()) if (isRevisable(state)) state.revise(revision);
+  }
+
+  /** A function as it is after the edits that this machine has taken in. */
+  revised(closure: Closure): Closure {
+    const node = this.successors.size > 0 && this.successors.get(closure.node);
+    return node ? this.revised({ ...closure, node }) : closure;
   }
 
   /**

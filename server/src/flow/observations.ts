@@ -47,6 +47,13 @@ export class Observations {
     }
   }
 
+  /** Drops what is kept by its place in a file. */
+  forget(path: string): void {
+    this.problems.delete(path);
+    for (const table of [this.comparisons, this.idleRouteTests])
+      for (const key of table.keys()) if (key.startsWith(`${path}:`)) table.delete(key);
+  }
+
   restore(notes: readonly Note[]): void {
     for (const { table, key, value } of notes) (this[table] as Table<unknown>).set(key, value);
   }

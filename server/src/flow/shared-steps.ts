@@ -4,6 +4,7 @@ import type { Trace } from './footprint';
 import { Dealings, type Question } from './inquiry';
 import type { Machine } from './machine';
 import type { Note } from './observations';
+import type { Revisable, Revision } from './revision';
 import { GaveUp, type Completion } from './signals';
 import { nextId } from './values';
 import { CHAIN_STEPS, type WalkState } from './walk-state';
@@ -43,7 +44,7 @@ function compacted(outcome: Outcome): Outcome {
   return { ...outcome, writes: [...last.values()] };
 }
 
-export class SharedSteps {
+export class SharedSteps implements Revisable {
   private readonly byKey = new Map<string, Recording[]>();
   private writesKept = 0;
 
@@ -68,6 +69,11 @@ export class SharedSteps {
     run.at = recording.lastAt ?? run.at;
     if (recording.result instanceof GaveUp) throw recording.result;
     return recording.result;
+  }
+
+  revise({ outdates }: Revision): void {
+    const holds = ({ trace }: Recording): boolean => ![...trace.touched].some(outdates);
+    for (const [key, versions] of this.byKey) this.byKey.set(key, versions.filter(holds));
   }
 
   /** It has steps and findings of its own, so that what came before cannot change how it ends. */

@@ -15,6 +15,12 @@ export interface Framework {
   discover(machine: Machine): Registration[];
 }
 
+/** Finds the entry points of one file that nothing else uses, as a NestJS controller's. */
+export interface Listing {
+  path: string;
+  repeat(): Registration[];
+}
+
 export interface Registration extends Route {
   kind: EntryKind;
   method?: string;
@@ -24,6 +30,8 @@ export interface Registration extends Route {
   isContent?: boolean;
   /** A function that is declared to change nothing: a tRPC query, a GET server function. */
   isRead?: boolean;
+  /** The part of set-up that found it, if that can be run again on its own. */
+  listing?: Listing;
   /** For an RPC: where its server is created, and whether either side streams. */
   rpc?: { server: Span; isStream: boolean };
 }

@@ -15,6 +15,8 @@ export function searchKey(pattern: RegExp): string {
 /** One version of a file's text. An edit makes a new one, so caches can be keyed by identity. */
 export class SourceFile {
   readonly whole: Span;
+  /** Set while a machine that knows this version works on a later one: where each place has moved. */
+  forwarding: ((span: Span) => Span) | undefined;
   private finds: Map<string, RegExpExecArray[]> | undefined;
   private lineStarts: number[] | undefined;
   private readonly searches = new Map<string, boolean>();
@@ -86,7 +88,13 @@ export interface Span {
   end: number;
 }
 
-export function locate({ source, start, end }: Span): Location {
+export function latest(span: Span): Span {
+  const { forwarding } = span.source;
+  return forwarding ? latest(forwarding(span)) : span;
+}
+
+export function locate(span: Span): Location {
+  const { source, start, end } = latest(span);
   const { line, column } = source.positionAt(start);
   const last = source.positionAt(end);
   return { file: source.path, line, column, endLine: last.line, endColumn: last.column };

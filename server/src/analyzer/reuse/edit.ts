@@ -34,8 +34,22 @@ export class Edit {
     this.end = old.length - tail;
   }
 
-  isWithin({ source, start, end }: Span): boolean {
-    return source.path === this.path && start <= this.end && this.start <= end;
+  isInside({ source, start, end }: Span): boolean {
+    return source === this.before && start <= this.start && this.end <= end;
+  }
+
+  /** The code may be of any version that forwards to the edited one. */
+  mayChange(code: Span): boolean {
+    if (code.source.path !== this.path) return false;
+    let known = code;
+    while (known.source !== this.before && known.source.forwarding)
+      known = known.source.forwarding(known);
+    return known.start <= this.end && this.start <= known.end;
+  }
+
+  /** Has places in the old text located in the new, until `before.forwarding` is unset. */
+  forward(): void {
+    this.before.forwarding = (span) => this.moveSpan(span, true);
   }
 
   /** A copy of plain data with each place in this file moved. `undefined` if one is gone. */
@@ -63,7 +77,7 @@ export class Edit {
     if (Array.isArray(value)) return value.map((item) => this.copy(item));
     if (value instanceof Map)
       return new Map(Array.from(value, (pair) => this.copy(pair) as [unknown, unknown]));
-    if (isSpan(value)) return value.source.path === this.path ? this.moveSpan(value) : value;
+    if (isSpan(value)) return value.source === this.before ? this.moveSpan(value) : value;
     const copy: Record<string, unknown> = { ...value };
     for (const key in copy) copy[key] = this.copy(copy[key]);
     if (!isLocation(value) || value.file !== this.path) return copy;
@@ -72,11 +86,11 @@ export class Edit {
     return Object.assign(copy, locate(this.moveSpan({ start, end })));
   }
 
-  private moveSpan({ start, end }: Pick<Span, 'start' | 'end'>): Span {
+  private moveSpan({ start, end }: Pick<Span, 'start' | 'end'>, isRough = this.isRough): Span {
     const growth = this.after.text.length - this.before.text.length;
     const moved = (offset: number): number => {
       // Text that is typed right at a boundary could belong to either side.
-      if (!this.isRough && this.start <= offset && offset <= this.end) throw new Overwritten();
+      if (!isRough && this.start <= offset && offset <= this.end) throw new Overwritten();
       return offset < this.end ? Math.min(offset, this.start) : offset + growth;
     };
     return { source: this.after, start: moved(start), end: moved(end) };

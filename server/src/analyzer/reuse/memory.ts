@@ -38,12 +38,13 @@ export function mentions(entry: EntryResult, { path }: Edit): boolean {
   return files.has(path);
 }
 
-/** A result as it stands after an edit that leaves set-up as it was, unless it read the edited code. */
-function movedBy(edit: Edit, entry: EntryResult): EntryResult | undefined {
-  const isOutdated =
-    entry.touched.some((code) => edit.isWithin(code)) ||
-    entry.notes.some(({ key }) => key.includes(edit.path));
-  return isOutdated ? undefined : edit.move(entry);
+/** Whether an entry point's requests have read the code that an edit changes. */
+export function restsOn(entry: EntryResult, edit: Edit): boolean {
+  return (
+    mentions(entry, edit) &&
+    (entry.touched.some((code) => edit.mayChange(code)) ||
+      entry.notes.some(({ key }) => key.includes(edit.path)))
+  );
 }
 
 /**
@@ -67,7 +68,7 @@ export function resultsThatHold(
     const canMove = isSetUpSame && ![before, after].some(language.isShaken);
     for (const [key, entry] of results) {
       if (!mentions(entry, edit)) continue;
-      const moved = canMove ? movedBy(edit, entry) : undefined;
+      const moved = canMove && !restsOn(entry, edit) ? edit.move(entry) : undefined;
       if (moved) results.set(key, moved);
       else results.delete(key);
     }

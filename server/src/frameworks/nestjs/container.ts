@@ -128,6 +128,10 @@ export class Container {
     return isClass ? libraryInstance(this.machine, value, at) : value;
   }
 
+  forget(of: ClassValue): void {
+    this.instances.delete(of);
+  }
+
   private once(key: Value, at: Span, build: () => Value): Value {
     const slot = this.instances.get(key) ?? thunk(build);
     this.instances.set(key, slot);

@@ -64,7 +64,16 @@ export class EntryPoints {
   ofClass(owner: ClassValue, conditions: Condition[], modulePath: string): Registration[] {
     const { machine } = this;
     const source = machine.state(Modules).sourceOf(owner);
-    return machine.footprint.listing(source, () => this.list(owner, conditions, modulePath));
+    const listing = source && {
+      path: source.path,
+      repeat: (): Registration[] => {
+        this.app.container.forget(owner);
+        return this.ofClass(owner, conditions, modulePath);
+      },
+    };
+    return machine.footprint
+      .listing(source, () => this.list(owner, conditions, modulePath))
+      .map((registration) => ({ ...registration, listing }));
   }
 
   private list(owner: ClassValue, conditions: Condition[], modulePath: string): Registration[] {

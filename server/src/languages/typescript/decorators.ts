@@ -147,3 +147,10 @@ export function decorate(machine: Machine, of: ClassValue): void {
   for (const expr of info.node.decorators.toReversed())
     applyWritten(machine, expr, info.scope, [of]);
 }
+
+/** Forgets what a class's decorators have attached to it, so that they are applied again. */
+export function undecorate(machine: Machine, of: ClassValue): void {
+  const { done, prototypes, doubts } = machine.state(Decorations);
+  for (const table of [done, prototypes, doubts]) table.delete(of);
+  machine.state(Metadata).forget(of);
+}

@@ -10,6 +10,7 @@ import { stringOf, UNDEFINED, type Model } from '../../flow/values';
 import { builtInMember, callBuiltInMethod, typeOf } from './builtins/dispatch';
 import { deleteProperty } from './builtins/objects';
 import { regexValue } from './builtins/regex';
+import { lowerModule } from './lowering/module';
 import { Modules } from './modules';
 
 const intrinsics: Record<string, Model> = {
@@ -32,12 +33,13 @@ const intrinsics: Record<string, Model> = {
 export function createTypeScript(machine: Machine): Language {
   return {
     open(source) {
-      const { node, scope } = machine.state(Modules).open(source);
-      return { statements: node.statements, scope };
+      const { scope } = machine.state(Modules).open(source);
+      return { statements: lowerModule(source).statements, scope };
     },
     start(source) {
       machine.state(Modules).run(source, true);
     },
+    reload: (source) => machine.state(Modules).reload(source),
     intrinsics,
     member: (receiver, key, at) => builtInMember(machine, receiver, key, at),
     callMethod: callBuiltInMethod,

@@ -45,6 +45,10 @@ export class Metadata {
     this.byTarget.set(place, entries.set(keyOf(key), { key, value, fact }));
   }
 
+  forget(target: Value): void {
+    this.byTarget.delete(placeOf(target, UNDEFINED));
+  }
+
   /** The entries of a target, then for a class those of its ancestors. */
   entries(target: Value, property?: Value): MetadataEntry[] {
     return this.tablesOf(target, property).flatMap((table) => [...(table?.values() ?? [])]);

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { parse as parseJson } from 'jsonc-parser';
-import { newClass } from '../../flow/classes';
+import { forgetClass, newClass } from '../../flow/classes';
 import { joinValues, opposite } from '../../flow/conditions';
 import { evaluate } from '../../flow/expressions';
 import { lookUp, newScope, read } from '../../flow/heap';
@@ -31,6 +31,7 @@ import { memoize } from '../../workspace/memoize';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { bundlerEnvironment, globalValue } from './builtins/globals';
 import { valueOfJson } from './builtins/json';
+import { undecorate } from './decorators';
 import { exportedClasses, mayExport } from './export-scan';
 import { lowerModule, type Imported, type ModuleNode } from './lowering/module';
 
@@ -63,7 +64,8 @@ function isFixed(value: Value): boolean {
  * statements run then, and each declaration waits until it is read.
  */
 export class Modules {
-  private readonly modules = new Map<SourceFile, Module>();
+  /** By path, so that a file keeps its variables when only the bodies of its functions change. */
+  private readonly modules = new Map<string, Module>();
   private readonly classes = new Map<string, ClassValue>();
   private readonly classSources = new Map<ClassValue, SourceFile>();
   /** The file behind `export *` that each name of a barrel was found in. */
@@ -82,12 +84,23 @@ export class Modules {
 
   open(source: SourceFile): Module {
     this.machine.footprint.use(source);
-    let module = this.modules.get(source);
+    let module = this.modules.get(source.path);
     if (!module) {
       module = this.machine.detached(() => this.link(source));
-      this.modules.set(source, module);
+      this.modules.set(source.path, module);
     }
     return module;
+  }
+
+  /** Starts an edited file afresh. Its classes stay the same values, since other files hold them. */
+  reload(source: SourceFile): void {
+    this.modules.delete(source.path);
+    for (const [value, { path }] of this.classSources) {
+      if (path !== source.path) continue;
+      this.classSources.set(value, source);
+      forgetClass(this.machine, value);
+      undecorate(this.machine, value);
+    }
   }
 
   /** Runs a module's statements once. With `everything`, its declarations are evaluated too. */
@@ -248,12 +261,12 @@ export class Modules {
     const known = this.classes.get(key);
     if (known) return known;
     const load: ClassValue['load'] = () => {
-      const { node, scope } = this.run(source);
+      const { node, scope } = this.run(this.classSources.get(value) ?? source);
       const values = node.statements.flatMap((it) => (it.kind === 'declare' ? [it.value] : []));
       const declared = values.find((value) => value.kind === 'class' && value.node.name === name);
       return declared?.kind === 'class' ? { node: declared.node, scope } : undefined;
     };
-    const value = this.machine.detached(() => newClass(this.machine, name, load));
+    const value: ClassValue = this.machine.detached(() => newClass(this.machine, name, load));
     this.classes.set(key, value);
     this.classSources.set(value, source);
     return value;
