@@ -11,6 +11,12 @@ const CLI = path.join(projectRoot, 'dist/cli.js');
 const TIMED_EDITS = 100;
 const BODY_OPENING = /\)[^(){};]*\{\r?\n/;
 
+const inBody = ({ body }, version) => [
+  body,
+  `console.log(${version})${'\n'.repeat(1 + (version % 3))}`,
+];
+const inPath = ({ path }, version) => [path, `/v${version}/`];
+
 /** The real server, driven as an editor drives it. */
 class Editor {
   isReady = false;
@@ -42,7 +48,7 @@ class Editor {
     await this.connection.sendNotification('initialized', {});
   }
 
-  /** Opens a file, to edit the first function body at or after a line. */
+  /** Opens a file, to edit the first text and the first function body at or after a line. */
   async open({ file, line }) {
     const absolute = path.join(this.folder, file);
     const document = { uri: pathToFileURL(absolute).href, text: readFileSync(absolute, 'utf8') };
@@ -52,7 +58,9 @@ class Editor {
     const start = document.text.split('\n', line - 1).join('\n').length;
     const opening = BODY_OPENING.exec(document.text.slice(start));
     if (!opening) throw new Error(`${file} has no function to edit after line ${line}.`);
-    return { ...document, body: start + opening.index + opening[0].length };
+    const body = start + opening.index + opening[0].length;
+    const quote = document.text.slice(start, body).search(/['"]/);
+    return { ...document, body, path: quote === -1 ? undefined : start + quote + 1 };
   }
 
   lenses({ uri }) {
@@ -60,17 +68,18 @@ class Editor {
   }
 
   /**
-   * Changes a statement of one function. Gives the time until the open files have fresh results,
+   * Makes one change to a file's text as it was opened. Gives the time until the open files have fresh results,
    * and until the whole workspace has. Asking for lenses skips the debounce.
    */
-  async edit({ uri, text, body }) {
+  async edit(document, change) {
+    const { uri, text } = document;
     const started = performance.now();
     const version = ++this.#version;
-    const statement = `console.log(${version})${'\n'.repeat(1 + (version % 3))}`;
+    const [offset, inserted] = change(document, version);
     const analysed = new Promise((resolve) => (this.#onReady = resolve));
     await this.connection.sendNotification('textDocument/didChange', {
       textDocument: { uri, version },
-      contentChanges: [{ text: text.slice(0, body) + statement + text.slice(body) }],
+      contentChanges: [{ text: text.slice(0, offset) + inserted + text.slice(offset) }],
     });
     // Diagnostics are sent ahead of both the answer and the status.
     await this.lenses({ uri });
@@ -122,10 +131,10 @@ function placesToEdit(folder) {
 const latency = (samples) =>
   `p95 ${percentile(samples, 0.95).toFixed(0)} ms, median ${median(samples).toFixed(0)} ms`;
 
-async function editTimes(editor, document, count) {
+async function editTimes(editor, document, count, change = inBody) {
   await editor.connection.sendRequest('authBoundaries/analysis');
   const samples = [];
-  for (let edit = 0; edit < count; edit++) samples.push(await editor.edit(document));
+  for (let edit = 0; edit < count; edit++) samples.push(await editor.edit(document, change));
   return samples;
 }
 
@@ -153,7 +162,9 @@ export async function measureEditor(folder, edits) {
     ];
 
     const count = Math.min(TIMED_EDITS, edits);
-    rows.push(...editRows('Edit a route file', await editTimes(editor, route, count)));
+    rows.push(...editRows('Edit a handler', await editTimes(editor, route, count)));
+    if (route.path)
+      rows.push(...editRows("Edit a route's path", await editTimes(editor, route, count, inPath)));
     if (places.guard) {
       const guard = await editor.open(places.guard);
       rows.push(...editRows('Edit a global guard', await editTimes(editor, guard, count)));

@@ -38,6 +38,8 @@ export interface EntryResult extends Pick<JudgedEntry, 'entryPoint' | 'verdict'>
   touched: Span[];
   /** What it added to the machine's observations. */
   notes: Note[];
+  /** The files that it has places in, once an edit has asked. */
+  files?: Set<string>;
 }
 
 /** A preview takes the facts that are slow to read from an entry point's last result. */

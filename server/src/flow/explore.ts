@@ -83,8 +83,7 @@ export function outcomesOf(machine: Machine, code: () => Completion, reduce?: Re
   if (comparing >= MANY_STEPS && run.at) machine.tick(run.at);
   const distinct = mergeOutcomes(all, firstLocalId);
   const fewer = reduce ? reduce(distinct, firstLocalId) : distinct;
-  // A watcher follows one way of its own choosing.
-  return run.walk?.watcher ? fewer : joinOutcomes(fewer, firstLocalId);
+  return run.walk?.watcher?.allowsJoins === false ? fewer : joinOutcomes(fewer, firstLocalId);
 }
 
 /** Forks the current path, once for each outcome. */

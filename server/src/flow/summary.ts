@@ -78,7 +78,7 @@ export function summaryOf(machine: Machine, args: readonly Slot[], at: Span): Re
     if (outcomes.length <= MOST_RETURNS_KEPT || walk?.credentialUses !== usesBefore)
       return outcomes;
     // A watcher may have answered questions in there, of which the results are the consequence.
-    if (walk?.watcher) return outcomes;
+    if (walk?.watcher?.allowsJoins === false) return outcomes;
     const results: Slot[] = [];
     for (const { end, path: after, writes } of outcomes) {
       if (end instanceof Thrown || end instanceof Passed || !('value' in end)) return outcomes;

@@ -10,6 +10,8 @@ import { Walk, type Route } from './walk';
 export abstract class Watcher {
   /** Whether it keeps all that outlasts a step in `Notebook`s, so that it need not see each step itself. */
   readonly sharesSteps: boolean = false;
+  /** Whether it asks only what the code does on the way, so that paths may be joined as usual. */
+  readonly allowsJoins: boolean = false;
   private readonly values = new Map<Expr, Value>();
 
   constructor(protected readonly machine: Machine) {}

@@ -2,7 +2,8 @@ import type { Library } from '../flow/library';
 import type { Machine } from '../flow/machine';
 import type { Route } from '../flow/walk';
 import type { EntryKind } from '../model/entry-point';
-import { searchKey, type SourceFile, type Span } from '../workspace/source-file';
+import { searchProject } from '../workspace/project-search';
+import type { SourceFile, Span } from '../workspace/source-file';
 
 /** A framework finds entry points and says how a request reaches them. It decides no verdict. */
 export interface Framework {
@@ -42,9 +43,11 @@ export function filesMatching(
   pattern: RegExp,
   files?: readonly string[],
 ): SourceFile[] {
-  const key = searchKey(pattern);
-  const sources = files?.flatMap((path) => machine.workspace.read(path) ?? []) ?? machine.sources;
-  const found = sources.filter((source) => source.matches(pattern, key));
+  const found = files
+    ? files
+        .flatMap((path) => machine.workspace.read(path) ?? [])
+        .filter((it) => it.matches(pattern))
+    : searchProject(machine.project, machine.sources, pattern);
   for (const source of found) machine.footprint.touch(source.whole);
   return found;
 }

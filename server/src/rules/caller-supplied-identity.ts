@@ -2,18 +2,21 @@ import { describeInput, wordsOf } from '../flow/credentials';
 import type { CallerInput } from '../flow/origin';
 import { originOf, type Value } from '../flow/values';
 import type { Verdict } from '../flow/verdict';
+import { HandlerReached } from '../flow/walk-state';
 import { Watcher } from '../flow/watcher';
 import type { Expr } from '../ir/nodes';
 import { lastNameIn } from '../ir/traverse';
 import { entryLabel } from '../model/entry-point';
 import { locationKey, locationOf, type Evidence } from '../model/location';
-import type { Span } from '../workspace/source-file';
+import { spanText, type Span } from '../workspace/source-file';
 import { nestExample } from './examples';
 import { isLogCall } from './logging';
 import { evidenceAt, groupBy, type Rule } from './rule';
 
 const MOST_RELATED = 10;
-const MAY_NAME_A_USER = /user[-_]?id|x-[\w-]*(user|email)/i;
+const NAME = /user[-_]?id|x-[\w-]*(user|email)/i;
+/** A constant or a struct's tag may hold the name for a function that does not spell it. */
+const QUOTED_NAME = /['"`]([\w-]*user[-_]?id|x-[\w-]*(user|email))/i;
 const USER_ID = /^((current|acting|caller|auth|authenticated) )?user ?id$/;
 const USER_HEADER = /\b(user( ?(id|name))?|e ?mail)$/;
 
@@ -33,6 +36,7 @@ function fieldRead(expr: Expr, input: CallerInput): CallerInput {
 
 /** Finds the first use, other than in a log, of a user whom the caller names. */
 class IdentityReads extends Watcher {
+  override readonly allowsJoins = true;
   first: { at: Span; input: CallerInput } | undefined;
   private isLogging = false;
 
@@ -44,8 +48,9 @@ class IdentityReads extends Watcher {
       const { inputs = [], stored } = originOf(value);
       const input = inputs[0] && fieldRead(expr, inputs[0]);
       const isRead = value.kind === 'opaque' && inputs.length === 1 && !stored && !this.isLogging;
-      if (isRead && input && namesCaller(input)) this.first ??= { at: expr.at, input };
-      return value;
+      if (!isRead || !input || !namesCaller(input)) return value;
+      this.first = { at: expr.at, input };
+      throw new HandlerReached();
     } finally {
       this.isLogging = wasLogging;
     }
@@ -54,7 +59,7 @@ class IdentityReads extends Watcher {
 
 function mayNameUsers({ walk }: Verdict): boolean {
   const places = [walk.route, ...walk.state.entered.keys()];
-  return places.some(({ at }) => at.source.matches(MAY_NAME_A_USER));
+  return places.some(({ at }) => at.source.matches(QUOTED_NAME) || NAME.test(spanText(at)));
 }
 
 function example(guard: string, parameter: string, user: string): Record<string, string> {

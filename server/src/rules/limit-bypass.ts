@@ -32,18 +32,17 @@ function partsOf(node: IrNode): IrNode[] {
   return [node, ...childrenOf(node).flatMap(partsOf)];
 }
 
-const knownLocals = new WeakMap<FunctionNode, StmtOf<'declare'>[]>();
+const knownParts = new WeakMap<FunctionNode, IrNode[]>();
 
-function localsOf(owner: FunctionNode): StmtOf<'declare'>[] {
-  const isLocal = (node: IrNode): node is StmtOf<'declare'> => node.kind === 'declare';
-  const locals = knownLocals.get(owner) ?? owner.body().flatMap(partsOf).filter(isLocal);
-  knownLocals.set(owner, locals);
-  return locals;
+function partsOfBody(owner: FunctionNode): IrNode[] {
+  const parts = knownParts.get(owner) ?? owner.body().flatMap(partsOf);
+  knownParts.set(owner, parts);
+  return parts;
 }
 
 /** A test's text, with that of the locals and the helpers that it rests on. */
 function meaningOf(machine: Machine, test: Expr, owner: FunctionNode, { scope }: Site): string {
-  const locals = localsOf(owner);
+  const locals = partsOfBody(owner).filter((node) => node.kind === 'declare');
   const texts = partsOf(test).flatMap((node) => {
     if (node.kind !== 'name') return [];
     const local = locals.find(({ target }) => namesIn(target).includes(node.name));
@@ -97,14 +96,11 @@ function skipsAhead(machine: Machine, source: SourceFile, offset: number): Repor
     branch.at.end <= offset
       ? handsOn(branch.then, site)
       : branch !== refusal && site.nodes.includes(branch);
-  return owner
-    .body()
-    .flatMap(partsOf)
-    .flatMap((node) => {
-      if (node.kind !== 'if' || !goesRound(node) || COUNTS.test(spanText(node.test.at))) return [];
-      const trait = traitIn(meaningOf(machine, node.test, owner, site));
-      return trait ? [report(node.test.at, trait, site.nodes.at(-1)?.at ?? owner.at)] : [];
-    });
+  return partsOfBody(owner).flatMap((node) => {
+    if (node.kind !== 'if' || !goesRound(node) || COUNTS.test(spanText(node.test.at))) return [];
+    const trait = traitIn(meaningOf(machine, node.test, owner, site));
+    return trait ? [report(node.test.at, trait, site.nodes.at(-1)?.at ?? owner.at)] : [];
+  });
 }
 
 /** A library limiter's own option for skipping it. */

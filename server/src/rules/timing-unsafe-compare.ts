@@ -1,8 +1,9 @@
 import { describeInput } from '../flow/credentials';
 import type { Machine } from '../flow/machine';
 import type { SecretComparison } from '../flow/origin';
+import { filesMatching } from '../frameworks/framework';
 import { locate, spanKey, type Span } from '../workspace/source-file';
-import { candidateOffsets } from './comparisons/candidates';
+import { candidateOffsets, SECRET_WORD } from './comparisons/candidates';
 import { comparisonAt, comparisonOver, type Comparison } from './comparisons/comparison';
 import type { Operand } from './comparisons/operand';
 import { operandsOf, secretMatch } from './comparisons/secrets';
@@ -33,11 +34,10 @@ function observed(machine: Machine, { at, input, secret }: SecretComparison): Re
 
 /** The comparisons in the rest of the code, which no anonymous request reaches. */
 function unreached(machine: Machine): Report[] {
-  const { workspace, project, observations } = machine;
-  return project.files.flatMap((path) => {
-    const source = workspace.read(path);
-    const offsets = source ? candidateOffsets(source) : [];
-    if (!source || offsets.length === 0 || isBrowserCode(source, project)) return [];
+  const { project, observations } = machine;
+  return filesMatching(machine, SECRET_WORD).flatMap((source) => {
+    const offsets = candidateOffsets(source);
+    if (offsets.length === 0 || isBrowserCode(source, project)) return [];
     return offsets.flatMap((offset) => {
       const comparison = comparisonAt(machine, source, offset);
       if (!comparison || observations.comparisons.has(spanKey(comparison.node.at))) return [];

@@ -12,8 +12,11 @@ export function searchKey(pattern: RegExp): string {
   return key;
 }
 
+let lastSerial = 0;
+
 /** One version of a file's text. An edit makes a new one, so caches can be keyed by identity. */
 export class SourceFile {
+  readonly serial = ++lastSerial;
   readonly whole: Span;
   /** Set while a machine that knows this version works on a later one: where each place has moved. */
   forwarding: ((span: Span) => Span) | undefined;

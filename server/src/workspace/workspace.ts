@@ -27,6 +27,8 @@ export interface WorkspaceOptions {
 /** Everything that depends on which files exist. Its parts are built on first use. */
 interface Layout {
   reader: LayoutReader;
+  /** The sources that are known to be in the file list. */
+  listed: Map<string, SourceFile>;
   projects?: ProjectSet;
   imports?: ImportResolver;
   environments?: Environments;
@@ -65,13 +67,17 @@ export class Workspace implements WorkspaceView {
   }
 
   read(file: string): SourceFile | undefined {
-    if (!this.index().hasFile(file)) return undefined;
+    const { listed } = this.layout();
+    const known = listed.get(file);
+    if (known || !this.index().hasFile(file)) return known;
     let source = this.sources.get(file);
     if (!source) {
       source = this.load(file);
       this.sources.set(file, source);
     }
-    return source instanceof SourceFile ? source : undefined;
+    if (!(source instanceof SourceFile)) return undefined;
+    listed.set(file, source);
+    return source;
   }
 
   resolveImport(specifier: string, fromFile: string): string | undefined {
@@ -141,7 +147,9 @@ export class Workspace implements WorkspaceView {
   }
 
   private forget(path: string): void {
+    this.current?.listed.delete(path);
     if (this.sources.delete(path) || !this.folders.has(path)) return;
+    this.current?.listed.clear();
     for (const file of this.sources.keys()) {
       if (isInside(file, path)) this.sources.delete(file);
     }
@@ -163,6 +171,7 @@ export class Workspace implements WorkspaceView {
 
   private layout(): Layout {
     this.current ??= {
+      listed: new Map(),
       reader: new LayoutReader(new FileIndex(this.host, this.roots, this.scope), (file) =>
         this.read(file),
       ),

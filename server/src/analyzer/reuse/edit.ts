@@ -26,9 +26,11 @@ export class Edit {
     const [old, now] = [before.text, after.text];
     const shorter = Math.min(old.length, now.length);
     let head = 0;
-    while (head < shorter && old[head] === now[head]) head++;
+    while (head < shorter && old.charCodeAt(head) === now.charCodeAt(head)) head++;
+    const endsAlike = (back: number): boolean =>
+      old.charCodeAt(old.length - back) === now.charCodeAt(now.length - back);
     let tail = 0;
-    while (tail < shorter - head && old.at(-tail - 1) === now.at(-tail - 1)) tail++;
+    while (tail < shorter - head && endsAlike(tail + 1)) tail++;
     this.path = after.path;
     this.start = head;
     this.end = old.length - tail;
@@ -73,7 +75,7 @@ export class Edit {
   }
 
   private copy(value: unknown): unknown {
-    if (!(value instanceof Object)) return value;
+    if (typeof value !== 'object' || value === null || value instanceof Set) return value;
     if (Array.isArray(value)) return value.map((item) => this.copy(item));
     if (value instanceof Map)
       return new Map(Array.from(value, (pair) => this.copy(pair) as [unknown, unknown]));

@@ -18,8 +18,6 @@ export interface Earlier extends Memory {
   edits: readonly Edit[];
 }
 
-const mentioned = new WeakMap<EntryResult, Set<string>>();
-
 function addFilesIn(value: unknown, files: Set<string>): void {
   if (!(value instanceof Object)) return;
   if (isSpan(value)) return void files.add(value.source.path);
@@ -29,13 +27,11 @@ function addFilesIn(value: unknown, files: Set<string>): void {
 }
 
 export function mentions(entry: EntryResult, { path }: Edit): boolean {
-  let files = mentioned.get(entry);
-  if (!files) {
-    files = new Set();
-    addFilesIn(entry, files);
-    mentioned.set(entry, files);
+  if (!entry.files) {
+    entry.files = new Set();
+    addFilesIn(entry, entry.files);
   }
-  return files.has(path);
+  return entry.files.has(path);
 }
 
 /** Whether an entry point's requests have read the code that an edit changes. */

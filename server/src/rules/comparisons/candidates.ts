@@ -5,7 +5,7 @@ import { anyOf } from '../patterns';
 
 const OPERATOR =
   /[!=]==?|\.(?:includes|indexOf|has|equals|Equal|EqualFold|Compare|Contains|DeepEqual)\(/g;
-const SECRET_WORD = anyOf(
+export const SECRET_WORD = anyOf(
   /secret|token|passw|pass(?:code|phrase|\b)|pwd|signature|hmac|digest|otp|authoriz|bearer/i,
   /(?:api|access|admin|auth|master|private|service|internal|license)[_-]?key/,
   /(?:shared|valid|allowed|expected)[_-]?key|(?:expected|computed|calc)\w*(?:hash|sig|mac)/,
@@ -50,9 +50,9 @@ function scan({ text }: SourceFile): number[] {
   return offsets;
 }
 
-/** The offsets of the operators. */
+/** The offsets of the operators, in a file that has a `SECRET_WORD`. */
 export function candidateOffsets(source: SourceFile): number[] {
-  const offsets = scanned.get(source) ?? (source.matches(SECRET_WORD) ? scan(source) : []);
+  const offsets = scanned.get(source) ?? scan(source);
   scanned.set(source, offsets);
   return offsets;
 }

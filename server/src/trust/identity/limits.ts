@@ -1,10 +1,13 @@
+import type { Parts } from '../../flow/approach';
 import { presentedCredential } from '../../flow/credentials';
 import { fieldOf } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
+import { Notebook } from '../../flow/notebook';
 import type { Check } from '../../flow/origin';
 import { isFraming } from '../../flow/secrets';
+import { PathEnded } from '../../flow/signals';
 import { FALSE, numberOf, originOf, stringOf, type Value } from '../../flow/values';
-import type { Route, Walk } from '../../flow/walk';
+import { Walk, type Link, type Route } from '../../flow/walk';
 import { Watcher } from '../../flow/watcher';
 import type { Expr, ExprOf } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
@@ -17,15 +20,19 @@ const SMALLEST_CAP = 256;
 
 /** Notes what the code does to a credential on the way to its verifier. */
 class LimitWatcher extends Watcher {
-  readonly limits = new Map<string, Limit & { step: number }>();
-  readonly prefixes = new Set<string>();
+  override readonly sharesSteps = true;
+  override readonly allowsJoins = true;
+  readonly limits: Notebook<string, Limit & { step: number }>;
+  readonly prefixes: Notebook<string>;
+  private readonly lacking: Notebook<string>;
 
   /** The caller's token is taken not to start with `without`. */
-  constructor(
-    machine: Machine,
-    private readonly without?: string,
-  ) {
+  constructor(machine: Machine, without?: string) {
     super(machine);
+    this.limits = new Notebook(machine, 'limits');
+    this.prefixes = new Notebook(machine, 'prefixes');
+    this.lacking = new Notebook(machine, 'lacking');
+    if (without) this.lacking.set(without, true);
   }
 
   protected see(expr: Expr, compute: () => Value): Value {
@@ -40,8 +47,8 @@ class LimitWatcher extends Watcher {
     const prefix = /^(startsWith|HasPrefix)$/.test(name) ? stringOf(operands.at(-1)) : undefined;
     const isOfToken = presentedCredential(originOf(operands.at(-2))) !== undefined;
     if (!prefix || !isOfToken || isFraming(prefix) || !/^\w{2,12}[_-]$/.test(prefix)) return value;
-    this.prefixes.add(prefix);
-    return prefix === this.without ? FALSE : value;
+    this.prefixes.set(prefix, true);
+    return this.lacking.get(prefix) ? FALSE : value;
   }
 
   private note(kind: Limit['kind'], amount: number, { at }: Expr): void {
@@ -92,14 +99,33 @@ class KnownLimits {
 const MAY_LIMIT =
   /timeout|(startsWith|HasPrefix)\((?![^\n]*['"`](bearer|basic|\/))|(\blen\(.*\)|\.length|byteLength\(.*\)) *[<>]=? *(?!\d\d?\b| )|[<>]=? *(len\(|[\w.]+\.(byteL|l)ength)/i;
 
-function watch(machine: Machine, route: Route): Watched {
-  const watcher = new LimitWatcher(machine);
-  watcher.watch(route);
+/** Goes no further than one link, or than the handler if there is none. */
+class WalkUpTo extends Walk {
+  constructor(
+    machine: Machine,
+    route: Route,
+    private readonly lastStep: number,
+  ) {
+    super(machine, route);
+  }
+
+  override step(link: Link, code: () => boolean, parts?: Parts): readonly Value[] {
+    const passed = super.step(link, code, parts);
+    if (this.state.step === this.lastStep) throw new PathEnded();
+    return passed;
+  }
+}
+
+function watch(machine: Machine, route: Route, step: number): Watched {
+  const walkWith = (watcher: Watcher): Walk =>
+    watcher.watch(route, new WalkUpTo(machine, route, step));
   const metWithout = (prefix: string): string[] =>
-    Array.from(new LimitWatcher(machine, prefix).watch(route).state.checks.values(), keyOf);
+    Array.from(walkWith(new LimitWatcher(machine, prefix)).state.checks.values(), keyOf);
+  const watcher = new LimitWatcher(machine);
+  walkWith(watcher);
   return {
-    limits: [...watcher.limits.values()],
-    prefixes: Array.from(watcher.prefixes, (prefix) => [prefix, metWithout(prefix)]),
+    limits: [...watcher.limits.entries.values()],
+    prefixes: Array.from(watcher.prefixes.entries.keys(), (it) => [it, metWithout(it)]),
   };
 }
 
@@ -114,10 +140,11 @@ export function limitsOn(
     .map(([{ at }]) => spanKey(at));
   if (limiting.length === 0) return { limits: [] };
   const { byCode } = machine.state(KnownLimits);
-  const code = [check.step, ...Array.from(state.checks.values(), keyOf), ...limiting].join();
-  const watched = byCode.get(code) ?? watch(machine, route);
+  const met = [...state.checks.values()].filter(({ step }) => step <= check.step);
+  const code = [check.step, ...met.map(keyOf), ...limiting].join();
+  const watched = byCode.get(code) ?? watch(machine, route, check.step);
   byCode.set(code, watched);
-  const [prefix] = watched.prefixes.find(([, met]) => !met.includes(keyOf(check))) ?? [];
+  const [prefix] = watched.prefixes.find(([, still]) => !still.includes(keyOf(check))) ?? [];
   const limits = watched.limits.flatMap(({ step, ...limit }) => (step === check.step ? limit : []));
   return { limits, ...(prefix && { prefix }) };
 }

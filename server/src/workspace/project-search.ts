@@ -1,0 +1,26 @@
+import { searchKey, type SourceFile } from './source-file';
+import type { Project } from './types';
+
+/**
+ * By pattern, the serial number of each file that was searched, negated if it did not match.
+ * Numbers keep no old text alive, and a row is read much faster than each file's own table.
+ */
+const searches = new WeakMap<Project, Map<string, Int32Array>>();
+
+/** Those of a project's sources that match. After an edit, only the edited file is asked. */
+export function searchProject(
+  project: Project,
+  sources: readonly SourceFile[],
+  pattern: RegExp,
+): SourceFile[] {
+  const key = searchKey(pattern);
+  const rows = searches.get(project) ?? new Map<string, Int32Array>();
+  const row = rows.get(key) ?? new Int32Array(project.files.length);
+  searches.set(project, rows.set(key, row));
+  return sources.filter((source, index) => {
+    const { serial } = source;
+    if (Math.abs(row[index] ?? 0) !== serial)
+      row[index] = source.matches(pattern, key) ? serial : -serial;
+    return row[index] === serial;
+  });
+}
