@@ -8,12 +8,12 @@ import { median } from './statistics.mjs';
 const COPIES = 10;
 
 const beside = (file) => path.join(import.meta.dirname, file);
-const scan = (folder) => [
+const scan = (folder, format = 'text') => [
   path.join(projectRoot, 'dist/cli.js'),
   'scan',
   folder,
   '--format',
-  'json',
+  format,
 ];
 
 function measure(args) {
@@ -48,11 +48,18 @@ export function measureCold(folder, runs, withEslint) {
     beside(file),
     folder,
   ]);
-  const [ours, parseAll, eslint] = compare([scan(folder), ...yardsticks], runs);
+  const scans = [scan(folder), scan(folder, 'json')];
+  const [text, json, parseAll, eslint] = compare([...scans, ...yardsticks], runs);
+  const against = (ours) =>
+    [
+      `${times(ours, parseAll)} parse-all`,
+      ...(eslint ? [`${times(eslint, ours)} as fast as ESLint`] : []),
+    ].join(', ');
   return [
-    ['Cold scan', cost(ours)],
-    ['Parsing every file once', `${cost(parseAll)}; the scan takes ${times(ours, parseAll)} that`],
-    ...(eslint ? [['ESLint, one rule', `${cost(eslint)}; ${times(eslint, ours)} the scan`]] : []),
+    ['Parsing every file once', cost(parseAll)],
+    ...(eslint ? [['ESLint, one rule', cost(eslint)]] : []),
+    ['Cold scan', `${cost(text)}; ${against(text)}`],
+    ['Cold scan --format json', `${cost(json)}; ${against(json)}`],
   ];
 }
 

@@ -138,6 +138,7 @@ class Engine implements Analyzer {
       policy,
       pacer,
       earlier,
+      findingsOnly: this.options.findingsOnly,
       previewer: !preview && (earlier || this.isFirst) ? previewer : undefined,
     });
     // A machine is large, so only that of the project last worked in is kept.

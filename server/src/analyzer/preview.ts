@@ -1,6 +1,7 @@
 import { entryLabel } from '../model/entry-point';
 import { groupBy } from '../rules/rule';
-import { judgeEntries, type Discovered, type EntryResult, type Shortcut } from './entries';
+import type { Discovered } from './discovery';
+import { judgeEntries, type EntryResult } from './entries';
 import type { Pacer } from './pacer';
 import { mentions, type Earlier } from './reuse/memory';
 import { resultWith, survey, type ProjectResult, type Started, type SurveyTask } from './survey';
@@ -78,7 +79,7 @@ export function judgeOpenFirst(
   outdated: readonly Discovered[],
   previewer: Previewer,
   pacer: Pacer,
-  shortcut: Shortcut,
+  shortcut: { last: ReadonlyMap<string, EntryResult>; keepsRoles: boolean },
 ): Promise<Map<string, EntryResult>> {
   const { last } = shortcut;
   const open = outdated.filter((subject) => isOpen(subject, previewer));
@@ -102,6 +103,6 @@ export async function previewOf(
     const results = await judgeEntries(started.machine, open, new Map(), pacer);
     return resultWith(Array.from(results.values(), ({ entryPoint }) => entryPoint));
   }
-  const shortcut = { last: lastResults(started, earlier), readsRoles: false };
+  const shortcut = { last: lastResults(started, earlier), keepsRoles: true };
   return survey(started, await judgeOpenFirst(started, outdated, previewer, pacer, shortcut), task);
 }

@@ -1,21 +1,18 @@
 import { LibraryTable } from '../flow/library';
 import { Machine } from '../flow/machine';
 import { frameworks as allFrameworks } from '../frameworks';
-import type { ProjectPolicy } from '../policy/policy';
 import type { Project, WorkspaceView } from '../workspace/types';
-import { discoverEntries, judgeEntries } from './entries';
+import { discoverEntries } from './discovery';
+import { judgeEntries } from './entries';
 import { loadLanguage } from './languages';
-import type { Pacer } from './pacer';
 import { FEWEST_WORTH_SKIPPING, isWorthPreviewing, previewOf, type Previewer } from './preview';
 import { castsDoubt, resultsThatHold, type Earlier, type Memory } from './reuse/memory';
 import { WarmMachine } from './reuse/warm-machine';
-import { resultWith, survey, type ProjectResult } from './survey';
+import { resultWith, survey, type ProjectResult, type SurveyTask } from './survey';
 
-export interface ProjectTask {
+export interface ProjectTask extends SurveyTask {
   workspace: WorkspaceView;
   project: Project;
-  policy: ProjectPolicy;
-  pacer: Pacer;
   /** The last analysis, if nothing but source text has changed since. */
   earlier?: Earlier;
   previewer?: Previewer;
@@ -28,7 +25,7 @@ export interface Analysed {
 }
 
 export async function analyzeProject(task: ProjectTask): Promise<Analysed> {
-  const { workspace, project, policy, pacer, earlier, previewer } = task;
+  const { workspace, project, policy, pacer, earlier, previewer, findingsOnly } = task;
   const language = await loadLanguage(project.language);
   if (!language) return { result: resultWith([]) };
   const frameworks = allFrameworks.filter((framework) => framework.language === project.language);
@@ -53,7 +50,7 @@ export async function analyzeProject(task: ProjectTask): Promise<Analysed> {
     return analyzeProject({ ...task, previewer: undefined });
   }
 
-  const entries = await judgeEntries(machine, discovered, kept, pacer);
+  const entries = await judgeEntries(machine, discovered, kept, pacer, { findingsOnly });
   const memory = { entries, footprint, libraries };
   if (earlier && castsDoubt(memory, earlier, kept)) {
     if (previewer && isWorthPreviewing(discovered, previewer, earlier))

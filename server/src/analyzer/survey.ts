@@ -12,7 +12,8 @@ import { listeningPorts, outgoingCalls, type OutgoingCall } from '../trust/edges
 import { identityOf } from '../trust/identity';
 import { authorizationOf } from '../trust/roles';
 import { contained } from './contained';
-import type { Discovered, EntryResult } from './entries';
+import type { Discovered } from './discovery';
+import type { EntryResult } from './entries';
 import type { Pacer } from './pacer';
 
 export interface ProjectResult {
@@ -35,6 +36,7 @@ export interface Started {
 export interface SurveyTask {
   policy: ProjectPolicy;
   pacer: Pacer;
+  findingsOnly?: boolean;
 }
 
 export function resultWith(entryPoints: EntryPoint[]): ProjectResult {
@@ -123,15 +125,16 @@ export async function survey(
   const { machine, frameworks } = started;
   const entries = entriesOf(started, results);
   const isService = machine.project.kind === 'application' || entries.length > 0;
-  const trust = isService ? foldTrust(machine, entries) : undefined;
+  const followsCalls = isService && (!task.findingsOnly || task.policy.hasCallRules);
+  const trust = isService && !task.findingsOnly ? foldTrust(machine, entries) : undefined;
   const found = await findingsIn(started, results, task, entries);
   await task.pacer.pause();
   const unmodelled = unmodelledFrameworks(machine, frameworks);
   return {
     ...found,
     trust,
-    calls: isService ? contained(machine, 'follow its calls', () => outgoingCalls(machine)) : [],
-    listensOn: isService ? listeningPorts(machine) : [],
+    calls: followsCalls ? contained(machine, 'follow its calls', () => outgoingCalls(machine)) : [],
+    listensOn: followsCalls ? listeningPorts(machine) : [],
     ...(unmodelled.length > 0 && { unmodelled }),
     skipped: Array.from(machine.problems, ([file, reason]) => ({ file, reason })),
   };

@@ -12,6 +12,8 @@ export interface AnalyzerOptions {
   roots: string[];
   include?: string[];
   exclude?: string[];
+  /** Verdicts and findings will do, so roles, identity and edges may be missing. It is much faster. */
+  findingsOnly?: boolean;
 }
 
 export interface AnalyzeOptions {

@@ -41,8 +41,9 @@ export async function analyzeFolder(
   root: string,
   input: Input,
   context: Context,
+  findingsOnly = false,
 ): Promise<Analysis> {
-  const analyzer = await context.createAnalyzer(analyzerOptions(root, input));
+  const analyzer = await context.createAnalyzer({ ...analyzerOptions(root, input), findingsOnly });
   const analysis = await analyzer.analyze();
   const mistakes = analysis.findings.filter(({ rule }) => rule === 'invalid-config');
   if (mistakes.length === 0) return analysis;

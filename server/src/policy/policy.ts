@@ -34,6 +34,8 @@ export interface ProjectPolicy {
   /** Models of the declared package exports. */
   libraries: Library[];
   requiresAuth: boolean;
+  /** Whether any rule in the workspace says who may call a service, or how. */
+  hasCallRules: boolean;
 }
 
 /** What a team has decided about its workspace, in `auth-boundaries.json` and in directives. */
@@ -73,11 +75,15 @@ export class Policy {
 
   forProject({ name, root }: Project): ProjectPolicy {
     const config = this.configOf(root);
-    if (!config) return { libraries: [], requiresAuth: false };
+    const hasCallRules = this.configs.some(({ settings: { services = {} } }) =>
+      Object.values(services).some((rule) => rule.callers ?? rule.plaintextFrom),
+    );
+    if (!config) return { libraries: [], requiresAuth: false, hasCallRules };
     const { declarations = {}, services = {} } = config.settings;
     const isAbout = (key: string, rule: ServiceRule): boolean =>
       rule.root === undefined ? key === name : joinPath(config.root, rule.root) === root;
     return {
+      hasCallRules,
       libraries: declaredLibraries(declarations),
       requiresAuth: Object.entries(services).some(
         ([key, it]) => it.requireAuth && isAbout(key, it),

@@ -19,7 +19,7 @@ import {
 } from './sites';
 
 const TAKES_ADDRESS =
-  /\b(create(Grpc|GrpcWeb|Connect)Transport|OTLP\w+Exporter|WithEndpointURL|(?<=connect\.)New\w+Client)\(/g;
+  /\b(create(Grpc|GrpcWeb|Connect)Transport|OTLP\w+Exporter|WithEndpointURL|New(?<=connect\.New)\w+Client)\(/g;
 
 function report(at: Span, cause: string): Report {
   return {

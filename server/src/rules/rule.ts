@@ -18,6 +18,8 @@ export interface Rule<Fact = unknown> {
   examples: { bad: Record<string, string>; good: Record<string, string> };
   /** Reads one entry point. What it gives is plain data, and depends on no other entry point. */
   observe?(entry: WalkedEntry, machine: Machine): Fact[];
+  /** Whether `check` looks at the roles of the entry points that it has facts about. */
+  readsRoles?: boolean;
   /** Runs once for each project, libraries included. */
   check(context: RuleContext<Fact>): Report[];
 }

@@ -32,6 +32,7 @@ export const unscopedApiKey: Rule<Named> = {
     verdict.checks
       .filter(isKeyList)
       .map(({ at, secret }) => ({ ...locate(at), name: secret?.name ?? '' })),
+  readsRoles: true,
   check({ facts }) {
     const uses = facts.filter(
       ({ entryPoint }) => entryPoint.access === 'protected' && entryPoint.roles.length === 0,

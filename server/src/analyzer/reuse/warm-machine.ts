@@ -1,6 +1,7 @@
 import type { FunctionNode } from '../../ir/nodes';
 import { latest, type SourceFile } from '../../workspace/source-file';
-import { rediscoverEntries, type Discovered, type EntryResult } from '../entries';
+import { rediscoverEntries, type Discovered } from '../discovery';
+import type { EntryResult } from '../entries';
 import type { LanguageSupport } from '../languages';
 import { judgeOpenFirst, lastResults, type Previewer } from '../preview';
 import { findingsIn, type ProjectResult, type Started, type SurveyTask } from '../survey';
@@ -100,7 +101,7 @@ export class WarmMachine {
     const isOutdated = ({ key }: Discovered): boolean => outdated.has(key) || !entries.has(key);
     const subjects = started.discovered.filter(isOutdated);
     const last = lastResults(started, { entries, edits });
-    const shortcut = { last, readsRoles: subjects.length <= MOST_WITH_FRESH_ROLES };
+    const shortcut = { last, keepsRoles: subjects.length > MOST_WITH_FRESH_ROLES };
     this.entries = await judgeOpenFirst(started, subjects, previewer, task.pacer, shortcut);
 
     const moved = <T>(data: T): T => edits.reduce((it, edit) => edit.moveRoughly(it), data);

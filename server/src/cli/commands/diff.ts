@@ -1,6 +1,4 @@
 import type { ExposureDiff } from '../../diff/change';
-import { diffAgainstRevision } from '../../diff/diff';
-import { GitError } from '../../diff/git';
 import { renderDiffMarkdown, renderDiffText } from '../../diff/render';
 import { renderJson } from '../../output/json';
 import { diskHost } from '../../workspace/disk-host';
@@ -40,6 +38,8 @@ export const diff: Command = {
 };
 
 async function compare(root: string, input: Input, context: Context): Promise<ExposureDiff> {
+  const { diffAgainstRevision } = await import('../../diff/diff');
+  const { GitError } = await import('../../diff/git');
   try {
     return await diffAgainstRevision({
       root,

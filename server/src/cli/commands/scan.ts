@@ -33,8 +33,9 @@ export const scan: Command = {
   },
   async run(input, context) {
     const root = resolveFolder(input.operands[0], context);
-    const analysis = await analyzeFolder(root, input, context);
-    emit(await render(analysis, root, input.value('format'), context), input, context);
+    const format = input.value('format');
+    const analysis = await analyzeFolder(root, input, context, format !== 'json');
+    emit(await render(analysis, root, format, context), input, context);
 
     const failing = FAILING[input.value('fail-on') ?? ''] ?? [];
     const fails = analysis.findings.some((it) => !it.accepted && failing.includes(it.severity));

@@ -1,5 +1,5 @@
 import * as ts from 'typescript';
-import { parse } from '../../languages/typescript/lowering/module';
+import { parse } from '../../languages/typescript/lowering/syntax';
 import type { TextEdit } from '../../model/finding';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { indentUnit, insert, lineEnd, lineStart } from './edits';

@@ -11,8 +11,8 @@ import { callsMatching } from '../sites';
 
 /** Nest's gRPC transport falls back on plaintext when its options have no `credentials`. */
 
-const CLIENT = /\b(ClientsModule\.register(Async)?|ClientProxyFactory\.create)\(|(?<=@)Client\(/g;
-const SERVER = /(?<=\.)(create|connect)Microservice\b/g;
+const CLIENT = /\bClient(sModule\.register(Async)?|ProxyFactory\.create|(?<=@Client))\(/g;
+const SERVER = /(create|connect)Microservice\b(?<=\.[a-z]+Microservice)/g;
 
 function madeByFactory(machine: Machine, options: Value, at: Span): Value | undefined {
   const factory = fieldOf(machine, options, 'useFactory', at);

@@ -1,17 +1,24 @@
 import type ts from 'typescript';
 import type { Expr, Primitive } from '../../../ir/nodes';
 import type { SourceFile, Span } from '../../../workspace/source-file';
+import { syntaxErrors } from './syntax';
 
 /** What lowering one file needs at every node. */
 export class Lowering {
-  private temporaries = 0;
-
   constructor(
     readonly source: SourceFile,
     readonly tree: ts.SourceFile,
     /** The offsets of syntax errors. */
     readonly errors: readonly number[],
+    /** Where the bodies end that the tree leaves out. */
+    readonly blanked?: ReadonlySet<number>,
+    private readonly temporaries = { count: 0 },
   ) {}
+
+  /** For another tree of the same file. */
+  over(tree: ts.SourceFile): Lowering {
+    return new Lowering(this.source, tree, syntaxErrors(tree), undefined, this.temporaries);
+  }
 
   span(node: ts.Node): Span {
     return { source: this.source, start: node.getStart(this.tree), end: node.end };
@@ -27,7 +34,7 @@ export class Lowering {
 
   /** A variable name that source code cannot spell. */
   temporary(): string {
-    return `#${this.temporaries++}`;
+    return `#${this.temporaries.count++}`;
   }
 
   /** An unclosed bracket is reported at the end of the file, past the node that it damages. */

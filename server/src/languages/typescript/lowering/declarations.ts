@@ -12,6 +12,7 @@ import { spanText } from '../../../workspace/source-file';
 import type { Lowering } from './context';
 import { lowerExpression, lowerNamed } from './expressions';
 import { lowerBinding, withDefault } from './patterns';
+import { parseMember } from './skeleton';
 import { lowerStatements } from './statements';
 
 const Kind = ts.SyntaxKind;
@@ -79,6 +80,7 @@ function lowerBody(
 ): Stmt[] {
   const { body } = node;
   if (!body) return [];
+  if (context.blanked?.has(body.end)) return lowerBlankedBody(context, node, parameters);
   const at = context.span(body);
   const statements: Stmt[] = ts.isBlock(body)
     ? (asConstantTimeComparison(context, body, parameters) ??
@@ -93,6 +95,14 @@ function lowerBody(
     });
   const isDamaged = context.errorsIn(node).length > 0;
   return markEarlyReturns(isDamaged ? [{ kind: 'unreadable', at }, ...statements] : statements);
+}
+
+function lowerBlankedBody(context: Lowering, node: ts.Node, parameters: Parameter[]): Stmt[] {
+  const alone = context.over(parseMember(context.source, node));
+  const [member] = alone.tree.statements.filter(ts.isClassDeclaration).flatMap((it) => it.members);
+  return member?.end === node.end
+    ? lowerBody(alone, member as ts.MethodDeclaration, parameters)
+    : [{ kind: 'unreadable', at: context.span(node) }];
 }
 
 function isThisParameter({ name }: ts.ParameterDeclaration): boolean {

@@ -6,7 +6,9 @@ import type { SourceFile } from '../../../workspace/source-file';
 import { Lowering } from './context';
 import { hasModifier, lowerType } from './declarations';
 import { lowerExpression } from './expressions';
+import { parseSkeleton } from './skeleton';
 import { lowerStatement } from './statements';
+import { parse, syntaxErrors } from './syntax';
 
 /** A name in another module: `default`, `*` for the namespace, or `=` for what `require` gives. */
 export interface Imported {
@@ -26,23 +28,6 @@ export interface ModuleNode {
 }
 
 const lowered = new WeakMap<SourceFile, ModuleNode>();
-
-/** Parses a file with TypeScript's parser alone: no program, no types. */
-export function parse(source: SourceFile): ts.SourceFile {
-  const options = {
-    languageVersion: ts.ScriptTarget.Latest,
-    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
-  };
-  return ts.createSourceFile(source.path, source.text, options);
-}
-
-function syntaxErrors(tree: ts.SourceFile): number[] {
-  // The public way to these is a whole `Program`.
-  const { parseDiagnostics } = tree as ts.SourceFile & {
-    parseDiagnostics: ts.DiagnosticWithLocation[];
-  };
-  return parseDiagnostics.map((diagnostic) => diagnostic.start);
-}
 
 function requireCall(context: Lowering, specifier: ts.Expression): Expr {
   const at = context.span(specifier);
@@ -169,9 +154,9 @@ function emptyModule(problem?: string): ModuleNode {
 }
 
 function lowerTopLevel(source: SourceFile): ModuleNode {
-  const tree = parse(source);
+  const { tree, blanked } = parseSkeleton(source) ?? { tree: parse(source) };
   const errors = syntaxErrors(tree);
-  const context = new Lowering(source, tree, errors);
+  const context = new Lowering(source, tree, errors, blanked);
   const line = errors[0] === undefined ? undefined : source.positionAt(errors[0]).line;
   const module = emptyModule(
     line === undefined ? undefined : `syntax error on line ${line}; the rest was read`,
