@@ -1,12 +1,13 @@
 // Bundles the command line (which is also the language server), the extension and the graph page.
 // Usage: node scripts/build.mjs [--minify] [--sourcemap]
-import { chmodSync, copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 import { thirdPartyNotices } from './lib/notices.mjs';
-import { projectRoot } from './lib/shell.mjs';
+import { requiredBuiltins } from './lib/required-builtins.mjs';
+import { projectRoot, run } from './lib/shell.mjs';
 import { typescriptParserOnly } from './lib/typescript-parser.mjs';
 
 const dist = path.join(projectRoot, 'dist');
@@ -26,14 +27,20 @@ const forNode = {
 const BUNDLES = [
   {
     ...forNode,
-    entryPoints: ['server/src/cli/main.ts'],
+    entryPoints: ['server/src/cli/launch.ts'],
     outfile: 'dist/cli.js',
-    plugins: [typescriptParserOnly],
+    define: { 'import.meta.dirname': '__dirname' },
+    banner: { js: '#!/usr/bin/env node' },
+  },
+  {
+    ...forNode,
+    entryPoints: ['server/src/cli/main.ts'],
+    outfile: 'dist/main.js',
+    plugins: [typescriptParserOnly, requiredBuiltins],
     // CommonJS has no import.meta, which is how the wasm files beside the bundle are found.
     define: { 'import.meta.url': '__bundleUrl', 'import.meta.dirname': '__dirname' },
     banner: {
       js: [
-        '#!/usr/bin/env node',
         '"use strict";',
         'const __bundleUrl = require("node:url").pathToFileURL(__filename).href;',
       ].join('\n'),
@@ -68,6 +75,7 @@ const bundle = (options) =>
   });
 
 mkdirSync(dist, { recursive: true });
+rmSync(path.join(dist, 'main.cache'), { force: true });
 const results = await Promise.all(BUNDLES.map(bundle));
 chmodSync(path.join(dist, 'cli.js'), 0o755);
 
@@ -77,3 +85,9 @@ for (const file of wasmFiles) copyFileSync(file, path.join(dist, path.basename(f
 
 const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 writeFileSync(path.join(dist, 'notices.txt'), thirdPartyNotices([...bundled, ...wasmFiles]));
+
+// V8 compiles a function when it first runs, so the bytecode is taken from a scan of the examples.
+const scan = ['dist/cli.js', 'scan', 'examples', '--format', 'json', '--fail-on', 'never'];
+run(process.execPath, ['--import', './scripts/lib/keep-bytecode.mjs', ...scan], {
+  stdio: ['ignore', 'ignore', 'inherit'],
+});

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { chmodSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { nestExample } from '../../server/src/rules/examples';
@@ -35,6 +35,17 @@ it('writes all of a large result to a slow pipe', async () => {
 it('ends quietly when the reader leaves', async () => {
   const result = await shell('"$CLI" scan --format json | head -n 1', manyRoutes());
   expect(result).toEqual({ stdout: '{\n', stderr: '' });
+});
+
+it.each([
+  ['is missing', (file) => rmSync(file)],
+  ['is cut short', (file) => writeFileSync(file, readFileSync(file).subarray(0, 5000))],
+])('gives the same result if the kept bytecode %s', async (_, damage) => {
+  const copy = temporaryFolder({});
+  cpSync(dirname(CLI), copy, { recursive: true });
+  damage(`${copy}/main.cache`);
+  const scan = (cli) => shell(`${cli} routes examples/shop`, '.');
+  expect(await scan(`${copy}/cli.js`)).toEqual(await scan('"$CLI"'));
 });
 
 it('writes a graph page that needs no other file', async () => {

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { createAnalyzer } from '../../server/src/analyzer/analyzer';
 import { unguardedRoute } from '../../server/src/rules/unguarded-route';
 import { repository } from '../diff/repository';
+import { exampleFiles } from '../support/examples';
 import { temporaryFolder, writeFiles } from '../support/temporary-folder';
 import { runCli } from './run-cli';
 
@@ -80,4 +81,43 @@ it('explain shows a rule, lists them all, and suggests the nearest', async () =>
   expect((await cli('.', 'explain unguarded-route')).out).toContain('Not reported: app.ts');
   expect((await cli('.', 'explain')).out).toMatch(/^policy-violation +error/m);
   expect((await cli('.', 'explain unguarded')).err).toContain('Did you mean "unguarded-route"?');
+});
+
+describe('scan', () => {
+  const policy = JSON.stringify({ services: { models: { callers: ['storefront'] } } });
+
+  it.each([
+    ['without a policy', {}],
+    ['with a rule about callers', { 'auth-boundaries.json': policy }],
+  ])('has the same findings in every format %s', async (_, more) => {
+    const folder = temporaryFolder({ ...exampleFiles('shop'), ...more });
+    const { findings } = JSON.parse((await cli(folder, 'scan --format json')).out);
+    const { runs } = JSON.parse((await cli(folder, 'scan --format sarif')).out);
+    expect(runs[0].results.map(({ ruleId }) => ruleId)).toEqual(findings.map(({ rule }) => rule));
+    expect(findings.some(({ rule }) => rule === 'policy-violation')).toBe(
+      'auth-boundaries.json' in more,
+    );
+  });
+
+  it('reads the roles that a finding rests on', async () => {
+    const app = (roleCheck) => ({
+      'package.json': '{ "dependencies": { "express": "5", "@prisma/client": "6" } }',
+      'app.js': `
+        const db = new (require('@prisma/client').PrismaClient)();
+        const app = require('express')();
+        async function guard(req, res, next) {
+          const key = req.headers['x-api-key'];
+          if (!process.env.API_KEYS.split(',').includes(key)) return res.sendStatus(401);
+          ${roleCheck}
+          next();
+        }
+        app.post('/items', guard, (req, res) => res.json([]));
+        app.listen(3000);`,
+    });
+    const scoped = `
+      const holder = await db.client.findFirst({ where: { key } });
+      if (holder.role !== 'admin') return res.sendStatus(403);`;
+    expect((await cli(temporaryFolder(app('')), 'scan')).out).toContain('unscoped-api-key');
+    expect((await cli(temporaryFolder(app(scoped)), 'scan')).out).not.toContain('unscoped-api-key');
+  });
 });

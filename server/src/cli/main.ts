@@ -1,9 +1,6 @@
 import { painter } from '../output/terminal';
 import { EXIT } from './command';
 import { run } from './run';
-import { tuneRuntime } from './tuning';
-
-tuneRuntime();
 
 // A reader such as `head` may leave early. That is no failure; a full disk is.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -14,7 +14,7 @@ export async function startLanguageServer(): Promise<void> {
     const { createAnalyzer } = await import('../analyzer/analyzer');
     serveEngine(parentPort, new LocalEngine(diskHost, createAnalyzer));
   } else {
-    const worker = new Worker(new URL(import.meta.url), { argv: ['lsp', '--stdio'] });
+    const worker = new Worker(new URL('cli.js', import.meta.url), { argv: ['lsp', '--stdio'] });
     serve(createConnection(process.stdin, process.stdout), engineOn(worker));
   }
 }
