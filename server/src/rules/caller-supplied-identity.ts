@@ -14,7 +14,7 @@ import { isLogCall } from './logging';
 import { evidenceAt, groupBy, type Rule } from './rule';
 
 const MOST_RELATED = 10;
-const NAME = /user[-_]?id|x-[\w-]*(user|email)/i;
+const NAME = /user[-_]?id|(x-|header)[\w-]*(user|email)|(user|email)\w*header/i;
 /** A constant or a struct's tag may hold the name for a function that does not spell it. */
 const QUOTED_NAME = /['"`]([\w-]*user[-_]?id|x-[\w-]*(user|email))/i;
 const USER_ID = /^((current|acting|caller|auth|authenticated) )?user ?id$/;
