@@ -7,6 +7,32 @@ const CHECK = 'await jwtVerify(token, key);';
 test.each([
   ['a check at the top', `${CHECK} ${WORK}`, 'protected'],
   [
+    'a write beside the check',
+    'await Promise.all([jwtVerify(token, key), db.order.deleteMany()]);',
+    'open',
+  ],
+  [
+    'a read beside the check',
+    `await Promise.all([jwtVerify(token, key), db.order.findMany()]); ${WORK}`,
+    'protected',
+  ],
+  [
+    'a write beside an awaited check',
+    'await Promise.all([await jwtVerify(token, key), db.order.deleteMany()]);',
+    'protected',
+  ],
+  [
+    'a DELETE sent ahead of the check',
+    `await axios.delete('http://stock/items'); ${CHECK}`,
+    'open',
+  ],
+  [
+    'a PUT sent ahead of the check',
+    `await fetch('http://stock/items', { method: 'PUT' }); ${CHECK}`,
+    'open',
+  ],
+  ['a GET sent ahead of the check', `await fetch('http://keys/current'); ${CHECK}`, 'protected'],
+  [
     'a check after a look-up',
     `const order = await db.order.findFirst(); if (!order) return null; ${CHECK} ${WORK}`,
     'public',

@@ -74,7 +74,17 @@ describe('JavaScript in a guard', () => {
     expect(await verdictsOf(expressApp(guard))).toEqual({ 'GET /orders': 'unknown' });
   });
 
-  describe.each(['JSON.parse', 'atob', 'decodeURIComponent'])('%s of a header', (parse) => {
+  const PARSERS = [
+    'JSON.parse',
+    'atob',
+    'decodeURIComponent',
+    'decodeURI',
+    'BigInt',
+    'new URL',
+    'new RegExp',
+  ];
+
+  describe.each(PARSERS)('%s of a header', (parse) => {
     const verdictWith = async (caught) => {
       const guard = `
         try {

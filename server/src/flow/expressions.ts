@@ -21,7 +21,7 @@ import { getIndexed, getMember } from './members';
 import { concatenate, negate, operate } from './operators';
 import { joinOrigins, type Origin } from './origin';
 import { bind } from './patterns';
-import { awaitValue } from './promises';
+import { awaitValue, isPromise } from './promises';
 import { GaveUp } from './signals';
 import {
   constant,
@@ -43,6 +43,7 @@ function evaluateItems(
   machine: Machine,
   exprs: readonly Expr[],
   scope: Scope,
+  afterEach?: (item: Value, at: Span) => void,
 ): { items: Value[]; spans: Span[]; more?: Origin } {
   const items: Value[] = [];
   const spans: Span[] = [];
@@ -54,11 +55,30 @@ function evaluateItems(
       spans.push(...spread.items.map(() => expr.at));
       if (spread.more) more = more ? joinOrigins(more, spread.more) : spread.more;
     } else {
-      items.push(evaluate(machine, expr, scope));
+      const item = evaluate(machine, expr, scope);
+      afterEach?.(item, expr.at);
+      items.push(item);
       spans.push(expr.at);
     }
   }
   return { items, spans, more };
+}
+
+/** In `[check(), write()]`, a check that has only been started does not hold up the write. */
+function evaluateList(machine: Machine, expr: ExprOf<'list'>, scope: Scope): Obj {
+  const { run } = machine;
+  const { walk } = run;
+  const outer = walk?.pendingCheck;
+  const wasDenied = run.path.denied;
+  const noteStarted = (item: Value, at: Span): void => {
+    if (walk && !wasDenied && run.path.denied && isPromise(item)) walk.pendingCheck ??= at;
+  };
+  try {
+    const { items, more } = evaluateItems(machine, expr.items, scope, noteStarted);
+    return newList(machine, items, { more });
+  } finally {
+    if (walk) walk.pendingCheck = outer;
+  }
 }
 
 function evaluateArguments(
@@ -237,10 +257,8 @@ function computeOther(machine: Machine, expr: OtherExpr, scope: Scope): Value {
       const callee = value(expr.callee);
       return construct(machine, callee, evaluateArguments(machine, expr.args, scope).args, at);
     }
-    case 'list': {
-      const { items, more } = evaluateItems(machine, expr.items, scope);
-      return newList(machine, items, { more });
-    }
+    case 'list':
+      return evaluateList(machine, expr, scope);
     case 'object':
       return evaluateObject(machine, expr, scope);
     case 'function':

@@ -53,6 +53,8 @@ export class WalkState {
   handlerMarks: readonly Mark[] | undefined;
   /** The first library call in the handler that may have been a check, and could not be followed. */
   handlerDoubt: Doubt | undefined;
+  /** A check that fails, and that the running code was started beside. */
+  pendingCheck: Span | undefined;
   stepLimit = 0;
   /** How far into the request a branch has turned on the route's metadata, path or method. */
   routeFactsIn: 'chain' | 'handler' | undefined;
@@ -180,6 +182,10 @@ export function noteWork(machine: Machine, kind: 'read' | 'write'): void {
   if (!walk?.inHandler || !tape) return;
   if (path.sentAt && path.denied && kind === 'write') {
     machine.notePath({ lapse: { kind: 'continues', at: path.sentAt } });
+    endPath(machine, 'admitted');
+  }
+  if (walk.pendingCheck && kind === 'write') {
+    machine.notePath({ lapse: { kind: 'unawaited', at: walk.pendingCheck } });
     endPath(machine, 'admitted');
   }
   if (path.denied) return;

@@ -4,6 +4,7 @@ import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import type { Framework } from '../framework';
 import { isFetchRequest } from './request';
 import { newFetchResponse, redirect, respond } from './response';
+import { parsing } from '../../languages/typescript/builtins/globals';
 import { newUrl } from './url';
 
 /** The Fetch API, which Next.js, TanStack Start, Hono and tRPC share. It has no entry points. */
@@ -32,7 +33,7 @@ const library: Library = {
     Request: copyRequest,
     Headers: copyInputs,
     URLSearchParams: copyInputs,
-    URL: newUrl,
+    URL: parsing(newUrl),
     Response: respond,
     'Response.json': respond,
     'Response.redirect': redirect,

@@ -4,7 +4,7 @@ import type { Library, LibraryCall } from '../../flow/library';
 import type { Check } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import { textOf } from '../../flow/text';
-import { constant, deepOrigin, native, opaque, type Value } from '../../flow/values';
+import { constant, deepOrigin, native, opaque, stringOf, type Value } from '../../flow/values';
 import { noteDoubt, noteWork } from '../../flow/walk-state';
 import { failWith, signedOut } from '../checks';
 
@@ -37,13 +37,23 @@ function remoteCheck(call: LibraryCall): Check | undefined {
   return { credential, text, at, library: library.module, inputs: [input] };
 }
 
+/** A POST is as often a query, a captcha test or an exchange of tokens. */
+function changesData({ machine, name, args, at }: LibraryCall): boolean {
+  const options = args.map((arg) =>
+    arg.kind === 'object' ? fieldOf(machine, arg, 'method', at) : undefined,
+  );
+  return [name, ...options.map(stringOf)].some((method) =>
+    /^(put|patch|delete)$/i.test(method ?? ''),
+  );
+}
+
 /** `throwsOnError`: the client rejects on a 401, as axios does and `fetch` does not. */
 function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
   const { machine, result } = call;
   if (!machine.run.walk) return undefined;
   const check = remoteCheck(call);
   if (!check) {
-    noteWork(machine, 'read');
+    noteWork(machine, changesData(call) ? 'write' : 'read');
     return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
   }
   // Token introspection answers 200, with `active: false`.

@@ -93,7 +93,7 @@ export function decoded({ machine, args, at, result }: LibraryCall): Value {
 }
 
 /** A caller may send what does not parse, and a `catch` may then skip the check behind it. */
-function parsing(parse: LibraryModel): LibraryModel {
+export function parsing(parse: LibraryModel): LibraryModel {
   return (call) => {
     const { inputs, stored, doubt } = originOf(call.args[0]);
     const isSent = inputs !== undefined && !stored && !doubt;
@@ -179,6 +179,8 @@ export const builtInLibraries: Library[] = [
       Number: converting(Number),
       parseInt: converting((text) => parseInt(text, 10)),
       decodeURIComponent: parsing(sameText),
+      decodeURI: parsing(sameText),
+      BigInt: parsing(() => undefined),
       encodeURIComponent: sameText,
       atob: parsing(decoded),
       'Buffer.from': bufferFrom,
@@ -187,10 +189,10 @@ export const builtInLibraries: Library[] = [
       Symbol: ({ args, at }) =>
         constant(`Symbol(${stringOf(args[0])})@${at.source.path}:${at.start}`),
       'Symbol.for': ({ args }) => constant(`Symbol(${stringOf(args[0])})`),
-      RegExp: ({ args }) => {
+      RegExp: parsing(({ args }) => {
         const source = stringOf(args[0]);
         return source === undefined ? undefined : regexValue(source, stringOf(args[1]) ?? '');
-      },
+      }),
     },
   },
   { modules: ['process'], role: 'inert', values: { env: environmentObject }, calls: processCalls },
