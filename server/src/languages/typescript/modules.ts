@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import { parse as parseJson } from 'jsonc-parser';
 import { forgetClass, newClass } from '../../flow/classes';
 import { joinValues, opposite } from '../../flow/conditions';
@@ -9,14 +8,10 @@ import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { declareLazily } from '../../flow/probe';
-import { promiseOf } from '../../flow/promises';
 import { attempt } from '../../flow/signals';
 import { execute } from '../../flow/statements';
 import {
-  constant,
   modelObject,
-  native,
-  stringOf,
   thunk,
   UNDEFINED,
   unfollowed,
@@ -29,11 +24,12 @@ import type { Stmt } from '../../ir/nodes';
 import { namesIn } from '../../ir/traverse';
 import { memoize } from '../../workspace/memoize';
 import type { SourceFile, Span } from '../../workspace/source-file';
-import { bundlerEnvironment, globalValue } from './builtins/globals';
+import { globalValue } from './builtins/globals';
 import { valueOfJson } from './builtins/json';
 import { undecorate } from './decorators';
 import { exportedClasses, mayExport } from './export-scan';
 import { lowerModule, type Imported, type ModuleNode } from './lowering/module';
+import { moduleVariable } from './module-variables';
 
 export interface Module {
   source: SourceFile;
@@ -278,6 +274,11 @@ export class Modules {
     if (node.problem) machine.problems.set(source.path, node.problem);
     const scope = newScope(machine);
     const record = modelObject({ exports: modelObject() });
+    const owner = {
+      source,
+      record,
+      imported: (what: Imported, at: Span): Value => this.imported(what, source, at),
+    };
     const fixed = new Map<string, Value>();
     scope.fallback = (name, at) => {
       const imported = node.imports.get(name);
@@ -285,7 +286,7 @@ export class Modules {
         fixed.get(name) ??
         (imported
           ? this.imported(imported, source, at)
-          : (this.moduleVariable(name, source, record, at) ?? globalValue(machine, name, at)));
+          : (moduleVariable(machine, owner, name, at) ?? globalValue(machine, name, at)));
       if (value && isFixed(value)) fixed.set(name, value);
       return value;
     };
@@ -298,45 +299,5 @@ export class Modules {
       else declareLazily(machine, scope, target, () => evaluate(machine, value, scope), at);
     }
     return { source, node, scope, record, hasRun: false };
-  }
-
-  private moduleVariable(
-    name: string,
-    source: SourceFile,
-    record: Obj,
-    at: Span,
-  ): Value | undefined {
-    const { machine } = this;
-    const load = (specifier: Value | undefined, as: string): Value => {
-      const text = stringOf(specifier);
-      if (text === undefined) return unfollowed('an import of a computed name', at);
-      return this.imported({ specifier: text, name: as }, source, at);
-    };
-    const dirname = constant(posix.dirname(source.path));
-    switch (name) {
-      case 'require':
-        return modelObject({ main: record }, { invoke: ({ args }) => load(args[0], '=') });
-      case '#import':
-        return native(({ args }) => promiseOf(machine, () => load(args[0], '*')));
-      case '#meta': {
-        const url = constant(`file://${source.path}`);
-        return modelObject({
-          env: bundlerEnvironment(machine),
-          dirname,
-          url,
-          filename: constant(source.path),
-        });
-      }
-      case 'module':
-        return record;
-      case 'exports':
-        return read(machine, record, 'exports', at);
-      case '__dirname':
-        return dirname;
-      case '__filename':
-        return constant(source.path);
-      default:
-        return undefined;
-    }
   }
 }
