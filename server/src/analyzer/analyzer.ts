@@ -128,10 +128,7 @@ class Engine implements Analyzer {
       earlier &&
       previewer &&
       (await last?.warm?.preview(earlier.edits, previewer, { policy, pacer }));
-    if (preview) {
-      previewer.show(preview);
-      await pacer.pause();
-    }
+    if (preview) await previewer.show(preview);
     const { warm, ...analysed } = await analyzeProject({
       workspace,
       project,
@@ -171,8 +168,11 @@ class Engine implements Analyzer {
     const mayPreview = this.isFirst || outdated.every((project) => remembered.has(project));
     const pacer = new Pacer(signal);
     for (const [index, project] of outdated.entries()) {
-      const show = (result: ProjectResult): void =>
-        onPreview?.(this.assembleKnown(this.isFirst ? 'in-progress' : coverage, [project, result]));
+      const show = async (result: ProjectResult): Promise<void> => {
+        const covered = this.isFirst ? 'in-progress' : coverage;
+        await onPreview?.(this.assembleKnown(covered, [project, result]));
+        await pacer.pause();
+      };
       const isOpen = onPreview !== undefined && urgent.includes(project);
       const previewer = isOpen && mayPreview ? { openFiles: priorityFiles, show } : undefined;
       await this.renew(project, pacer, isOpen, previewer);

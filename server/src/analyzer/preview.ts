@@ -17,7 +17,7 @@ const MOST_SAMPLES = 4;
 
 export interface Previewer {
   openFiles: readonly string[];
-  show(result: ProjectResult): void;
+  show(result: ProjectResult): Promise<void>;
 }
 
 function isOpen({ registration }: Discovered, { openFiles }: Previewer): boolean {

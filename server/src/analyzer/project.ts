@@ -45,7 +45,7 @@ export async function analyzeProject(task: ProjectTask): Promise<Analysed> {
   const kept = earlier ? resultsThatHold(earlier, footprint, language) : new Map();
   const outdated = discovered.filter(({ key }) => !kept.has(key));
   if (previewer && isWorthPreviewing(outdated, previewer, earlier)) {
-    previewer.show(await previewOf(started, outdated, previewer, task));
+    await previewer.show(await previewOf(started, outdated, previewer, task));
     // A new machine, since what the preview has judged first must not colour the rest.
     return analyzeProject({ ...task, previewer: undefined });
   }
@@ -54,7 +54,7 @@ export async function analyzeProject(task: ProjectTask): Promise<Analysed> {
   const memory = { entries, footprint, libraries };
   if (earlier && castsDoubt(memory, earlier, kept)) {
     if (previewer && isWorthPreviewing(discovered, previewer, earlier))
-      previewer.show(await survey(started, entries, task));
+      await previewer.show(await survey(started, entries, task));
     return analyzeProject({ ...task, earlier: undefined, previewer: undefined });
   }
   const result = await survey(started, entries, task);

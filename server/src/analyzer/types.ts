@@ -23,9 +23,9 @@ export interface AnalyzeOptions {
   onProgress?(progress: { done: number; total: number; partial(): Analysis }): void;
   /**
    * Called when much is left to do and the entry points of `priorityFiles` have been judged. The
-   * others are as they last were, or missing if there was no last time.
+   * others are as they last were, or missing if there was no last time. The rest waits for this.
    */
-  onPreview?(preview: Analysis): void;
+  onPreview?(preview: Analysis): unknown;
   /** Makes the analysis fail with the signal's reason. The next one does what is left. */
   signal?: AbortSignal;
 }

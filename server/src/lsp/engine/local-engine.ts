@@ -45,9 +45,9 @@ export class LocalEngine implements Engine {
     if (run.startOver) this.analyzer = this.createAnalyzer({ ...run.startOver, host: this.host });
     else this.analyzer?.filesChanged(await this.relevant(run.changes));
     if (!this.analyzer) throw new Error('The first run must say what to analyse.');
-    const onPreview = (preview: Analysis): void => {
+    const onPreview = async (preview: Analysis): Promise<void> => {
       onProgress({ preview });
-      if (run.reports === 'edits') interruption.allow();
+      if (run.reports === 'edits') await interruption.invite();
     };
     try {
       return await this.analyzer.analyze({
