@@ -91,14 +91,6 @@ func main() {
 });
 
 describe("a request's context", () => {
-  test.each([
-    ['user', 'protected'],
-    ['database', 'unknown'],
-  ])('a failure for want of "%s", which nothing is seen to set, is %s', async (key, access) => {
-    const body = refusingIf(`r.Context().Value("${key}") == nil`).replace('401', '500');
-    expect(await behind(body)).toBe(access);
-  });
-
   test('a logger that is not there casts no doubt on the user', async () => {
     const first = `if logger, ok := r.Context().Value("logger").(*slog.Logger); ok {
 			logger.Info("request")

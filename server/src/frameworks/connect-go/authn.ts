@@ -15,7 +15,7 @@ import {
   type Call,
   type Value,
 } from '../../flow/values';
-import { contextEntry, missingValue, newContext } from '../../languages/go/context';
+import { contextEntry, missingIdentity, newContext } from '../../languages/go/context';
 import { isFailure, newError, results } from '../../languages/go/errors';
 import { guardedHandler } from '../go-http/guards';
 import { contextOf, inputNamed, setContext } from '../go-http/request';
@@ -68,6 +68,6 @@ export const authnLibrary: Library = {
       results(machine, getMember(machine, url, 'Path', at), TRUE),
     SetInfo: ({ machine, args: [context = NULL, info = NULL] }) => withInfo(machine, context, info),
     GetInfo: ({ machine, args: [context = NULL], at }) =>
-      contextEntry(single(machine, context), INFO) ?? missingValue(machine, at),
+      contextEntry(single(machine, context), INFO) ?? missingIdentity(machine, at),
   },
 };

@@ -17,7 +17,15 @@ import { cellOf, isFunction } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
-import { agrees, lookedUpKey, option, refuse, validated, wrapping } from '../go-http/guards';
+import {
+  agrees,
+  keeping,
+  lookedUpKey,
+  option,
+  refuse,
+  validated,
+  wrapping,
+} from '../go-http/guards';
 import {
   asCookie,
   basicCredentials,
@@ -56,6 +64,7 @@ import {
   RESPONSE,
   restyle,
   STANDARD,
+  standInArgument,
   type Style,
 } from '../go-http/style';
 import { adapter } from '../go-http/wrappers';
@@ -242,9 +251,10 @@ const libraries: Library[] = [
       WrapMiddleware: wrapMiddleware,
       ...forEach('BasicAuth BasicAuthWithConfig', basicAuth),
       ...forEach('KeyAuth KeyAuthWithConfig', keyAuth),
-      ...forEach('JWT JWTWithConfig WithConfig', jwtAuth),
+      ...forEach('JWT JWTWithConfig WithConfig', keeping(jwtAuth, 'user')),
     },
     values: {
+      'Context{}': (machine) => standInArgument(machine, STYLE),
       'Echo{}': (machine, at) => suppliedRouter(machine, ID, at, false, () => newEcho(machine)),
       'Group{}': (machine, at) => suppliedRouter(machine, ID, at, true, () => newEcho(machine)),
       '*': (_, __, { path }) =>

@@ -8,7 +8,7 @@ import { makesError, newError } from '../../languages/go/errors';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
-import { agrees, lookedUpKey, option, refuse, validated } from '../go-http/guards';
+import { agrees, keeping, lookedUpKey, option, refuse, validated } from '../go-http/guards';
 import { basicCredentials, inputNamed } from '../go-http/request';
 import { httpConstant, respond } from '../go-http/response';
 import {
@@ -25,7 +25,7 @@ import {
   type Middleware,
   type Router,
 } from '../go-http/routers';
-import { callHandler, NEXT, restyle, STANDARD } from '../go-http/style';
+import { callHandler, NEXT, restyle, STANDARD, standInArgument } from '../go-http/style';
 import { adapter } from '../go-http/wrappers';
 import { locals, STYLE } from './context';
 
@@ -204,6 +204,7 @@ const libraries: Library[] = [
         }),
     },
     values: {
+      'Ctx{}': (machine) => standInArgument(machine, STYLE),
       'App{}': (machine, at, { module }) =>
         suppliedRouter(machine, ID, at, false, () => newApp(machine, module)),
       'Router{}': (machine, at, { module }) =>
@@ -217,11 +218,11 @@ const libraries: Library[] = [
       `${MODULE}/v3/middleware/keyauth`,
       'github.com/gofiber/keyauth',
     ],
-    calls: { New: keyAuth },
+    calls: { New: keeping(keyAuth, 'token') },
   },
   {
     modules: [`${MODULE}/v2/middleware/basicauth`, `${MODULE}/v3/middleware/basicauth`],
-    calls: { New: basicAuth },
+    calls: { New: keeping(basicAuth, 'username', 'ContextUsername') },
   },
   {
     modules: [
@@ -230,9 +231,12 @@ const libraries: Library[] = [
       'github.com/gofiber/jwt',
     ],
     role: 'inert',
-    calls: { New: guard('jwt') },
+    calls: { New: keeping(guard('jwt'), 'user') },
   },
-  { modules: ['github.com/gofiber/contrib/paseto'], calls: { New: guard('paseto') } },
+  {
+    modules: ['github.com/gofiber/contrib/paseto'],
+    calls: { New: keeping(guard('paseto'), 'auth-token') },
+  },
 ];
 
 export const fiber: Framework = {

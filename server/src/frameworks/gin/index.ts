@@ -17,19 +17,19 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
-import { missingValue } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
 import { cellOf } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
-import { refuse } from '../go-http/guards';
+import { noteGuardsKey, refuse } from '../go-http/guards';
 import { bindsInput, natives, pathOf, readCookie, readsInput } from '../go-http/request';
 import { respond, respondsWith } from '../go-http/response';
 import {
   getsContextValue,
   getsHeader,
   getsLocal,
+  missingLocal,
   newRouterContext,
   NO_TEXT,
   requestOf,
@@ -52,6 +52,7 @@ import {
 } from '../go-http/routers';
 import type { Style } from '../go-http/style';
 import { adapter } from '../go-http/wrappers';
+import { standInArgument } from '../go-http/style';
 
 const ID = 'gin';
 const MODULE = 'github.com/gin-gonic/gin';
@@ -71,7 +72,7 @@ const abortWithStatus: Model = (call) => {
 
 const get: Model = (call) => {
   const stored = storedLocal(call);
-  const value = stored ?? missingValue(call.machine, call.at);
+  const value = stored ?? missingLocal(call);
   if (value.kind === 'opaque' && !stored) return value;
   return results(call.machine, value, stored ? TRUE : constant(false, originOf(value)));
 };
@@ -96,9 +97,9 @@ const CONTEXT_METHODS = natives({
   Get: get,
   Value: getsContextValue,
   MustGet: getsLocal(),
-  GetString: getsLocal(NO_TEXT),
-  GetBool: getsLocal(FALSE),
-  'GetInt GetInt64 GetUint GetUint64 GetFloat64': getsLocal(constant(0)),
+  GetString: getsLocal(''),
+  GetBool: getsLocal(false),
+  'GetInt GetInt64 GetUint GetUint64 GetFloat64': getsLocal(0),
   'GetStringSlice GetStringMap': getsLocal(),
   GetHeader: getsHeader,
   'Query DefaultQuery GetQuery QueryArray': readsInput('query'),
@@ -190,6 +191,8 @@ function guard(made: LibraryCall, credential: string): Value {
 
 /** appleboy/gin-jwt: a struct whose methods are the guard and the sign-in handlers. */
 const jwtMiddleware: LibraryModel = (made) => {
+  noteGuardsKey(made, 'identity', 'IdentityKey');
+  noteGuardsKey(made, 'JWT_PAYLOAD');
   const signsIn = native(() => NULL);
   const value = modelObject(natives({ MiddlewareFunc: () => guard(made, 'jwt') }), {
     fallback: () => signsIn,
@@ -204,13 +207,16 @@ const libraries: Library[] = [
     calls: {
       ...forEach<LibraryModel>('New Default', ({ machine }) => newEngine(machine)),
       ...forEach<LibraryModel>('WrapH WrapF', ({ args: [handler = NULL] }) => adapter(handler)),
-      ...forEach<LibraryModel>('BasicAuth BasicAuthForRealm BasicAuthForProxy', (made) =>
-        guard(made, 'basic'),
-      ),
+      ...forEach<LibraryModel>('BasicAuth BasicAuthForRealm BasicAuthForProxy', (made) => {
+        noteGuardsKey(made, 'user');
+        return guard(made, 'basic');
+      }),
       Mode: ({ at }) =>
         constant('release', { settings: [{ name: 'GIN_MODE', kind: 'stage', at }] }),
     },
     values: {
+      AuthUserKey: () => constant('user'),
+      'Context{}': (machine) => standInArgument(machine, STYLE),
       'Engine{}': (machine, at) => suppliedRouter(machine, ID, at, false, () => newEngine(machine)),
       ...forEach('RouterGroup{} IRouter{} IRoutes{}', (machine: Machine, at: Call['at']) =>
         suppliedRouter(machine, ID, at, true, () => newEngine(machine)),

@@ -1,4 +1,4 @@
-import { isTrue } from '../../flow/branches';
+import { isTrue, single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import type { LibraryCall, LibraryModel } from '../../flow/library';
 import { describeLibrary } from '../../flow/library-calls';
@@ -17,6 +17,8 @@ import {
   type Value,
 } from '../../flow/values';
 import { noteDenial } from '../../flow/walk-state';
+import { contextCell } from '../../languages/go/context-keys';
+import { ContextWriters } from '../../languages/go/context-writers';
 import { cellOf } from '../../languages/go/types';
 import { inputNamed } from './request';
 import { respond } from './response';
@@ -33,6 +35,20 @@ export function option({ args }: Call, ...names: string[]): Value | undefined {
   return names
     .flatMap((name) => args.flatMap((arg) => cellOf(arg, name) ?? []))
     .find((it) => !isNullish(it));
+}
+
+/** Notes the context entry in which a library's guard leaves the caller, unless an option names another. */
+export function noteGuardsKey(made: Call, usual: string, optionName?: string): void {
+  const { machine } = made;
+  const key = (optionName && option(made, optionName)) || constant(usual);
+  machine.state(ContextWriters).ofGuards.add(contextCell(single(machine, key)));
+}
+
+export function keeping(guard: LibraryModel, key: string, optionName = 'ContextKey'): LibraryModel {
+  return (made) => {
+    noteGuardsKey(made, key, optionName);
+    return guard(made);
+  };
 }
 
 export function guardCheck({ library, args, at }: LibraryCall, credential: string): Check {

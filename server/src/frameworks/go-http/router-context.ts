@@ -3,12 +3,9 @@ import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { constant, NULL, type Call, type Model, type Obj, type Value } from '../../flow/values';
-import {
-  contextCell,
-  contextValue,
-  keptAfterCheck,
-  missingValue,
-} from '../../languages/go/context';
+import type { Primitive } from '../../ir/nodes';
+import { contextValue, keptAfterCheck, missingValue } from '../../languages/go/context';
+import { contextCell } from '../../languages/go/context-keys';
 import { cellOf } from '../../languages/go/types';
 import { headersOf, contextOf, inputNamed, readsInput } from './request';
 import { REQUEST, requestIn, RESPONSE } from './style';
@@ -57,8 +54,12 @@ export function storedLocal(call: Call): Value | undefined {
   return cellOf(selfOf(call), contextCell(single(call.machine, call.args[0] ?? NULL)));
 }
 
-export function getsLocal(zero: Value = NULL): Model {
-  return (call) => storedLocal(call) ?? missingValue(call.machine, call.at, zero);
+export function missingLocal({ machine, args: [key = NULL], at }: Call, zero?: Primitive): Value {
+  return missingValue(machine, single(machine, key), at, zero);
+}
+
+export function getsLocal(zero?: Primitive): Model {
+  return (call) => storedLocal(call) ?? missingLocal(call, zero);
 }
 
 /** `Value`, for a router's context that is used as a `context.Context`. */

@@ -4,7 +4,7 @@ import { Passed } from '../../flow/signals';
 import { native, NULL, type Obj, type Value } from '../../flow/values';
 import { cellOf, isFunction } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
-import { isRequest } from './request';
+import { isRequest, newRequest } from './request';
 import { newWriter } from './response';
 
 /** How a router calls its handlers and middleware. */
@@ -44,6 +44,12 @@ export function restyle(machine: Machine, args: readonly Value[], style: Style):
   const request = requestIn(args);
   const writer = args.length > 1 ? args[0] : cellOf(args[0], RESPONSE);
   return request ? style.enter(machine, writer ?? newWriter(machine), request) : args;
+}
+
+/** What stands for a handler's last parameter, where a request is sent to a function on its own. */
+export function standInArgument(machine: Machine, style: Style): Value | undefined {
+  if (!machine.run.walk) return undefined;
+  return style.enter(machine, newWriter(machine), newRequest(machine, 'ANY', '/*')).at(-1);
 }
 
 /** Calls a function, or the `ServeHTTP` of anything else. */

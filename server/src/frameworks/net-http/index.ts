@@ -20,7 +20,7 @@ import {
   suppliedRouter,
   textIn,
 } from '../go-http/routers';
-import { callHandler, requestIn, STANDARD } from '../go-http/style';
+import { callHandler, requestIn, STANDARD, standInArgument } from '../go-http/style';
 import { adapter, layerOf } from '../go-http/wrappers';
 import { companionLibraries } from './companions';
 
@@ -113,6 +113,7 @@ const libraries: Library[] = [
     },
     values: {
       DefaultServeMux: defaultMux,
+      'Request{}': (machine) => standInArgument(machine, STANDARD),
       'ServeMux{}': (machine, at) =>
         suppliedRouter(machine, ID, at, false, () => newServeMux(machine)),
       '*': (_, __, { path }) => (path === lastStep(path) ? httpConstant(path) : undefined),

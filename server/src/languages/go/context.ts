@@ -1,10 +1,8 @@
 import { single } from '../../flow/branches';
-import { isIdentityName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
 import { newObject } from '../../flow/heap';
-import { ownKeys } from '../../flow/lists';
+import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
-import type { Check } from '../../flow/origin';
 import {
   constant,
   keyOf,
@@ -16,21 +14,16 @@ import {
   type Value,
 } from '../../flow/values';
 import { hasFound } from '../../flow/walk-state';
-import { spanText, type Span } from '../../workspace/source-file';
+import type { Primitive } from '../../ir/nodes';
+import type { Span } from '../../workspace/source-file';
+import { contextCell } from './context-keys';
+import { ContextWriters, type Writer } from './context-writers';
 import { CAUSE } from './errors';
-import { cellOf, TYPE, typeInfo } from './types';
+import { cellOf } from './types';
 
 /** `context.Context`, and the values that middleware leaves in one. */
 
 const CONTEXT = '#context';
-
-/** Keys are equal by type and content, however many times their literal is evaluated. */
-export function contextCell(key: Value): string {
-  const type = typeInfo(cellOf(key, TYPE));
-  if (key.kind !== 'object' || type?.kind !== 'named') return `#value ${keyOf(key)}`;
-  const content = ownKeys(key).map((name) => keyOf(cellOf(key, name) ?? NULL));
-  return `#value ${keyOf(cellOf(key, TYPE) ?? NULL)} ${content.join()}`;
-}
 
 /** The context of a request. A model may keep what it needs in `cells`, which derived ones inherit. */
 export function newContext(machine: Machine, cells: Record<string, Value> = {}): Obj {
@@ -65,35 +58,69 @@ export function contextEntry(context: Value | undefined, cell: string): Value | 
   return undefined;
 }
 
-/** Whether a context's entry may hold who the caller is, and not a database or a logger. */
-function mayBeIdentity(machine: Machine, at: Span): boolean {
-  const { run } = machine;
-  if (run.path.denied || hasFound(machine, 'credentials', (it) => it.credentialUses > 0))
-    return true;
-  const asked = spanText(at).replace(/^.*?\(/s, '');
-  return [asked, run.frame?.node.name ?? ''].some((it) => isIdentityName(it) || /sess/i.test(it));
+/** A server may give every request a context that set-up has filled. */
+const SERVERS_CONTEXT = /\b(Base|Conn)Context\s*[:=]/;
+
+class Servers {
+  readonly fillContexts: boolean;
+
+  constructor(machine: Machine) {
+    this.fillContexts = machine.sources.some((source) => source.matches(SERVERS_CONTEXT));
+  }
 }
 
-/** What nothing on this path has put in the request's context: no verifier has vouched for anyone. */
-export function missingValue(machine: Machine, at: Span, zero: Value = NULL): Value {
-  const doubt = machine.run.path.marks.find((mark) => mark.kind === 'doubt')?.doubt;
-  // What could not be followed may have set it.
-  if (doubt) return opaque(`context value ${at.start}`, { doubt });
+/** What an entry that a request lacks stands for. `unseen`: it may be there after all. */
+function meaningOfMissing(machine: Machine, key: Value): 'identity' | 'nothing' | 'unseen' {
+  const writer = (): Writer => machine.state(ContextWriters).of(key);
+  if (machine.state(Servers).fillContexts && writer() === 'other') return 'unseen';
+  const hasChecked =
+    machine.run.path.denied || hasFound(machine, 'credentials', (it) => it.credentialUses > 0);
+  if (hasChecked || writer() === 'guard') return 'identity';
+  return key.kind === 'opaque' ? 'unseen' : 'nothing';
+}
+
+/** What only a verifier would have put in the request's context. */
+export function missingIdentity(machine: Machine, at: Span, zero: Primitive = null): Value {
   const text = "Nothing has put this value in an anonymous request's context.";
-  const check: Check = { credential: 'identity', text, at };
-  const isIdentity = once(machine, () => mayBeIdentity(machine, at));
-  return constant(zero.kind === 'constant' ? zero.value : null, isIdentity ? { check } : undefined);
+  return setInDoubt(machine, at) ?? constant(zero, { check: { credential: 'identity', text, at } });
 }
 
-export function contextValue(machine: Machine, context: Value, key: Value, at: Span): Value {
-  const found = contextEntry(context, contextCell(single(machine, key)));
+/** What could not be followed may have set any entry. */
+function setInDoubt({ run }: Machine, at: Span): Value | undefined {
+  const doubt = run.path.marks.find((mark) => mark.kind === 'doubt')?.doubt;
+  return doubt && opaque(`context value ${at.start}`, { doubt });
+}
+
+/** What nothing on this path has put in the request's context. */
+export function missingValue(
+  machine: Machine,
+  key: Value,
+  at: Span,
+  zero: Primitive = null,
+): Value {
+  // The server itself sets the keys that its package exports.
+  if (libraryPath(key, 'net/http')) return opaque(contextCell(key), {}, { present: true });
+  const doubtful = setInDoubt(machine, at);
+  if (doubtful) return doubtful;
+  const meaning = machine.run.walk && once(machine, () => meaningOfMissing(machine, key));
+  if (meaning === 'identity') return missingIdentity(machine, at, zero);
+  if (meaning !== 'unseen') return constant(zero);
+  // The key of a package that is not known may be that of its guard.
+  const library = key.kind === 'opaque' ? key.library : undefined;
+  const weak = !library || machine.libraries.roleOf(library.module) !== undefined;
+  return opaque(contextCell(key), { doubt: { what: 'what sets this context value', at, weak } });
+}
+
+export function contextValue(machine: Machine, context: Value, given: Value, at: Span): Value {
+  const key = single(machine, given);
+  const found = contextEntry(context, contextCell(key));
   if (found) return found;
   let root = context;
   for (let parent = cellOf(root, '#parent'); parent; parent = cellOf(root, '#parent'))
     root = parent;
   const { doubt } = originOf(root);
   if (doubt) return opaque(`${keyOf(root)}.Value ${keyOf(key)}`, { doubt });
-  return machine.run.walk ? missingValue(machine, at) : opaque(`context value ${at.start}`);
+  return machine.run.walk ? missingValue(machine, key, at) : opaque(`context value ${at.start}`);
 }
 
 export function callContextMethod(

@@ -1,0 +1,146 @@
+import { callFunction } from '../../flow/calls';
+import { newClosure } from '../../flow/classes';
+import { evaluate } from '../../flow/expressions';
+import type { Machine } from '../../flow/machine';
+import { parameterValue, probe, siteAt, type Site } from '../../flow/probe';
+import { NULL, type Value } from '../../flow/values';
+import { Walk } from '../../flow/walk';
+import type { ExprOf, FunctionNode } from '../../ir/nodes';
+import { TEST_HARNESS } from '../../workspace/file-kinds';
+import type { SourceFile } from '../../workspace/source-file';
+import { contextCell } from './context-keys';
+import { instanceOf } from './stand-ins';
+
+/** What writes a context's entry anywhere in the project, for a request that finds none. */
+
+/** `guard`: some writer turns to a credential, so the entry says who the caller is. */
+export type Writer = 'guard' | 'other' | 'none';
+
+const WRITES = /(?<![\w.])\w+\.(?:WithValue|Set|Locals)\(/g;
+const DEEPEST_HELPER = 2;
+const MOST_CALLS_OF_HELPER = 40;
+const TRIAL_STEPS = 3_000;
+
+interface CallSite {
+  site: Site;
+  call: ExprOf<'call'>;
+  args: Value[];
+}
+
+export class ContextWriters {
+  private readonly sources: SourceFile[];
+  private readonly byCell = new Map<string, Writer>();
+  private readonly callers = new Map<FunctionNode, CallSite[]>();
+  private readonly trials = new Map<FunctionNode, boolean>();
+  private writes: CallSite[] | undefined;
+  private isTrying = false;
+  /** The entries that libraries' guards, as set-up has made them, leave for later code. */
+  readonly ofGuards = new Set<string>();
+
+  constructor(private readonly machine: Machine) {
+    this.sources = machine.sources.filter((it) => !it.matches(TEST_HARNESS));
+  }
+
+  of(key: Value): Writer {
+    const cell = contextCell(key);
+    if (this.ofGuards.has(cell)) return 'guard';
+    // One writer's answer must not rest on another's, or it would depend on which was asked first.
+    if (this.isTrying) return 'none';
+    for (const source of this.sources)
+      if (source.matches(WRITES)) this.machine.footprint.touch(source.whole);
+    const writer = this.byCell.get(cell) ?? this.find(cell);
+    this.byCell.set(cell, writer);
+    return writer;
+  }
+
+  private find(cell: string): Writer {
+    this.writes ??= this.callsMatching(WRITES).filter(({ args }) => args.length > 1);
+    const writers = this.writes.flatMap((write) => this.naming(cell, write, DEEPEST_HELPER));
+    if (writers.length === 0) return 'none';
+    return writers.some((it) => this.isGuarded(it, DEEPEST_HELPER)) ? 'guard' : 'other';
+  }
+
+  /** A write, or those calls of the helper around it, that give the key. */
+  private naming(cell: string, write: CallSite, depth: number): CallSite[] {
+    // The last argument is the value, unless a helper supplies that.
+    const keys = depth === DEEPEST_HELPER ? write.args.slice(-2, -1) : write.args;
+    if (keys.some((key) => contextCell(key) === cell)) return [write];
+    const isPassedIn = keys.some((key) => key.kind === 'opaque' && key.origin.doubt);
+    if (!isPassedIn || depth === 0) return [];
+    return this.callsOfHelper(write).flatMap((call) => this.naming(cell, call, depth - 1));
+  }
+
+  private isGuarded(write: CallSite, depth: number): boolean {
+    return (
+      this.turnsToCredential(write.site) ||
+      (depth > 0 && this.callsOfHelper(write).some((call) => this.isGuarded(call, depth - 1)))
+    );
+  }
+
+  private callsOfHelper({ site: { functions } }: CallSite): CallSite[] {
+    const helper = functions.at(-1)?.node;
+    if (!helper?.name) return [];
+    const mayCallIt = ({ call, site }: CallSite): boolean => {
+      const callee = probe(this.machine, call.callee, site);
+      return callee?.kind === 'function' ? callee.node === helper : !helper.keepsThis;
+    };
+    const pattern = new RegExp(`${helper.keepsThis ? '\\b' : '\\.'}${helper.name}\\(`, 'g');
+    const calls =
+      this.callers.get(helper) ??
+      this.callsMatching(pattern, MOST_CALLS_OF_HELPER).filter(mayCallIt);
+    this.callers.set(helper, calls);
+    return calls;
+  }
+
+  /** The calls whose opening parenthesis ends a match. */
+  private callsMatching(pattern: RegExp, most?: number): CallSite[] {
+    const { machine, sources } = this;
+    return sources
+      .filter((source) => source.matches(pattern))
+      .flatMap((source) =>
+        source.findAll(pattern).map((it) => ({ source, offset: it.index + it[0].length - 1 })),
+      )
+      .slice(0, most)
+      .flatMap(({ source, offset }) => {
+        const site = siteAt(machine, source, offset);
+        const call = site.nodes.at(-1);
+        if (call?.kind !== 'call' || call.callee.at.end !== offset) return [];
+        return [{ site, call, args: call.args.map((arg) => probe(machine, arg, site) ?? NULL) }];
+      });
+  }
+
+  /** Sends an anonymous request to the function around a site, on its own. */
+  private turnsToCredential({ functions }: Site): boolean {
+    const owner = functions.at(-1);
+    if (!owner) return false;
+    const isGuard = this.trials.get(owner.node) ?? this.tryOut(owner);
+    this.trials.set(owner.node, isGuard);
+    return isGuard;
+  }
+
+  private tryOut({ node, scope }: Site['functions'][number]): boolean {
+    const { machine } = this;
+    const travel = ({ state }: Walk): void => {
+      if (state.credentialUses > 0) return;
+      state.stepLimit = TRIAL_STEPS;
+      const args = node.parameters.map(
+        (it) =>
+          (it.type && instanceOf(machine, evaluate(machine, it.type, scope), it.at)) ??
+          parameterValue(machine, it, scope),
+      );
+      callFunction(machine, newClosure(machine, node, scope), args, node.nameAt);
+    };
+    const { dealings } = machine.inquiry;
+    machine.inquiry.dealings = undefined;
+    this.isTrying = true;
+    try {
+      const { state } = new Walk(machine, { at: node.nameAt, links: [], travel }).run();
+      // The answer is kept, so any verdict may rest on this code.
+      for (const entered of state.entered.keys()) machine.footprint.runAsSetUp(entered);
+      return state.credentialUses > 0;
+    } finally {
+      this.isTrying = false;
+      machine.inquiry.dealings = dealings;
+    }
+  }
+}
