@@ -60,6 +60,24 @@ describe('the writer of a context value', () => {
   });
 
   test.each([
+    ['first', 'protected'],
+    ['left(1)', 'protected'],
+    ['second', 'unknown'],
+    ['right(1)', 'unknown'],
+  ])('tells keys of equal value apart by their types: %s is %s', async (key, access) => {
+    const keys = `type left int
+type right int
+const (
+	zeroth left = iota
+	first
+)
+const second right = 1
+`;
+    const writer = middleware('load', `if ${HAS_KEY} { ${keeping('first')} }`);
+    expect(await wanting(key, keys + writer)).toBe(access);
+  });
+
+  test.each([
     ['put(c context.Context) context.Context { return context.WithValue(c, "k", 1) }', ''],
     ['put(c context.Context, k any) context.Context { return context.WithValue(c, k, 1) }', '"k"'],
   ])('may go through %s', async (helper, key) => {

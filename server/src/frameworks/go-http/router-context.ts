@@ -5,7 +5,7 @@ import { getMember } from '../../flow/members';
 import { constant, NULL, type Call, type Model, type Obj, type Value } from '../../flow/values';
 import type { Primitive } from '../../ir/nodes';
 import { contextValue, keptAfterCheck, missingValue } from '../../languages/go/context';
-import { contextCell } from '../../languages/go/context-keys';
+import { contextCell, entryIn } from '../../languages/go/context-keys';
 import { cellOf } from '../../languages/go/types';
 import { headersOf, contextOf, inputNamed, readsInput } from './request';
 import { REQUEST, requestIn, RESPONSE } from './style';
@@ -51,7 +51,7 @@ export const setLocal: Model = (call) => {
 };
 
 export function storedLocal(call: Call): Value | undefined {
-  return cellOf(selfOf(call), contextCell(single(call.machine, call.args[0] ?? NULL)));
+  return entryIn(selfOf(call), contextCell(single(call.machine, call.args[0] ?? NULL)));
 }
 
 export function missingLocal({ machine, args: [key = NULL], at }: Call, zero?: Primitive): Value {

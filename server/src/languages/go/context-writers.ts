@@ -8,7 +8,7 @@ import { Walk } from '../../flow/walk';
 import type { ExprOf, FunctionNode } from '../../ir/nodes';
 import { TEST_HARNESS } from '../../workspace/file-kinds';
 import type { SourceFile } from '../../workspace/source-file';
-import { contextCell } from './context-keys';
+import { contextCell, isSameCell } from './context-keys';
 import { instanceOf } from './stand-ins';
 
 /** What writes a context's entry anywhere in the project, for a request that finds none. */
@@ -64,7 +64,7 @@ export class ContextWriters {
   private naming(cell: string, write: CallSite, depth: number): CallSite[] {
     // The last argument is the value, unless a helper supplies that.
     const keys = depth === DEEPEST_HELPER ? write.args.slice(-2, -1) : write.args;
-    if (keys.some((key) => contextCell(key) === cell)) return [write];
+    if (keys.some((key) => isSameCell(contextCell(key), cell))) return [write];
     const isPassedIn = keys.some((key) => key.kind === 'opaque' && key.origin.doubt);
     if (!isPassedIn || depth === 0) return [];
     return this.callsOfHelper(write).flatMap((call) => this.naming(cell, call, depth - 1));

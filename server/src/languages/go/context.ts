@@ -16,7 +16,7 @@ import {
 import { hasFound } from '../../flow/walk-state';
 import type { Primitive } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
-import { contextCell } from './context-keys';
+import { contextCell, entryIn } from './context-keys';
 import { ContextWriters, type Writer } from './context-writers';
 import { CAUSE } from './errors';
 import { cellOf } from './types';
@@ -52,7 +52,7 @@ export function withValue(machine: Machine, parent: Value, key: Value, value: Va
 /** What a context or one of its parents keeps in a cell. */
 export function contextEntry(context: Value | undefined, cell: string): Value | undefined {
   for (let current = context; current; current = cellOf(current, '#parent')) {
-    const found = cellOf(current, cell);
+    const found = entryIn(current, cell);
     if (found) return found;
   }
   return undefined;

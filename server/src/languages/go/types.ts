@@ -2,6 +2,7 @@ import { callValue } from '../../flow/calls';
 import { newList, newObject, rawItems } from '../../flow/heap';
 import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
+import { RouteText } from '../../flow/route-text';
 import {
   constant,
   isCallable,
@@ -22,7 +23,7 @@ import {
   type Slot,
   type Value,
 } from '../../flow/values';
-import type { Span } from '../../workspace/source-file';
+import { spanText, type Span } from '../../workspace/source-file';
 
 export interface StructField {
   name: string;
@@ -90,9 +91,31 @@ export function isFunction(value: Value | undefined): boolean {
   return isCallable(value);
 }
 
-/** Only a type with methods needs to be remembered by the value that is converted to it. */
+const constantTypes = new WeakMap<Value, Value>();
+
+/** The named type that a constant was declared with or converted to. Operations on it lose that. */
+export function typeOfConstant(value: Value): Value | undefined {
+  return constantTypes.get(value);
+}
+
+function withType(value: Value, type: Value): Value {
+  if (value.kind !== 'constant' || value instanceof RouteText) return value;
+  const isNamed = typeInfo(type)?.kind === 'named' && !isAlias(type);
+  if (!isNamed && !constantTypes.has(value)) return value;
+  const typed = constant(value.value, value.origin);
+  if (isNamed) constantTypes.set(typed, type);
+  return typed;
+}
+
+function isAlias(type: Value): boolean {
+  const info = typeInfo(type);
+  return info?.kind === 'named' && spanText(info.at).includes(`${info.name} =`);
+}
+
+/** An object or function remembers the type that it is converted to only if that has methods. */
 function convert(type: Obj, { machine, args: [value = UNDEFINED] }: Call): Value {
   const info = typeInfo(type);
+  if (value.kind === 'constant') return withType(value, type);
   if (info?.kind !== 'named' || info.methods.size === 0) return value;
   if (isFunction(value)) {
     const invoke: Model = ({ args, at }) => callValue(machine, value, args, at);
@@ -164,6 +187,7 @@ export const typeIntrinsics: Record<string, Model> = {
   structType: ({ args }) => newType({ kind: 'struct', fields: args.map(structField) }),
   interfaceType: ({ args }) => newType({ kind: 'interface', members: args }),
   otherType: () => OTHER,
+  typed: ({ args: [value = UNDEFINED, type = ANY] }) => withType(value, type),
   keyType: ({ args: [type] }) => {
     const shape = shapeOf(type);
     return shape?.kind === 'map' ? withoutPointer(shape.key) : ANY;

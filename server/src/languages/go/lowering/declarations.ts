@@ -74,6 +74,8 @@ export function lowerFunction(outer: Context, node: Node): LoweredFunction {
   };
 }
 
+const BASIC_TYPE = /^(string|bool|error|any|byte|rune|(u?int|float)\d*)$/;
+
 /** A `var`, `const` or `type` declaration. */
 export function lowerSpecs(outer: Context, node: Node): Stmt[] {
   const specs = childrenIn(node).flatMap((it) =>
@@ -86,9 +88,18 @@ export function lowerSpecs(outer: Context, node: Node): Stmt[] {
     const names = namesOf(spec);
     const type = (): Expr => lowerField(context, spec, 'type');
     if (spec.type.startsWith('type_')) return [declare(names[0] ?? '_', type(), at)];
-    repeated = spec.childForFieldName('value') ?? (spec.type === 'const_spec' ? repeated : null);
-    if (!repeated) return names.map((name) => declare(name, intrinsic('zero', [type()], at), at));
-    const values = listIn(repeated).map((value) => lowerExpression(context, value, at));
+    if (spec.childForFieldName('value') || spec.type !== 'const_spec') repeated = spec;
+    const written = listIn(repeated?.childForFieldName('value'));
+    if (written.length === 0)
+      return names.map((name) => declare(name, intrinsic('zero', [type()], at), at));
+    const declared = repeated?.childForFieldName('type');
+    const values = written.map((node) => {
+      const value = lowerExpression(context, node, at);
+      const isConstant = spec.type === 'const_spec' || value.kind === 'literal';
+      return isConstant && declared && !BASIC_TYPE.test(declared.text)
+        ? intrinsic('typed', [value, lowerExpression(context, declared, at)], value.at)
+        : value;
+    });
     return lowerBindings(names.map(nameTarget), values, 'declare', at);
   });
 }
