@@ -226,6 +226,7 @@ func serveGateway(ctx context.Context) {
 
   it.each([
     ['', 'protected'],
+    ['pattern, _ := runtime.HTTPPattern(r.Context()); println(pattern.String())', 'protected'],
     [
       'if pattern, _ := runtime.HTTPPattern(r.Context()); exempt[key{pattern}] { next(w, r, p); return }',
       'unknown',

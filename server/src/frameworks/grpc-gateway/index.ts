@@ -1,14 +1,21 @@
 import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { currentConditions } from '../../flow/conditions';
-import { choose } from '../../flow/explore';
 import type { LibraryCall } from '../../flow/library';
 import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
-import { Passed } from '../../flow/signals';
-import { native, NULL, stringOf, type Call, type Obj, type Value } from '../../flow/values';
+import {
+  native,
+  NULL,
+  stringOf,
+  TRUE,
+  unfollowed,
+  type Call,
+  type Obj,
+  type Value,
+} from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
-import { noteDoubt } from '../../flow/walk-state';
+import { results } from '../../languages/go/errors';
 import { runMains, runRemaining } from '../../languages/go/set-up';
 import { spanText, type Span } from '../../workspace/source-file';
 import { filesMatching, type Framework } from '../framework';
@@ -145,10 +152,8 @@ function register(
 }
 
 /** Middleware that asks which binding matched may exempt it, by a table that was not followed. */
-function matchedPattern({ machine, at }: Call): undefined {
-  if (machine.run.walk?.inHandler !== false || choose(machine, 2) === 0) return undefined;
-  noteDoubt(machine, { what: 'what is decided by the matched pattern', at });
-  throw new Passed();
+function matchedPattern({ machine, at }: Call): Value {
+  return results(machine, unfollowed('what is decided by the matched pattern', at), TRUE);
 }
 
 export const grpcGateway: Framework = {
