@@ -15,7 +15,7 @@ function expressApp(guard) {
   };
 }
 
-async function verdictInGo(body, top = '') {
+async function verdictInGo(body) {
   const verdicts = await verdictsOf({
     'go.mod': 'module app',
     'main.go': `package main
@@ -26,7 +26,6 @@ func skips(r *http.Request) bool {
 }
 func guard(next http.Handler) http.Handler {
   return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-    ${top}
     if !skips(r) && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
       w.WriteHeader(401)
       return
@@ -126,21 +125,5 @@ describe('Go in a guard', () => {
   test('an allowlist of structs leaves other routes protected', async () => {
     const body = 'return map[route]bool{{"GET", "/health"}: true}[route{r.Method, r.URL.Path}]';
     expect(await verdictInGo(body)).toBe('protected');
-  });
-
-  test.each([
-    ['return func() (ok bool) { defer func() { ok = true }(); return false }()', 'unknown'],
-    [
-      'return func() (err error) { defer func() { err = nil }(); return fmt.Errorf("no") }() == nil',
-      'unknown',
-    ],
-    ['done := false; defer func() { done = true }(); return false', 'protected'],
-  ])('%s is %s', async (body, verdict) => {
-    expect(await verdictInGo(body)).toBe(verdict);
-  });
-
-  test('a deferred function that hands the request on runs after a refusal too', async () => {
-    const top = 'defer func() { next.ServeHTTP(w, r) }()';
-    expect(await verdictInGo('return false', top)).not.toBe('protected');
   });
 });

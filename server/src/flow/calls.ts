@@ -113,6 +113,10 @@ function noteEntry(machine: Machine, { node }: Closure, args: readonly Slot[]): 
   walk.entered.set(node, { args, step: walk.step });
 }
 
+function leave(machine: Machine, scope: Scope, end: Completion | Thrown): Completion | Thrown {
+  return machine.language.leave?.(scope, end) ?? end;
+}
+
 function runBody(
   machine: Machine,
   closure: Closure,
@@ -137,7 +141,8 @@ function runBody(
   run.frame = frame;
   try {
     const scope = enter(machine, closure, args, at, receiver);
-    const end = attempt(() => executeAll(machine, closure.node.body(), scope));
+    const ended = attempt(() => executeAll(machine, closure.node.body(), scope));
+    const end = leave(machine, scope, ended);
     if (frame.exits.length > 0) return joinExits(machine, frame, end, scope.id - 1);
     if (end instanceof Thrown) throw end;
     return end.kind === 'return' ? end.value : UNDEFINED;

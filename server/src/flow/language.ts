@@ -1,5 +1,6 @@
 import type { Expr, Stmt } from '../ir/nodes';
 import type { SourceFile, Span } from '../workspace/source-file';
+import type { Completion, Thrown } from './signals';
 import type { Call, Model, Scope, Value } from './values';
 
 /** What the evaluator asks of a language: its modules and its built-in operations. */
@@ -19,6 +20,8 @@ export interface Language {
   instanceOfType(type: Expr, scope: Scope): Value | undefined;
   /** What a variable must hold that no code was seen to set, given that a request calls a method on it. */
   standInFor?(missing: Value): Value | undefined;
+  /** How a function ends, given its variables and how its body has ended. */
+  leave?(scope: Scope, end: Completion | Thrown): Completion | Thrown;
   /** The several results of a call, which as a sole argument are passed one by one. */
   resultsIn?(value: Value): readonly Value[] | undefined;
   /** One of several results of a call that could not be followed. */

@@ -83,6 +83,8 @@ export interface FunctionNode {
   /** The name in the declaration, or its start if it has none. */
   nameAt: Span;
   parameters: Parameter[];
+  /** A Go function's results, which a deferred call may change if they have names. */
+  results?: Parameter[];
   isAsync?: boolean;
   isGetter?: boolean;
   /** A named function expression: its body sees it under its name. */

@@ -8,7 +8,7 @@ import { getIndexed } from '../../flow/members';
 import { negate } from '../../flow/operators';
 import { joinOrigins } from '../../flow/origin';
 import { isTruthy } from '../../flow/route-text';
-import { GaveUp, Thrown } from '../../flow/signals';
+import { GaveUp } from '../../flow/signals';
 import {
   constant,
   deepOrigin,
@@ -31,15 +31,11 @@ import {
   type Value,
 } from '../../flow/values';
 import { spanKey, type Span } from '../../workspace/source-file';
+import { defer, panic, recover } from './deferred';
 import { results } from './errors';
 import { addressOf, dereference, newPointer } from './pointers';
 import { FILLED, madeInSetUp } from './structs';
 import { ANY, cellOf, predeclaredTypes, shapeOf, TYPE, typeInfo, UNSET, zeroValue } from './types';
-
-export function panic({ machine, args: [value = NULL], at }: Call): never {
-  machine.notePath({ exitAt: at });
-  throw new Thrown(value);
-}
 
 function lengthOf(machine: Machine, measured: Value): Value {
   const value = single(machine, measured);
@@ -102,6 +98,7 @@ const functions: Record<string, Model> = {
   append,
   make,
   panic,
+  recover,
   len: ({ machine, args: [value = NULL] }) => lengthOf(machine, value),
   cap: ({ machine, args: [value = NULL] }) => lengthOf(machine, value),
   new({ machine, args: [type = ANY], at }) {
@@ -120,9 +117,7 @@ const functions: Record<string, Model> = {
     if (map?.kind === 'object') removeKey(machine, map, key);
     return UNDEFINED;
   },
-  ...Object.fromEntries(
-    ['recover', 'close', 'clear', 'print', 'println'].map((name) => [name, () => NULL]),
-  ),
+  ...Object.fromEntries(['close', 'clear', 'print', 'println'].map((name) => [name, () => NULL])),
   ...Object.fromEntries(['min', 'max'].map((name) => [name, unknown])),
 };
 
@@ -217,6 +212,7 @@ const arithmetic: Model = ({ machine, args }) => {
 export const builtInIntrinsics: Record<string, Model> = {
   index: (call) => orZero(call, entryOf(call)),
   indexOk,
+  defer,
   slice,
   arithmetic,
   unknown,

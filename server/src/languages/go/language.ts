@@ -20,6 +20,7 @@ import { spanText, type Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';
+import { runDeferred } from './deferred';
 import { CAUSE, errorIntrinsics, resultAt, resultsIn } from './errors';
 import { statementsOf } from './outline';
 import { dereference, pointerIntrinsics } from './pointers';
@@ -123,6 +124,7 @@ export function createGo(machine: Machine): Language {
         instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),
       ),
     standInFor: (missing) => standInForNil(machine, missing),
+    leave: (scope, end) => runDeferred(machine, scope, end),
     resultAt,
     resultsIn,
   };

@@ -83,6 +83,9 @@ function outlineFunction(at: Span, text: string): FunctionOutline[] {
     get parameters() {
       return lowered().parameters;
     },
+    get results() {
+      return lowered().results;
+    },
     body: () => lowered().body,
   };
   return [{ node, receiver }];

@@ -23,8 +23,8 @@ import {
 } from '../../flow/values';
 import { noteWork } from '../../flow/walk-state';
 import { hasType } from '../../languages/go/assertions';
-import { panic } from '../../languages/go/builtins';
 import { newContext, withValue } from '../../languages/go/context';
+import { exit, panic } from '../../languages/go/deferred';
 import { CAUSE, causesOf, isFailure, newError, results } from '../../languages/go/errors';
 import { dereference, fill, store } from '../../languages/go/pointers';
 import { cellOf, TYPE } from '../../languages/go/types';
@@ -193,7 +193,7 @@ export const standardLibraries: Library[] = [
   },
   {
     modules: ['os'],
-    calls: { Exit: panic, ...forEach('WriteFile Remove RemoveAll Rename Create', changesFiles) },
+    calls: { Exit: exit, ...forEach('WriteFile Remove RemoveAll Rename Create', changesFiles) },
   },
   {
     modules: [
@@ -204,14 +204,18 @@ export const standardLibraries: Library[] = [
       'github.com/charmbracelet/log',
     ],
     role: 'inert',
-    calls: forEach('*.Fatal *.Fatalf *.Fatalln *.Fatalw *.Panic *.Panicf *.Panicln', panic),
+    calls: {
+      ...forEach('*.Fatal *.Fatalf *.Fatalln *.Fatalw', exit),
+      ...forEach('*.Panic *.Panicf *.Panicln', panic),
+    },
   },
   {
     modules: ['github.com/rs/zerolog'],
     role: 'inert',
-    calls: forEach<LibraryModel>('*.Msg *.Msgf *.Send', (call) =>
-      /(Fatal|Panic)\(\)/.test(call.library.path) ? panic(call) : NULL,
-    ),
+    calls: forEach<LibraryModel>('*.Msg *.Msgf *.Send', (call) => {
+      if (call.library.path.includes('Fatal()')) return exit(call);
+      return call.library.path.includes('Panic()') ? panic(call) : NULL;
+    }),
   },
   {
     modules: ['github.com/cenkalti/backoff', 'github.com/avast/retry-go'],

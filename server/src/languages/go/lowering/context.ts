@@ -9,8 +9,13 @@ export interface Context {
   results: string[];
   /** The enclosing function's last result is an `error`. */
   givesError: boolean;
+  /** The `defer` statements of the enclosing function that have been lowered. */
+  deferrals: Span[];
   iota?: number;
 }
+
+/** The variable of a function that holds its last deferred call. */
+export const DEFERRED = '#deferred';
 
 /** A spelling of `new` of the same length, which parses as an ordinary call. */
 export const NEW_OF_VALUE = 'n_w';

@@ -7,6 +7,7 @@ import { withTree } from '../parser';
 import {
   childrenIn,
   declare,
+  DEFERRED,
   intrinsic,
   listIn,
   literal,
@@ -21,6 +22,7 @@ import { lowerBlock, lowerBindings } from './statements';
 
 export interface LoweredFunction {
   parameters: Parameter[];
+  results: Parameter[];
   body: Stmt[];
 }
 
@@ -50,26 +52,45 @@ function lowerReceiver(context: Context, node: Node): Stmt[] {
   return [declare(target.name, intrinsic('receiver', [self, type, literal(copies, at)], at), at)];
 }
 
+/** Results either all have names or none does. A blank one gets a name that no code can mention. */
+function lowerResults(context: Context, result: Node | null): Parameter[] {
+  if (!result) return [];
+  if (result.type !== 'parameter_list') {
+    const at = spanOf(context, result);
+    return [{ target: nameTarget('_'), type: lowerExpression(context, result, at), at }];
+  }
+  const results = lowerParameters(context, result);
+  if (results.every(({ target }) => target.kind === 'ignore')) return results;
+  return results.map((it, index) =>
+    it.target.kind === 'ignore' ? { ...it, target: nameTarget(`#result ${index}`) } : it,
+  );
+}
+
 export function lowerFunction(outer: Context, node: Node): LoweredFunction {
   const result = node.childForFieldName('result');
-  const results = lowerParameters(outer, result).flatMap(({ target, type, at }) =>
+  const results = lowerResults(outer, result);
+  const named = results.flatMap(({ target, type, at }) =>
     target.kind === 'name' && type ? [{ name: target.name, type, at }] : [],
   );
-  const context = {
+  const context: Context = {
     ...outer,
-    results: results.map(({ name }) => name),
+    results: named.map(({ name }) => name),
     givesError: /\berror\s*\)?$/.test(result?.text ?? '') && result?.type !== 'function_type',
+    deferrals: [],
   };
+  const at = spanOf(context, node);
   const block = node.childForFieldName('body');
+  const statements: Stmt[] = block ? lowerBlock(context, block) : [{ kind: 'unreadable', at }];
+  const start = { ...at, end: at.start };
   const body: Stmt[] = [
     ...lowerReceiver(context, node),
-    ...results.map(({ name, type, at }) => declare(name, intrinsic('zero', [type], at), at)),
-    ...(block
-      ? lowerBlock(context, block)
-      : [{ kind: 'unreadable', at: spanOf(context, node) } as const]),
+    ...named.map((it) => declare(it.name, intrinsic('zero', [it.type], it.at), it.at)),
+    ...(context.deferrals.length > 0 ? [declare(DEFERRED, literal(null, start), start)] : []),
+    ...statements,
   ];
   return {
     parameters: lowerParameters(context, node.childForFieldName('parameters')),
+    results,
     body: markEarlyReturns(body),
   };
 }
@@ -106,7 +127,7 @@ export function lowerSpecs(outer: Context, node: Node): Stmt[] {
 
 /** `undefined` for code that nests too deeply to be lowered. */
 function parsed<T>(within: Span, lower: (context: Context, root: Node) => T): T | undefined {
-  const context = { within, results: [], givesError: false };
+  const context = { within, results: [], givesError: false, deferrals: [] };
   const text = `${spanText(within)}\n`;
   // The grammar takes only a type after `new`; since Go 1.26 it may be any expression.
   const respelled = text.replace(/\bnew\(/g, `${NEW_OF_VALUE}(`);
@@ -120,7 +141,7 @@ function parsed<T>(within: Span, lower: (context: Context, root: Node) => T): T 
 }
 
 function unreadable(at: Span, what?: string): LoweredFunction {
-  return { parameters: [], body: [{ kind: 'unreadable', what, at }] };
+  return { parameters: [], results: [], body: [{ kind: 'unreadable', what, at }] };
 }
 
 export function lowerFunctionAt(at: Span): LoweredFunction {

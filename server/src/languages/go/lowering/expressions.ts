@@ -219,9 +219,9 @@ export function lowerExpression(context: Context, node: Node | null | undefined,
     case 'binary_expression':
       return lowerBinary(context, node, at);
     case 'func_literal': {
-      const { parameters, body } = lowerFunction(context, node);
+      const { body, ...signature } = lowerFunction(context, node);
       const nameAt = { ...at, end: at.start + 'func'.length };
-      const lowered = { name: '', at, nameAt, parameters, keepsThis: true, body: () => body };
+      const lowered = { name: '', at, nameAt, ...signature, keepsThis: true, body: () => body };
       return { kind: 'function', node: lowered, at };
     }
     case 'ERROR':

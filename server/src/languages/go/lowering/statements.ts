@@ -2,7 +2,16 @@ import type { Node } from 'web-tree-sitter';
 import type { Expr, Pattern, Stmt } from '../../../ir/nodes';
 import { lowerSwitch, type SwitchCase } from '../../../ir/switch';
 import type { Span } from '../../../workspace/source-file';
-import { childrenIn, declare, intrinsic, listIn, literal, spanOf, type Context } from './context';
+import {
+  childrenIn,
+  declare,
+  DEFERRED,
+  intrinsic,
+  listIn,
+  literal,
+  spanOf,
+  type Context,
+} from './context';
 import { lowerSpecs } from './declarations';
 import { lowerExpression, lowerField, operation, targetOf } from './expressions';
 
@@ -168,16 +177,17 @@ function isDamaged(node: Node): boolean {
   );
 }
 
-/** Whether a deferred function may make a success of a failed check, through a named result. */
-function mayTurnFailure({ results }: Context, deferred: Node): boolean {
-  const assignments = deferred.text.matchAll(/(?<![\w.])(\w+)\s*=\s*(?:nil|true)\b/g);
-  return [...assignments].some(([, name = '']) => results.includes(name));
-}
-
-function unfollowedInRequests(at: Span): Stmt {
-  const test = intrinsic('isSetUp', [], { ...at, end: at.start });
-  const what = 'a deferred change of a result';
-  return { kind: 'if', test, then: [], otherwise: [{ kind: 'unreadable', what, at }], at };
+/** The function and its arguments are evaluated now, and the call is kept for the function's end. */
+function lowerDefer(call: Expr): Stmt {
+  const { at } = call;
+  if (call.kind !== 'call') return { kind: 'unreadable', at };
+  const { callee, args } = call;
+  const start = { ...at, end: at.start };
+  const earlier: Expr = { kind: 'name', name: DEFERRED, at: start };
+  const target =
+    callee.kind === 'member' ? [callee.object, callee.key] : [callee, literal(undefined, start)];
+  const value = intrinsic('defer', [earlier, ...target, ...args], at);
+  return { kind: 'expression', value: { kind: 'assign', target: earlier, value, at }, at };
 }
 
 function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
@@ -244,7 +254,8 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
       return [{ kind, label: childrenIn(node)[0]?.text, at }];
     }
     case 'defer_statement':
-      return mayTurnFailure(context, node) ? [unfollowedInRequests(at)] : [];
+      context.deferrals.push(at);
+      return [lowerDefer(first())];
     case 'goto_statement':
       return [{ kind: 'expression', value: intrinsic('goto', [], at), at }];
     default:
@@ -252,30 +263,10 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
   }
 }
 
-/** Deferred calls mostly close things, and are left out. One that hands the request on runs whatever was answered. */
-const DEFERS_HAND_ON = /^defer\s+(func\(\)\s*\{\s*)?([\w.]+\.(ServeHTTP|Next)|next)\(/;
-
-function lowerSequence(context: Context, nodes: Node[]): Stmt[] {
-  const index = nodes.findIndex(
-    (node) => node.type === 'defer_statement' && DEFERS_HAND_ON.test(node.text),
-  );
-  const deferred = nodes[index];
-  const statements = (deferred ? nodes.slice(0, index) : nodes).flatMap((node) =>
+export function lowerBlock(context: Context, block: Node | null | undefined): Stmt[] {
+  const statements = childrenIn(block).flatMap((node) =>
     node.type === 'statement_list' ? lowerBlock(context, node) : lowerStatement(context, node),
   );
-  if (!deferred) return statements;
-  const at = spanOf(context, deferred);
-  const value = lowerExpression(context, childrenIn(deferred)[0], at);
-  const body = lowerSequence(context, nodes.slice(index + 1));
-  const whole = { ...at, end: spanOf(context, nodes.at(-1) ?? deferred).end };
-  return [
-    ...statements,
-    { kind: 'try', body, last: [{ kind: 'expression', value, at }], at: whole },
-  ];
-}
-
-export function lowerBlock(context: Context, block: Node | null | undefined): Stmt[] {
-  const statements = lowerSequence(context, childrenIn(block));
   // After an unclosed brace, no statement is sure to be where it seems.
   if (block?.hasError && block.lastChild?.isMissing)
     statements.unshift({ kind: 'unreadable', at: spanOf(context, block) });
