@@ -237,5 +237,6 @@ export function equals(
   if (left.kind === 'opaque') return opaqueEquals(machine, left, right, at, options);
   if (right.kind === 'opaque') return opaqueEquals(machine, right, left, at, options);
   const { route, check: absence } = joinOrigins(originOf(left), originOf(right));
-  return testResult(left === right, { route, check: absence });
+  const byContent = machine.language.equals?.(left, right, at);
+  return byContent ?? testResult(left === right, { route, check: absence });
 }

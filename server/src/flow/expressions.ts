@@ -118,7 +118,11 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
 
 export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
   const watcher = machine.run.walk?.watcher;
-  return watcher ? computeWatched(watcher, machine, expr, scope) : compute(machine, expr, scope);
+  const value = watcher
+    ? computeWatched(watcher, machine, expr, scope)
+    : compute(machine, expr, scope);
+  if (value.kind !== 'object' || !machine.language.handedOn || !expr.isHandedOn) return value;
+  return machine.language.handedOn(value, expr, scope);
 }
 
 function computeWatched(watcher: Watcher, machine: Machine, expr: Expr, scope: Scope): Value {

@@ -20,6 +20,11 @@ export interface Language {
   instanceOfType(type: Expr, scope: Scope): Value | undefined;
   /** What a variable must hold that no code was seen to set, given that a request calls a method on it. */
   standInFor?(missing: Value): Value | undefined;
+  /** What an expression that `isHandedOn` gives, where that may be a copy. */
+  handedOn?(value: Value, from: Expr, scope: Scope): Value;
+  itemOfLoop?(item: Value): Value;
+  /** Whether two objects are equal, where that may depend on their content. */
+  equals?(left: Value, right: Value, at: Span): Value | undefined;
   /** How a function ends, given its variables and how its body has ended. */
   leave?(scope: Scope, end: Completion | Thrown): Completion | Thrown;
   /** The several results of a call, which as a sole argument are passed one by one. */

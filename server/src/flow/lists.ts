@@ -13,6 +13,7 @@ import {
   ITEMS,
   keyOf,
   opaque,
+  TYPE,
   withOrigin,
   type Obj,
   type Value,
@@ -75,19 +76,31 @@ export function mapCell(key: Value): string {
   return `#key ${contentOf(key)}`;
 }
 
-/** A struct that serves as a key stands for its fields. */
+/** A struct with any other hidden cell is a pointer, or has fields that are not known. */
+function isPlainStruct(key: Value): key is Obj {
+  if (key.kind !== 'object' || !isTyped(key) || key.shape !== 'record') return false;
+  return key.cells.size === ownKeys(key).length + 1;
+}
+
+/** A field that holds its zero value is the same as one that is left out. */
+function fieldsText(struct: Obj): string {
+  const texts = ownKeys(struct)
+    .sort()
+    .map((name) => {
+      const field = struct.cells.get(name);
+      if (!isValue(field)) return [name, keyOf(struct)];
+      const isZero = field.kind === 'constant' && !field.value;
+      return isZero || (isPlainStruct(field) && !fieldsText(field)) ? [] : [name, contentOf(field)];
+    })
+    .filter((pair) => pair.length > 0);
+  return texts.length > 0 ? JSON.stringify(texts) : '';
+}
+
+/** A struct that serves as a key stands for its type and fields. */
 function contentOf(key: Value): string {
   if (key instanceof RouteText) return keyOf(constant(key.value));
-  if (key.kind !== 'object' || !isTyped(key) || key.shape !== 'record') return keyOf(key);
-  const names = ownKeys(key).sort();
-  const texts: string[] = [];
-  for (const name of names) {
-    const field = key.cells.get(name);
-    if (!isValue(field) || field.kind !== 'constant') return keyOf(key);
-    // A field that holds its zero value is the same as one that is left out.
-    if (field.value) texts.push(`${name} ${contentOf(field)}`);
-  }
-  return names.length > 0 ? texts.join() : keyOf(key);
+  const type = isPlainStruct(key) ? key.cells.get(TYPE) : undefined;
+  return key.kind === 'object' && isValue(type) ? `${keyOf(type)} ${fieldsText(key)}` : keyOf(key);
 }
 
 /** Takes a key out of a map or set, also where set-up has put it there under a condition. */

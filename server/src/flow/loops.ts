@@ -106,7 +106,7 @@ export function executeEach(machine: Machine, loop: StmtOf<'each'>, scope: Scope
     bind(
       machine,
       loop.item,
-      givesPairs ? newList(machine, [key, item]) : item,
+      givesPairs ? newList(machine, [key, item]) : (machine.language.itemOfLoop?.(item) ?? item),
       inner,
       loop.at,
       'declare',

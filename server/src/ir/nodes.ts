@@ -12,7 +12,8 @@ export type BinaryOperator =
 
 export type LogicalOperator = '&&' | '||' | '??';
 
-export type Expr = { at: Span } & (
+/** With `isHandedOn`, what a place holds is assigned, passed or compared, which copies a Go struct. */
+export type Expr = { at: Span; isHandedOn?: boolean } & (
   | { kind: 'literal'; value: Primitive }
   /** `this` is a name like any other. */
   | { kind: 'name'; name: string }

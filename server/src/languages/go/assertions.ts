@@ -1,4 +1,4 @@
-import { single } from '../../flow/branches';
+import { single, suppose } from '../../flow/branches';
 import { proposition } from '../../flow/compare';
 import type { Machine } from '../../flow/machine';
 import { Thrown } from '../../flow/signals';
@@ -16,15 +16,20 @@ import {
 } from '../../flow/values';
 import { noteDenial } from '../../flow/walk-state';
 import { spanText, type Span } from '../../workspace/source-file';
+import { isOwnStruct, isPointer } from './addresses';
 import { CAUSE, results } from './errors';
+import { firstPointee } from './pointers';
 import { instanceOf, interfaceMethods } from './stand-ins';
+import { copyIfValue, doubtAboutForm } from './struct-values';
 import { declares } from './structs';
 import {
   ANY,
   cellOf,
+  isSameType,
   shapeOf,
   TYPE,
   typeInfo,
+  typeOfConstant,
   underlyingType,
   withoutPointer,
   zeroValue,
@@ -37,6 +42,8 @@ function knownToHaveType(value: Value, type: Value): boolean | undefined {
   const wanted = shapeOf(type);
   if (value.kind === 'opaque') return undefined;
   if (value.kind === 'constant') {
+    const named = typeOfConstant(value);
+    if (named && wanted?.kind === 'basic') return isSameType(named, type);
     if (wanted?.kind === 'basic')
       return wanted.zero.kind === 'constant' && typeof wanted.zero.value === typeof value.value;
     if (wanted?.kind === 'interface') return wanted.members.length === 0 || undefined;
@@ -52,18 +59,37 @@ function knownToHaveType(value: Value, type: Value): boolean | undefined {
   }
   if (wanted?.kind === 'basic' || (wanted?.kind === 'struct' && cellOf(value, CAUSE))) return false;
   if (!own || wanted?.kind !== 'struct') return cellOf(value, CAUSE) ? undefined : true;
-  const [a, b] = [typeInfo(own), typeInfo(type)];
-  const isSameName = a?.kind === 'named' && b?.kind === 'named' && a.name === b.name;
-  return isSameName || underlyingType(own) === underlyingType(type);
+  return isSameType(own, type);
 }
 
-export function hasType(machine: Machine, value: Value, asserted: Value): Value {
-  const type = withoutPointer(asserted);
+/** Whether a value is a pointer just if a type is. `undefined` if it may be either. */
+function fitsPointer(value: Value, type: Value): boolean | undefined {
+  const wantsPointer = typeInfo(type)?.kind === 'pointer';
+  if (value.kind === 'constant') return !wantsPointer;
+  if (!isOwnStruct(value) || shapeOf(withoutPointer(type))?.kind !== 'struct') return true;
+  const pointer = isPointer(value);
+  return pointer === undefined ? undefined : pointer === wantsPointer;
+}
+
+/** Whether a value, or what it points to, has a type. */
+export function hasBaseType(machine: Machine, value: Value, type: Value): Value {
   const { check, doubt } = originOf(value);
   const known = knownToHaveType(value, type);
   if (known !== undefined) return constant(known, { check });
   if (!machine.run.tape) return TRUE;
   return proposition(machine, `${keyOf(value)} is ${keyOf(type)}`, { doubt });
+}
+
+function hasType(machine: Machine, value: Value, asserted: Value, at: Span): Value {
+  const type = withoutPointer(asserted);
+  const pointee = type === asserted ? undefined : firstPointee(value);
+  if (pointee && !isNullish(pointee)) return hasBaseType(machine, pointee, type);
+  const fits = fitsPointer(value, asserted);
+  if (fits === false) return constant(false, { check: originOf(value).check });
+  const matches = hasBaseType(machine, value, type);
+  if (fits || !machine.run.tape || matches.kind !== 'constant' || !matches.value) return matches;
+  const isPointed = suppose(machine, `${keyOf(value)} points`, { doubt: doubtAboutForm(at) });
+  return constant(isPointed === (type !== asserted), matches.origin);
 }
 
 /** What a library has kept for the workspace has the workspace's methods, which may check anything. */
@@ -75,8 +101,8 @@ function viewedAs(machine: Machine, value: Value, type: Value, at: Span): Value 
 }
 
 export const assertionIntrinsics: Record<string, Model> = {
-  hasType: ({ machine, args: [value = NULL, type = ANY] }) =>
-    hasType(machine, single(machine, value), type),
+  hasType: ({ machine, args: [value = NULL, type = ANY], at }) =>
+    hasType(machine, single(machine, value), type, at),
   /** Ahead of the handler, the panic on a missing user turns the caller away. */
   assert({ machine, args: [value = NULL, type = ANY], at }) {
     const { check } = originOf(value);
@@ -87,9 +113,9 @@ export const assertionIntrinsics: Record<string, Model> = {
   },
   assertOk({ machine, args: [given = NULL, type = ANY], at }) {
     const value = single(machine, given);
-    const ok = hasType(machine, value, type);
+    const ok = hasType(machine, value, type, at);
     if (ok.kind !== 'constant' || ok.value)
-      return results(machine, viewedAs(machine, value, type, at), ok);
+      return results(machine, copyIfValue(machine, viewedAs(machine, value, type, at)), ok);
     const zero = underlyingType(type).kind === 'opaque' ? NULL : zeroValue(machine, type, at);
     return results(machine, withOrigin(zero, ok.origin), ok);
   },

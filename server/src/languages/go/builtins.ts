@@ -12,10 +12,8 @@ import { GaveUp } from '../../flow/signals';
 import {
   constant,
   deepOrigin,
-  heldValues,
   isList,
   isNullish,
-  isTyped,
   ITEMS,
   keyOf,
   native,
@@ -31,9 +29,11 @@ import {
   type Value,
 } from '../../flow/values';
 import { spanKey, type Span } from '../../workspace/source-file';
+import { addressOfNew } from './addresses';
 import { defer, panic, recover } from './deferred';
 import { results } from './errors';
-import { addressOf, dereference, newPointer } from './pointers';
+import { dereference, newPointer } from './pointers';
+import { asKey, copyIfValue } from './struct-values';
 import { FILLED, madeInSetUp } from './structs';
 import { ANY, cellOf, predeclaredTypes, shapeOf, TYPE, typeInfo, UNSET, zeroValue } from './types';
 
@@ -104,7 +104,7 @@ const functions: Record<string, Model> = {
   new({ machine, args: [type = ANY], at }) {
     const isType = typeInfo(type) || (type.kind === 'opaque' && type.library);
     const value = isType ? madeInSetUp(machine, zeroValue(machine, type, at)) : type;
-    return isType && value.kind === 'constant' ? newPointer(machine, value) : addressOf(value);
+    return isType && value.kind === 'constant' ? newPointer(machine, value) : addressOfNew(value);
   },
   copy({ machine, args: [to, from = NULL] }) {
     if (isList(to)) {
@@ -131,15 +131,6 @@ export const predeclared = new Map<string, Value>([
   ['this', UNDEFINED],
 ]);
 
-/** A struct with a field that is not known may be any key. */
-function asKey(machine: Machine, key: Value, at: Span): Value {
-  const fields = key.kind === 'object' && isTyped(key) && !key.lasting ? heldValues(key) : [];
-  if (!fields.some(({ kind }) => kind === 'opaque')) return key;
-  const origin = deepOrigin(fields, 0);
-  const doubt = origin.doubt ?? { what: 'a look-up by a struct', at, weak: true };
-  return derived(machine, fields.map(keyOf).join(), { ...origin, doubt });
-}
-
 /** An entry of a map or list. A missing one is `undefined`. */
 function entryOf({ machine, args: [from = NULL, key = NULL], at }: Call): Value {
   const collection = single(machine, dereference(machine, from, at));
@@ -153,7 +144,8 @@ function entryOf({ machine, args: [from = NULL, key = NULL], at }: Call): Value 
   }
   const isBlank = cellOf(collection, UNSET) && !cellOf(collection, FILLED);
   if (isBlank) return UNDEFINED;
-  const entry = getIndexed(machine, collection, asKey(machine, key, at), at);
+  const keys = collection.kind === 'object' ? rawItems(collection) : [];
+  const entry = getIndexed(machine, collection, asKey(machine, key, keys, at), at);
   return key.kind === 'object' && !isNullish(entry)
     ? withOrigin(entry, { route: deepOrigin([key], 1).route })
     : entry;
@@ -179,7 +171,7 @@ const indexOk: Model = (call) => {
   const isThere = entry.kind !== 'constant' || entry.value !== undefined;
   const { route } = originOf(args[1]);
   const origin = isThere ? { route } : joinOrigins(originOf(entry), { route });
-  return results(machine, orZero(call, entry), constant(isThere, origin));
+  return results(machine, copyIfValue(machine, orZero(call, entry)), constant(isThere, origin));
 };
 
 const slice: Model = ({ machine, args: [from = NULL, low, high] }) => {

@@ -22,12 +22,15 @@ import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';
 import { runDeferred } from './deferred';
 import { CAUSE, errorIntrinsics, resultAt, resultsIn } from './errors';
+import { literalIntrinsics } from './literals';
 import { statementsOf } from './outline';
 import { dereference, pointerIntrinsics } from './pointers';
 import { Programs } from './program';
 import { instanceOf, typesWithMethod } from './stand-ins';
-import { methodOf, standInForNil, structIntrinsics, structMember } from './structs';
-import { cellOf, isFunction, LIBRARY, shapeOf, TYPE, typeInfo, typeIntrinsics } from './types';
+import { copyIfValue, handedOn, structsEqual } from './struct-values';
+import { methodOf, standInForNil, structMember } from './structs';
+import { typeIntrinsics } from './type-expressions';
+import { cellOf, isFunction, LIBRARY, shapeOf, TYPE, typeInfo } from './types';
 
 type MethodCall = Call & { receiver: Value };
 
@@ -111,7 +114,7 @@ export function createGo(machine: Machine): Language {
     start: (source) => machine.state(Programs).start(source),
     intrinsics: {
       ...typeIntrinsics,
-      ...structIntrinsics,
+      ...literalIntrinsics,
       ...pointerIntrinsics,
       ...errorIntrinsics,
       ...assertionIntrinsics,
@@ -124,6 +127,9 @@ export function createGo(machine: Machine): Language {
         instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),
       ),
     standInFor: (missing) => standInForNil(machine, missing),
+    handedOn: (value, from, scope) => handedOn(machine, value, from, scope),
+    itemOfLoop: (item) => copyIfValue(machine, item),
+    equals: (left, right, at) => structsEqual(machine, left, right, at),
     leave: (scope, end) => runDeferred(machine, scope, end),
     resultAt,
     resultsIn,

@@ -20,6 +20,8 @@ export interface FunctionOutline {
 export interface Group {
   keyword: string;
   names: string[];
+  /** The names that are followed by `=`. */
+  aliases: string[];
   at: Span;
   statements(): Stmt[];
 }
@@ -29,7 +31,7 @@ const SKIPPED =
 const TOKEN = new RegExp(`${SKIPPED.source}|[{}()]|^[ \\t]*(func|type|var|const|import)\\b`, 'gm');
 const FUNCTION_HEAD =
   /^func\s*(?:\(\s*(?:[\p{L}\w]+\s+|[\p{L}\w]+(?=\*))?\*?\s*([\p{L}\w]+)(?:\[[^\]]*\])?\s*\)\s*)?([\p{L}\w]+)\s*[([]/u;
-const NAME_LIST = /^[ \t]*([\p{L}\w]+(?:\s*,\s*[\p{L}\w]+)*)/gmu;
+const NAME_LIST = /^[ \t]*([\p{L}\w]+(?:\s*,\s*[\p{L}\w]+)*)([ \t]*=)?/gmu;
 
 function lazily<T>(compute: () => T): () => T {
   let value: T | undefined;
@@ -53,7 +55,7 @@ function declarationStarts(text: string): { keyword: string; start: number }[] {
   return starts;
 }
 
-function declaredNames(keyword: string, text: string): string[] {
+function declaredNames(keyword: string, text: string): Pick<Group, 'names' | 'aliases'> {
   const rest = text.slice(keyword.length).trimStart();
   let lines = rest.slice(0, 300).split('\n', 1).join();
   if (rest.startsWith('(')) {
@@ -67,7 +69,11 @@ function declaredNames(keyword: string, text: string): string[] {
         return ' ';
       });
   }
-  return [...lines.matchAll(NAME_LIST)].flatMap(([, names = '']) => names.split(/\s*,\s*/));
+  const lists = [...lines.matchAll(NAME_LIST)];
+  return {
+    names: lists.flatMap(([, names = '']) => names.split(/\s*,\s*/)),
+    aliases: lists.flatMap(([, name = '', equals]) => (equals ? name : [])),
+  };
 }
 
 function outlineFunction(at: Span, text: string): FunctionOutline[] {
@@ -105,7 +111,7 @@ function scan(source: SourceFile): Outline {
         outline.imports.push({ alias, path });
     } else {
       const statements = lazily(() => lowerDeclaration(at));
-      outline.groups.push({ keyword, names: declaredNames(keyword, text), at, statements });
+      outline.groups.push({ keyword, ...declaredNames(keyword, text), at, statements });
     }
   });
   return outline;

@@ -7,6 +7,7 @@ import {
   constant,
   native,
   opaque,
+  stringOf,
   UNDEFINED,
   type Model,
   type Obj,
@@ -14,28 +15,16 @@ import {
 } from '../../flow/values';
 import type { Origin } from '../../flow/origin';
 import type { Span } from '../../workspace/source-file';
+import { ADDRESS, addressOfNew, isOwnStruct, isStruct, noteAddress } from './addresses';
 import { instanceOf } from './stand-ins';
-import { copyOf, FILLED } from './structs';
-import { ANY, cellOf, shapeOf, TYPE, typeInfo, UNSET } from './types';
+import { copyOf } from './struct-values';
+import { FILLED } from './structs';
+import { ANY, cellOf, typeInfo, UNSET } from './types';
 
 /** A struct is its own pointer. A pointer to anything else reads and writes its variable. */
 
 const GET = '#get';
 const SET = '#set';
-
-/** Structs whose address has been taken. A variable that holds one may hold the pointer. */
-const addressed = new WeakSet<Value>();
-
-function isStruct(value: Value): value is Obj {
-  return (
-    value.kind === 'object' && value.shape === 'record' && value.cells.has(TYPE) && !value.invoke
-  );
-}
-
-export function addressOf(value: Value): Value {
-  addressed.add(value);
-  return value;
-}
 
 /** A pointer to a variable that has no name. */
 export function newPointer(machine: Machine, initial: Value): Obj {
@@ -46,6 +35,11 @@ export function newPointer(machine: Machine, initial: Value): Obj {
   });
   const get = native(({ at }) => read(machine, variable, 'value', at) ?? initial);
   return newObject(machine, { [GET]: get, [SET]: set, '#value': initial });
+}
+
+/** What a pointer to anything but a struct pointed to when it was made. */
+export function firstPointee(pointer: Value): Value | undefined {
+  return cellOf(pointer, '#value');
 }
 
 export function dereference(machine: Machine, pointer: Value, at: Span): Value {
@@ -59,8 +53,9 @@ export function store(machine: Machine, pointer: Value, value: Value, at: Span):
   const source = set ? value : single(machine, value);
   if (set) callValue(machine, set, [value], at);
   else if (target.kind === 'object' && source.kind === 'object')
-    for (const key of new Set([...target.cells.keys(), ...source.cells.keys()]))
-      write(machine, target, key, source.cells.get(key));
+    for (const key of new Set([...target.cells.keys(), ...source.cells.keys()])) {
+      if (key !== ADDRESS) write(machine, target, key, source.cells.get(key));
+    }
   else if (target.kind === 'object' && source.kind === 'opaque')
     write(machine, target, FILLED, source);
 }
@@ -112,34 +107,24 @@ export function leaveEmpty(machine: Machine, pointer: Value, origin: Origin, at:
 }
 
 export const pointerIntrinsics: Record<string, Model> = {
-  address({ machine, args: [value = UNDEFINED, get, set] }) {
-    const isOwnPointer = isStruct(value) && !addressed.has(value);
-    if (!get || !set || isOwnPointer || value.kind === 'choice') return addressOf(value);
-    if (isStruct(value)) return value;
-    return newObject(machine, { [GET]: get, [SET]: set, '#value': value });
+  address({ machine, args: [value = UNDEFINED, get, set, name] }) {
+    if (get?.kind !== 'function' || !set) return addressOfNew(value);
+    if (!isStruct(value) && value.kind !== 'choice')
+      return newObject(machine, { [GET]: get, [SET]: set, '#value': value });
+    noteAddress(machine, value, get.scope, stringOf(name));
+    return value;
   },
   dereference: ({ machine, args: [pointer = UNDEFINED], at }) => dereference(machine, pointer, at),
   store({ machine, args: [pointer = UNDEFINED, value = UNDEFINED], at }) {
     store(machine, pointer, value, at);
     return UNDEFINED;
   },
-  copy({ machine, args: [value = UNDEFINED] }) {
-    const isValue =
-      isStruct(value) &&
-      value.at &&
-      !addressed.has(value) &&
-      shapeOf(cellOf(value, TYPE))?.kind === 'struct';
-    return isValue ? copyOf(machine, value) : value;
-  },
-  receiver({ machine, args: [self = UNDEFINED, type = ANY, copies], at }) {
+  receiver({ machine, args: [self = UNDEFINED, type = ANY], at }) {
     if (self === UNDEFINED)
       return (
         instanceOf(machine, type, at) ??
         opaque(`receiver ${at.start}`, { doubt: { what: 'a receiver', at, weak: true } })
       );
-    if (typeInfo(type)?.kind === 'pointer') return addressOf(self);
-    return copies?.kind === 'constant' && copies.value && isStruct(self)
-      ? copyOf(machine, self)
-      : self;
+    return typeInfo(type)?.kind !== 'pointer' && isOwnStruct(self) ? copyOf(machine, self) : self;
   },
 };

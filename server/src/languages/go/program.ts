@@ -210,6 +210,7 @@ export class Program {
     return newType({
       kind: 'named',
       name,
+      isAlias: group.aliases.includes(name),
       at: group.at,
       methods: methodsOf(owner, name),
       underlying,

@@ -1,42 +1,33 @@
-import { single } from '../../flow/branches';
-import { callValue } from '../../flow/calls';
 import { newClosure } from '../../flow/classes';
-import { newList, newObject, read, write } from '../../flow/heap';
-import { libraryInstance } from '../../flow/library-calls';
+import { read } from '../../flow/heap';
+import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
-import { getMember, opaqueMember, setIndexed } from '../../flow/members';
+import { getMember, opaqueMember } from '../../flow/members';
 import {
   constant,
-  isNullish,
-  NULL,
-  numberOf,
-  ITEMS,
   keyOf,
+  NULL,
   stringOf,
   UNDEFINED,
   withOrigin,
   type Closure,
-  type Model,
   type Obj,
-  type Slot,
   type Value,
 } from '../../flow/values';
 import type { FunctionNode } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
+import { isOwnStruct } from './addresses';
 import { instanceOf, STAND_IN, standInFor } from './stand-ins';
 import {
-  ANY,
   cellOf,
   fieldsOf,
   LIBRARY,
-  libraryObject,
   shapeOf,
   TYPE,
   typeInfo,
   underlyingType,
   withoutPointer,
   zeroValue,
-  type GoType,
   type NamedType,
   type StructField,
 } from './types';
@@ -48,6 +39,13 @@ const DEEPEST_EMBEDDING = 5;
 
 /** Unassigned fields that have identity, made on first use. */
 const implicitFields = new WeakMap<Obj, Map<string, Value>>();
+/** What requests have copied from set-up's structs. */
+const copiesOfLasting = new WeakSet<Obj>();
+
+function implicitKey(struct: Obj, name: string): string {
+  const filled = cellOf(struct, FILLED);
+  return `${name} ${filled ? keyOf(filled) : ''}`;
+}
 
 export function methodOf(type: Value | undefined, name: string): Closure | undefined {
   const info = typeInfo(type);
@@ -80,7 +78,7 @@ export function declares(
 const standIns = new WeakMap<Value, Value>();
 
 /** A call on `nil` would panic in every request, so code that was not followed must set it. */
-function unsetPointer(machine: Machine, type: Value, at: Span): Value {
+export function unsetPointer(machine: Machine, type: Value, at: Span): Value {
   const isForeign = underlyingType(withoutPointer(type)).kind === 'opaque';
   const instance = isForeign ? instanceOf(machine, type, at) : undefined;
   if (!instance) return NULL;
@@ -99,11 +97,12 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
     return opaqueMember(machine, filled, field.name);
   const known = implicitFields.get(struct) ?? new Map<string, Value>();
   implicitFields.set(struct, known);
-  const key = `${field.name} ${filled ? keyOf(filled) : ''}`;
+  const key = implicitKey(struct, field.name);
   const create = (): Value => {
     if (struct.cells.has(STAND_IN)) return standInFor(machine, field.type, field.name, at);
     const zero = zeroValue(machine, field.type, at);
-    if (zero === NULL && struct.lasting && !filled) return unsetPointer(machine, field.type, at);
+    const isOfSetUp = struct.lasting || copiesOfLasting.has(struct);
+    if (zero === NULL && isOfSetUp && !filled) return unsetPointer(machine, field.type, at);
     if (filled && zero.kind === 'object') zero.cells.set(FILLED, filled);
     return zero;
   };
@@ -193,74 +192,25 @@ export function structsWithMethod(machine: Machine, method: FunctionNode): Obj[]
   return made.flat().sort((a, b) => b.cells.size - a.cells.size);
 }
 
-export function copyOf(machine: Machine, struct: Obj): Obj {
-  const copy = newObject(machine, Object.fromEntries(struct.cells), struct);
-  implicitFields.set(copy, new Map(implicitFields.get(struct)));
-  return madeInSetUp(machine, copy);
-}
-
-/** The values of libraries' types that set-up has written out, such as its servers. */
-export class LibraryLiterals {
-  readonly all: Obj[] = [];
-}
-
-const MOST_PLACES = 256;
-
-/** The items of a list literal, in which some may name their index. */
-function inTheirPlaces(
-  machine: Machine,
-  keys: Value[],
-  values: Value[],
-  shape: GoType | undefined,
-  at: Span,
-): Value[] {
-  const placed: Value[] = [];
-  let place = 0;
-  values.forEach((value, index) => {
-    const named = numberOf(keys[index]) ?? place;
-    place = named < MOST_PLACES ? named : placed.length;
-    placed[place++] = value;
+/** The structs in a struct's unassigned fields, if anything has been written to them. */
+export function unassignedStructs(struct: Obj): [string, Obj][] {
+  const known = implicitFields.get(struct);
+  if (!known) return [];
+  const isChanged = (it: Obj): boolean =>
+    ownKeys(it).length > 0 ||
+    cellOf(it, FILLED) !== cellOf(struct, FILLED) ||
+    unassignedStructs(it).length > 0;
+  return fieldsOf(cellOf(struct, TYPE)).flatMap(({ name, type }): [string, Obj][] => {
+    const held = known.get(implicitKey(struct, name));
+    const isStruct = held?.kind === 'object' && shapeOf(type)?.kind === 'struct';
+    return isStruct && !held.cells.has(STAND_IN) && isChanged(held) ? [[name, held]] : [];
   });
-  const element = shape?.kind === 'slice' ? shape.element : ANY;
-  return Array.from(placed, (value: Value | undefined) => value ?? zeroValue(machine, element, at));
 }
 
-const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
-  const keys = rest.filter((_, index) => index % 2 === 0).map((key) => single(machine, key));
-  const values = rest.filter((_, index) => index % 2 === 1);
-  const base = underlyingType(type);
-  const shape = typeInfo(base);
-  if (shape?.kind === 'map') {
-    const map = newObject(machine, { [TYPE]: type, [ITEMS]: [] }, { shape: 'map', at });
-    keys.forEach((key, index) => setIndexed(machine, map, key, values[index] ?? UNDEFINED));
-    return map;
-  }
-  const isPositional = keys.length > 0 && keys.every(isNullish);
-  if (shape?.kind === 'slice' || (shape?.kind !== 'struct' && isPositional)) {
-    const list = newList(machine, inTheirPlaces(machine, keys, values, shape, at), { at });
-    if (typeInfo(type)?.kind === 'named') write(machine, list, TYPE, type);
-    return list;
-  }
-  const fields: Record<string, Slot> = { [TYPE]: type };
-  keys.forEach((key, index) => {
-    const name = isPositional ? fieldsOf(type)[index]?.name : stringOf(key);
-    fields[name ?? keyOf(key)] = values[index] ?? UNDEFINED;
-  });
-  if (base.kind !== 'opaque' || !base.library)
-    return madeInSetUp(machine, newObject(machine, fields, { at }));
-  const literal = libraryObject(machine, libraryInstance(machine, base, at), fields, at);
-  if (!machine.run.walk) machine.state(LibraryLiterals).all.push(literal);
-  return literal;
-};
-
-export const structIntrinsics: Record<string, Model> = {
-  composite,
-  zero({ machine, args: [type = ANY], at }) {
-    const zero = zeroValue(machine, type, at);
-    return zero === NULL && !machine.run.walk ? unsetPointer(machine, type, at) : zero;
-  },
-  fieldOrKey: ({ machine, args: [type, name = UNDEFINED, variable = UNDEFINED], at }) =>
-    ['map', 'slice'].includes(shapeOf(type)?.kind ?? '')
-      ? callValue(machine, variable, [], at)
-      : name,
-};
+/** Gives a copy what the original has in its unassigned fields, but for structs. */
+export function inheritFields(copy: Obj, original: Obj): Obj {
+  if (original.lasting || copiesOfLasting.has(original)) copiesOfLasting.add(copy);
+  const shared = [...(implicitFields.get(original) ?? [])].filter(([, it]) => !isOwnStruct(it));
+  if (shared.length > 0 && !implicitFields.has(copy)) implicitFields.set(copy, new Map(shared));
+  return copy;
+}

@@ -1,5 +1,5 @@
 import { callValue } from '../../flow/calls';
-import { newList, newObject, rawItems } from '../../flow/heap';
+import { newList, newObject } from '../../flow/heap';
 import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { RouteText } from '../../flow/route-text';
@@ -7,12 +7,10 @@ import {
   constant,
   isCallable,
   isValue,
-  modelObject,
   native,
   NULL,
   opaque,
   TYPE,
-  stringOf,
   UNDEFINED,
   type Call,
   type Closure,
@@ -23,7 +21,7 @@ import {
   type Slot,
   type Value,
 } from '../../flow/values';
-import { spanText, type Span } from '../../workspace/source-file';
+import type { Span } from '../../workspace/source-file';
 
 export interface StructField {
   name: string;
@@ -36,6 +34,7 @@ export interface NamedType {
   kind: 'named';
   name: string;
   methods: Map<string, Closure>;
+  isAlias?: boolean;
   /** The declaration, which may be of several types. */
   at: Span;
   /** Parses the declaration. */
@@ -98,25 +97,35 @@ export function typeOfConstant(value: Value): Value | undefined {
   return constantTypes.get(value);
 }
 
-function withType(value: Value, type: Value): Value {
+export function withType(value: Value, declared: Value): Value {
   if (value.kind !== 'constant' || value instanceof RouteText) return value;
-  const isNamed = typeInfo(type)?.kind === 'named' && !isAlias(type);
+  const type = withoutAlias(declared);
+  const isNamed = typeInfo(type)?.kind === 'named';
   if (!isNamed && !constantTypes.has(value)) return value;
   const typed = constant(value.value, value.origin);
   if (isNamed) constantTypes.set(typed, type);
   return typed;
 }
 
-function isAlias(type: Value): boolean {
+function withoutAlias(type: Value, depth = 8): Value {
   const info = typeInfo(type);
-  return info?.kind === 'named' && spanText(info.at).includes(`${info.name} =`);
+  const goesOn = info?.kind === 'named' && info.isAlias && depth > 0;
+  return goesOn ? withoutAlias(info.underlying(), depth - 1) : type;
 }
 
-/** An object or function remembers the type that it is converted to only if that has methods. */
+/** Each `main` has types of its own, so two from one declaration count as one. */
+export function isSameType(one: Value | undefined, other: Value | undefined): boolean {
+  const [a, b] = [one, other].map((it) => typeInfo(it && withoutAlias(it)));
+  if (a?.kind !== 'named' || b?.kind !== 'named') return a === b;
+  return a.name === b.name && a.at.source === b.at.source && a.at.start === b.at.start;
+}
+
+/** A list, map or function remembers the type that it is converted to only if that has methods. */
 function convert(type: Obj, { machine, args: [value = UNDEFINED] }: Call): Value {
   const info = typeInfo(type);
   if (value.kind === 'constant') return withType(value, type);
-  if (info?.kind !== 'named' || info.methods.size === 0) return value;
+  if (info?.kind !== 'named') return value;
+  if (info.methods.size === 0 && (info.isAlias || shapeOf(type)?.kind !== 'struct')) return value;
   if (isFunction(value)) {
     const invoke: Model = ({ args, at }) => callValue(machine, value, args, at);
     return newObject(machine, { [TYPE]: type, '#function': value }, { invoke });
@@ -158,45 +167,7 @@ export function zeroValue(machine: Machine, type: Value, at: Span): Value {
   return shape?.kind === 'slice' ? newList(machine, []) : NULL;
 }
 
-function structField(entry: Value): StructField {
-  const [name, type = UNDEFINED, tag, embedded] = rawItems(
-    entry.kind === 'object' ? entry : modelObject(),
-  );
-  const isEmbedded = embedded?.kind === 'constant' && embedded.value === true;
-  return { name: stringOf(name) ?? '', type, tag: stringOf(tag) ?? '', isEmbedded };
-}
-
 export const ANY = newType({ kind: 'interface', members: [] });
-const OTHER = newType({ kind: 'other' });
-
-/** Each such type is made once, so that paths which name it stay alike. */
-function typeOver(kind: 'pointer' | 'slice' | 'map'): Model {
-  const knownByKey = new WeakMap<Value, WeakMap<Value, Value>>();
-  return ({ args: [element = ANY, key = ANY] }) => {
-    const known = knownByKey.get(key) ?? new WeakMap<Value, Value>();
-    const type = known.get(element) ?? newType({ kind, element, key });
-    knownByKey.set(key, known.set(element, type));
-    return type;
-  };
-}
-
-export const typeIntrinsics: Record<string, Model> = {
-  pointerType: typeOver('pointer'),
-  sliceType: typeOver('slice'),
-  mapType: typeOver('map'),
-  structType: ({ args }) => newType({ kind: 'struct', fields: args.map(structField) }),
-  interfaceType: ({ args }) => newType({ kind: 'interface', members: args }),
-  otherType: () => OTHER,
-  typed: ({ args: [value = UNDEFINED, type = ANY] }) => withType(value, type),
-  keyType: ({ args: [type] }) => {
-    const shape = shapeOf(type);
-    return shape?.kind === 'map' ? withoutPointer(shape.key) : ANY;
-  },
-  elementType: ({ args: [type] }) => {
-    const shape = shapeOf(type);
-    return shape && 'element' in shape ? withoutPointer(shape.element) : ANY;
-  },
-};
 
 const NUMBERS =
   'int int8 int16 int32 int64 uint uint8 uint16 uint32 uint64 uintptr byte rune float32 float64';

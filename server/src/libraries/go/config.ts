@@ -14,6 +14,7 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
+import { addressOfNew } from '../../languages/go/addresses';
 import { results } from '../../languages/go/errors';
 import { dereference, store } from '../../languages/go/pointers';
 import { fieldValue } from '../../languages/go/structs';
@@ -64,6 +65,7 @@ function fillSettings(
     const type = withoutPointer(field.type);
     if (shapeOf(type)?.kind === 'struct') {
       if (current.kind !== 'object') current = single(machine, zeroValue(machine, type, at));
+      if (type !== field.type) addressOfNew(current);
       if (current.kind === 'object' && depth > 0)
         fillSettings(machine, current, name, at, depth - 1);
       write(machine, struct, field.name, current);

@@ -22,11 +22,14 @@ import {
   type Value,
 } from '../../flow/values';
 import { noteWork } from '../../flow/walk-state';
-import { hasType } from '../../languages/go/assertions';
+import { isOwnStruct } from '../../languages/go/addresses';
+import { hasBaseType } from '../../languages/go/assertions';
+import { holdsNow } from '../../languages/go/builtins';
 import { newContext, withValue } from '../../languages/go/context';
 import { exit, panic } from '../../languages/go/deferred';
 import { CAUSE, causesOf, isFailure, newError, results } from '../../languages/go/errors';
 import { dereference, fill, store } from '../../languages/go/pointers';
+import { copyOf, structsEqual } from '../../languages/go/struct-values';
 import { cellOf, TYPE } from '../../languages/go/types';
 
 /** The standard library, and packages that stand in for parts of it. */
@@ -58,7 +61,10 @@ const annotate: LibraryModel = ({ args: [error] }) => error;
 const errorsIs: LibraryModel = ({ machine, args: [error = NULL, target = NULL], at }) => {
   const causes = causesOf(single(machine, error));
   const { check } = originOf(error);
-  if (causes.some((cause) => keyOf(cause) === keyOf(target))) return constant(true, { check });
+  const isTarget = (cause: Value): boolean =>
+    keyOf(cause) === keyOf(target) ||
+    holdsNow(machine, structsEqual(machine, cause, target, at) ?? FALSE, at);
+  if (causes.some(isTarget)) return constant(true, { check });
   const unknown = causes.find((cause) => cause.kind === 'opaque' && !cause.present);
   const isForeign = check && target.kind === 'opaque' && target.library?.module === check.library;
   if (!machine.run.tape || (!unknown && !isForeign)) return constant(false, { check });
@@ -73,7 +79,7 @@ const errorsAs: LibraryModel = ({ machine, args: [error = NULL, target = NULL], 
   const value = single(machine, error);
   if (isNullish(value)) return FALSE;
   const typed = causesOf(value).find((cause) => cellOf(cause, TYPE));
-  if (typed && wanted) return hasType(machine, typed, wanted);
+  if (typed && wanted) return hasBaseType(machine, typed, wanted);
   const matches = proposition(machine, `${keyOf(value)} as ${at.start}`, {});
   if (matches === TRUE)
     store(machine, target, typed ?? opaque(`${keyOf(value)} as`, {}, { present: true }), at);
@@ -254,7 +260,10 @@ export const standardLibraries: Library[] = [
   {
     modules: ['reflect'],
     calls: {
-      DeepEqual: ({ machine, args: [a = NULL, b = NULL], at }) => equals(machine, a, b, at),
+      DeepEqual({ machine, args, at }) {
+        const [a = NULL, b = NULL] = args.map((it) => (isOwnStruct(it) ? copyOf(machine, it) : it));
+        return equals(machine, a, b, at);
+      },
     },
   },
 ];

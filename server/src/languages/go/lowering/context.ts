@@ -57,3 +57,14 @@ export function nameTarget(name: string): Pattern {
 export function declare(name: string, value: Expr, at: Span): Stmt {
   return { kind: 'declare', target: nameTarget(name), value, at };
 }
+
+const PLACES = ['index', 'dereference', 'assert'];
+
+/** An expression whose value is assigned, passed or compared. Any other than a place gives a new one. */
+export function handedOn(expr: Expr): Expr {
+  const isPlace =
+    expr.kind === 'name' ||
+    expr.kind === 'member' ||
+    (expr.kind === 'intrinsic' && PLACES.includes(expr.name));
+  return isPlace ? { ...expr, isHandedOn: true } : expr;
+}

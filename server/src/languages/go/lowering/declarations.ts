@@ -41,15 +41,13 @@ function lowerParameters(context: Context, list: Node | null): Parameter[] {
   });
 }
 
-/** A method starts by naming its receiver. One that changes a value receiver gets a copy. */
+/** A method starts by naming its receiver. */
 function lowerReceiver(context: Context, node: Node): Stmt[] {
   const [receiver] = lowerParameters(context, node.childForFieldName('receiver'));
   if (receiver?.target.kind !== 'name' || !receiver.type) return [];
   const { target, type, at } = receiver;
-  const isPointer = type.kind === 'intrinsic';
-  const copies = !isPointer && new RegExp(`\\b${target.name}\\.[\\w.]+ [+|]?= `).test(node.text);
   const self: Expr = { kind: 'name', name: 'this', at };
-  return [declare(target.name, intrinsic('receiver', [self, type, literal(copies, at)], at), at)];
+  return [declare(target.name, intrinsic('receiver', [self, type], at), at)];
 }
 
 /** Results either all have names or none does. A blank one gets a name that no code can mention. */
@@ -95,6 +93,18 @@ export function lowerFunction(outer: Context, node: Node): LoweredFunction {
   };
 }
 
+/** A package's types get their names from the outline. A function's struct types get theirs here. */
+function lowerTypeSpec(context: Context, spec: Node): Stmt {
+  const at = spanOf(context, spec);
+  const [name = '_'] = namesOf(spec);
+  const type = lowerField(context, spec, 'type');
+  const isLocal = spec.parent?.parent?.type !== 'source_file';
+  const isStruct =
+    spec.type === 'type_spec' && type.kind === 'intrinsic' && type.name === 'structType';
+  const named = isLocal && isStruct ? intrinsic('localType', [literal(name, at), type], at) : type;
+  return declare(name, named, at);
+}
+
 const BASIC_TYPE = /^(string|bool|error|any|byte|rune|(u?int|float)\d*)$/;
 
 /** A `var`, `const` or `type` declaration. */
@@ -108,7 +118,7 @@ export function lowerSpecs(outer: Context, node: Node): Stmt[] {
     const at = spanOf(context, spec);
     const names = namesOf(spec);
     const type = (): Expr => lowerField(context, spec, 'type');
-    if (spec.type.startsWith('type_')) return [declare(names[0] ?? '_', type(), at)];
+    if (spec.type.startsWith('type_')) return [lowerTypeSpec(context, spec)];
     if (spec.childForFieldName('value') || spec.type !== 'const_spec') repeated = spec;
     const written = listIn(repeated?.childForFieldName('value'));
     if (written.length === 0)

@@ -3,6 +3,7 @@ import type { BinaryOperator, Expr, FunctionNode, Pattern, Stmt } from '../../..
 import type { Span } from '../../../workspace/source-file';
 import {
   childrenIn,
+  handedOn,
   intrinsic,
   literal,
   nameTarget,
@@ -81,7 +82,7 @@ function lowerBinary(context: Context, node: Node, at: Span): Expr {
     (operator.endsWith('=') && left.kind === 'literal' && !lengthOperand(right)
       ? absenceTest(operator, right, left, at)
       : undefined) ??
-    operation(operator, left, right, at)
+    operation(operator, handedOn(left), handedOn(right), at)
   );
 }
 
@@ -106,7 +107,11 @@ function lowerAddress(operand: Expr, at: Span): Expr {
   const value: Expr = { kind: 'assign', target, value: { kind: 'name', name: '#new', at }, at };
   const get = accessor(undefined, { kind: 'return', value: operand, at }, at);
   const set = accessor('#new', { kind: 'expression', value, at }, at);
-  return intrinsic('address', [operand, get, set], at);
+  const name = literal(operand.kind === 'name' ? operand.name : undefined, {
+    ...at,
+    end: at.start,
+  });
+  return intrinsic('address', [operand, get, set, name], at);
 }
 
 function lowerUnary(context: Context, node: Node, at: Span): Expr {
@@ -129,7 +134,7 @@ function lowerUnary(context: Context, node: Node, at: Span): Expr {
 function lowerComposite(context: Context, type: Expr, body: Node | null, at: Span): Expr {
   const element = (wrapper: Node | undefined, part = 'elementType'): Expr => {
     const node = wrapper?.type === 'literal_element' ? childrenIn(wrapper)[0] : wrapper;
-    if (node?.type !== 'literal_value') return lowerExpression(context, node, at);
+    if (node?.type !== 'literal_value') return handedOn(lowerExpression(context, node, at));
     const elided = intrinsic(part, [type], { ...at, end: at.start });
     return lowerComposite(context, elided, node, spanOf(context, node));
   };
@@ -199,15 +204,20 @@ export function lowerExpression(context: Context, node: Node | null | undefined,
     }
     case 'call_expression': {
       const args = childrenIn(node.childForFieldName('arguments'));
-      const lowered = args.map((arg) => lowerExpression(context, arg, at));
+      const lowered = args.map((arg) => handedOn(lowerExpression(context, arg, at)));
       return { kind: 'call', callee: field('function'), args: lowered, at };
     }
     case 'type_conversion_expression':
-      return { kind: 'call', callee: lowerConverter(context, node), args: [field('operand')], at };
+      return {
+        kind: 'call',
+        callee: lowerConverter(context, node),
+        args: [handedOn(field('operand'))],
+        at,
+      };
     case 'type_instantiation_expression':
       return field('type');
     case 'index_expression':
-      return intrinsic('index', [field('operand'), field('index')], at);
+      return intrinsic('index', [field('operand'), handedOn(field('index'))], at);
     case 'slice_expression':
       return intrinsic('slice', [field('operand'), optional('start'), optional('end')], at);
     case 'type_assertion_expression':

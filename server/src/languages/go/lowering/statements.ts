@@ -6,6 +6,7 @@ import {
   childrenIn,
   declare,
   DEFERRED,
+  handedOn,
   intrinsic,
   listIn,
   literal,
@@ -25,10 +26,11 @@ function lowerList(context: Context, node: Node | null | undefined, at: Span): E
 
 export function lowerBindings(
   targets: Pattern[],
-  values: Expr[],
+  written: Expr[],
   mode: 'declare' | 'assign',
   at: Span,
 ): Stmt[] {
+  const values = written.map(handedOn);
   const [first = { kind: 'unreadable', at }] = values;
   const [only] = targets;
   const binding = (target: Pattern, value: Expr): Stmt[] => [
@@ -36,10 +38,7 @@ export function lowerBindings(
       ? { kind: 'declare', target, value, at }
       : { kind: 'expression', value: { kind: 'assign', target, value, at }, at },
   ];
-  if (only && targets.length === 1) {
-    const mayCopy = first.kind === 'name' && only.kind === 'name';
-    return binding(only, mayCopy ? intrinsic('copy', [first], first.at) : first);
-  }
+  if (only && targets.length === 1) return binding(only, first);
   const items: Pattern = { kind: 'items', items: targets };
   if (values.length > 1) return binding(items, { kind: 'list', items: values, at });
   const withOk = first.kind === 'intrinsic' && WITH_OK[first.name];
@@ -54,7 +53,7 @@ function lowerAssignment(context: Context, node: Node, at: Span): Stmt[] {
   if (operator && target) right = right.map((value) => operation(operator, target, value, at));
   const store = (pointer: Expr[], values: Expr[]): Stmt => ({
     kind: 'expression',
-    value: intrinsic('store', [...pointer, ...values], at),
+    value: intrinsic('store', [...pointer, ...values.map(handedOn)], at),
     at,
   });
   const pointers = left.map((it) =>
@@ -77,10 +76,8 @@ function lowerAssignment(context: Context, node: Node, at: Span): Stmt[] {
 
 function lowerReturn(context: Context, node: Node, at: Span): Stmt {
   const written = lowerList(context, childrenIn(node)[0], at);
-  const items =
-    written.length > 0
-      ? written
-      : context.results.map((name): Expr => ({ kind: 'name', name, at }));
+  const named = context.results.map((name): Expr => ({ kind: 'name', name, at }));
+  const items = (written.length > 0 ? written : named).map(handedOn);
   const last = items.at(-1);
   if (context.givesError && last && last.kind !== 'literal')
     items.splice(-1, 1, intrinsic('errorResult', [last], last.at));
