@@ -5,7 +5,7 @@ import type { Machine } from '../../flow/machine';
 import { parameterValue, probe, siteAt, type Site } from '../../flow/probe';
 import { NULL, type Value } from '../../flow/values';
 import { Walk } from '../../flow/walk';
-import type { ExprOf, FunctionNode } from '../../ir/nodes';
+import type { Expr, ExprOf, FunctionNode } from '../../ir/nodes';
 import { TEST_HARNESS } from '../../workspace/file-kinds';
 import type { SourceFile } from '../../workspace/source-file';
 import { contextCell, isSameCell } from './context-keys';
@@ -16,21 +16,21 @@ import { instanceOf } from './stand-ins';
 /** `guard`: some writer turns to a credential, so the entry says who the caller is. */
 export type Writer = 'guard' | 'other' | 'none';
 
-const WRITES = /(?<![\w.])\w+\.(?:WithValue|Set|Locals)\(/g;
+const WRITES = /(?<![\w.])\w+\.(?:WithValue|Set|Locals)\((?=\n|.*,)/g;
 const DEEPEST_HELPER = 2;
-const MOST_CALLS_OF_HELPER = 40;
-const TRIAL_STEPS = 3_000;
+const MOST_CALLS_OF_HELPER = 16;
+const TRIAL_STEPS = 1_000;
 
 interface CallSite {
   site: Site;
   call: ExprOf<'call'>;
-  args: Value[];
 }
 
 export class ContextWriters {
   private readonly sources: SourceFile[];
   private readonly byCell = new Map<string, Writer>();
   private readonly callers = new Map<FunctionNode, CallSite[]>();
+  private readonly keys = new Map<Expr, Value>();
   private readonly trials = new Map<FunctionNode, boolean>();
   private writes: CallSite[] | undefined;
   private isTrying = false;
@@ -54,7 +54,7 @@ export class ContextWriters {
   }
 
   private find(cell: string): Writer {
-    this.writes ??= this.callsMatching(WRITES).filter(({ args }) => args.length > 1);
+    this.writes ??= this.callsMatching(WRITES).filter(({ call }) => call.args.length > 1);
     const writers = this.writes.flatMap((write) => this.naming(cell, write, DEEPEST_HELPER));
     if (writers.length === 0) return 'none';
     return writers.some((it) => this.isGuarded(it, DEEPEST_HELPER)) ? 'guard' : 'other';
@@ -63,11 +63,20 @@ export class ContextWriters {
   /** A write, or those calls of the helper around it, that give the key. */
   private naming(cell: string, write: CallSite, depth: number): CallSite[] {
     // The last argument is the value, unless a helper supplies that.
-    const keys = depth === DEEPEST_HELPER ? write.args.slice(-2, -1) : write.args;
+    const { args } = write.call;
+    const keys = (depth === DEEPEST_HELPER ? args.slice(-2, -1) : args).map((it) =>
+      this.valueOf(it, write.site),
+    );
     if (keys.some((key) => isSameCell(contextCell(key), cell))) return [write];
     const isPassedIn = keys.some((key) => key.kind === 'opaque' && key.origin.doubt);
     if (!isPassedIn || depth === 0) return [];
     return this.callsOfHelper(write).flatMap((call) => this.naming(cell, call, depth - 1));
+  }
+
+  private valueOf(key: Expr, site: Site): Value {
+    const value = this.keys.get(key) ?? probe(this.machine, key, site) ?? NULL;
+    this.keys.set(key, value);
+    return value;
   }
 
   private isGuarded(write: CallSite, depth: number): boolean {
@@ -105,7 +114,7 @@ export class ContextWriters {
         const site = siteAt(machine, source, offset);
         const call = site.nodes.at(-1);
         if (call?.kind !== 'call' || call.callee.at.end !== offset) return [];
-        return [{ site, call, args: call.args.map((arg) => probe(machine, arg, site) ?? NULL) }];
+        return [{ site, call }];
       });
   }
 
