@@ -1,5 +1,5 @@
 import type { Span } from '../workspace/source-file';
-import { rawItems } from './heap';
+import { force, rawItems } from './heap';
 import type { Write } from './journal';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN } from './origin';
@@ -192,6 +192,9 @@ export function joinWrites(machine: Machine, sides: readonly Side[], firstLocalI
       slot: bySide.has(side) ? bySide.get(side)?.slot : holder.cells.get(key),
       condition: side.condition,
     }));
+    // A declaration that nothing has read yet still has its value on the side that leaves it alone.
+    for (const { slot, condition } of options.length > 1 ? options : [])
+      if (slot && !isItems(slot) && slot.kind === 'thunk') force(machine, slot, condition.at);
     machine.run.journal.write(holder, key, options.length === 1 ? write.slot : joinSlots(options));
   }
 }

@@ -1,6 +1,6 @@
 import { isTrue, single } from '../../flow/branches';
 import { equals, proposition, testResult } from '../../flow/compare';
-import { joinValues } from '../../flow/conditions';
+import { alternatives, joinValues } from '../../flow/conditions';
 import { derived, newList, newObject, rawItems, write } from '../../flow/heap';
 import { itemsOf, removeKey, spreadItems, unknownItems } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
@@ -25,7 +25,9 @@ import {
   UNDEFINED,
   withOrigin,
   type Call,
+  type Condition,
   type Model,
+  type Obj,
   type Value,
 } from '../../flow/values';
 import { spanKey, type Span } from '../../workspace/source-file';
@@ -51,6 +53,17 @@ function lengthOf(machine: Machine, measured: Value): Value {
   return derived(machine, `len ${keyOf(value)}`, { inputs: sent, doubt });
 }
 
+/** A condition that is not known and decides whether set-up has put anything in a list. */
+function unsureOfItems(list: Obj): Condition | undefined {
+  const byItem = rawItems(list).map((item) => {
+    const [only, other] = alternatives(item);
+    return other ? [] : (only?.conditions ?? []);
+  });
+  const possible = byItem.filter((all) => all.every(({ byDefault }) => byDefault !== false));
+  const unknown = possible.map((all) => all.find(({ byDefault }) => byDefault === undefined));
+  return unknown.every(Boolean) ? unknown[0] : undefined;
+}
+
 export function isEmpty(machine: Machine, tested: Value, at: Span): Value {
   if (tested.kind === 'choice' && !machine.run.tape)
     return joinValues(
@@ -60,6 +73,8 @@ export function isEmpty(machine: Machine, tested: Value, at: Span): Value {
   if (value.kind === 'constant') return testResult(!isTruthy(value), value.origin);
   if (value.kind === 'opaque') return equals(machine, value, constant(''), at);
   if (value.kind === 'object' && value.more && rawItems(value).length > 0) return constant(false);
+  const unsure = isList(value) && !machine.run.tape ? unsureOfItems(value) : undefined;
+  if (unsure) return derived(machine, `empty ${keyOf(value)}`, unsure.origin);
   return equals(machine, lengthOf(machine, value), constant(0), at);
 }
 

@@ -269,6 +269,13 @@ function matchesPattern(
   }
 }
 
+/** A pattern splits the empty text of an unset variable into that one text. */
+const splitsEmpty: LibraryModel = (call) => {
+  const [text, most] = knownTexts(call) ?? [];
+  const isEmpty = text === '' && most !== '0' && stringOf(call.library.calls[0]?.args[0]);
+  return isEmpty ? newList(call.machine, [constant('', deepOrigin(call.args))]) : undefined;
+};
+
 const parseUrl: LibraryModel = (call) => {
   const [, scheme = '', host = '', path] =
     /^(?:(\w+):\/\/([^/?#]*))?([^?#]*)/.exec(knownTexts(call)?.[0] ?? '') ?? [];
@@ -312,6 +319,7 @@ export const textLibraries: Library[] = [
     calls: {
       '*.MatchString': (call) =>
         matchesPattern(stringOf(call.library.calls[0]?.args[0]), call, call.args[0]),
+      '*.Split': splitsEmpty,
     },
   },
   {
