@@ -169,6 +169,34 @@ describe('libraries', () => {
     expect(await behind(body, { imports: ['github.com/go-gorp/gorp/v3'], top })).toBe('protected');
   });
 
+  test('an htpasswd file matches no made-up password', async () => {
+    const body = `user, password, _ := r.BasicAuth()\n${refusingIf('!users.Match(user, password)')}`;
+    const top = 'var users, _ = htpasswd.New("users", htpasswd.DefaultSystems, nil)';
+    const imports = ['github.com/tg123/go-htpasswd'];
+    expect(await behind(body, { imports, top })).toBe('protected');
+  });
+
+  test.each([
+    ['vault.Load()', 'protected'],
+    ['[]byte("written here")', 'open'],
+  ])('an HMAC under the key %s, compared in constant time, is %s', async (key, access) => {
+    const body = `mac := hmac.New(sha256.New, ${key})
+		wanted := []byte(hex.EncodeToString(mac.Sum(nil)))
+		${refusingIf('subtle.ConstantTimeCompare([]byte(r.Header.Get("X-Internal")), wanted) != 1')}`;
+    const imports = ['crypto/hmac', 'crypto/sha256', 'crypto/subtle', 'encoding/hex'];
+    expect(await behind(body, { imports: [...imports, 'example.org/vault'] })).toBe(access);
+  });
+
+  test("reading the body of an identity endpoint's rejection casts no doubt", async () => {
+    const body = `ask, _ := http.NewRequest("GET", "https://id.example.org/userinfo", nil)
+		ask.Header.Set("Authorization", r.Header.Get("Authorization"))
+		reply, _ := http.DefaultClient.Do(ask)
+		data, _ := io.ReadAll(reply.Body)
+		var user struct{ ID string }
+		${refusingIf('json.Unmarshal(data, &user) != nil')}`;
+    expect(await behind(body, { imports: ['io', 'encoding/json'] })).toBe('protected');
+  });
+
   test("go-arg's tags give settings their defaults", async () => {
     const options = (fallback: string) => ({
       imports: ['github.com/alexflint/go-arg'],
@@ -402,6 +430,47 @@ func main() {
 }`;
     const imports = ['github.com/coreos/go-oidc/v3/oidc', 'example.org/exchange'];
     expect(await served(code, imports)).toEqual({ 'GET /oidc/callback': 'public' });
+  });
+
+  test.each([
+    ['if vault.Has("a") { locked = true }', 'unknown'],
+    ['if vault.Has("a") { names = append(names, "a") }', 'unknown'],
+    [
+      'for _, it := range regexp.MustCompile(" +").Split(os.Getenv("USERS"), -1) { if it != "" { names = append(names, it) } }',
+      'open',
+    ],
+    ['names = append(names, "b"); if vault.Has("a") { names = append(names, "a") }', 'protected'],
+  ])('a guard that set-up turns on after `%s` is %s', async (filling, access) => {
+    const setUp = `var names []string\n${filling}\nif len(names) > 0 { locked = true }`;
+    const body = refusingIf('locked && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")');
+    const options = { imports: ['regexp', 'example.org/vault'], top: 'var locked bool', setUp };
+    expect(await behind(body, options)).toBe(access);
+  });
+
+  test('own middleware that redirects for want of a user protects its handler', async () => {
+    const code = `type Exchange struct { w http.ResponseWriter; r *http.Request; known bool }
+type Action func(e *Exchange)
+func signedIn(next Action) Action {
+	return func(e *Exchange) {
+		if e.known {
+			next(e)
+		} else {
+			http.Redirect(e.w, e.r, "/", 302)
+		}
+	}
+}
+func adapt(action Action) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		action(&Exchange{w, r, r.Header.Get("X-Api-Key") == os.Getenv("API_KEY")})
+	}
+}
+func move(e *Exchange) { http.Redirect(e.w, e.r, "/elsewhere", 302) }
+func main() {
+	http.Handle("GET /notes", adapt(signedIn(move)))
+	http.Handle("GET /tags", adapt(move))
+	http.ListenAndServe(":80", nil)
+}`;
+    expect(await served(code)).toEqual({ 'GET /notes': 'protected', 'GET /tags': 'open' });
   });
 
   test('a base path that is not known is empty', async () => {

@@ -53,6 +53,10 @@ const FACTS: Record<string, [string, string][]> = {
     ['m := map[outer]bool{{inner: rule{name: "a"}}: true}', 'm[outer{inner: rule{name: "a"}}]'],
     ['m := map[outer]bool{{}: true}; var k outer; k.inner.on = true', '!m[k]'],
     ['k := rule{}; m := map[rule]bool{}; m[k] = true; k.on = true', 'm[rule{}] && !m[k]'],
+    [
+      'k := rule{name: "a"}; if r.Host == "b" { k.name = "b" }; if r.Host == "c" { k.name = "c" }',
+      'map[rule]bool{{name: "a"}: true, {name: "b"}: true, {name: "c"}: true}[k]',
+    ],
     ['k := rule{}; through(&k)', 'map[rule]bool{{on: true}: true}[k]'],
   ],
   copies: [

@@ -284,7 +284,12 @@ export class Walk {
     }
     const { status = 0, leftEarly, sentAt } = machine.run.path;
     const isRedirect = status >= 300 && status < 400;
-    const isRefusal = result !== true || (sentAt && (status >= 400 || (isRedirect && leftEarly)));
+    const { checks, layers } = this.state;
+    // After a failed check, a wrapper has sent the caller away instead of calling its handler.
+    const isSentAway = isRedirect && checks.size > 0 && [...layers.values()].includes('ahead');
+    if (isSentAway) machine.notePath({ denied: true });
+    const skipsWork = leftEarly || isSentAway;
+    const isRefusal = result !== true || (sentAt && (status >= 400 || (isRedirect && skipsWork)));
     return endPath(machine, isRefusal ? 'refused' : 'admitted');
   }
 

@@ -1,6 +1,6 @@
 import { single } from '../../flow/branches';
 import { equals, proposition, testResult } from '../../flow/compare';
-import { derived, newObject } from '../../flow/heap';
+import { derived, newObject, read } from '../../flow/heap';
 import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { joinOrigins, NO_ORIGIN, type Doubt } from '../../flow/origin';
@@ -92,17 +92,18 @@ export function structsEqual(
 }
 
 /** Whether a map is sure to tell a key from every other. */
-function isExact(key: Value): boolean {
+function isExact(machine: Machine, key: Value, at: Span): boolean {
   if (!isOwnStruct(key)) return key.kind !== 'opaque' && key.kind !== 'choice';
   const pointer = isPointer(key);
   if (pointer !== false) return pointer === true;
-  const fields = ownKeys(key).map((name) => cellOf(key, name));
-  return !key.cells.has(FILLED) && fields.every((field) => field && isExact(field));
+  const fields = ownKeys(key).flatMap((name) => read(machine, key, name, at) ?? []);
+  return !key.cells.has(FILLED) && fields.every((field) => isExact(machine, field, at));
 }
 
 /** A struct that is not wholly known, or is looked up among such, may be any key. */
 export function asKey(machine: Machine, key: Value, keys: readonly Value[], at: Span): Value {
-  if (!isOwnStruct(key) || keys.includes(key) || [key, ...keys].every(isExact)) return key;
+  if (!isOwnStruct(key) || keys.includes(key)) return key;
+  if ([key, ...keys].every((it) => isExact(machine, it, at))) return key;
   const fields = heldValues(key);
   const origin = deepOrigin(fields, 0);
   const doubt = originOf(key).doubt ?? origin.doubt;

@@ -68,7 +68,12 @@ const send: LibraryModel = (call) => {
   return results(machine, newObject(machine, fields, { more: { stored: true } }), NULL);
 };
 
+/** Reading a rejection's body gives that body. */
+const readAll: LibraryModel = ({ machine, args: [body = NULL] }) =>
+  body.kind === 'opaque' && body.origin.check ? results(machine, body, NULL) : undefined;
+
 export const httpClientLibraries: Library[] = [
+  { modules: ['io'], calls: { ReadAll: readAll } },
   {
     modules: ['net/http'],
     calls: {

@@ -96,16 +96,28 @@ const parseJwx: LibraryModel = (call) => {
   return (!isOff && (hasKey || isStrict) ? failing('jwt') : decodeClaims)(call);
 };
 
-/** Nobody compares in constant time with a stored value unless it is a secret, whatever its name. */
+/** Whether a value is an HMAC, perhaps encoded, whose key is not written in the code. */
+function isKeyedHash(value: Value, depth = 3): boolean {
+  const library = value.kind === 'opaque' ? value.library : undefined;
+  const args = library?.calls[0]?.args ?? [];
+  if (library?.module === 'crypto/hmac')
+    return args[1] !== undefined && args[1].kind !== 'constant';
+  const isEncoded = library?.module.startsWith('encoding/') === true && depth > 0;
+  return isEncoded && args.some((arg) => isKeyedHash(arg, depth - 1));
+}
+
+/** Nobody compares in constant time with a stored value or an HMAC unless it is a secret. */
 const sameBytes: LibraryModel = ({ machine, args, at }) => {
   const [left = NULL, right = NULL] = args.map((arg) => single(machine, arg));
   const options = { constantTime: true };
-  const [given, held] = originOf(left).stored ? [right, left] : [left, right];
+  const isKept = (value: Value): boolean => originOf(value).stored || isKeyedHash(value);
+  const [given, held] = isKept(left) ? [right, left] : [left, right];
   const { inputs, stored } = originOf(given);
   const isSent = !stored && inputs?.some(({ name = '' }) => !/[cx]srf|state|nonce/i.test(name));
-  if (!isSent || !originOf(held).stored || secretCheck(left, right, at, options))
+  if (!isSent || !isKept(held) || secretCheck(left, right, at, options))
     return equals(machine, left, right, at, options);
-  return constant(false, { check: comparisonCheck(given, 'a stored value', at, options) });
+  const secret = originOf(held).stored ? 'a stored value' : 'an HMAC';
+  return constant(false, { check: comparisonCheck(given, secret, at, options) });
 };
 
 const comparePassword =
@@ -242,6 +254,11 @@ export const verifierLibraries: Library[] = [
         newError(machine, NULL, { check }),
       ),
     },
+  },
+  {
+    modules: ['github.com/tg123/go-htpasswd'],
+    role: 'inert',
+    calls: { '*.Match': comparePassword((check) => constant(false, { check })) },
   },
   {
     modules: ['github.com/alexedwards/argon2id'],
