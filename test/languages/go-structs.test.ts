@@ -94,6 +94,8 @@ const FACTS: Record<string, [string, string][]> = {
     ['a := rule{}; var v any = &a; _, ok := v.(*rule)', 'ok'],
     ['a := rule{}; through(&a); var v any = a; _, ok := v.(*rule)', '!ok'],
     ['var v any = rule{}; _, ok := v.(twin)', '!ok'],
+    ['var f fault; ok := errors.As(missing, &f)', 'ok && f.code == 404'],
+    ['var f *fault; ok := errors.As(&fault{401}, &f)', 'ok && f.code == 401'],
     ['var v any = same{}; _, ok := v.(rule)', 'ok'],
     ['var v any = twin(rule{}); _, ok := v.(twin)', 'ok'],
     ['var v any = "a"; _, ok := v.(*string)', '!ok'],

@@ -5,6 +5,7 @@ import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { setIndexed } from '../../flow/members';
 import {
+  constant,
   isNullish,
   ITEMS,
   keyOf,
@@ -95,11 +96,27 @@ const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
   return typeInfo(type)?.kind === 'pointer' ? addressOfNew(literal) : literal;
 };
 
+const pointedTypes = new WeakMap<Value, Value>();
+
+function nilOf(type: Value): Value {
+  const pointed = withoutPointer(type);
+  if (pointed === type) return NULL;
+  const nil = constant(null);
+  pointedTypes.set(nil, pointed);
+  return nil;
+}
+
+/** The `T` of a variable that was declared as `*T` and is still `nil`. */
+export function typeBehindNil(value: Value): Value | undefined {
+  return pointedTypes.get(value);
+}
+
 export const literalIntrinsics: Record<string, Model> = {
   composite,
   zero({ machine, args: [type = ANY], at }) {
     const zero = zeroValue(machine, type, at);
-    return zero === NULL && !machine.run.walk ? unsetPointer(machine, type, at) : zero;
+    if (zero !== NULL) return zero;
+    return machine.run.walk ? nilOf(type) : unsetPointer(machine, type, at);
   },
   fieldOrKey: ({ machine, args: [type, name = UNDEFINED, variable = UNDEFINED], at }) =>
     ['map', 'slice'].includes(shapeOf(type)?.kind ?? '')

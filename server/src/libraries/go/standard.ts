@@ -28,9 +28,10 @@ import { holdsNow } from '../../languages/go/builtins';
 import { newContext, withValue } from '../../languages/go/context';
 import { exit, panic } from '../../languages/go/deferred';
 import { CAUSE, causesOf, isFailure, newError, results } from '../../languages/go/errors';
+import { typeBehindNil } from '../../languages/go/literals';
 import { dereference, fill, store } from '../../languages/go/pointers';
 import { copyOf, structsEqual } from '../../languages/go/struct-values';
-import { cellOf, TYPE } from '../../languages/go/types';
+import { cellOf, isSameType, TYPE } from '../../languages/go/types';
 
 /** The standard library, and packages that stand in for parts of it. */
 
@@ -75,11 +76,16 @@ const errorsIs: LibraryModel = ({ machine, args: [error = NULL, target = NULL], 
 };
 
 const errorsAs: LibraryModel = ({ machine, args: [error = NULL, target = NULL], at }) => {
-  const wanted = cellOf(dereference(machine, target, at), TYPE);
+  const held = dereference(machine, target, at);
+  const wanted = cellOf(held, TYPE) ?? typeBehindNil(held);
   const value = single(machine, error);
   if (isNullish(value)) return FALSE;
   const typed = causesOf(value).find((cause) => cellOf(cause, TYPE));
-  if (typed && wanted) return hasBaseType(machine, typed, wanted);
+  if (typed && wanted && isSameType(cellOf(typed, TYPE), wanted) && isOwnStruct(typed)) {
+    store(machine, target, typed, at);
+    return constant(true, { check: originOf(typed).check });
+  }
+  if (typed && wanted && !isNullish(held)) return hasBaseType(machine, typed, wanted);
   const matches = proposition(machine, `${keyOf(value)} as ${at.start}`, {});
   if (matches === TRUE)
     store(machine, target, typed ?? opaque(`${keyOf(value)} as`, {}, { present: true }), at);
