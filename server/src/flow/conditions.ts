@@ -192,8 +192,9 @@ export function joinWrites(machine: Machine, sides: readonly Side[], firstLocalI
       slot: bySide.has(side) ? bySide.get(side)?.slot : holder.cells.get(key),
       condition: side.condition,
     }));
-    // A declaration that nothing has read yet still has its value on the side that leaves it alone.
-    for (const { slot, condition } of options.length > 1 ? options : [])
+    // With no default side to go by, a declaration that nothing has read yet needs its value now.
+    const isOpen = options.length > 1 && !options.some(({ condition }) => condition.byDefault);
+    for (const { slot, condition } of isOpen ? options : [])
       if (slot && !isItems(slot) && slot.kind === 'thunk') force(machine, slot, condition.at);
     machine.run.journal.write(holder, key, options.length === 1 ? write.slot : joinSlots(options));
   }
