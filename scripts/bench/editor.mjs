@@ -9,6 +9,7 @@ import { median, percentile } from './statistics.mjs';
 
 const CLI = path.join(projectRoot, 'dist/cli.js');
 const TIMED_EDITS = 100;
+const DEBOUNCE_MS = 120;
 const BODY_OPENING = /\)[^(){};]*\{\r?\n/;
 
 const inBody = ({ body }, version) => [
@@ -69,10 +70,12 @@ class Editor {
 
   /**
    * Makes one change to a file's text as it was opened. Gives the time until the open files have fresh results,
-   * and until the whole workspace has. Asking for lenses skips the debounce.
+   * and until the whole workspace has. Asking for lenses skips the debounce, so `pause` stands
+   * in for it ahead of the clock.
    */
-  async edit(document, change) {
+  async edit(document, change, pause) {
     const { uri, text } = document;
+    await sleep(pause);
     const started = performance.now();
     const version = ++this.#version;
     const [offset, inserted] = change(document, version);
@@ -131,10 +134,10 @@ function placesToEdit(folder) {
 const latency = (samples) =>
   `p95 ${percentile(samples, 0.95).toFixed(0)} ms, median ${median(samples).toFixed(0)} ms`;
 
-async function editTimes(editor, document, count, change = inBody) {
+async function editTimes(editor, document, count, change = inBody, pause = DEBOUNCE_MS) {
   await editor.connection.sendRequest('authBoundaries/analysis');
   const samples = [];
-  for (let edit = 0; edit < count; edit++) samples.push(await editor.edit(document, change));
+  for (let edit = 0; edit < count; edit++) samples.push(await editor.edit(document, change, pause));
   return samples;
 }
 
@@ -172,7 +175,7 @@ export async function measureEditor(folder, edits) {
 
     const memory = [];
     for (let quarter = 0; quarter < 4; quarter++) {
-      await editTimes(editor, route, edits / 4);
+      await editTimes(editor, route, edits / 4, inBody, 0);
       memory.push(Math.round(editor.mebibytes()));
     }
     return [...rows, [`Memory after each quarter of ${edits} edits`, `${memory.join(', ')} MiB`]];

@@ -3,6 +3,7 @@ import { groupBy } from '../rules/rule';
 import type { Discovered } from './discovery';
 import { judgeEntries, type EntryResult } from './entries';
 import type { Pacer } from './pacer';
+import type { Edit } from './reuse/edit';
 import { mentions, type Earlier } from './reuse/memory';
 import { resultWith, survey, type ProjectResult, type Started, type SurveyTask } from './survey';
 
@@ -40,6 +41,7 @@ export function isWorthPreviewing(
 export function lastResults(
   { discovered }: Started,
   { entries, edits }: Pick<Earlier, 'entries' | 'edits'>,
+  move = (result: EntryResult, edit: Edit): EntryResult => edit.moveRoughly(result),
 ): Map<string, EntryResult> {
   const byLabel = new Map(
     Array.from(entries.values(), (it) => [
@@ -51,8 +53,7 @@ export function lastResults(
   for (const { key, registration } of discovered) {
     let result =
       entries.get(key) ?? byLabel.get(`${entryLabel(registration)} ${registration.at.source.path}`);
-    for (const edit of edits)
-      if (result && mentions(result, edit)) result = edit.moveRoughly(result);
+    for (const edit of edits) if (result && mentions(result, edit)) result = move(result, edit);
     if (result) results.set(key, result);
   }
   return results;

@@ -76,7 +76,7 @@ function findingsOf(
   entries: Entry[],
   { requiresAuth }: ProjectPolicy,
 ): ProjectResult['findings'] {
-  const facts = entries.flatMap(({ entryPoint, facts: own }) =>
+  const facts = (rule.observe ? entries : []).flatMap(({ entryPoint, facts: own }) =>
     (own.observed[rule.id] ?? []).map((fact) => ({ entryPoint, fact })),
   );
   const reports = contained(machine, `check ${rule.id}`, () =>

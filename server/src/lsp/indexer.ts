@@ -131,7 +131,8 @@ export class Indexer {
     const quietAt = Math.max(this.diskQuietAt, this.waiting.size > 0 ? 0 : this.typingQuietAt);
     const startAt = Math.min(quietAt, outdatedSince + LONGEST_DELAY_MS);
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => void this.analyze(), Math.max(0, startAt - Date.now()));
+    if (startAt <= Date.now() && this.waiting.size > 0) void this.analyze();
+    else this.timer = setTimeout(() => void this.analyze(), Math.max(0, startAt - Date.now()));
   }
 
   private async analyze(): Promise<void> {

@@ -43,6 +43,7 @@ export class Policy {
   readonly configs: Config[] = [];
   private readonly unreadable: Finding[] = [];
   private readonly ruleIds: string[];
+  private readonly filesOfProjects = new WeakMap<readonly Project[], Set<string>>();
   private readonly directives = new WeakMap<SourceFile, Directive[]>();
 
   constructor(
@@ -163,12 +164,15 @@ export class Policy {
 
   private directivesOf({ findings }: Analysis, workspace: WorkspaceView): Directive[] {
     const projects = workspace.projects();
-    const files = new Set([
-      ...projects.flatMap((project) => project.files),
-      ...projects.flatMap((project) => workspace.filesIn(project.root).filter(isEnvFile)),
-      ...findings.map(({ file }) => file),
-    ]);
-    return [...files].flatMap((file) => {
+    const usual =
+      this.filesOfProjects.get(projects) ??
+      new Set([
+        ...projects.flatMap((project) => project.files),
+        ...projects.flatMap((project) => workspace.filesIn(project.root).filter(isEnvFile)),
+      ]);
+    this.filesOfProjects.set(projects, usual);
+    const others = new Set(findings.map(({ file }) => file).filter((file) => !usual.has(file)));
+    return [...usual, ...others].flatMap((file) => {
       const source = workspace.read(file);
       return source ? this.directivesIn(source) : [];
     });

@@ -11,6 +11,7 @@ import { evidenceAt, type Report, type Rule } from './rule';
 /** A limiter is known by its refusal, or by its package. */
 const TOO_MANY =
   /\b429\b(?=[,)\s;}])|TooManyRequests|TOO_MANY_REQUESTS|ResourceExhausted|RESOURCE_EXHAUSTED|new ThrottlerException/g;
+const LIMITING = /limit|throttl|bucket|quota|too many/i;
 const LIMITER_PACKAGE =
   /['"](express-rate-limit|express-slow-down|@fastify\/rate-limit|@nestjs\/throttler|hono-rate-limiter|[\w./-]+\/middleware\/limiter)['"]|RateLimiterConfig/;
 const SKIP_OPTION = /\b(skip|skipIf|shouldSkip|allowList|Next|Skipper) *[:(]/g;
@@ -157,7 +158,8 @@ export const limitBypass: Rule = {
   },
   check({ machine }) {
     const handWritten = filesMatching(machine, TOO_MANY)
-      .filter(({ text }) => /limit|throttl|bucket|quota|too many/i.test(text) && traitIn(text))
+      .filter((source) => source.matches(LIMITING) && source.matches(SINGLES_OUT))
+      .filter((source) => TRAITS.some(([word]) => source.matches(word)))
       .flatMap((source) =>
         source.findAll(TOO_MANY).flatMap(({ index }) => skipsAhead(machine, source, index)),
       );

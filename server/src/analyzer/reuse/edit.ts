@@ -74,18 +74,27 @@ export class Edit {
     }
   }
 
+  /** What has no place in this file is not copied. */
   private copy(value: unknown): unknown {
     if (typeof value !== 'object' || value === null || value instanceof Set) return value;
-    if (Array.isArray(value)) return value.map((item) => this.copy(item));
     if (value instanceof Map)
       return new Map(Array.from(value, (pair) => this.copy(pair) as [unknown, unknown]));
     if (isSpan(value)) return value.source === this.before ? this.moveSpan(value) : value;
-    const copy: Record<string, unknown> = { ...value };
-    for (const key in copy) copy[key] = this.copy(copy[key]);
-    if (!isLocation(value) || value.file !== this.path) return copy;
+    if (Array.isArray(value)) {
+      const items = value.map((item) => this.copy(item));
+      return items.some((item, index) => item !== value[index]) ? items : value;
+    }
+    const members = value as Record<string, unknown>;
+    let copy: Record<string, unknown> | undefined;
+    for (const key of Object.keys(members)) {
+      const moved = this.copy(members[key]);
+      if (moved === members[key]) continue;
+      (copy ??= { ...members })[key] = moved;
+    }
+    if (!isLocation(value) || value.file !== this.path) return copy ?? value;
     const start = this.before.offsetAt(value.line, value.column);
     const end = this.before.offsetAt(value.endLine, value.endColumn);
-    return Object.assign(copy, locate(this.moveSpan({ start, end })));
+    return { ...(copy ?? value), ...locate(this.moveSpan({ start, end })) };
   }
 
   private moveSpan({ start, end }: Pick<Span, 'start' | 'end'>, isRough = this.isRough): Span {

@@ -32,8 +32,10 @@ export class SetUpComparison {
   }
 
   private haveSameMembers(before: Members, after: Members, except?: string): boolean {
-    const keys = new Set([...Object.keys(before), ...Object.keys(after)]);
-    return [...keys].every((key) => key === except || this.isSame(before[key], after[key]));
+    for (const key in before)
+      if (key !== except && !this.isSame(before[key], after[key])) return false;
+    for (const key in after) if (!(key in before) && after[key] !== undefined) return false;
+    return true;
   }
 
   private isSameFunction(before: FunctionNode, after: FunctionNode): boolean {

@@ -14,6 +14,12 @@ const MOST_EDITS = 50;
 /** Roles take longest, so a preview of more entry points than this shows the last ones. */
 const MOST_WITH_FRESH_ROLES = 4;
 
+/** The rest of a result has its places as spans, which are forwarded. */
+function withLocationsMoved(result: EntryResult, edit: Edit): EntryResult {
+  const { entryPoint, facts } = result;
+  return { ...result, ...edit.moveRoughly({ entryPoint, facts }) };
+}
+
 /**
  * The machine of the last analysis, which previews an edit without running set-up again. It has
  * seen other requests and older text, so an analysis on a new machine always follows.
@@ -100,7 +106,7 @@ export class WarmMachine {
     const { started, entries } = this;
     const isOutdated = ({ key }: Discovered): boolean => outdated.has(key) || !entries.has(key);
     const subjects = started.discovered.filter(isOutdated);
-    const last = lastResults(started, { entries, edits });
+    const last = lastResults(started, { entries, edits }, withLocationsMoved);
     const shortcut = { last, keepsRoles: subjects.length > MOST_WITH_FRESH_ROLES };
     this.entries = await judgeOpenFirst(started, subjects, previewer, task.pacer, shortcut);
 

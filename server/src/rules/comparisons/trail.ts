@@ -83,8 +83,7 @@ class Tracer {
     if (key?.kind === 'literal' && typeof key.value === 'string') this.trail.steps.push(key.value);
     this.noteType(statedType(expr));
     const converted = convertedIn(expr);
-    if (expr.kind !== 'name' && !(expr.kind === 'intrinsic' && expr.name === 'copy'))
-      this.keepsType = false;
+    if (expr.kind !== 'name') this.keepsType = false;
     if (converted) return this.follow(converted);
     switch (expr.kind) {
       case 'name':
