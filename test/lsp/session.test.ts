@@ -187,6 +187,20 @@ describe('changes', () => {
     expect(readies()).toBe(before + 1);
   });
 
+  test.each([
+    ['agrees with its preview', [], 1],
+    ['corrects its preview', [entry(at('/api/a.ts', 1, 1), '/', 'open')], 2],
+  ])('an analysis that %s refreshes lenses as often as needed', async (_, entryPoints, count) => {
+    const { engine, editor } = await ready({ '/api/a.ts': '' });
+    await editor.open(A, 'route');
+    await editor.analysis();
+    const before = editor.lensRefreshes;
+    engine.pause = ({ onPreview }) => onPreview(analysisOf({ entryPoints }));
+    await editor.replace(A, 'route', 'fine');
+    await editor.analysis();
+    expect(editor.lensRefreshes - before).toBe(count);
+  });
+
   test('folders and globs re-index, and lens settings do not', async () => {
     const { engine, editor } = await ready({});
     await editor.configure({ lenses: { guards: false } });

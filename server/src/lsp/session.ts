@@ -16,6 +16,7 @@ import { DiagnosticPublisher } from './diagnostics';
 import type { Engine, Scope } from './engine/engine';
 import { toFileChanges } from './file-events';
 import { Indexer } from './indexer';
+import { lensesFor } from './lenses';
 import { OpenFiles } from './open-files';
 import {
   type DiffParams,
@@ -25,6 +26,7 @@ import {
   STATUS_NOTIFICATION,
 } from './protocol';
 import { readSettings, type Settings } from './settings';
+import type { Snapshot } from './snapshot';
 import { pathOf } from './uris';
 
 /** One editor's workspace: feeds its changes to the indexer, and tells it the results. */
@@ -37,6 +39,8 @@ export class Session {
   private readonly diagnostics: DiagnosticPublisher;
   private readonly client: ClientCapabilities;
   private roots: string[];
+  /** What the running analysis has shown so far. */
+  private preview: Snapshot | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -52,7 +56,7 @@ export class Session {
     this.indexer = new Indexer(engine, {
       priorityFiles: () => this.openFiles.paths(),
       progressed: (done, total) => this.report({ state: 'indexing', done, total }),
-      advanced: () => this.publish(),
+      advanced: () => this.advance(),
       finished: (run) => this.finish(run),
       failed: (error) => this.fail(error),
     });
@@ -150,9 +154,25 @@ export class Session {
     this.report({ state: 'failed', message });
   }
 
+  private advance(): void {
+    this.preview = undefined;
+    this.publish();
+    this.preview = this.indexer.snapshot;
+  }
+
   private publish(): void {
     this.diagnostics.publish(this.indexer.snapshot, this.indexer.outdatedFiles());
-    this.refreshLenses();
+    // VS Code waits anew after each refresh, so a needless one would hold up the preview's lenses.
+    if (!this.hasLensesOf(this.preview)) this.refreshLenses();
+    this.preview = undefined;
+  }
+
+  private hasLensesOf(other: Snapshot | undefined): boolean {
+    const lensesIn = (snapshot: Snapshot): unknown =>
+      this.openFiles.paths().map((file) => lensesFor(snapshot, file, this.settings.lenses));
+    return (
+      other !== undefined && isDeepStrictEqual(lensesIn(other), lensesIn(this.indexer.snapshot))
+    );
   }
 
   private refreshLenses(): void {
