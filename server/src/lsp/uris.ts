@@ -1,4 +1,5 @@
 import { URI } from 'vscode-uri';
+import { memoize } from '../workspace/memoize';
 
 /**
  * The analyser's path for a URI, or `undefined` if it names no file. Editors spell one file in
@@ -12,6 +13,4 @@ export function pathOf(uri: string): string | undefined {
   return trimmed.replace(/^\/([a-z]):/i, (_, drive: string) => `${drive.toLowerCase()}:`);
 }
 
-export function uriOf(path: string): string {
-  return URI.file(path).toString();
-}
+export const uriOf = memoize((path) => URI.file(path).toString());
