@@ -1,6 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
 import { verdictsOf } from '../support/fixture';
+import { verdictIfSkipped } from '../support/go-guard';
 
 // Each snippet gives true, and its guard then lets anybody in. A slip of the evaluator would show
 // the route as protected.
@@ -15,33 +16,10 @@ function expressApp(guard) {
   };
 }
 
-async function verdictInGo(body) {
-  const verdicts = await verdictsOf({
-    'go.mod': 'module app',
-    'main.go': `package main
-import ("fmt"; "net/http"; "os"; "sync")
-type route struct{ method, path string }
-func skips(r *http.Request) bool {
-  ${body}
-}
-func guard(next http.Handler) http.Handler {
-  return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-    if !skips(r) && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
-      w.WriteHeader(401)
-      return
-    }
-    next.ServeHTTP(w, r)
-  })
-}
-func main() {
-  mux := http.NewServeMux()
-  mux.HandleFunc("GET /orders", func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
-  http.ListenAndServe(":80", guard(mux))
-}
-`,
-  });
-  return verdicts['GET /orders'];
-}
+const GO_TOP = `import ("fmt"; "net/http"; "os"; "sync")
+type route struct{ method, path string }`;
+
+const verdictInGo = (body) => verdictIfSkipped(GO_TOP, body);
 
 describe('JavaScript in a guard', () => {
   test.each([

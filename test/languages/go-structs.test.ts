@@ -1,12 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { verdictsOf } from '../support/fixture';
+import { verdictIfSkipped } from '../support/go-guard';
 
-/** The verdict of a route whose guard is skipped if the code gives true. */
-async function verdictIf(body: string) {
-  const verdicts = await verdictsOf({
-    'go.mod': 'module app',
-    'main.go': `package main
-import ("errors"; "net/http"; "os"; "slices")
+const TOP = `import ("errors"; "net/http"; "os"; "slices")
 type rule struct{ on bool; name string }
 type twin struct{ on bool; name string }
 type outer struct{ inner rule; shared *rule }
@@ -19,27 +14,9 @@ func (it *rule) self() *rule { return it }
 func (it rule) enabled() rule { it.enable(); return it }
 func change(it rule) { it.on = true }
 func through(it *rule) { it.on = true }
-var missing = fault{404}
-func skips(r *http.Request) bool {
-	${body}
-}
-func guard(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if !skips(r) && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
-			w.WriteHeader(401)
-			return
-		}
-		next.ServeHTTP(w, r)
-	})
-}
-func main() {
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /orders", func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
-	http.ListenAndServe(":80", guard(mux))
-}`,
-  });
-  return verdicts['GET /orders'];
-}
+var missing = fault{404}`;
+
+const verdictIf = (body: string) => verdictIfSkipped(TOP, body);
 
 /** Statements, and a test that is true after them. */
 const FACTS: Record<string, [string, string][]> = {
