@@ -92,7 +92,10 @@ function findingsOf(
   }));
 }
 
-function entriesOf({ discovered }: Started, results: ReadonlyMap<string, EntryResult>): Entry[] {
+export function entriesOf(
+  { discovered }: Started,
+  results: ReadonlyMap<string, EntryResult>,
+): Entry[] {
   return withoutRepeats(
     discovered.flatMap(({ key, registration }) => {
       const result = results.get(key);
@@ -103,15 +106,14 @@ function entriesOf({ discovered }: Started, results: ReadonlyMap<string, EntryRe
 
 /** The part of a survey that shows in the editor's lenses and diagnostics. */
 export async function findingsIn(
-  started: Started,
-  results: ReadonlyMap<string, EntryResult>,
+  machine: Machine,
+  entries: Entry[],
   { policy, pacer }: SurveyTask,
-  entries = entriesOf(started, results),
 ): Promise<Pick<ProjectResult, 'entryPoints' | 'findings'>> {
   const findings: ProjectResult['findings'] = [];
   for (const rule of rules) {
     await pacer.pause();
-    findings.push(...findingsOf(rule, started.machine, entries, policy));
+    findings.push(...findingsOf(rule, machine, entries, policy));
   }
   return { entryPoints: entries.map((entry) => entry.entryPoint), findings };
 }
@@ -127,7 +129,7 @@ export async function survey(
   const isService = machine.project.kind === 'application' || entries.length > 0;
   const followsCalls = isService && (!task.findingsOnly || task.policy.hasCallRules);
   const trust = isService && !task.findingsOnly ? foldTrust(machine, entries) : undefined;
-  const found = await findingsIn(started, results, task, entries);
+  const found = await findingsIn(machine, entries, task);
   await task.pacer.pause();
   const unmodelled = unmodelledFrameworks(machine, frameworks);
   return {

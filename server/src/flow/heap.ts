@@ -102,10 +102,15 @@ export function lookUp(machine: Machine, scope: Scope, name: string, at: Span): 
   return undefined;
 }
 
-export function assignName(machine: Machine, scope: Scope, name: string, value: Value): void {
+/** The nearest scope that declares a name. */
+export function ownerOf(scope: Scope, name: string): Scope | undefined {
   let owner: Scope | undefined = scope;
   while (owner && !owner.cells.has(name)) owner = owner.parent;
-  write(machine, owner ?? scope, name, value);
+  return owner;
+}
+
+export function assignName(machine: Machine, scope: Scope, name: string, value: Value): void {
+  write(machine, ownerOf(scope, name) ?? scope, name, value);
 }
 
 /** An unknown value computed from others. The same `operation` on the same keys is the same value. */

@@ -77,6 +77,11 @@ export class WalkState {
     return this.handlerMarks !== undefined;
   }
 
+  /** Whether a wrapper in the handler holds a function that no path has entered. */
+  get hasLayerAhead(): boolean {
+    return [...this.layers.values()].includes('ahead');
+  }
+
   /** A state for the current step alone. */
   part(stepLimit: number): WalkState {
     return Object.assign(new WalkState(this.supposing), {

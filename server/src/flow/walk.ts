@@ -284,9 +284,9 @@ export class Walk {
     }
     const { status = 0, leftEarly, sentAt } = machine.run.path;
     const isRedirect = status >= 300 && status < 400;
-    const { checks, layers } = this.state;
+    const { state } = this;
     // After a failed check, a wrapper has sent the caller away instead of calling its handler.
-    const isSentAway = isRedirect && checks.size > 0 && [...layers.values()].includes('ahead');
+    const isSentAway = isRedirect && state.checks.size > 0 && state.hasLayerAhead;
     if (isSentAway) machine.notePath({ denied: true });
     const skipsWork = leftEarly || isSentAway;
     const isRefusal = result !== true || (sentAt && (status >= 400 || (isRedirect && skipsWork)));
@@ -298,8 +298,7 @@ export class Walk {
     const { state, machine } = this;
     const hasChecked = [...state.checks.values()].some((check) => check.step === HANDLER);
     const { path } = machine.run;
-    const isShort = [...state.layers.values()].includes('ahead');
-    const mayCheck = hasChecked || isShort || state.handlerDoubt !== undefined;
+    const mayCheck = hasChecked || state.hasLayerAhead || state.handlerDoubt !== undefined;
     const isUnsure = (mayCheck || !outOfSteps) && marksOf(path.marks, 'doubt').length === 0;
     const marks: readonly Mark[] = isUnsure
       ? [...path.marks, { kind: 'doubt', id: 'cut', doubt: state.handlerDoubt ?? doubt }]

@@ -155,13 +155,17 @@ export class Session {
   }
 
   private advance(): void {
-    this.preview = undefined;
-    this.publish();
+    this.publishDiagnostics();
+    this.refreshLenses();
     this.preview = this.indexer.snapshot;
   }
 
-  private publish(): void {
+  private publishDiagnostics(): void {
     this.diagnostics.publish(this.indexer.snapshot, this.indexer.outdatedFiles());
+  }
+
+  private publish(): void {
+    this.publishDiagnostics();
     // VS Code waits anew after each refresh, so a needless one would hold up the preview's lenses.
     if (!this.hasLensesOf(this.preview)) this.refreshLenses();
     this.preview = undefined;

@@ -27,8 +27,6 @@ export interface WorkspaceOptions {
 /** Everything that depends on which files exist. Its parts are built on first use. */
 interface Layout {
   reader: LayoutReader;
-  /** The sources that are known to be in the file list. */
-  listed: Map<string, SourceFile>;
   projects?: ProjectSet;
   imports?: ImportResolver;
   environments?: Environments;
@@ -67,17 +65,13 @@ export class Workspace implements WorkspaceView {
   }
 
   read(file: string): SourceFile | undefined {
-    const { listed } = this.layout();
-    const known = listed.get(file);
-    if (known || !this.index().hasFile(file)) return known;
+    if (!this.index().hasFile(file)) return undefined;
     let source = this.sources.get(file);
     if (!source) {
       source = this.load(file);
       this.sources.set(file, source);
     }
-    if (!(source instanceof SourceFile)) return undefined;
-    listed.set(file, source);
-    return source;
+    return source instanceof SourceFile ? source : undefined;
   }
 
   resolveImport(specifier: string, fromFile: string): string | undefined {
@@ -147,9 +141,7 @@ export class Workspace implements WorkspaceView {
   }
 
   private forget(path: string): void {
-    this.current?.listed.delete(path);
     if (this.sources.delete(path) || !this.folders.has(path)) return;
-    this.current?.listed.clear();
     for (const file of this.sources.keys()) {
       if (isInside(file, path)) this.sources.delete(file);
     }
@@ -171,7 +163,6 @@ export class Workspace implements WorkspaceView {
 
   private layout(): Layout {
     this.current ??= {
-      listed: new Map(),
       reader: new LayoutReader(new FileIndex(this.host, this.roots, this.scope), (file) =>
         this.read(file),
       ),

@@ -4,7 +4,13 @@ import { rediscoverEntries, type Discovered } from '../discovery';
 import type { EntryResult } from '../entries';
 import type { LanguageSupport } from '../languages';
 import { judgeOpenFirst, lastResults, type Previewer } from '../preview';
-import { findingsIn, type ProjectResult, type Started, type SurveyTask } from '../survey';
+import {
+  entriesOf,
+  findingsIn,
+  type ProjectResult,
+  type Started,
+  type SurveyTask,
+} from '../survey';
 import { Edit } from './edit';
 import { mentions, restsOn } from './memory';
 import { SetUpComparison } from './same-set-up';
@@ -112,7 +118,7 @@ export class WarmMachine {
 
     const moved = <T>(data: T): T => edits.reduce((it, edit) => edit.moveRoughly(it), data);
     const { trust, calls } = this.result;
-    const found = await findingsIn(started, this.entries, task);
+    const found = await findingsIn(started.machine, entriesOf(started, this.entries), task);
     this.result = { ...this.result, ...found, trust: moved(trust), calls: moved(calls) };
   }
 }

@@ -1,10 +1,9 @@
 import type { Library, LibraryModel } from '../../flow/library';
 import { constant, originOf } from '../../flow/values';
-import { GLOBALS } from '../../languages/typescript/builtins/globals';
+import { GLOBALS, parsing } from '../../languages/typescript/builtins/globals';
 import type { Framework } from '../framework';
 import { isFetchRequest } from './request';
 import { newFetchResponse, redirect, respond } from './response';
-import { parsing } from '../../languages/typescript/builtins/globals';
 import { newUrl } from './url';
 
 /** The Fetch API, which Next.js, TanStack Start, Hono and tRPC share. It has no entry points. */

@@ -50,9 +50,8 @@ import {
   type Middleware,
   type Router,
 } from '../go-http/routers';
-import type { Style } from '../go-http/style';
+import { standInArgument, type Style } from '../go-http/style';
 import { adapter } from '../go-http/wrappers';
-import { standInArgument } from '../go-http/style';
 
 const ID = 'gin';
 const MODULE = 'github.com/gin-gonic/gin';

@@ -1,7 +1,15 @@
 import { alternatives } from '../../flow/conditions';
-import { write } from '../../flow/heap';
+import { ownerOf, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
-import { constant, stringOf, TRUE, type Obj, type Scope, type Value } from '../../flow/values';
+import {
+  constant,
+  isTyped,
+  stringOf,
+  TRUE,
+  type Obj,
+  type Scope,
+  type Value,
+} from '../../flow/values';
 import { STAND_IN } from './stand-ins';
 import { cellOf, shapeOf, TYPE } from './types';
 
@@ -21,9 +29,7 @@ export type Form =
   | 'either';
 
 export function isStruct(value: Value): value is Obj {
-  return (
-    value.kind === 'object' && value.shape === 'record' && value.cells.has(TYPE) && !value.invoke
-  );
+  return value.kind === 'object' && value.shape === 'record' && isTyped(value) && !value.invoke;
 }
 
 /** A struct of a type that the workspace declares, whose fields are therefore known. */
@@ -52,12 +58,6 @@ export function addressOfNew<T extends Value>(value: T): T {
 
 function setForm(machine: Machine, struct: Obj, form: Form): void {
   write(machine, struct, ADDRESS, constant(form));
-}
-
-function ownerOf(scope: Scope, name: string): Scope | undefined {
-  let owner: Scope | undefined = scope;
-  while (owner && !owner.cells.has(name)) owner = owner.parent;
-  return owner;
 }
 
 /** A value receiver is a copy, so only a pointer receiver is the struct that a method was called on. */

@@ -32,6 +32,7 @@ export class ContextWriters {
   private readonly callers = new Map<FunctionNode, CallSite[]>();
   private readonly keys = new Map<Expr, Value>();
   private readonly trials = new Map<FunctionNode, boolean>();
+  private writing: SourceFile[] | undefined;
   private writes: CallSite[] | undefined;
   private isTrying = false;
   /** The entries that libraries' guards, as set-up has made them, leave for later code. */
@@ -46,8 +47,8 @@ export class ContextWriters {
     if (this.ofGuards.has(cell)) return 'guard';
     // One writer's answer must not rest on another's, or it would depend on which was asked first.
     if (this.isTrying) return 'none';
-    for (const source of this.sources)
-      if (source.matches(WRITES)) this.machine.footprint.touch(source.whole);
+    this.writing ??= this.sources.filter((source) => source.matches(WRITES));
+    for (const { whole } of this.writing) this.machine.footprint.touch(whole);
     const writer = this.byCell.get(cell) ?? this.find(cell);
     this.byCell.set(cell, writer);
     return writer;

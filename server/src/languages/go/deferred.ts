@@ -77,7 +77,7 @@ export const defer: Model = ({ machine, args: [earlier = NULL, ...call], at }) =
 /** What a handler does on its way out, once it has answered, is tidying up. */
 function hasAnswered({ run: { walk, path } }: Machine): boolean {
   if (!walk?.inHandler || !path.sentAt) return false;
-  return ![...walk.layers.values()].includes('ahead');
+  return !walk.hasLayerAhead;
 }
 
 function runLastFirst(machine: Machine, last: Obj, scope: Scope): void {
