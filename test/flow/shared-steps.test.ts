@@ -81,6 +81,7 @@ const SCRIPT_TESTS = [
   "['/docs', '/notes/old'].includes(path)",
   "new Set(['/notes']).has(path.toLowerCase())",
   "new Map([['/docs', true]]).get(path)",
+  "new Map([['/docs', true], ['/notes', false], ['/NOTES', true]]).get(path)",
   "({ '/notes/old': true })[path]",
   "path.split('/')[2] === 'old'",
   "path.split('/').length > 2",
@@ -97,6 +98,7 @@ const SCRIPT_TESTS = [
 const IS_LISTED = ({ path }: Route) => ['/docs', '/notes/old'].includes(path);
 const GO_TESTS: [string, (route: Route) => boolean][] = [
   ['exempt[path]', IS_LISTED],
+  ['map[string]int{"/docs": 1, "/notes": 2, "/notes/old": 1}[path] == 1', IS_LISTED],
   ['slices.Contains([]string{"/docs", "/notes/old"}, path)', IS_LISTED],
   ['strings.TrimPrefix(path, "/notes") == "/new"', (it) => it.path === '/notes/new'],
   ['strings.HasSuffix(strings.ToLower(path), "/notes")', (it) => /notes$/i.test(it.path)],
@@ -162,6 +164,28 @@ describe('a shared step', () => {
     );
     expect(statements.length).toBeGreaterThan(0);
     expect(statements.length).toBeLessThan(10);
+  });
+
+  test('runs once for a guard that each route names', async () => {
+    const tick = vi.spyOn(Machine.prototype, 'tick');
+    const paths = Array.from({ length: 30 }, (_, index) => `/a${index}`);
+    const { analysis } = await analyzeFixture({
+      'main.js': `import express from 'express';
+const app = express();
+function guard(request, response, next) {
+  if (request.get('x-api-key') !== process.env.API_KEY) return response.sendStatus(401);
+  next();
+}
+${paths.map((path) => `app.get('${path}', guard, (_, response) => response.end());`).join('\n')}
+app.listen(3000);`,
+    });
+    expect(analysis.entryPoints.map((it) => it.access)).toEqual(paths.map(() => 'protected'));
+    for (const { line, chain } of analysis.entryPoints) expect(chain[0].line).toBe(line);
+    const tests = tick.mock.calls.filter(([{ source, start }]) =>
+      source.text.startsWith('if (request', start),
+    );
+    expect(tests.length).toBeGreaterThan(0);
+    expect(tests.length).toBeLessThan(10);
   });
 
   test('is redone for every route when its code is edited', async () => {

@@ -16,7 +16,7 @@ function expressApp(guard) {
   };
 }
 
-const GO_TOP = `import ("fmt"; "net/http"; "os"; "sync")
+const GO_TOP = `import ("fmt"; "net/http"; "os"; "strings"; "sync")
 type route struct{ method, path string }`;
 
 const verdictInGo = (body) => verdictIfSkipped(GO_TOP, body);
@@ -32,6 +32,8 @@ describe('JavaScript in a guard', () => {
     'const s = new Set([1]); s.delete(1); return !s.has(1)',
     'const m = new Map([[1, 2]]); m.clear(); return m.size === 0',
     'return new Set([1, 1]).size === 1',
+    'class Refusal extends Error {} return new Refusal() instanceof Error',
+    'return new TypeError() instanceof Error',
     'const a = [1, 2, 3]; a.splice(0, 1); return a[0] === 2',
     'return [3, 1].sort()[0] === 1',
     'try { JSON.parse("{") } catch { return true } return false',
@@ -43,6 +45,11 @@ describe('JavaScript in a guard', () => {
 
   test('a test that is false leaves the route protected', async () => {
     const guard = `"2" == 1 || hasKey(req) ? next() : res.sendStatus(401);`;
+    expect(await verdictsOf(expressApp(guard))).toEqual({ 'GET /orders': 'protected' });
+  });
+
+  test("the language's own error is of no package's class", async () => {
+    const guard = `new Error() instanceof require('zod').ZodError || hasKey(req) ? next() : res.sendStatus(401);`;
     expect(await verdictsOf(expressApp(guard))).toEqual({ 'GET /orders': 'protected' });
   });
 
@@ -90,6 +97,7 @@ describe('Go in a guard', () => {
     'a := make([]bool, 2); a[1] = true; return a[1] && len(a) == 2',
     'p := new(int); *p = 2; return *p == 2',
     'return 7/2 == 3',
+    `return strings.IndexByte("a;b", ';') == 1 && strings.LastIndexByte("a", ';') < 0`,
     String.raw`return "\x41" == "A" && 010 == 8`,
     'return fmt.Sprintf("%q", "a") == `"a"`',
     'return []bool{2: true}[2]',

@@ -45,6 +45,11 @@ function isSentValue(mark: Mark): boolean {
   );
 }
 
+/** Whether a path rests on a bypass that `sendPlainHeaders` cannot turn into an ordinary request. */
+export function throwsSwitch(marks: readonly Mark[]): boolean {
+  return marks.some((mark) => mark.kind === 'bypass' && !isSentValue(mark));
+}
+
 /**
  * A link that checks no credential, and lets through only a certain value of some header, asks for
  * something that anyone can send. The request is taken to have it.

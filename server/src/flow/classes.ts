@@ -5,7 +5,7 @@ import { callFunction, callValue } from './calls';
 import { mergedValue, once } from './explore';
 import { evaluate } from './expressions';
 import { capture, force, newHolder, newObject, newScope, read, write } from './heap';
-import { libraryInstance } from './library-calls';
+import { libraryInstance, libraryPath } from './library-calls';
 import type { Machine } from './machine';
 import { getMember } from './members';
 import {
@@ -235,6 +235,16 @@ export function construct(machine: Machine, callee: Value, args: readonly Slot[]
   return result.kind === 'opaque' && result.library ? { ...result, present: true } : result;
 }
 
+const BUILT_IN_ERROR = /^(Type|Range|Syntax)?Error(\(\))?$/;
+
+/** For one of the language's own errors, or a class that extends one: no package's class is among its ancestors. */
+function isBuiltInInstanceOf(error: Value, of: Value): Value | undefined {
+  const own = libraryPath(error, 'globalThis');
+  if (!BUILT_IN_ERROR.test(own ?? '') || of.kind !== 'opaque' || !of.library) return undefined;
+  if (of.library.module !== 'globalThis') return FALSE;
+  return of.library.path === 'Error' ? TRUE : undefined;
+}
+
 /** `undefined` if it cannot be told. */
 export function isInstanceOf(machine: Machine, value: Value, of: Value): Value | undefined {
   if (value.kind === 'constant') return constant(false, value.origin);
@@ -242,7 +252,7 @@ export function isInstanceOf(machine: Machine, value: Value, of: Value): Value |
     if (!value.library || !value.present) return undefined;
     if (of.kind === 'class') return FALSE;
     const isExact = of.kind === 'opaque' && value.library.path === `${of.library?.path}()`;
-    return isExact ? TRUE : undefined;
+    return isExact ? TRUE : isBuiltInInstanceOf(value, of);
   }
   if (value.kind !== 'object') return FALSE;
   if (value.shape === 'promise')
@@ -253,5 +263,6 @@ export function isInstanceOf(machine: Machine, value: Value, of: Value): Value |
   }
   if (!value.class) return of.kind === 'class' ? FALSE : undefined;
   if (of.kind === 'class') return constant(lineage(machine, value.class).includes(of));
-  return foreignBase(machine, value.class) ? undefined : FALSE;
+  const base = foreignBase(machine, value.class);
+  return base ? isBuiltInInstanceOf(base, of) : FALSE;
 }

@@ -2,7 +2,7 @@ import { credentialKindOf, isCredentialName, presentedCredential } from './crede
 import { Candidate, Comparison } from './likeness';
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
-import { implies, SUCCEEDS, type Fact, type Path } from './path';
+import { changed, implies, SUCCEEDS, type Fact, type Path } from './path';
 import { constant, isTyped, type Constant, type Holder, type Opaque, type Value } from './values';
 
 /**
@@ -114,7 +114,7 @@ function cover(wider: Candidate, other: Candidate, firstLocalId: number): Candid
     covering.mirrored.has(fact) ||
     others.some(({ key, choice }) => key === fact.key && choice === fact.choice);
   const facts = path.facts.filter((fact) => !covering.unmirrored.has(fact) && isShared(fact));
-  return wider.withPath({ ...path, facts, reads: Math.min(path.reads, reads) });
+  return wider.withPath(changed(path, { facts, reads: Math.min(path.reads, reads) }));
 }
 
 export function withoutCovered(outcomes: readonly Outcome[], firstLocalId: number): Outcome[] {

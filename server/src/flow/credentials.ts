@@ -84,6 +84,11 @@ export function isStandardHeader({ place, name }: CallerInput): boolean {
   return place === 'header' && name !== undefined && STANDARD_HEADER.test(wordsOf(name));
 }
 
+/** The anonymous request asks for no language or compression, which spares reading how one is picked. */
+export function isPreference({ place, name = '' }: CallerInput): boolean {
+  return place === 'header' && /^accept-(encoding|language|charset)$/i.test(name);
+}
+
 const SECRET_SETTING =
   /(secret|token|password|passwd|passphrase|apikey|\b(key|pass|pwd|salt|issuer|audience|(jwks|supabase) ur[il]|client id))s?( (hash|b64|base64|hex|list|value|old|new|previous|live|test|prod|v\d|\d+))?$/;
 const SWITCH_SETTING = /\b(disabled?|enabled?|skip|allow|require|use|no|ignore|without)\b/;

@@ -4,6 +4,7 @@ import type { Machine } from './machine';
 import { mergeOutcomes } from './merge';
 import type { Path } from './path';
 import { PathEnded, Passed, Thrown, type Completion } from './signals';
+import { poolSuppositions } from './suppositions';
 import { Tape } from './tape';
 import { nextId, UNDEFINED, type Value } from './values';
 
@@ -81,7 +82,8 @@ export function outcomesOf(machine: Machine, code: () => Completion, reduce?: Re
   const comparing = Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
   run.steps += comparing;
   if (comparing >= MANY_STEPS && run.at) machine.tick(run.at);
-  const distinct = mergeOutcomes(all, firstLocalId);
+  const unlike = mergeOutcomes(all, firstLocalId);
+  const distinct = run.walk?.supposing ? poolSuppositions(unlike, firstLocalId) : unlike;
   const fewer = reduce ? reduce(distinct, firstLocalId) : distinct;
   return run.walk?.watcher?.allowsJoins === false ? fewer : joinOutcomes(fewer, firstLocalId);
 }

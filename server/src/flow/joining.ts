@@ -2,7 +2,7 @@ import { isCredentialInput, isCredentialName } from './credentials';
 import type { Outcome } from './explore';
 import type { Write } from './journal';
 import { Candidate, Comparison } from './likeness';
-import { sharedFacts, type Mark } from './path';
+import { changed, sharedFacts, type Mark } from './path';
 import { RouteText } from './route-text';
 import {
   deepOrigin,
@@ -110,7 +110,7 @@ function joined({ first: { outcome: first }, others }: Group): Outcome[] {
     return { holder, key, slot: { kind: 'either', ways, slots, origin: deepOrigin(slots) } };
   });
   const reads = Math.min(...paths.map((path) => path.reads));
-  const path = { ...first.path, facts, reads };
+  const path = changed(first.path, { facts, reads });
   return [{ end: first.end, path, writes: [...first.writes, ...writes] }];
 }
 

@@ -67,8 +67,7 @@ function isSameState(a: Path, b: Path): boolean {
     a.status === b.status &&
     !a.sentAt === !b.sentAt &&
     a.leftEarly === b.leftEarly &&
-    !a.lapse === !b.lapse &&
-    supposition(a) === supposition(b)
+    !a.lapse === !b.lapse
   );
 }
 
@@ -102,10 +101,13 @@ export class Comparison {
   ) {}
 
   holds(): boolean {
-    const { left, right } = this;
-    return (
-      isSameState(left.outcome.path, right.outcome.path) && this.endsAlike() && this.writesAlike()
-    );
+    const a = this.left.outcome.path;
+    const b = this.right.outcome.path;
+    return isSameState(a, b) && this.supposesAlike(a, b) && this.endsAlike() && this.writesAlike();
+  }
+
+  protected supposesAlike(a: Path, b: Path): boolean {
+    return a.marks === b.marks || supposition(a) === supposition(b);
   }
 
   protected isSameLeaf(a: Leaf, b: Value): boolean {

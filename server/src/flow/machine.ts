@@ -7,7 +7,7 @@ import { Journal, type Write } from './journal';
 import type { Language } from './language';
 import type { LibraryTable } from './library';
 import { Observations } from './observations';
-import { START, type Path } from './path';
+import { changed, START, type Path } from './path';
 import { isRevisable, type Revision } from './revision';
 import { GaveUp, isStackOverflow, Passed, Thrown, TOO_DEEP } from './signals';
 import type { Tape } from './tape';
@@ -187,7 +187,7 @@ export class Machine {
   }
 
   notePath(change: Partial<Path>): void {
-    this.run.path = { ...this.run.path, ...change };
+    this.run.path = changed(this.run.path, change);
   }
 
   noteProblem(at: Span, reason: string): void {

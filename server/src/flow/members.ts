@@ -8,12 +8,14 @@ import { read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
 import { itemsOf, mapCell, ownKeys, someItem, unknownItems } from './lists';
 import type { Machine } from './machine';
-import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { joinOrigins, NO_ORIGIN, type CallerInput, type Origin } from './origin';
 import { RouteText } from './route-text';
 import { builtInError } from './signals';
 import {
   constant,
   isNullish,
+  isTyped,
+  isValue,
   ITEMS,
   keyOf,
   opaque,
@@ -24,6 +26,7 @@ import {
   type Constant,
   type Obj,
   type Opaque,
+  type Slot,
   type Value,
 } from './values';
 import { noteDenial } from './walk-state';
@@ -144,14 +147,23 @@ function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value 
   return (cell && read(machine, table, cell, at)) || UNDEFINED;
 }
 
-/** Looking a route's path up in a map tells no more of it than whether it is there. */
+/** The same for two entries that no code can tell apart, as the members of a set are. */
+function likenessOf(entry: Slot | undefined): unknown {
+  if (!isValue(entry)) return entry;
+  if (entry.kind === 'constant' && entry.origin === NO_ORIGIN) return keyOf(entry);
+  const isBlank = entry.kind === 'object' && isTyped(entry) && entry.cells.size === 1;
+  return isBlank ? 'blank' : entry;
+}
+
+/** Looking a route's path up in a map tells no more of it than what is there. */
 function asKeyOf<T extends Value>(table: Value, key: T): T | Constant {
   if (!(key instanceof RouteText) || table.kind !== 'object' || table.shape !== 'map') return key;
   const items = rawItems(table);
   if (items.length === 0 || table.more) return key;
-  const cells = new Set(items.map(mapCell));
-  const id = `in ${[...cells].join()}`;
-  return key.askedBy(id, (text) => cells.has(mapCell(constant(text))) && text);
+  const cells = items.map(mapCell);
+  const entries = cells.map((cell) => likenessOf(table.cells.get(cell)));
+  const answers = new Map(cells.map((cell, index) => [cell, entries.indexOf(entries[index])]));
+  return key.askedBy(`in ${[...answers].join()}`, (text) => answers.get(mapCell(constant(text))));
 }
 
 /** Reads `object[key]`, or a map's entry. */

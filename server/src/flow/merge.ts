@@ -1,7 +1,7 @@
 import { withoutCovered } from './covering';
 import type { Outcome } from './explore';
 import { Candidate, Comparison } from './likeness';
-import { implies, marksOf, sharedFacts, type Mark, type Path } from './path';
+import { changed, implies, marksOf, sharedFacts, type Mark, type Path } from './path';
 
 /** Up to this many outcomes stay exact, and each keeps its own evidence. */
 const MOST_KEPT_APART = 3;
@@ -67,7 +67,7 @@ function mergeGroup(group: Outcome[]): Outcome[] {
   for (const { outcome, marks } of candidates) {
     const isSurplus = kept.length >= MOST_SWITCHED_PATHS && marksOf(marks, 'bypass').length > 0;
     if (isSurplus || kept.some(({ path }) => implies(path.marks, marks))) continue;
-    const path = { ...outcome.path, facts, reads, marks };
+    const path = changed(outcome.path, { facts, reads, marks });
     kept.push({ end: outcome.end, path, writes: outcome.writes });
   }
   return kept;

@@ -64,6 +64,13 @@ export const START: Path = {
   reads: 0,
 };
 
+/** Spelled out, since a spread is several times slower and gives paths of many shapes. */
+export function changed(path: Path, change: Partial<Path>): Path {
+  const { facts, marks, denied, status, sentAt, leftEarly, lapse, exitAt, reads } = path;
+  const copy = { facts, marks, denied, status, sentAt, leftEarly, lapse, exitAt, reads };
+  return Object.assign(copy, change);
+}
+
 export function marksOf<Kind extends Mark['kind']>(
   marks: readonly Mark[],
   kind: Kind,

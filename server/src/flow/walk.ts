@@ -1,6 +1,7 @@
 import type { Span } from '../workspace/source-file';
 import { Approach, type Choices, type Parts } from './approach';
 import { holds } from './branches';
+import { throwsSwitch } from './bypasses';
 import { explore } from './explore';
 import { UNREADABLE } from './expressions';
 import { newList, rawItems } from './heap';
@@ -26,6 +27,7 @@ import {
   endPath,
   HANDLER_STEPS,
   HandlerReached,
+  hasMark,
   noteDoubt,
   WalkState,
   type Ending,
@@ -215,8 +217,9 @@ export class Walk {
     if (!links.includes(link)) links.push(link);
     state.step = links.indexOf(link);
     const conditions = this.conditionsOf(link);
-    // Only a verdict's evidence tells where a link is attached.
-    const place = state.watcher ? [] : [link.name, link.at.source, link.at.start];
+    // Only a verdict's evidence tells where a link is. That of the workspace's own code points into it.
+    const { source, start } = link.definition ?? link.at;
+    const place = state.watcher ? [] : [link.name, source, start];
     const all = parts && [...parts, ...place, link.isGlobal, ...conditions];
     return [all, () => this.runLink(link, conditions, code)];
   }
@@ -257,7 +260,8 @@ export class Walk {
     if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
     if (sentAt) endPath(machine, 'answered');
     // If it does hand on in some way that was not followed, the later links still run.
-    noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at: link.at });
+    const at = link.definition ?? link.at;
+    noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at });
     pass();
     return NORMAL;
   }
@@ -265,11 +269,13 @@ export class Walk {
   /** Whether the handler has already let in a path that assumes no more than this one. */
   private addsNothing({ marks, lapse }: Path): boolean {
     const isSure = (mark: Mark): boolean => mark.kind !== 'doubt' || mark.doubt.weak === true;
-    const covers = ({ kind, step, path }: Ending): boolean =>
-      kind === 'admitted' &&
-      step === HANDLER &&
-      implies(path.marks, marks) &&
-      (path.marks.every(isSure) || !marks.every(isSure));
+    // A bypass is shown only where no other path gets in, however doubtfully.
+    const isOutranked = (other: Ending): boolean =>
+      throwsSwitch(marks) && !hasMark(other, 'bypass');
+    const assumesLess = ({ path }: Ending): boolean =>
+      implies(path.marks, marks) && (path.marks.every(isSure) || !marks.every(isSure));
+    const covers = (it: Ending): boolean =>
+      it.kind === 'admitted' && it.step === HANDLER && (assumesLess(it) || isOutranked(it));
     return !this.state.supposing && !lapse && this.state.endings.some(covers);
   }
 

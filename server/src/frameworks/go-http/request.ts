@@ -1,4 +1,5 @@
 import { isTrue, single } from '../../flow/branches';
+import { isPreference } from '../../flow/credentials';
 import { newList, newObject, write } from '../../flow/heap';
 import { libraryRoot } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
@@ -32,6 +33,7 @@ const CONTEXT = '#request context';
 const EMPTY = constant('');
 
 export function inputNamed(place: InputPlace, name?: string): Value {
+  if (isPreference({ place, name })) return EMPTY;
   const key = `${place}.${place === 'header' ? name?.toLowerCase() : name}`;
   return opaque(key, { inputs: [{ place, name }] }, { name });
 }

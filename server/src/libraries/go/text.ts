@@ -16,6 +16,7 @@ import {
   keyOf,
   native,
   NULL,
+  numberOf,
   opaque,
   originOf,
   stringOf,
@@ -65,6 +66,11 @@ function computed(compute: (...texts: string[]) => Known): LibraryModel {
       value.map((item) => constant(item, origin)),
     );
   };
+}
+
+/** A rune is lowered to a text, so one that comes as a number is not known. */
+function searched(find: (text: string, part: string) => number): LibraryModel {
+  return (call) => (numberOf(call.args[1]) === undefined ? computed(find) : derivedText)(call);
 }
 
 /** Changing case or trimming space leaves an unknown text as present or absent as it was. */
@@ -162,8 +168,14 @@ const strings: Record<string, LibraryModel> = {
   Replace: rewritten((text, from, to, count) =>
     splitN(text, from, String(Number(count) + 1)).join(to),
   ),
-  Index: computed((text, part) => text.indexOf(part)),
-  LastIndex: computed((text, part) => text.lastIndexOf(part)),
+  ...forEach(
+    'Index IndexByte IndexRune',
+    searched((text, part) => text.indexOf(part)),
+  ),
+  ...forEach(
+    'LastIndex LastIndexByte',
+    searched((text, part) => text.lastIndexOf(part)),
+  ),
   Cut: cut(
     (text, part) => [
       splitN(text, part, '2')[0],
