@@ -127,7 +127,7 @@ class Engine implements Analyzer {
     const preview =
       earlier &&
       previewer &&
-      (await last?.warm?.preview(earlier.edits, previewer, { policy, pacer }));
+      (await last?.warm?.preview(earlier.edits, previewer, { policy, pacer: pacer.hurried() }));
     if (preview) await previewer.show(preview);
     const { warm, ...analysed } = await analyzeProject({
       workspace,
@@ -140,7 +140,7 @@ class Engine implements Analyzer {
     });
     // A machine is large, so only that of the project last worked in is kept.
     if (isOpen) for (const other of this.remembered.values()) other.warm = undefined;
-    const kept = isOpen ? warm : undefined;
+    const kept = isOpen ? warm?.prepare() : undefined;
     this.remembered.set(project, { ...analysed, warm: kept, read, edited: new Map() });
   }
 

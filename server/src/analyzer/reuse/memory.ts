@@ -26,12 +26,16 @@ function addFilesIn(value: unknown, files: Set<string>): void {
     addFilesIn(member, files);
 }
 
-export function mentions(entry: EntryResult, { path }: Edit): boolean {
+export function filesOf(entry: EntryResult): Set<string> {
   if (!entry.files) {
     entry.files = new Set();
     addFilesIn(entry, entry.files);
   }
-  return entry.files.has(path);
+  return entry.files;
+}
+
+export function mentions(entry: EntryResult, { path }: Edit): boolean {
+  return filesOf(entry).has(path);
 }
 
 /** Whether an entry point's requests have read the code that an edit changes. */

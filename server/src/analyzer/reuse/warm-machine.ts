@@ -12,7 +12,7 @@ import {
   type SurveyTask,
 } from '../survey';
 import { Edit } from './edit';
-import { mentions, restsOn } from './memory';
+import { filesOf, mentions, restsOn } from './memory';
 import { SetUpComparison } from './same-set-up';
 
 /** Each edit keeps one more version of its file alive. */
@@ -42,6 +42,12 @@ export class WarmMachine {
     private entries: ReadonlyMap<string, EntryResult>,
     private result: ProjectResult,
   ) {}
+
+  /** Does now what the next preview would have to. */
+  prepare(): this {
+    for (const entry of this.entries.values()) filesOf(entry);
+    return this;
+  }
 
   /** Given the edits since the last analysis. `undefined` if one of them needs a new set-up. */
   async preview(
