@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { verdictsOf } from '../support/fixture';
 import { guardedRoute } from '../support/guarded-route';
 
 const WORK = 'await db.order.update({ where: { id: request.params.id }, data: request.body });';
@@ -10,6 +11,26 @@ test.each([
     'a write beside the check',
     'await Promise.all([jwtVerify(token, key), db.order.deleteMany()]);',
     'open',
+  ],
+  [
+    'a write between starting a check and awaiting it',
+    'const user = jwtVerify(token, key); await db.order.deleteMany(); await user;',
+    'open',
+  ],
+  [
+    'a write between starting a check in a field and awaiting it',
+    'const task = { user: jwtVerify(token, key) }; await db.order.deleteMany(); await task.user;',
+    'open',
+  ],
+  [
+    'a write after a started check has been awaited',
+    `const user = jwtVerify(token, key); await db.order.findMany(); await user; ${WORK}`,
+    'protected',
+  ],
+  [
+    'a record of a started check that has failed',
+    'const user = jwtVerify(token, key); try { await user } catch (error) { await db.log.create(); throw error }',
+    'protected',
   ],
   [
     'a read beside the check',
@@ -127,4 +148,28 @@ test.each([
 ])('%s is the only finding for %o', async (rule, code) => {
   const { findings } = await guardedRoute(code);
   expect(findings.map((finding) => finding.rule)).toEqual([rule]);
+});
+
+test.each([
+  ['user ? other(req, res) : res.redirect("/login")', 'protected'],
+  ['if (user) other(req, res); else res.redirect("/login")', 'protected'],
+  [
+    'if (user) req.log(); if (process.env.CLOSED) other(req, res); else res.redirect("/on")',
+    'public',
+  ],
+  [
+    'if (user) req.log(); if (options.closed) other(req, res); res.redirect(req.query.to)',
+    'public',
+  ],
+])('a wrapper that redirects in `%s` is %s', async (body, access) => {
+  const verdicts = await verdictsOf({
+    'main.js': `const app = require('express')();
+      const wrap = (other, options = {}) => (req, res) => {
+        const user = req.get('x-api-key') === process.env.API_KEY;
+        ${body};
+      };
+      app.get('/links', wrap((req, res) => res.end()));
+      app.listen(3000);`,
+  });
+  expect(verdicts).toEqual({ 'GET /links': access });
 });

@@ -26,6 +26,7 @@ test.each([
   ["if (!process.env.BETA) return res.redirect('/');", 'open'],
   [`${LOOKS} if (!process.env.BETA) return res.sendStatus(404);`, 'public'],
   [`${LOOKS} if (!process.env.BETA) return res.sendStatus(503);`, 'public'],
+  [`if (req.query.me) { ${LOOKS} } if (!process.env.BETA) return res.sendStatus(403);`, 'public'],
   [
     'if (!process.env.BETA) return res.sendStatus(404); if (!userOf(req)) return res.sendStatus(401);',
     'protected',

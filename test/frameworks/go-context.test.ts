@@ -54,6 +54,14 @@ describe.each([
 });
 
 describe('the writer of a context value', () => {
+  test("is not a method of the service's own that is called Set", async () => {
+    const counter = `type tally struct{}
+func (tally) Set(name string, count int) {}
+var hits tally
+${middleware('load', `if ${HAS_KEY} { hits.Set("k", 1) }`)}`;
+    expect(await wanting('"k"', counter)).toBe('unknown');
+  });
+
   test('says nothing of another key', async () => {
     const writer = middleware('load', `if ${HAS_KEY} { ${keeping('"other"')} }`);
     expect(await wanting('"k"', writer)).toBe('unknown');

@@ -71,3 +71,52 @@ test("a visitor's cookie is not demanded because a later link refuses a wrong ke
   app.get('/notes', work);`;
   await checkFindings(app(setUp), 'unverified-token');
 });
+
+test('a missing user stays one through a fallback to null', async () => {
+  const setUp = `app.use((request, response, next) => { request.owner = request.user || null; next(); });
+  app.get('/notes', (request, response) => {
+    if (!request.owner) throw new Error('No');
+    response.send('ok');
+  });`;
+  expect(await verdictsOf(app(setUp))).toEqual({ 'GET /notes': 'protected' });
+});
+
+test('a proxy that passes a cookie on, if there is one, does not demand it', async () => {
+  const setUp = `app.get('/notes', async (request, response) => {
+    const answer = await fetch(process.env.UPSTREAM, { headers: { cookie: request.get('cookie') || '' } });
+    if (!answer.ok) return response.sendStatus(502);
+    response.send('ok');
+  });`;
+  await checkFindings(app(setUp), 'unverified-token');
+});
+
+test('settings that are read from a file at the start replace the defaults', async () => {
+  const top = `import fs from 'node:fs';
+let settings = { apiKey: '' };
+const saved = fs.readFileSync(process.env.SETTINGS_FILE, 'utf8');
+if (saved) settings = JSON.parse(saved);
+const keyed = (request, response, next) =>
+  request.get('x-api-key') === settings.apiKey ? next() : response.sendStatus(401);`;
+  const fixture = app(`settings.apiKey; app.get('/notes', keyed, work);`, top);
+  expect(await verdictsOf(fixture)).toEqual({ 'GET /notes': 'protected' });
+});
+
+const ENDLESS =
+  'for (let a = 0; a < 199; a++) for (let b = 0; b < 199; b++) for (const c of [a, b]) c;';
+
+test.each([
+  [`if (process.env.TRACE) { ${ENDLESS} } guard(request, response, next);`, 'protected'],
+  [
+    `if (process.env.PRIVATE && !request.user) return response.sendStatus(401);
+     request.user && track();
+     if (!process.env.NOTES_ENABLED) return response.sendStatus(403);
+     ${ENDLESS} next();`,
+    'unknown',
+  ],
+])(
+  'code that runs long only under a setting, as in %#, leaves a route as the defaults do',
+  async (body, access) => {
+    const setUp = `app.get('/notes', (request, response, next) => { ${body} }, work);`;
+    expect(await verdictsOf(app(setUp))).toEqual({ 'GET /notes': access });
+  },
+);

@@ -89,3 +89,19 @@ test('the route that serves the procedures is not reported as unguarded', async 
       export default new Hono().post('/api/trpc/*', (c) => fetchRequestHandler({ router, req: c.req.raw }));`,
   });
 });
+
+test('a context sees the user that the function around it has looked for', async () => {
+  const route = `${IMPORTS.replace('./router', '../../../../router')}
+    import { fetchRequestHandler } from '@trpc/server/adapters/fetch';
+    export async function POST(request) {
+      const user = userOf(request.headers.get('authorization'));
+      return fetchRequestHandler({ router, req: request, createContext: () => ({ user }) });
+    }`;
+  const verdicts = await verdictsOf({
+    'package.json': '{ "dependencies": { "next": "15", "@trpc/server": "11" } }',
+    'router.ts': ROUTER,
+    'app/api/trpc/[trpc]/route.ts': route,
+  });
+  expect(verdicts['cars.add']).toBe('protected');
+  expect(verdicts['cars.list']).not.toBe('protected');
+});

@@ -58,9 +58,12 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
       ?.every(({ facts }) =>
         facts.some((it) => it.key === fact?.key && it.choice === fact.choice),
       ) === true;
+  const getsInWithout = ({ fact }: Glance): boolean =>
+    admitted.path.facts.some(({ key, choice }) => key === fact?.key && choice !== fact.choice);
   return state.glances.findLast(
     (glance) =>
       !isSubmitted({ inputs: [glance.input] }) &&
+      !getsInWithout(glance) &&
       (!verifiesAt(glance.step) || isAllThatPasses(glance)) &&
       isDemanded(glance),
   );

@@ -116,12 +116,13 @@ export class Approach {
 
   private shared({ heap, handed }: Place, parts: Parts, code: () => Completion): Shared {
     const { machine, state, numbers } = this;
-    const { supposing, step, watcher } = state;
+    const { supposing, step, watcher, defaults } = state;
     const ids = [
       heap,
       handed,
       describePath(machine.run.path),
       supposing,
+      defaults === 'kept',
       step,
       watcher?.constructor,
     ];

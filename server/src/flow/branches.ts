@@ -22,6 +22,7 @@ import { addMark, noteDenial, noteDoubt, noteGlance } from './walk-state';
 
 /** Paths that need more switches than this to be thrown at once are not tried. */
 const MOST_SWITCHES = 3;
+const SET_UP_CONDITION = { what: 'a condition in the set-up', isOfSetUp: true };
 
 /** Forks on an unknown, or repeats what this path has already decided about it. */
 export function decide(machine: Machine, key: string, count = 2): number {
@@ -57,8 +58,9 @@ export function markBypass(machine: Machine, switches: readonly Switch[], at: Sp
   addMark(machine, { kind: 'bypass', id: spanKey(at), switches, at });
 }
 
-function isFullySwitched(machine: Machine): boolean {
-  return marksOf(machine.run.path.marks, 'bypass').length >= MOST_SWITCHES;
+function isFullySwitched({ run: { walk, path } }: Machine): boolean {
+  if (walk) walk.defaults ??= 'tried';
+  return walk?.defaults === 'kept' || marksOf(path.marks, 'bypass').length >= MOST_SWITCHES;
 }
 
 /** Forks off a path on which settings differ from their production defaults. */
@@ -151,7 +153,7 @@ export function holds(machine: Machine, { byDefault, origin, at }: Condition): b
       constant(byDefault, { settings: origin.settings, route: origin.route }),
       at,
     );
-  const doubt = { what: 'a condition in the set-up', at };
+  const doubt = { ...SET_UP_CONDITION, at };
   return suppose(machine, `holds ${spanKey(at)}`, { doubt });
 }
 
@@ -184,7 +186,7 @@ function pick(machine: Machine, choice: Choice): Value {
   if (byDefault === false) markBypass(machine, origin.settings?.map(switchOf) ?? [], at);
   if (byDefault === undefined) {
     const side = option === choice.options[0];
-    noteDoubt(machine, { what: 'a condition in the set-up', at, weak: true }, { id: key, side });
+    noteDoubt(machine, { ...SET_UP_CONDITION, at, weak: true }, { id: key, side });
   }
   return option.value;
 }

@@ -143,7 +143,10 @@ function runBody(
     const scope = enter(machine, closure, args, at, receiver);
     const ended = attempt(() => executeAll(machine, closure.node.body(), scope));
     const end = leave(machine, scope, ended);
-    if (frame.exits.length > 0) return joinExits(machine, frame, end, scope.id - 1);
+    const joined = frame.exits.length > 0 && joinExits(machine, frame, end, scope.id - 1);
+    // Each branch around this call would otherwise join its variables again.
+    if (!run.walk) run.journal.lastingWritesSince(frame.journalStart, scope.id - 1, true);
+    if (joined) return joined;
     if (end instanceof Thrown) throw end;
     return end.kind === 'return' ? end.value : UNDEFINED;
   } catch (signal) {

@@ -173,10 +173,13 @@ function joinSlots(options: { slot: Slot | undefined; condition: Condition }[]):
   return (options.find((option) => option.condition.byDefault) ?? options[0])?.slot;
 }
 
+const WRITES_PER_STEP = 20;
+
 /** Applies the writes of sides that have been undone, each under its condition. */
 export function joinWrites(machine: Machine, sides: readonly Side[], firstLocalId: number): void {
   const cells = new Map<string, { write: Write; bySide: Map<Side, Write> }>();
   for (const side of sides) {
+    machine.run.steps += Math.floor(side.writes.length / WRITES_PER_STEP);
     for (const write of side.writes) {
       const id = `${write.holder.id}.${write.key}`;
       const cell = { write, bySide: cells.get(id)?.bySide ?? new Map<Side, Write>() };

@@ -128,7 +128,7 @@ export function credentialKindOf(input: CallerInput | undefined, fallback: strin
   const words = wordsOf(input?.name ?? '');
   if (/\b(sig|signature|hmac)\b/.test(words)) return 'hmac';
   if (/key/.test(words)) return 'api-key';
-  if (/pass|pwd/.test(words)) return 'password';
+  if (/(?<!by)pass|pwd/.test(words)) return 'password';
   if (words === 'authorization' && input?.decodedAt) return 'basic';
   return input?.place === 'cookie' || /session|cookie/.test(words) ? 'session' : fallback;
 }

@@ -14,12 +14,12 @@ import {
 import { mergedValue } from './explore';
 import { capture, lookUp } from './heap';
 import { evaluateArguments, evaluateList, evaluateObject } from './literals';
-import { branchValue, evaluateLogical } from './logical';
+import { evaluateConditional, evaluateLogical } from './logical';
 import type { Machine } from './machine';
 import { getIndexed, getMember } from './members';
 import { concatenate, negate, operate } from './operators';
 import { bind } from './patterns';
-import { awaitValue } from './promises';
+import { awaitValue, evaluateKept } from './promises';
 import { GaveUp } from './signals';
 import {
   constant,
@@ -177,19 +177,11 @@ function computeOther(machine: Machine, expr: OtherExpr, scope: Scope): Value {
     case 'logical':
       return mergedValue(machine, () => evaluateLogical(machine, expr, scope));
     case 'conditional':
-      return mergedValue(machine, () =>
-        branchValue(
-          machine,
-          value(expr.test),
-          expr.test.at,
-          () => value(expr.then),
-          () => value(expr.otherwise),
-        ),
-      );
+      return mergedValue(machine, () => evaluateConditional(machine, expr, scope));
     case 'template':
       return concatenate(machine, expr.parts.map(value));
     case 'assign': {
-      const assigned = value(expr.value);
+      const assigned = evaluateKept(machine, expr.value, scope);
       bind(machine, expr.target, assigned, scope, at, 'assign');
       return assigned;
     }

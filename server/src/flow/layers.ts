@@ -1,6 +1,10 @@
+import type { Expr } from '../ir/nodes';
+import { someNode, type IrNode } from '../ir/traverse';
 import { spanText } from '../workspace/source-file';
+import { ownerOf } from './heap';
 import type { Machine } from './machine';
-import { isValue, type Closure, type Scope } from './values';
+import type { Path } from './path';
+import { isValue, originOf, type Closure, type Scope, type Value } from './values';
 import { HANDLER_STEPS } from './walk-state';
 
 /**
@@ -46,4 +50,41 @@ export function noteLayer(machine: Machine, closure: Closure): void {
   if (!inner || layers.has(inner) || layers.size === MOST_LAYERS) return;
   layers.set(inner, 'ahead');
   walk.stepLimit = Math.max(walk.stepLimit, steps + LAYER_STEPS);
+}
+
+/** A test, as one path has evaluated it. */
+export interface Decision {
+  test: Expr;
+  tested: Value;
+  scope: Scope;
+  /** The path as it came to the test. */
+  before: Path;
+}
+
+/** Whether a test has gone by who is calling: by a check, or by what this request is known to lack. */
+function isAboutCaller({ run: { walk, path } }: Machine, decision: Decision): boolean {
+  const { test, tested, scope, before } = decision;
+  const { check, settings } = originOf(tested);
+  if (check || (path.denied && !before.denied)) return true;
+  const isRequests = (node: IrNode): boolean =>
+    node.kind === 'name' && ownerOf(scope, node.name)?.lasting === false;
+  const isKnown = !settings && before.facts === path.facts;
+  return isKnown && walk?.checks.size !== 0 && someNode(test, isRequests);
+}
+
+/** Notes a branch on who is calling, if the side that it leaves out calls a layer. */
+export function noteSkipped(
+  machine: Machine,
+  skipped: readonly IrNode[],
+  decision: Decision,
+): void {
+  const layers = machine.run.walk?.layers;
+  if (!layers?.size) return;
+  const callsLayer = (node: IrNode): boolean => {
+    if (node.kind !== 'call' || node.callee.kind !== 'name') return false;
+    const held = ownerOf(decision.scope, node.callee.name)?.cells.get(node.callee.name);
+    return isValue(held) && held.kind === 'function' && layers.has(held);
+  };
+  if (skipped.some((node) => someNode(node, callsLayer)) && isAboutCaller(machine, decision))
+    machine.notePath({ denied: true, skippedLayer: true });
 }

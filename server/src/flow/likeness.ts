@@ -67,6 +67,8 @@ function isSameState(a: Path, b: Path): boolean {
     a.status === b.status &&
     !a.sentAt === !b.sentAt &&
     a.leftEarly === b.leftEarly &&
+    a.skippedLayer === b.skippedLayer &&
+    !a.pendingCheck === !b.pendingCheck &&
     !a.lapse === !b.lapse
   );
 }

@@ -7,7 +7,7 @@ import { force, newList, newObject } from './heap';
 import { ownKeys, someItem, spreadItems } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, type Origin } from './origin';
-import { isPromise } from './promises';
+import { evaluateKept } from './promises';
 import {
   keyOf,
   UNDEFINED,
@@ -24,7 +24,7 @@ function evaluateItems(
   machine: Machine,
   exprs: readonly Expr[],
   scope: Scope,
-  afterEach?: (item: Value, at: Span) => void,
+  evaluateItem = evaluate,
 ): { items: Value[]; spans: Span[]; more?: Origin } {
   const items: Value[] = [];
   const spans: Span[] = [];
@@ -36,30 +36,16 @@ function evaluateItems(
       spans.push(...spread.items.map(() => expr.at));
       if (spread.more) more = more ? joinOrigins(more, spread.more) : spread.more;
     } else {
-      const item = evaluate(machine, expr, scope);
-      afterEach?.(item, expr.at);
-      items.push(item);
+      items.push(evaluateItem(machine, expr, scope));
       spans.push(expr.at);
     }
   }
   return { items, spans, more };
 }
 
-/** In `[check(), write()]`, a check that has only been started does not hold up the write. */
 export function evaluateList(machine: Machine, expr: ExprOf<'list'>, scope: Scope): Obj {
-  const { run } = machine;
-  const { walk } = run;
-  const outer = walk?.pendingCheck;
-  const wasDenied = run.path.denied;
-  const noteStarted = (item: Value, at: Span): void => {
-    if (walk && !wasDenied && run.path.denied && isPromise(item)) walk.pendingCheck ??= at;
-  };
-  try {
-    const { items, more } = evaluateItems(machine, expr.items, scope, noteStarted);
-    return newList(machine, items, { more });
-  } finally {
-    if (walk) walk.pendingCheck = outer;
-  }
+  const { items, more } = evaluateItems(machine, expr.items, scope, evaluateKept);
+  return newList(machine, items, { more });
 }
 
 export function evaluateArguments(
@@ -83,7 +69,7 @@ export function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: 
   const fields = new Map<string, Slot>();
   const more: Partial<Obj> = { at: expr.at };
   for (const field of expr.fields) {
-    const value = evaluate(machine, field.value, scope);
+    const value = evaluateKept(machine, field.value, scope);
     if (field.key) {
       const key = single(machine, evaluate(machine, field.key, scope));
       fields.set(key.kind === 'constant' ? String(key.value) : keyOf(key), value);

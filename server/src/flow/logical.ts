@@ -6,15 +6,18 @@ import { equals } from './compare';
 import { bothWays, opposite } from './conditions';
 import { secretSetting } from './credentials';
 import { evaluate } from './expressions';
+import { noteSkipped } from './layers';
 import type { Machine } from './machine';
-import { joinOrigins, type Setting } from './origin';
+import { joinOrigins, NO_ORIGIN, type Setting } from './origin';
 import { isTruthy } from './route-text';
 import type { Completion } from './signals';
 import {
   constant,
   isNullish,
   NULL,
+  originOf,
   UNDEFINED,
+  withOrigin,
   type Constant,
   type Scope,
   type Value,
@@ -41,7 +44,7 @@ function giving(compute: () => Value): () => Completion {
   return () => ({ kind: 'normal', value: compute() });
 }
 
-export function branchValue(
+function branchValue(
   machine: Machine,
   test: Value,
   at: Span,
@@ -49,6 +52,20 @@ export function branchValue(
   otherwise: () => Value,
 ): Value {
   return valueOf(branch(machine, test, at, giving(then), giving(otherwise)));
+}
+
+export function evaluateConditional(
+  machine: Machine,
+  { test, then, otherwise }: ExprOf<'conditional'>,
+  scope: Scope,
+): Value {
+  const before = machine.run.path;
+  const tested = evaluate(machine, test, scope);
+  const taking = (taken: Expr, skipped: Expr) => (): Value => {
+    noteSkipped(machine, [skipped], { test, tested, scope, before });
+    return evaluate(machine, taken, scope);
+  };
+  return branchValue(machine, tested, test.at, taking(then, otherwise), taking(otherwise, then));
 }
 
 function hasEffects(expr: Expr): boolean {
@@ -77,6 +94,15 @@ function combine(operator: LogicalOperator, left: Constant, right: Constant): Co
   return constant(right.value, { ...both, settings: both.settings && eitherOf(both.settings) });
 }
 
+/** `user ?? null` is as missing as the user is. */
+function inPlaceOf(missing: Value, fallback: Value): Value {
+  const { check } = originOf(missing);
+  const isBlank = fallback.kind === 'constant' && fallback.origin === NO_ORIGIN && !fallback.value;
+  return check && isBlank
+    ? withOrigin(fallback, { check: { ...check, failsVaguely: false } })
+    : fallback;
+}
+
 export function evaluateLogical(machine: Machine, expr: ExprOf<'logical'>, scope: Scope): Value {
   const { operator, at } = expr;
   const first = evaluate(machine, expr.left, scope);
@@ -100,7 +126,8 @@ export function evaluateLogical(machine: Machine, expr: ExprOf<'logical'>, scope
   const test = isMissing ? equals(machine, left, NULL, expr.left.at, { loose: true }) : left;
   const takesRightIf = operator !== '||';
   if (machine.run.tape) {
-    if (isTrue(machine, test, expr.left.at) === takesRightIf) return evaluateRight();
+    if (isTrue(machine, test, expr.left.at) === takesRightIf)
+      return operator === '&&' ? evaluateRight() : inPlaceOf(left, evaluateRight());
     // The path has settled what the setting is, so the result must not fork on it again.
     const isSettled =
       !isMissing && (presence || (left.kind === 'constant' && left.origin.settings));

@@ -81,6 +81,8 @@ export interface Doubt {
   symbol?: string;
   /** Nothing suggests authentication, so it counts ahead of the handler only. */
   weak?: boolean;
+  /** It is about how the service was set up, and so the same for every caller. */
+  isOfSetUp?: boolean;
 }
 
 export const NO_ORIGIN: Origin = Object.freeze({});

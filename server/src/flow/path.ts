@@ -15,6 +15,10 @@ export interface Path {
   sentAt?: Span;
   /** The last statement was an early return that followed a denial. */
   leftEarly?: boolean;
+  /** A denial has kept a wrapper in the handler from calling the function that it holds. */
+  skippedLayer?: boolean;
+  /** A check that fails has been started, and nothing has awaited it yet. */
+  pendingCheck?: Span;
   /** A check that failed and was not acted on. */
   lapse?: Lapse;
   /** The last `return` or `throw`, for the evidence. */
@@ -59,6 +63,8 @@ export const START: Path = {
   status: undefined,
   sentAt: undefined,
   leftEarly: undefined,
+  skippedLayer: undefined,
+  pendingCheck: undefined,
   lapse: undefined,
   exitAt: undefined,
   reads: 0,
@@ -66,8 +72,19 @@ export const START: Path = {
 
 /** Spelled out, since a spread is several times slower and gives paths of many shapes. */
 export function changed(path: Path, change: Partial<Path>): Path {
-  const { facts, marks, denied, status, sentAt, leftEarly, lapse, exitAt, reads } = path;
-  const copy = { facts, marks, denied, status, sentAt, leftEarly, lapse, exitAt, reads };
+  const copy: Record<keyof Path, unknown> & Path = {
+    facts: path.facts,
+    marks: path.marks,
+    denied: path.denied,
+    status: path.status,
+    sentAt: path.sentAt,
+    leftEarly: path.leftEarly,
+    skippedLayer: path.skippedLayer,
+    pendingCheck: path.pendingCheck,
+    lapse: path.lapse,
+    exitAt: path.exitAt,
+    reads: path.reads,
+  };
   return Object.assign(copy, change);
 }
 

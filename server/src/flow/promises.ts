@@ -1,10 +1,12 @@
+import type { Expr } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
 import { resolve, single } from './branches';
 import { alternatives, joinValues } from './conditions';
-import { newObject } from './heap';
+import { evaluate } from './expressions';
+import { newObject, write } from './heap';
 import type { Machine } from './machine';
 import { attempt, Thrown } from './signals';
-import { isValue, unfollowed, type Obj, type Value } from './values';
+import { isValue, TRUE, unfollowed, type Obj, type Scope, type Value } from './values';
 
 /**
  * Asynchronous code is evaluated at once, and a promise holds how it ended. A rejection that
@@ -13,6 +15,7 @@ import { isValue, unfollowed, type Obj, type Value } from './values';
 
 export const FULFILLED = '#fulfilled';
 export const REJECTED = '#rejected';
+const PENDING = '#pending check';
 
 export function isPromise(value: Value): value is Obj & { shape: 'promise' } {
   return value.kind === 'object' && value.shape === 'promise';
@@ -42,6 +45,21 @@ export function promiseOf(machine: Machine, code: () => Value): Value {
   return newObject(machine, { [FULFILLED]: result }, { shape: 'promise' });
 }
 
+/**
+ * Evaluates what a variable, field or item is to hold. A check that is kept as a promise has only
+ * been started, and holds up no write until it is awaited.
+ */
+export function evaluateKept(machine: Machine, expr: Expr, scope: Scope): Value {
+  const { run } = machine;
+  const wasDenied = run.path.denied;
+  const value = evaluate(machine, expr, scope);
+  if (!wasDenied && run.path.denied && run.walk?.inHandler && isPromise(value)) {
+    write(machine, value, PENDING, TRUE);
+    machine.notePath({ pendingCheck: expr.at });
+  }
+  return value;
+}
+
 export function awaitValue(machine: Machine, awaited: Value, at: Span): Value {
   if (awaited.kind === 'choice' && !machine.run.tape) {
     if (!alternatives(awaited).some((option) => isPromise(option.value))) return awaited;
@@ -50,6 +68,7 @@ export function awaitValue(machine: Machine, awaited: Value, at: Span): Value {
   }
   const value = single(machine, awaited);
   if (!isPromise(value)) return resolve(machine, value);
+  if (value.cells.has(PENDING)) machine.notePath({ pendingCheck: undefined });
   const rejection = cell(value, REJECTED);
   if (rejection) throw new Thrown(rejection);
   const result = cell(value, FULFILLED);

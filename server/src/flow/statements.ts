@@ -6,12 +6,13 @@ import { NO_ORIGIN } from './origin';
 import { merged } from './explore';
 import { evaluate, UNREADABLE } from './expressions';
 import { newScope } from './heap';
+import { noteSkipped } from './layers';
 import { holdsRequest } from './library-calls';
 import { branch } from './logical';
 import { executeEach, executeLoop } from './loops';
 import type { Machine } from './machine';
 import { bind } from './patterns';
-import { isPromise, isRejected, settledValue } from './promises';
+import { evaluateKept, isPromise, isRejected, settledValue } from './promises';
 import { demandsSetting } from './settings';
 import { attempt, GaveUp, NORMAL, Thrown, type Completion } from './signals';
 import { originOf, UNDEFINED, type Scope, type Value } from './values';
@@ -141,6 +142,22 @@ function isSwitchedOff({ test, then, otherwise }: StmtOf<'if'>, tested: Value): 
   return asksGetter && onlyCalls && otherwise.length === 0;
 }
 
+function executeIf(machine: Machine, statement: StmtOf<'if'>, scope: Scope): Completion {
+  const { test, then, otherwise } = statement;
+  const { walk, path: before } = machine.run;
+  const tested = evaluate(machine, test, scope);
+  if (walk && demandsSetting(tested, then)) return executeBlock(machine, otherwise, scope);
+  const taking = (taken: Stmt[], skipped: Stmt[]) => (): Completion => {
+    noteSkipped(machine, skipped, { test, tested, scope, before });
+    return executeBlock(machine, taken, scope);
+  };
+  if (!walk && isSwitchedOff(statement, tested)) {
+    const condition = { byDefault: false, origin: NO_ORIGIN, at: test.at };
+    return bothWays(machine, condition, taking(then, otherwise), () => NORMAL);
+  }
+  return branch(machine, tested, test.at, taking(then, otherwise), taking(otherwise, then));
+}
+
 export function execute(machine: Machine, statement: Stmt, scope: Scope): Completion {
   const { at } = statement;
   machine.tick(at);
@@ -154,34 +171,14 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
       bind(
         machine,
         statement.target,
-        evaluate(machine, statement.value, scope),
+        evaluateKept(machine, statement.value, scope),
         scope,
         at,
         'declare',
       );
       return NORMAL;
-    case 'if': {
-      const { test, then, otherwise } = statement;
-      const tested = evaluate(machine, test, scope);
-      if (machine.run.walk && demandsSetting(tested, then))
-        return executeBlock(machine, otherwise, scope);
-      if (!machine.run.walk && isSwitchedOff(statement, tested)) {
-        const condition = { byDefault: false, origin: NO_ORIGIN, at: test.at };
-        return bothWays(
-          machine,
-          condition,
-          () => executeBlock(machine, then, scope),
-          () => NORMAL,
-        );
-      }
-      return branch(
-        machine,
-        tested,
-        test.at,
-        () => executeBlock(machine, then, scope),
-        () => executeBlock(machine, otherwise, scope),
-      );
-    }
+    case 'if':
+      return executeIf(machine, statement, scope);
     case 'return': {
       const value = statement.value ? evaluate(machine, statement.value, scope) : UNDEFINED;
       if (statement.early && machine.run.path.denied)

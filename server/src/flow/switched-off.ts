@@ -12,7 +12,12 @@ export function saysNotThere({ kind, path }: Ending): boolean {
 /** Whether a refusal follows from a test of a switch alone, whatever check has failed before it. */
 export function isSwitchedOff(refusal: Ending, endings: readonly Ending[]): boolean {
   const at = refusal.path.sentAt ?? refusal.path.exitAt;
-  if (!at || !saysNotThere(refusal)) return false;
+  const meetsOthersToo = ({ kind, path }: Ending): boolean =>
+    kind === 'refused' &&
+    !path.denied &&
+    path.status !== 401 &&
+    (path.sentAt ?? path.exitAt) === at;
+  if (!at || !(saysNotThere(refusal) || endings.some(meetsOthersToo))) return false;
   return endings
     .filter(({ kind }) => kind === 'admitted')
     .flatMap(({ path }) => marksOf(path.marks, 'bypass'))

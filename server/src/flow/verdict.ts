@@ -84,7 +84,16 @@ function judgeDoubtful(name: string, base: Verdict, doubtful: Ending[]): Verdict
   );
   if (slight && !isAtStake) return judgeAdmitted(name, base, slight);
 
+  const isOfSetUp = (ending: Ending): boolean => doubtsOf(ending).every((it) => it.isOfSetUp);
   const [first] = doubtful;
+  // However the service was set up, nothing on the way asks who is calling.
+  if (
+    first &&
+    state.credentialUses === 0 &&
+    state.endings.every((it) => isOfSetUp(it) && !isForbidding(it))
+  )
+    return judgeAdmitted(name, base, first);
+
   const isChainClear = links.every((_, index) =>
     passes.get(index)?.some(({ marks }) => marks.length === 0),
   );
@@ -104,6 +113,10 @@ function dependsOnDoubt(refusal: Ending, admitted: Ending | undefined): boolean 
 /** A 401 asks for a credential, even where none is configured. */
 function isDenial({ path }: Ending): boolean {
   return path.denied || path.status === 401;
+}
+
+function isForbidding(ending: Ending): boolean {
+  return ending.kind === 'refused' && (isDenial(ending) || mayBeAboutAuth(ending));
 }
 
 /** Whether a caller is denied with only some of the switches that an ending throws. */
@@ -171,9 +184,34 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   };
 }
 
+function ranOut({ gaveUp, state }: Walk): boolean {
+  const isCutInDoubt = (it: Ending): boolean => it.isCut === true && hasMark(it, 'doubt');
+  return (
+    gaveUp !== undefined || state.endings.some((it) => isCutInDoubt(it) && !hasMark(it, 'bypass'))
+  );
+}
+
 /** Sends an anonymous request to an entry point, and says what came of it. */
 export function judge(machine: Machine, route: Route, name: string): Verdict {
   const walk = new Walk(machine, route).run();
+  const verdict = verdictOf(walk, name);
+  if (verdict.access !== 'unknown' || walk.state.defaults !== 'tried' || !ranOut(walk))
+    return verdict;
+  // The search for bypasses may have used up the steps that the verdict itself needs.
+  const plain = new Walk(machine, route);
+  plain.state.defaults = 'kept';
+  if (ranOut(plain.run())) return verdict;
+  plain.state.endings.push(...walk.state.endings.filter((it) => hasMark(it, 'bypass')));
+  const second = verdictOf(plain, name);
+  // Any other refusal may be that of a feature which is only switched off.
+  const asksForCredential = plain.state.endings.some(
+    ({ path, step }) =>
+      path.status === 401 && path.marks.length === 0 && step === second.refusal?.step,
+  );
+  return second.access !== 'protected' || asksForCredential ? second : verdict;
+}
+
+function verdictOf(walk: Walk, name: string): Verdict {
   sendPlainHeaders(walk);
   keepComparisons(walk);
   const { endings, checks, entered } = walk.state;

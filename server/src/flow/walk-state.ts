@@ -53,8 +53,6 @@ export class WalkState {
   handlerMarks: readonly Mark[] | undefined;
   /** The first library call in the handler that may have been a check, and could not be followed. */
   handlerDoubt: Doubt | undefined;
-  /** A check that fails, and that the running code was started beside. */
-  pendingCheck: Span | undefined;
   stepLimit = 0;
   /** How far into the request a branch has turned on the route's metadata, path or method. */
   routeFactsIn: 'chain' | 'handler' | undefined;
@@ -63,6 +61,8 @@ export class WalkState {
   /** How often any path has turned to a credential. */
   credentialUses = 0;
   watcher: Watcher | undefined;
+  /** `tried`: some path has supposed that a setting differs from its default. `kept`: none may. */
+  defaults: 'tried' | 'kept' | undefined;
   /** The functions that wrappers in the handler have been seen to hold. */
   readonly layers = new Map<Closure, 'ahead' | 'entered'>();
   /** The paths that got past each link. */
@@ -86,6 +86,7 @@ export class WalkState {
   part(stepLimit: number): WalkState {
     return Object.assign(new WalkState(this.supposing), {
       watcher: this.watcher,
+      defaults: this.defaults === 'kept' ? 'kept' : undefined,
       step: this.step,
       stepLimit,
       before: this,
@@ -102,6 +103,7 @@ export class WalkState {
       if (!this.entered.has(node)) this.entered.set(node, entry);
     for (const [step, paths] of part.passes) this.notePasses(step, paths);
     this.routeFactsIn ??= part.routeFactsIn;
+    this.defaults ??= part.defaults;
     this.credentialUses += part.credentialUses;
   }
 
@@ -189,8 +191,8 @@ export function noteWork(machine: Machine, kind: 'read' | 'write'): void {
     machine.notePath({ lapse: { kind: 'continues', at: path.sentAt } });
     endPath(machine, 'admitted');
   }
-  if (walk.pendingCheck && kind === 'write') {
-    machine.notePath({ lapse: { kind: 'unawaited', at: walk.pendingCheck } });
+  if (path.pendingCheck && kind === 'write') {
+    machine.notePath({ lapse: { kind: 'unawaited', at: path.pendingCheck } });
     endPath(machine, 'admitted');
   }
   if (path.denied) return;

@@ -288,13 +288,9 @@ export class Walk {
       if (!(signal instanceof Passed)) throw signal;
       result = true;
     }
-    const { status = 0, leftEarly, sentAt } = machine.run.path;
+    const { status = 0, leftEarly, skippedLayer, sentAt } = machine.run.path;
     const isRedirect = status >= 300 && status < 400;
-    const { state } = this;
-    // After a failed check, a wrapper has sent the caller away instead of calling its handler.
-    const isSentAway = isRedirect && state.checks.size > 0 && state.hasLayerAhead;
-    if (isSentAway) machine.notePath({ denied: true });
-    const skipsWork = leftEarly || isSentAway;
+    const skipsWork = leftEarly || skippedLayer;
     const isRefusal = result !== true || (sentAt && (status >= 400 || (isRedirect && skipsWork)));
     return endPath(machine, isRefusal ? 'refused' : 'admitted');
   }

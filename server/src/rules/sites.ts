@@ -5,7 +5,7 @@ import type { LibraryRef, Value } from '../flow/values';
 import { filesMatching } from '../frameworks/framework';
 import { callAt, type CallSite } from '../frameworks/rpc/sites';
 import type { Expr } from '../ir/nodes';
-import { TEST_HARNESS } from '../workspace/file-kinds';
+import { isTestHarness } from '../workspace/file-kinds';
 import { spanText, type SourceFile, type Span } from '../workspace/source-file';
 
 /** Finds calls in code that no request reaches: by their text first, then through the imports. */
@@ -17,7 +17,7 @@ export interface LibrarySite extends CallSite {
 const MOST_CALLERS = 20;
 /** The files whose text matches, less Go's test harnesses. */
 export function shippedFiles(machine: Machine, pattern: RegExp): SourceFile[] {
-  return filesMatching(machine, pattern).filter((source) => !source.matches(TEST_HARNESS));
+  return filesMatching(machine, pattern).filter((source) => !isTestHarness(source));
 }
 
 /** The calls whose callee a global pattern matches. */

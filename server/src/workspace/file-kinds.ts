@@ -1,3 +1,5 @@
+import type { SourceFile } from './source-file';
+
 /** Tells a project's own code from its tests, build output, and generated or vendored code. */
 
 export type Language = 'typescript' | 'go';
@@ -25,9 +27,20 @@ const TEST_FILE = /\.(test|spec|e2e|e2e-spec|int-spec|cy|bench|mocks?|stories|st
 const TEST_CONFIG = /^(playwright|vitest|jest|cypress|karma|wdio)\b.*\.(config|conf|setup)\.\w+$/;
 const NOT_OWN_FILE = /(_test|\.pb|\.pb\.gw)\.go$|\.d\.[cm]?ts$|(\.gen|\.generated|_pb)\.\w+$/;
 
-/** Go's test harnesses have no `_test` in their names, so their imports tell. */
-export const TEST_HARNESS =
-  /^(import |\t)"(testing|github\.com\/(ory\/dockertest|testcontainers|stretchr\/testify)\b.*)"/m;
+const TEST_LIBRARY =
+  /^(import |\t)"github\.com\/(ory\/dockertest|testcontainers|stretchr\/testify)\b/m;
+const TESTING = /^(import |\t)"testing"/m;
+const FUNCTION = /^func .*/gm;
+const MOST_FUNCTIONS_FOR_EACH_HELPER = 4;
+
+/** Go's test harnesses have no `_test` in their names. A file with a few hooks for tests is none. */
+export function isTestHarness(source: SourceFile): boolean {
+  if (source.matches(TEST_LIBRARY)) return true;
+  if (!source.matches(TESTING)) return false;
+  const functions = source.findAll(FUNCTION);
+  const helpers = functions.filter(([head]) => head.includes('testing.'));
+  return functions.length <= helpers.length * MOST_FUNCTIONS_FOR_EACH_HELPER;
+}
 
 /** A Nest feature about tests or fixtures keeps them in a folder of that name. */
 const FEATURE_FILE = /\.(controller|resolver|gateway|module|routes?|router)\.\w+$/;

@@ -1,8 +1,9 @@
 import { newClosure } from '../../flow/classes';
+import { write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import type { Site } from '../../flow/probe';
 import { attempt, Passed, Thrown } from '../../flow/signals';
-import { opaque, type Call, type Value } from '../../flow/values';
+import { isValue, modelObject, opaque, type Call, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import type { Expr } from '../../ir/nodes';
 import type { SourceFile, Span } from '../../workspace/source-file';
@@ -22,10 +23,22 @@ export class RouteFiles {
   readonly all: (Front & { source: SourceFile; path: string })[] = [];
 }
 
+class HandOver {
+  readonly record = modelObject();
+}
+
 /** The call with which a front hands the request over. */
-export function handsOver({ machine: { run } }: Call): undefined {
-  if (run.walk && !run.walk.inHandler) throw new Passed();
-  return undefined;
+export function handsOver({ machine, args }: Call): undefined {
+  const { walk } = machine.run;
+  if (!walk || walk.inHandler) return undefined;
+  write(machine, machine.state(HandOver).record, 'given', args[0]);
+  throw new Passed();
+}
+
+/** The first argument of the call with which a front has handed this request over. */
+export function handedOver(machine: Machine): Value | undefined {
+  const given = machine.state(HandOver).record.cells.get('given');
+  return isValue(given) ? given : undefined;
 }
 
 export function frontLink(name: string, at: Span): Link {

@@ -8,7 +8,15 @@ import { newUrl } from './url';
 
 /** The Fetch API, which Next.js, TanStack Start, Hono and tRPC share. It has no entry points. */
 
-export { frontLink, functionAround, handsOver, passFront, RouteFiles, type Front } from './fronts';
+export {
+  frontLink,
+  functionAround,
+  handedOver,
+  handsOver,
+  passFront,
+  RouteFiles,
+  type Front,
+} from './fronts';
 export { addedAfterCheck, callHandler, mergedContext } from './handlers';
 export { returnsNotice } from './refusals';
 export { isFetchRequest, newFetchRequest } from './request';

@@ -2,6 +2,7 @@ import { alternatives } from '../../flow/conditions';
 import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Value } from '../../flow/values';
+import type { Link } from '../../flow/walk';
 import { LibraryLiterals } from '../../languages/go/literals';
 import { runMains, runRemaining } from '../../languages/go/set-up';
 import { cellOf, LIBRARY } from '../../languages/go/types';
@@ -10,7 +11,7 @@ import type { Registration } from '../framework';
 import { joinPath } from '../paths';
 import { travel, type Hop, type Itinerary } from './journey';
 import { Routers, type Router } from './routers';
-import { layerOf, routersBehind } from './wrappers';
+import { layerOf, routersBehind, routersUsedBy } from './wrappers';
 
 const USES_HTTP =
   /"net\/http"|gin-gonic\/gin|go-chi\/chi|labstack\/echo|gorilla\/mux|gofiber\/fiber|httprouter/;
@@ -70,11 +71,23 @@ class Discovery {
         )
         .map(({ router }) => router),
     );
+    const isLeft = (router: Router): boolean => !this.reached.has(router) && !mounted.has(router);
     for (const router of all) {
       const at = router.routes[0]?.at;
-      if (router.value && at && !this.reached.has(router) && !mounted.has(router))
-        this.serve({ handler: router.value, at });
+      if (!router.value || !at || !isLeft(router)) continue;
+      const others = all.filter((it) => it !== router).flatMap(({ routes }) => routes);
+      const dispatcher = this.dispatcherOf(router, [...entries, ...others]);
+      this.serve({ handler: router.value, at, dispatcher });
     }
+  }
+
+  /** A handler that turns to a router in a way of its own, and may put a guard in between. */
+  private dispatcherOf(router: Router, handlers: Itinerary['entry'][]): Link | undefined {
+    const name = 'the handler that passes requests to this router';
+    const found = handlers.find(({ handler, at }) =>
+      routersUsedBy(this.machine, handler, at).includes(router),
+    );
+    return found && { name, role: 'middleware', at: found.at, isGlobal: true };
   }
 
   private serve(entry: Itinerary['entry']): void {

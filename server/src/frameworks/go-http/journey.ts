@@ -41,7 +41,8 @@ export interface Hop {
 export interface Itinerary {
   method: string;
   path: string;
-  entry: { handler: Value; at: Span };
+  /** `dispatcher` is code ahead of the handler that could not be followed. */
+  entry: { handler: Value; at: Span; dispatcher?: Link };
   hops: Hop[];
 }
 
@@ -128,6 +129,12 @@ class Journey {
 
   travel(): void {
     let { handler, at } = this.itinerary.entry;
+    const { dispatcher } = this.itinerary.entry;
+    if (dispatcher)
+      this.step(dispatcher, [], () => {
+        noteDoubt(this.machine, { what: dispatcher.name, at: dispatcher.at });
+        return true;
+      });
     for (const [index, { router, route, middleware }] of this.itinerary.hops.entries()) {
       const reached = this.unwrap(handler, at, index === 0);
       // Under this configuration the request goes elsewhere.

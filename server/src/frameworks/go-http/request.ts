@@ -43,7 +43,8 @@ export function readsInput(place: InputPlace): Model {
   return ({ machine, args: [name] }) => {
     const text = textOf(machine, name);
     if (text) return inputNamed(place, text);
-    const settingName = originOf(name).settings?.[0]?.name;
+    // `SESSION_NAME` is no credential, but what it names is.
+    const settingName = originOf(name).settings?.[0]?.name.replace(/[._-]?name$/i, '');
     return opaque(`${place}.${keyOf(name ?? NULL)}`, { inputs: [{ place, name: settingName }] });
   };
 }

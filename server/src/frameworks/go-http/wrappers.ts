@@ -3,6 +3,7 @@ import { read } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import {
   constant,
+  isValue,
   modelObject,
   stringOf,
   type Call,
@@ -187,4 +188,19 @@ export function routersBehind(
       found.findIndex(({ router, strips }) => router === it.router && strips === it.strips) ===
       index,
   );
+}
+
+/** The routers that a handler's code has captured and mentions, whatever it does with them. */
+export function routersUsedBy(machine: Machine, handler: Value, at: Span): Router[] {
+  return alternatives(handler).flatMap(({ value }) => {
+    const code = cellOf(value, '#function') ?? value;
+    if (code.kind !== 'function') return [];
+    const words = new Set(spanText(code.node.at).match(/\w+/g));
+    return capturingScopes(code)
+      .flatMap(({ cells }) => [...cells])
+      .flatMap(([name, held]) =>
+        words.has(name) && isValue(held) ? routersBehind(machine, held, at) : [],
+      )
+      .map(({ router }) => router);
+  });
 }

@@ -9,6 +9,7 @@ import { cellOf } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
+import { foreignRouters } from '../go-http/foreign-routers';
 import { callForeign } from '../go-http/journey';
 import { httpConstant, isWriter, respond, respondsWith } from '../go-http/response';
 import {
@@ -140,6 +141,7 @@ const libraries: Library[] = [
     },
   },
   ...companionLibraries,
+  foreignRouters,
 ];
 
 export const netHttp: Framework = {

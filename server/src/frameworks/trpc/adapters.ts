@@ -10,7 +10,7 @@ import { awaitValue } from '../../flow/promises';
 import { stringOf, UNDEFINED, type Obj, type Value } from '../../flow/values';
 import { Modules } from '../../languages/typescript/modules';
 import { spanKey, type Span } from '../../workspace/source-file';
-import { functionAround, newFetchRequest, RouteFiles, type Front } from '../fetch-api';
+import { functionAround, handedOver, newFetchRequest, RouteFiles, type Front } from '../fetch-api';
 import { filesMatching } from '../framework';
 import { anyWay, HostedAdapters, type Hosted, type Way } from '../node-http/chain';
 import { asContextEntry, newRequest } from '../node-http/request';
@@ -112,7 +112,10 @@ function writtenAdapters(machine: Machine): Adapter[] {
 
 /** Calls `createContext` as the adapter does. `exchange` is what a hosting server gave it. */
 export function makeContext(machine: Machine, adapter: Adapter, exchange: Obj[] = []): Value {
-  const { name, createContext, at } = adapter;
+  const { name, at } = adapter;
+  // The one that this request has made sees what the code around it has found of the caller.
+  const own = name === 'fetchRequestHandler' ? handedOver(machine) : undefined;
+  const createContext = fieldOf(machine, own, 'createContext', at) ?? adapter.createContext;
   if (!createContext) return UNDEFINED;
   const [first, second] = exchange;
   const isHono = name === 'trpcServer';

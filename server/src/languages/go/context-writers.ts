@@ -6,7 +6,7 @@ import { parameterValue, probe, siteAt, type Site } from '../../flow/probe';
 import { NULL, type Value } from '../../flow/values';
 import { Walk } from '../../flow/walk';
 import type { Expr, ExprOf, FunctionNode } from '../../ir/nodes';
-import { TEST_HARNESS } from '../../workspace/file-kinds';
+import { isTestHarness } from '../../workspace/file-kinds';
 import type { SourceFile } from '../../workspace/source-file';
 import { contextCell, isSameCell } from './context-keys';
 import { instanceOf } from './stand-ins';
@@ -39,7 +39,7 @@ export class ContextWriters {
   readonly ofGuards = new Set<string>();
 
   constructor(private readonly machine: Machine) {
-    this.sources = machine.sources.filter((it) => !it.matches(TEST_HARNESS));
+    this.sources = machine.sources.filter((it) => !isTestHarness(it));
   }
 
   of(key: Value): Writer {
@@ -68,7 +68,11 @@ export class ContextWriters {
     const keys = (depth === DEEPEST_HELPER ? args.slice(-2, -1) : args).map((it) =>
       this.valueOf(it, write.site),
     );
-    if (keys.some((key) => isSameCell(contextCell(key), cell))) return [write];
+    if (keys.some((key) => isSameCell(contextCell(key), cell))) {
+      // A method of the workspace's own that is called `Set` writes only what its code does.
+      const isOwn = this.valueOf(write.call.callee, write.site).kind === 'function';
+      return isOwn && depth === DEEPEST_HELPER ? [] : [write];
+    }
     const isPassedIn = keys.some((key) => key.kind === 'opaque' && key.origin.doubt);
     if (!isPassedIn || depth === 0) return [];
     return this.callsOfHelper(write).flatMap((call) => this.naming(cell, call, depth - 1));

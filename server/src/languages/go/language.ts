@@ -1,5 +1,6 @@
 import { single } from '../../flow/branches';
 import { callFunction, callMethod, callValue } from '../../flow/calls';
+import { presentedCredential } from '../../flow/credentials';
 import { evaluate } from '../../flow/expressions';
 import { write } from '../../flow/heap';
 import type { Language } from '../../flow/language';
@@ -84,7 +85,10 @@ function callGoMethod(name: string, call: MethodCall): Value | undefined {
     // A hash or a buffer is made of what is written to it.
     if (name.startsWith('Write'))
       write(machine, receiver, LIBRARY, withOrigin(foreign, deepOrigin(args)));
-    return callValue(machine, getMember(machine, foreign, name, at), args, at, call);
+    // What is built from a message that holds a credential holds it too.
+    const input = presentedCredential(deepOrigin([receiver], 1));
+    const owner = input ? withOrigin(foreign, { inputs: [input] }) : foreign;
+    return callValue(machine, getMember(machine, owner, name, at), args, at, call);
   }
   if (name === 'ServeHTTP' && isFunction(receiver)) return callValue(machine, receiver, args, at);
   return receiver.kind === 'object' && receiver.fallback ? undefined : callUntyped(name, call);

@@ -1,6 +1,6 @@
 import type { Machine } from '../../flow/machine';
 import { runUnreached } from '../../flow/probe';
-import { TEST_HARNESS } from '../../workspace/file-kinds';
+import { isTestHarness } from '../../workspace/file-kinds';
 import { isMainPackage } from '../../workspace/projects/go-projects';
 import type { SourceFile } from '../../workspace/source-file';
 import { outlineOf } from './outline';
@@ -37,7 +37,7 @@ function mentionsOfUnreached(machine: Machine, source: SourceFile, pattern: RegE
  * command-line or injection library. It starts from the outermost callers, which add the guards.
  */
 export function runRemaining(machine: Machine, pattern: RegExp, depth = MOST_CALLERS): void {
-  const sources = machine.sources.filter((it) => it.matches(pattern) && !it.matches(TEST_HARNESS));
+  const sources = machine.sources.filter((it) => it.matches(pattern) && !isTestHarness(it));
   const mentions = new Set(sources.flatMap((it) => mentionsOfUnreached(machine, it, pattern)));
   const callers = new RegExp([...mentions].join('|'), 'g');
   const uses = (): number =>

@@ -21,6 +21,7 @@ import { fieldValue } from '../../languages/go/structs';
 import {
   cellOf,
   fieldsOf,
+  LIBRARY,
   shapeOf,
   TYPE,
   withoutPointer,
@@ -46,7 +47,7 @@ function taggedDefault(tag: string, zero: Value): Value {
   const text =
     tagValue(tag, 'default|envDefault|env-default') ?? /[",]\s*default[:=]([^,"]*)/.exec(tag)?.[1];
   if (text === undefined || zero.kind !== 'constant') return zero;
-  if (typeof zero.value === 'boolean') return constant(text === 'true');
+  if (typeof zero.value === 'boolean') return constant(/^(1|t|true)$/i.test(text.trim()));
   return constant(typeof zero.value === 'number' ? Number.parseFloat(text) : text);
 }
 
@@ -59,7 +60,9 @@ function fillSettings(
   depth = DEEPEST_SECTION,
 ): void {
   for (const field of fieldsOf(cellOf(struct, TYPE))) {
-    const declared = tagValue(field.tag, 'env|envconfig')?.split(',')[0];
+    const declared =
+      tagValue(field.tag, 'env|envconfig')?.split(',')[0] ??
+      /\benv:(\w+)/.exec(tagValue(field.tag, 'arg|conf') ?? '')?.[1];
     const name = declared || variableName(prefix, field.isEmbedded ? '' : field.name);
     let current = single(machine, fieldValue(machine, struct, field, at));
     const type = withoutPointer(field.type);
@@ -87,6 +90,8 @@ function fillSettings(
 const loadInto: LibraryModel = ({ machine, args, at, receiver }) => {
   if (machine.run.walk && deepOrigin([...args, receiver ?? NULL]).inputs) return undefined;
   const structs = args
+    // go-envconfig's `ProcessWith` takes the struct among its options.
+    .map((arg) => (cellOf(arg, LIBRARY) && cellOf(arg, 'Target')) ?? arg)
     .map((arg) => single(machine, dereference(machine, arg, at)))
     .filter((arg) => shapeOf(cellOf(arg, TYPE))?.kind === 'struct');
   for (const struct of structs) if (struct.kind === 'object') fillSettings(machine, struct, '', at);

@@ -233,7 +233,7 @@ export const standardLibraries: Library[] = [
     modules: ['github.com/cenkalti/backoff', 'github.com/avast/retry-go'],
     role: 'inert',
     calls: forEach<LibraryModel>(
-      'Retry RetryNotify RetryWithData RetryNotifyWithData Do DoWithData',
+      'Retry RetryNotify RetryWithData RetryNotifyWithData *.Do DoWithData',
       ({ machine, args, at }) => {
         const operation = args.find(isCallable);
         return operation && callValue(machine, operation, [], at);

@@ -56,6 +56,7 @@ const CACHES = [
   'github.com/dgraph-io/ristretto',
   'github.com/bradfitz/gomemcache',
   'github.com/allegro/bigcache',
+  'github.com/coocood/freecache',
 ];
 
 const STORED: Origin = { stored: true };

@@ -142,6 +142,16 @@ const newHash: LibraryModel = ({ machine, result }) => libraryObject(machine, re
 const decrypt: LibraryModel = (call) =>
   presentedCredential(deepOrigin(call.args)) ? failing('token')(call) : undefined;
 
+/** A token source that starts from a caller's refresh token has the provider check it. */
+const refreshes: LibraryModel = (call) => {
+  const made = call.library.calls.find(({ name }) => name === 'TokenSource');
+  const refreshToken = cellOf(made?.args[1], 'RefreshToken');
+  const isPresented = refreshToken && presentedCredential(originOf(refreshToken));
+  // An access token that has not expired is given back unchecked.
+  if (!isPresented || cellOf(made?.args[1], 'AccessToken')) return undefined;
+  return failing('oauth')({ ...call, args: [refreshToken] });
+};
+
 export const verifierLibraries: Library[] = [
   {
     modules: [
@@ -185,6 +195,12 @@ export const verifierLibraries: Library[] = [
     role: 'inert',
     calls: forEach('*.Verify *.UserInfo', failing('oidc')),
   },
+  {
+    modules: ['github.com/tink-crypto/tink-go', 'github.com/google/tink/go'],
+    role: 'inert',
+    calls: forEach('*.VerifyAndDecode *.VerifyMACAndDecode', failing('jwt')),
+  },
+  { modules: ['golang.org/x/oauth2'], calls: { '*.Token': refreshes } },
   { modules: ['github.com/auth0/go-jwt-middleware'], calls: { '*.ValidateToken': failing('jwt') } },
   {
     modules: ['github.com/okta/okta-jwt-verifier-golang'],

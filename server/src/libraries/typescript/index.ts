@@ -9,6 +9,7 @@ import { inertLibraries } from './inert';
 import { middlewareLibraries } from './middleware';
 import { passportLibraries } from './passport';
 import { proxyLibrary } from './proxies';
+import { resultLibraries } from './results';
 import { statusCodeLibraries } from './status-codes';
 import { storeLibraries } from './stores';
 import { tokenLibraries } from './tokens';
@@ -25,6 +26,7 @@ export const typeScriptLibraries: Library[] = [
   ...middlewareLibraries,
   ...passportLibraries,
   proxyLibrary,
+  ...resultLibraries,
   ...statusCodeLibraries,
   ...storeLibraries,
   ...tokenLibraries,

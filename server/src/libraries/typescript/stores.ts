@@ -202,6 +202,11 @@ export const storeLibraries: Library[] = [
     modules: ['fs', 'fs-extra', 'child_process'],
     role: 'inert',
     calls: {
+      // A file that a service reads at its start is taken not to be empty.
+      readFileSync: ({ machine, result }) =>
+        machine.run.walk
+          ? undefined
+          : opaque(result.key, result.origin, { ...result, present: true }),
       '*': ({ machine, name }) => {
         if (/^(write|append|unlink|rm|rename|exec|spawn)/.test(name)) noteWork(machine, 'write');
         return undefined;
