@@ -83,6 +83,7 @@ const SCRIPT_TESTS = [
   "new Map([['/docs', true]]).get(path)",
   "new Map([['/docs', true], ['/notes', false], ['/NOTES', true]]).get(path)",
   "({ '/notes/old': true })[path]",
+  "({ '/docs': 1, '/notes': 2, '/NOTES': 1 })[path] === 1",
   "path.split('/')[2] === 'old'",
   "path.split('/').length > 2",
   "decodeURIComponent(path.slice(1)) === 'docs'",

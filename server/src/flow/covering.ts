@@ -1,5 +1,6 @@
 import { credentialKindOf, isCredentialName, presentedCredential } from './credentials';
-import { Candidate, Comparison } from './likeness';
+import { Candidate } from './candidate';
+import { Comparison } from './likeness';
 import type { Outcome } from './explore';
 import type { Origin } from './origin';
 import { changed, implies, SUCCEEDS, type Fact, type Path } from './path';
@@ -107,7 +108,9 @@ class Covering extends Comparison {
 function cover(wider: Candidate, other: Candidate, firstLocalId: number): Candidate | undefined {
   const { path } = wider.outcome;
   const { marks, facts: others, reads } = other.outcome.path;
-  if (!implies(path.marks, marks)) return undefined;
+  const hasSameConstants =
+    wider.sums(firstLocalId).constants === other.sums(firstLocalId).constants;
+  if (!hasSameConstants || !implies(path.marks, marks)) return undefined;
   const covering = new Covering(wider, other, firstLocalId);
   if (!covering.holds()) return undefined;
   const isShared = (fact: Fact): boolean =>

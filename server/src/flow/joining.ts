@@ -1,7 +1,8 @@
 import { isCredentialInput, isCredentialName } from './credentials';
 import type { Outcome } from './explore';
 import type { Write } from './journal';
-import { Candidate, Comparison } from './likeness';
+import { Candidate } from './candidate';
+import { Comparison } from './likeness';
 import { changed, sharedFacts, type Mark } from './path';
 import { RouteText } from './route-text';
 import {

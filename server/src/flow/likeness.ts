@@ -1,4 +1,4 @@
-import type { Outcome } from './explore';
+import { cellIn, isLocal, isLocalData, type Candidate } from './candidate';
 import type { Origin } from './origin';
 import { sharedFacts, type Path } from './path';
 import { RouteText } from './route-text';
@@ -16,41 +16,6 @@ import {
 } from './values';
 
 /** Whether later code could tell two outcomes of one unit apart. */
-
-type Cells = ReadonlyMap<string, Slot | undefined>;
-
-/** An outcome, with its writes sorted by holder once a comparison needs them. */
-export class Candidate {
-  private written: Map<Holder, Map<string, Slot | undefined>> | undefined;
-
-  constructor(readonly outcome: Outcome) {}
-
-  get writes(): ReadonlyMap<Holder, Cells> {
-    if (this.written) return this.written;
-    this.written = new Map();
-    for (const { holder, key, slot } of this.outcome.writes) {
-      const cells = this.written.get(holder);
-      if (cells) cells.set(key, slot);
-      else this.written.set(holder, new Map<string, Slot | undefined>().set(key, slot));
-    }
-    return this.written;
-  }
-
-  withPath(path: Path): Candidate {
-    const { end, writes } = this.outcome;
-    return Object.assign(new Candidate({ end, path, writes }), { written: this.written });
-  }
-
-  /** The outcome's writes have been undone, so they are laid over what the holder has. */
-  cellOf(holder: Holder, key: string): Slot | undefined {
-    const written = this.writes.get(holder);
-    return written?.has(key) ? written.get(key) : holder.cells.get(key);
-  }
-
-  keysOf(holder: Holder): string[] {
-    return [...holder.cells.keys(), ...(this.writes.get(holder)?.keys() ?? [])];
-  }
-}
 
 function hasKeysOf(a: Holder, b: Holder): boolean {
   for (const key of b.cells.keys()) if (!a.cells.has(key)) return false;
@@ -85,6 +50,7 @@ function isSameOrigin(a: Origin, b: Origin): boolean {
 }
 
 export function isSameLeaf(a: Leaf, b: Value): boolean {
+  if (a === b) return true;
   if (a instanceof RouteText || b instanceof RouteText) return keyOf(a) === keyOf(b);
   if (a.kind === 'constant')
     return b.kind === 'constant' && a.value === b.value && isSameOrigin(a.origin, b.origin);
@@ -129,22 +95,15 @@ export class Comparison {
   private writesAlike(): boolean {
     const { left, right } = this;
     for (const [holder, cells] of left.writes) {
-      if (!this.isLocal(holder) && !this.areSameCells(holder, holder, cells.keys())) return false;
+      if (!isLocal(holder, this.firstLocalId) && !this.areSameCells(holder, holder, cells.keys()))
+        return false;
     }
     for (const [holder, cells] of right.writes) {
-      if (this.isLocal(holder)) continue;
+      if (isLocal(holder, this.firstLocalId)) continue;
       const own = [...cells.keys()].filter((key) => !left.writes.get(holder)?.has(key));
       if (!this.areSameCells(holder, holder, own)) return false;
     }
     return true;
-  }
-
-  private isLocal(holder: Holder): boolean {
-    return !holder.lasting && holder.id > this.firstLocalId;
-  }
-
-  private isLocalData(value: Value): value is Obj {
-    return value.kind === 'object' && this.isLocal(value) && !value.invoke && !value.fallback;
   }
 
   /** What a cell that was never set is compared as. */
@@ -153,9 +112,10 @@ export class Comparison {
   protected mayDiffer?(holder: Holder, key: string, own?: Slot, other?: Slot): boolean;
 
   private areSameCells(a: Holder, b: Holder, keys: Iterable<string>): boolean {
+    const [ownWrites, otherWrites] = [this.left.writes.get(a), this.right.writes.get(b)];
     for (const key of keys) {
-      const own = this.left.cellOf(a, key);
-      const other = this.right.cellOf(b, key) ?? (own && this.unsetIn?.(b));
+      const own = cellIn(a, key, ownWrites);
+      const other = cellIn(b, key, otherWrites) ?? (own && this.unsetIn?.(b));
       if (!this.isSame(own, other) && !this.mayDiffer?.(a, key, own, other)) return false;
     }
     return true;
@@ -171,7 +131,8 @@ export class Comparison {
     if (a.kind === 'either' || b.kind === 'either')
       return a.kind === 'either' && b.kind === 'either' && this.isSameEither(a, b);
     if (a.kind === 'constant' || a.kind === 'opaque') return this.isSameLeaf(a, b);
-    if (this.isLocalData(a) && this.isLocalData(b)) return this.isSameObject(a, b);
+    if (isLocalData(a, this.firstLocalId) && isLocalData(b, this.firstLocalId))
+      return this.isSameObject(a, b);
     return 'id' in b && a.id === b.id;
   }
 

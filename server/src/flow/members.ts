@@ -8,14 +8,12 @@ import { read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
 import { itemsOf, mapCell, ownKeys, someItem, unknownItems } from './lists';
 import type { Machine } from './machine';
-import { joinOrigins, NO_ORIGIN, type CallerInput, type Origin } from './origin';
-import { RouteText } from './route-text';
+import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { asKeyOf } from './route-keys';
 import { builtInError } from './signals';
 import {
   constant,
   isNullish,
-  isTyped,
-  isValue,
   ITEMS,
   keyOf,
   opaque,
@@ -26,7 +24,6 @@ import {
   type Constant,
   type Obj,
   type Opaque,
-  type Slot,
   type Value,
 } from './values';
 import { noteDenial } from './walk-state';
@@ -145,25 +142,6 @@ function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value 
   if (!canGuess || origin.doubt) return opaque(name, { ...origin, inputs: undefined });
   const cell = cells[decide(machine, name, cells.length + 1)];
   return (cell && read(machine, table, cell, at)) || UNDEFINED;
-}
-
-/** The same for two entries that no code can tell apart, as the members of a set are. */
-function likenessOf(entry: Slot | undefined): unknown {
-  if (!isValue(entry)) return entry;
-  if (entry.kind === 'constant' && entry.origin === NO_ORIGIN) return keyOf(entry);
-  const isBlank = entry.kind === 'object' && isTyped(entry) && entry.cells.size === 1;
-  return isBlank ? 'blank' : entry;
-}
-
-/** Looking a route's path up in a map tells no more of it than what is there. */
-function asKeyOf<T extends Value>(table: Value, key: T): T | Constant {
-  if (!(key instanceof RouteText) || table.kind !== 'object' || table.shape !== 'map') return key;
-  const items = rawItems(table);
-  if (items.length === 0 || table.more) return key;
-  const cells = items.map(mapCell);
-  const entries = cells.map((cell) => likenessOf(table.cells.get(cell)));
-  const answers = new Map(cells.map((cell, index) => [cell, entries.indexOf(entries[index])]));
-  return key.askedBy(`in ${[...answers].join()}`, (text) => answers.get(mapCell(constant(text))));
 }
 
 /** Reads `object[key]`, or a map's entry. */

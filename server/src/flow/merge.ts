@@ -1,6 +1,7 @@
 import { withoutCovered } from './covering';
 import type { Outcome } from './explore';
-import { Candidate, Comparison } from './likeness';
+import { Candidate } from './candidate';
+import { Comparison } from './likeness';
 import { changed, implies, marksOf, sharedFacts, type Mark, type Path } from './path';
 
 /** Up to this many outcomes stay exact, and each keeps its own evidence. */
@@ -10,10 +11,16 @@ const MOST_KEPT_APART = 3;
 export function mergeOutcomes(outcomes: Outcome[], firstLocalId: number): Outcome[] {
   if (outcomes.length < 2) return outcomes;
   const groups: { first: Candidate; members: Outcome[] }[] = [];
+  const mayBeAlike = (a: Candidate, b: Candidate): boolean => {
+    if (outcomes.length <= MOST_KEPT_APART) return true;
+    const [own, other] = [a.sums(firstLocalId), b.sums(firstLocalId)];
+    return own.constants === other.constants && own.unknowns === other.unknowns;
+  };
   for (const outcome of outcomes) {
     const candidate = new Candidate(outcome);
-    const group = groups.find(({ first }) =>
-      new Comparison(first, candidate, firstLocalId).holds(),
+    const group = groups.find(
+      ({ first }) =>
+        mayBeAlike(first, candidate) && new Comparison(first, candidate, firstLocalId).holds(),
     );
     if (group) group.members.push(outcome);
     else groups.push({ first: candidate, members: [outcome] });

@@ -16,6 +16,8 @@ import { CHAIN_STEPS, type WalkState } from './walk-state';
  */
 
 const MOST_VERSIONS = 64;
+const MOST_OVERRUNS = 2;
+const STEPS_AFTER_OVERRUNS = 6_000;
 /** Outcomes hold on to all that they have made. */
 const MOST_WRITES_KEPT = 300_000;
 
@@ -46,6 +48,7 @@ function compacted(outcome: Outcome): Outcome {
 
 export class SharedSteps implements Revisable {
   private readonly byKey = new Map<string, Recording[]>();
+  private readonly overruns = new Map<string, number>();
   private writesKept = 0;
 
   constructor(private readonly machine: Machine) {}
@@ -73,7 +76,13 @@ export class SharedSteps implements Revisable {
 
   revise({ outdates }: Revision): void {
     const holds = ({ trace }: Recording): boolean => ![...trace.touched].some(outdates);
+    this.overruns.clear();
     for (const [key, versions] of this.byKey) this.byKey.set(key, versions.filter(holds));
+  }
+
+  /** A step that has twice run out is likely to end only for routes that leave it early. */
+  private stepsFor(key: string): number {
+    return (this.overruns.get(key) ?? 0) < MOST_OVERRUNS ? CHAIN_STEPS : STEPS_AFTER_OVERRUNS;
   }
 
   /** It has steps and findings of its own, so that what came before cannot change how it ends. */
@@ -81,7 +90,7 @@ export class SharedSteps implements Revisable {
     const { machine } = this;
     const { run, inquiry, observations, footprint } = machine;
     const { steps, at } = run;
-    const found = walk.part(walk.watcher ? walk.stepLimit : steps + CHAIN_STEPS);
+    const found = walk.part(walk.watcher ? walk.stepLimit : steps + this.stepsFor(key));
     const dealings = new Dealings();
     const notes: Note[] = [];
     const trace: Trace = { touched: new Set(), used: new Set() };
@@ -97,6 +106,7 @@ export class SharedSteps implements Revisable {
     } catch (signal) {
       if (!(signal instanceof GaveUp)) throw signal;
       result = signal;
+      if (signal.outOfSteps) this.overruns.set(key, (this.overruns.get(key) ?? 0) + 1);
     } finally {
       run.walk = walk;
       found.before = found.watcher = undefined;

@@ -1,5 +1,6 @@
 import type { Outcome } from './explore';
-import { Candidate, Comparison } from './likeness';
+import { Candidate } from './candidate';
+import { Comparison } from './likeness';
 import { implies, marksOf, sharedFacts, type Mark, type Path } from './path';
 
 /**

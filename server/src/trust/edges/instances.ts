@@ -19,7 +19,9 @@ function instancesOfClass(machine: Machine, node: ClassNode, { scope }: Site): V
   const [app] = machine.state(Applications).all;
   if (app && node.decorators.length > 0) return [app.container.instanceOf(declared, node.nameAt)];
   if (!node.construct?.parameters.length) return [];
-  const creation = new RegExp(`(?<=\\bnew )${node.name.replaceAll('$', '\\$')}\\b`, 'g');
+  const name = node.name.replaceAll('$', '\\$');
+  // A pattern that starts with a look-behind is several times slower.
+  const creation = new RegExp(`${name}(?<=\\bnew ${name})\\b`, 'g');
   return filesMatching(machine, creation)
     .flatMap((source) =>
       Array.from(source.text.matchAll(creation), ({ index }) => ({ source, index })),
