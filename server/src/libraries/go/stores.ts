@@ -5,6 +5,7 @@ import { newList } from '../../flow/heap';
 import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import type { Check, Origin } from '../../flow/origin';
+import { RouteText } from '../../flow/route-text';
 import {
   constant,
   NULL,
@@ -83,23 +84,27 @@ function noRecord(check?: Check): Value {
   );
 }
 
+/** A text that is made from the route's path is a key and no query, so it is not read. */
+function sqlIn(arg: Value): string {
+  return arg instanceof RouteText ? '' : (stringOf(arg) ?? '');
+}
+
 function isWrite({ calls }: LibraryRef): boolean {
   return calls.some(
-    ({ name, args }) =>
-      WRITE.test(name) || args.some((arg) => WRITING_SQL.test(stringOf(arg) ?? '')),
+    ({ name, args }) => WRITE.test(name) || args.some((arg) => WRITING_SQL.test(sqlIn(arg))),
   );
 }
 
 /** The check that a chain of calls amounts to. What it scans into is no part of the question. */
 function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefined {
   const isUpdate = query.calls.some(({ args }) =>
-    args.some((arg) => /^\s*(update|delete)\b/i.test(stringOf(arg) ?? '')),
+    args.some((arg) => /^\s*(update|delete)\b/i.test(sqlIn(arg))),
   );
   if (!machine.run.walk || (isWrite(query) && !isUpdate)) return undefined;
   const args = query.calls
     .flatMap((call) => call.args)
     .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
-  const column = args.flatMap((arg) => secretColumnIn(stringOf(arg) ?? '') ?? [])[0];
+  const column = args.flatMap((arg) => secretColumnIn(sqlIn(arg)) ?? [])[0];
   const keyed = column ? args.map((arg) => underColumn(arg, column)) : args;
   return lookupCheck(keyed, at, query.module);
 }
@@ -148,7 +153,7 @@ function reading(
     if (query.module.includes('gorm')) return { ...result, origin: STORED };
     if (!check) return error;
     const isAggregate = query.calls.some((it) =>
-      it.args.some((arg) => /^\s*select\s+(count|exists)\b/i.test(stringOf(arg) ?? '')),
+      it.args.some((arg) => /^\s*select\s+(count|exists)\b/i.test(sqlIn(arg))),
     );
     return SCANS_MANY.test(name) || isAggregate ? NULL : noRecord(check);
   }

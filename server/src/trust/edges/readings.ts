@@ -114,7 +114,8 @@ class Context {
 /** The calls that may be of a function. Those that are seen to be of another are left out. */
 function callersOf(machine: Machine, owner: FunctionNode): Place[] {
   if (!/^[\w$]+$/.test(owner.name)) return [];
-  const pattern = new RegExp(`(?<![\\w$])${escaped(owner.name)}\\s*(<[^()]*>)?\\(`, 'g');
+  const name = escaped(owner.name);
+  const pattern = new RegExp(`${name}(?<![\\w$]${name})\\s*(<[^()]*>)?\\(`, 'g');
   return placesOf(machine, pattern)
     .slice(0, MOST_CALLERS)
     .filter((place) => {
