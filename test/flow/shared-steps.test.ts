@@ -54,7 +54,7 @@ export function middleware(request) {
 const goApp = (exempt: string, routes: Route[]) => ({
   'go.mod': 'module example.com/app\n',
   'main.go': `package main
-import ("net/http"; "os"; "slices"; "strings"; "github.com/go-chi/chi/v5")
+import ("net/http"; "os"; "regexp"; "slices"; "strings"; "github.com/go-chi/chi/v5")
 var exempt = map[string]bool{"/docs": true, "/notes/old": true}
 func guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -104,6 +104,8 @@ const GO_TESTS: [string, (route: Route) => boolean][] = [
   ['strings.TrimPrefix(path, "/notes") == "/new"', (it) => it.path === '/notes/new'],
   ['strings.HasSuffix(strings.ToLower(path), "/notes")', (it) => /notes$/i.test(it.path)],
   ['method+" "+path == "POST /notes"', (it) => it.method === 'POST' && it.path === '/notes'],
+  ['regexp.MustCompile("^/(docs|notes/o)").MatchString(path)', IS_LISTED],
+  ['strings.Split(path, "/")[1] == "docs"', (it) => it.path === '/docs'],
   ['len(strings.Split(path, "/")) > 2', (it) => it.path.startsWith('/notes/')],
 ];
 
@@ -151,8 +153,15 @@ describe('a shared step', () => {
 
   test.each([
     ...Object.entries(APPS).map(([name, app]) => [name, app, 'path.startsWith("/docs")'] as const),
-    ['Go', goApp, 'strings.HasPrefix(path, "/docs")'] as const,
-  ])('runs once for all the routes that answer alike in %s', async (_, app, exempt) => {
+    ['express', APPS.express, "path && ({ '/docs': true })[path]"] as const,
+    ...[
+      'strings.HasPrefix(path, "/docs")',
+      'exempt[path]',
+      'map[string]bool{}[path]',
+      'regexp.MustCompile("^/docs").MatchString(path)',
+      'strings.Split(path, "/")[1] == "docs"',
+    ].map((exempt) => ['Go', goApp, exempt] as const),
+  ])('runs once for all the routes that answer alike in %s (%#)', async (_, app, exempt) => {
     const tick = vi.spyOn(Machine.prototype, 'tick');
     const routes = Array.from({ length: 30 }, (_, index) => ({
       method: 'GET',
@@ -161,7 +170,7 @@ describe('a shared step', () => {
     const { analysis } = await analyzeFixture(app(exempt, routes));
     expect(analysis.entryPoints.map((it) => it.access)).toEqual(routes.map(() => 'protected'));
     const statements = tick.mock.calls.filter(([{ source, start }]) =>
-      /^(if \(path|if !\(strings)/.test(source.text.slice(start)),
+      /^(if \(path|if !\()/.test(source.text.slice(start)),
     );
     expect(statements.length).toBeGreaterThan(0);
     expect(statements.length).toBeLessThan(10);

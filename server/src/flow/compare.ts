@@ -13,7 +13,7 @@ import { choose } from './explore';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
-import { askText, tested } from './route-text';
+import { askText, isTruthy, RouteText, tested } from './route-text';
 import {
   comparisonCheck,
   differenceCheck,
@@ -175,7 +175,10 @@ function opaqueEquals(
   options: CompareOptions,
 ): Value {
   let origin = joinOrigins(unknown.origin, originOf(other));
-  if (other.kind === 'constant') {
+  // Against what is neither a caller's nor a setting, a route's text need not be read.
+  const isUnread =
+    other instanceof RouteText && !origin.inputs && !origin.settings && isTruthy(other);
+  if (other.kind === 'constant' && !isUnread) {
     const { check, settings } = other.origin;
     // A missing user matches no record, though it does match an input that is missing too.
     const mayBeMissing = unknown.origin.inputs?.some((input) => input.place !== 'param');

@@ -21,18 +21,18 @@ function likenessOf(entry: Slot | undefined): unknown {
   return isBlank ? 'blank' : entry;
 }
 
-/** The cells of a map or plain object, if it has no others. */
-function cellsOf(table: Obj): string[] {
-  if (table.more || table.fallback || table.class || isTyped(table)) return [];
+/** The cells of a map, or of a plain object that has no others. */
+function cellsOf(table: Obj): string[] | undefined {
   if (table.shape === 'map') return rawItems(table).map(mapCell);
-  return table.shape === 'record' ? [...table.cells.keys()] : [];
+  const hasOthers = table.more ?? table.fallback ?? table.class ?? isTyped(table);
+  return table.shape === 'record' && !hasOthers ? [...table.cells.keys()] : undefined;
 }
 
 /** Looking a route's path up in a table tells no more of it than what is there. */
 export function asKeyOf<T extends Value>(table: Value, key: T): T | Constant {
   if (!(key instanceof RouteText) || table.kind !== 'object') return key;
   const cells = cellsOf(table);
-  if (cells.length === 0) return key;
+  if (!cells) return key;
   const entries = cells.map((cell) => likenessOf(table.cells.get(cell)));
   const answers = new Map(cells.map((cell, index) => [cell, entries.indexOf(entries[index])]));
   const { shape } = table;

@@ -8,6 +8,7 @@ import {
   secretSetting,
 } from './credentials';
 import type { Check } from './origin';
+import { RouteText } from './route-text';
 import { keyOf, originOf, stringOf, type Opaque, type Value } from './values';
 
 export interface CompareOptions {
@@ -30,6 +31,7 @@ function secretMet(given: Value, held: Value): string | undefined {
   const caller = originOf(given);
   if (given.kind !== 'opaque' || !caller.inputs || secretSetting(caller)) return undefined;
   if (held.kind !== 'opaque' && held.kind !== 'constant') return undefined;
+  if (held instanceof RouteText && !held.origin.settings) return undefined;
   if (held.kind === 'constant' && held.value !== undefined && held.value !== '') {
     if (isFraming(stringOf(held) ?? '')) return undefined;
   }

@@ -167,7 +167,7 @@ function entryOf({ machine, args: [from = NULL, key = NULL], at }: Call): Value 
 }
 
 function orZero({ machine, args: [from], at }: Call, entry: Value): Value {
-  if (entry.kind !== 'constant' || entry.value !== undefined) return entry;
+  if (entry.kind !== 'constant' || !isNullish(entry) || entry.value === null) return entry;
   const shape = shapeOf(cellOf(from, TYPE));
   const zero = shape && 'element' in shape ? zeroValue(machine, shape.element, at) : NULL;
   return withOrigin(zero, entry.origin);

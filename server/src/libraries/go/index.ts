@@ -3,7 +3,9 @@ import { configLibraries } from './config';
 import { durationLibrary } from './durations';
 import { httpClientLibraries } from './http-client';
 import { inertLibraries } from './inert';
+import { regexpLibrary } from './regexp';
 import { sessionLibraries } from './sessions';
+import { sliceLibraries } from './slices';
 import { standardLibraries } from './standard';
 import { storeLibraries } from './stores';
 import { textLibraries } from './text';
@@ -14,7 +16,9 @@ export const goLibraries: Library[] = [
   durationLibrary,
   ...httpClientLibraries,
   ...inertLibraries,
+  regexpLibrary,
   ...sessionLibraries,
+  ...sliceLibraries,
   ...standardLibraries,
   ...storeLibraries,
   ...textLibraries,

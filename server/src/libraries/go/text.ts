@@ -1,18 +1,15 @@
 import { single } from '../../flow/branches';
-import { callValue } from '../../flow/calls';
 import { equals, proposition, testResult } from '../../flow/compare';
 import { secretSetting } from '../../flow/credentials';
 import { newList, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
-import { entriesOf } from '../../flow/loops';
 import { concatenate } from '../../flow/operators';
 import { RouteText, tested } from '../../flow/route-text';
 import { secretCheck } from '../../flow/secrets';
 import {
   constant,
   deepOrigin,
-  FALSE,
   keyOf,
   native,
   NULL,
@@ -27,11 +24,11 @@ import { holdsNow } from '../../languages/go/builtins';
 import { newError, results } from '../../languages/go/errors';
 import { forEach } from './standard';
 
-/** Text and slices: computed when they are known, and of the same origin when they are not. */
+/** Text: computed when it is known, and of the same origin when it is not. */
 
 type Known = Primitive | string[];
 
-function knownTexts({ machine, args }: LibraryCall): string[] | undefined {
+export function knownTexts({ machine, args }: LibraryCall): string[] | undefined {
   const values = args.map((arg) => single(machine, arg));
   const texts = values.flatMap((it) => (it.kind === 'constant' ? [String(it.value ?? '')] : []));
   return texts.length === values.length ? texts : undefined;
@@ -65,6 +62,24 @@ function computed(compute: (...texts: string[]) => Known): LibraryModel {
       call.machine,
       value.map((item) => constant(item, origin)),
     );
+  };
+}
+
+/** The pieces of a route's text, of which no more is asked than how many there are. */
+function divided(divide: (...texts: string[]) => string[]): LibraryModel {
+  return (call) => {
+    const [first, ...rest] = call.args;
+    const others = first instanceof RouteText && knownTexts({ ...call, args: rest });
+    if (!others) return computed(divide)(call);
+    const id = `${call.name}${JSON.stringify(others)}`;
+    const length = first.ask(id, (text) => divide(text, ...others).length);
+    const piece = (_: unknown, index: number): Value =>
+      first.map(
+        `${id}[${index}]`,
+        (text) => divide(text, ...others)[index] ?? '',
+        deepOrigin(call.args),
+      );
+    return newList(call.machine, Array.from({ length }, piece));
   };
 }
 
@@ -160,10 +175,10 @@ const strings: Record<string, LibraryModel> = {
   TrimRight: rewritten((text, set) => trimmed(text, set, 'right')),
   ...forEach(
     'Split SplitSeq',
-    computed((text, separator) => text.split(separator)),
+    divided((text, separator) => text.split(separator)),
   ),
-  SplitN: computed(splitN),
-  Fields: computed((text) => text.split(/\s+/).filter(Boolean)),
+  SplitN: divided(splitN),
+  Fields: divided((text) => text.split(/\s+/).filter(Boolean)),
   ReplaceAll: rewritten((text, from, to) => text.split(from).join(to)),
   Replace: rewritten((text, from, to, count) =>
     splitN(text, from, String(Number(count) + 1)).join(to),
@@ -226,33 +241,6 @@ function parsed(parse: (text: string) => Primitive, zero: Primitive): LibraryMod
   };
 }
 
-/** The first item of a list for which a test holds decides. */
-function search(test: (call: LibraryCall, item: Value) => Value): LibraryModel {
-  return (call) => {
-    const {
-      machine,
-      args: [list = NULL],
-      at,
-    } = call;
-    let miss: Value = FALSE;
-    for (const { item } of entriesOf(machine, list, at)) {
-      const outcome = test(call, item);
-      if (outcome.kind !== 'constant' && !machine.run.tape) return undefined;
-      if (outcome.kind === 'constant' && outcome.value) return outcome;
-      if (outcome.kind !== 'constant' && holdsNow(machine, outcome, at)) return constant(true);
-      if (outcome.kind === 'constant' && !originOf(miss).check) miss = outcome;
-    }
-    return miss;
-  };
-}
-
-const contains = search(({ machine, args: [, wanted = NULL], at }, item) =>
-  equals(machine, wanted, item, at, { membership: true }),
-);
-const containsMatch = search(({ machine, args: [, test = NULL], at }, item) =>
-  callValue(machine, test, [item], at),
-);
-
 const joinSegments = rewritten((...parts) =>
   parts
     .filter(Boolean)
@@ -260,33 +248,6 @@ const joinSegments = rewritten((...parts) =>
     .replace(/\/+/g, '/')
     .replace(/(.)\/$/, '$1'),
 );
-
-function matchesPattern(
-  pattern: string | undefined,
-  call: LibraryCall,
-  text: Value | undefined,
-): Value | undefined {
-  const subject = stringOf(text);
-  // A pattern with nested repetition could take for ever.
-  if (pattern === undefined || subject === undefined || /[+*}]\)[+*{]/.test(pattern))
-    return undefined;
-  try {
-    const flags = pattern.startsWith('(?i)') ? 'i' : '';
-    return testResult(
-      new RegExp(pattern.replace('(?i)', ''), flags).test(subject),
-      deepOrigin(call.args),
-    );
-  } catch {
-    return undefined;
-  }
-}
-
-/** A pattern splits the empty text of an unset variable into that one text. */
-const splitsEmpty: LibraryModel = (call) => {
-  const [text, most] = knownTexts(call) ?? [];
-  const isEmpty = text === '' && most !== '0' && stringOf(call.library.calls[0]?.args[0]);
-  return isEmpty ? newList(call.machine, [constant('', deepOrigin(call.args))]) : undefined;
-};
 
 const parseUrl: LibraryModel = (call) => {
   const [, scheme = '', host = '', path] =
@@ -326,38 +287,4 @@ export const textLibraries: Library[] = [
     },
   },
   { modules: ['path'], calls: { Join: joinSegments, Clean: joinSegments } },
-  {
-    modules: ['regexp'],
-    calls: {
-      '*.MatchString': (call) =>
-        matchesPattern(stringOf(call.library.calls[0]?.args[0]), call, call.args[0]),
-      '*.Split': splitsEmpty,
-    },
-  },
-  {
-    modules: ['cmp'],
-    calls: {
-      Or: ({ args }) => args.find((arg) => arg.kind !== 'constant' || arg.value) ?? args[0],
-    },
-  },
-  {
-    modules: ['slices', 'maps', 'golang.org/x/exp', 'github.com/samber/lo'],
-    role: 'inert',
-    calls: {
-      Contains: contains,
-      ...forEach('ContainsFunc ContainsBy SomeBy', containsMatch),
-      ...forEach<LibraryModel>('Clone Clip Values ToPtr FromPtr', ({ args: [first], library }) =>
-        library.module.endsWith('maps') && library.path === 'Values' ? undefined : first,
-      ),
-      Concat: ({ machine, args }) =>
-        newList(
-          machine,
-          args.flatMap((arg) => spreadItems(machine, arg).items),
-        ),
-      Backward({ machine, args: [list = NULL] }) {
-        const { items, more } = spreadItems(machine, list);
-        return newList(machine, items.toReversed(), { more });
-      },
-    },
-  },
 ];
