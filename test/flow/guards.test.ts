@@ -91,6 +91,10 @@ describe('protected', () => {
 
 describe('open', () => {
   expectAll('open', {
+    'a look-up by the address in an auth header':
+      "return (await db.user.findFirst({ where: { email: request.headers['x-auth-email'] } })) !== null;",
+    'a look-up by the user id in an auth header':
+      "return (await db.user.findFirst({ where: { id: request.headers['x-auth-user-id'] } })) !== null;",
     'a token that is only present': 'if (!token) throw new UnauthorizedException(); return true;',
     'a token of the right shape':
       "return request.headers.authorization?.startsWith('Bearer ') && token.length > 20;",
@@ -161,6 +165,8 @@ describe('public', () => {
 
 describe('unknown', () => {
   expectAll('unknown', {
+    'a domain from a stored list':
+      'return (await db.site.findFirstOrThrow()).authDomains.includes(request.body.domain);',
     'an answer from an unknown package': 'return mystery.allows(request);',
     'an unknown package that may throw': 'await mystery.inspect(token); return true;',
     'an unknown package that is given the request': 'mystery.enforce(request); return true;',

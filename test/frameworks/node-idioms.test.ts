@@ -55,7 +55,8 @@ test('set-up goes on past a call that uses up its steps, and names the call', as
 });
 
 test("a token in someone's stored settings is not what a caller sends", async () => {
-  const code = `export function notify(user, token) {
+  const code = `export function notify(user, token, payload) {
+  if (payload.user.settings.pushbulletAccessToken !== process.env.ACCESS_TOKEN) send(user);
   if (user.settings.pushbulletAccessToken !== process.env.ACCESS_TOKEN) send(user);
   if (token !== process.env.ACCESS_TOKEN) throw new Error('Unauthorized'); // finding: timing-unsafe-compare
 }`;
@@ -120,3 +121,12 @@ test.each([
     expect(await verdictsOf(app(setUp))).toEqual({ 'GET /notes': access });
   },
 );
+
+test("a cookie that must match the session's entry is checked by the session", async () => {
+  const setUp = `app.get('/notes', (request, response, next) => {
+    const { token } = request.cookies;
+    token && request.session.token === token ? next() : response.redirect('/login');
+  }, work);`;
+  const { analysis } = await analyzeFixture(app(setUp));
+  expect(analysis.entryPoints).toMatchObject([{ access: 'protected', credentials: ['session'] }]);
+});

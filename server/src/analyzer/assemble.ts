@@ -1,11 +1,11 @@
 import type { Analysis, Service, Skipped, Zone } from '../model/analysis';
-import { entryLabel } from '../model/entry-point';
+import { entryLabel, type EntryPoint } from '../model/entry-point';
 import type { Finding, Fix } from '../model/finding';
 import { compareLocations, compareText } from '../model/location';
 import { groupBy } from '../rules/rule';
 import { tieEdges, zoneOf, type Party } from '../trust/edges';
 import { withOutsiders } from '../trust/identity/outsiders';
-import { languageOf } from '../workspace/file-kinds';
+import { hasGeneratedHeader, languageOf } from '../workspace/file-kinds';
 import type { Project, WorkspaceView } from '../workspace/types';
 import type { ProjectResult } from './survey';
 
@@ -23,6 +23,17 @@ function serviceOf({ project, entryPoints }: Party, zone: Zone, unmodelled?: str
   const { name, root, language } = project;
   const frameworks = [...new Set(entryPoints.map((entry) => entry.framework))].sort();
   return { name, root, language, frameworks, ...(unmodelled && { unmodelled }), zone };
+}
+
+/** Routes that a generator registers are not listed, and silence would pass for having none. */
+function generatedRegistrations(workspace: WorkspaceView, unlisted: EntryPoint[]): Skipped[] {
+  return groupBy(unlisted, ({ file }) => file)
+    .map(([{ file }]) => file)
+    .filter((file) => hasGeneratedHeader(workspace.read(file)?.text ?? ''))
+    .map((file) => ({
+      file,
+      reason: 'It is generated, so the routes that it registers are not listed.',
+    }));
 }
 
 /** Puts the projects' results together in a deterministic order, each finding once. */
@@ -60,12 +71,17 @@ export function assemble(
     const service = services.find(({ name }) => name === workspace.projectOf(finding.file)?.name);
     return service ? { ...finding, service: service.name } : finding;
   });
-  const skipped: Skipped[] = [...workspace.skipped(), ...all.flatMap((result) => result.skipped)];
+  const entryPoints = all.flatMap((result) => result.entryPoints);
+  const unlisted = entryPoints.filter((entry) => !isReportable(entry));
+  const skipped: Skipped[] = [
+    ...workspace.skipped(),
+    ...generatedRegistrations(workspace, unlisted),
+    ...all.flatMap((result) => result.skipped),
+  ];
 
   const analysis: Analysis = {
     services: services.sort((a, b) => compareText(a.name, b.name)),
-    entryPoints: all
-      .flatMap((result) => result.entryPoints)
+    entryPoints: entryPoints
       .filter(isReportable)
       .sort(
         (a, b) =>

@@ -185,7 +185,10 @@ function opaqueEquals(
     if (check && !mayBeMissing) return constant(false, { check });
     const differs = other.value === 0 ? differenceCheck(unknown, at) : undefined;
     if (differs) return constant(false, { check: differs });
-    if (isEmpty(other.value) && !settings) return isAbsent(machine, unknown, other, at);
+    if (isEmpty(other.value) && !settings) {
+      const absent = isAbsent(machine, unknown, other, at);
+      return check && absent === FALSE ? constant(false, { check }) : absent;
+    }
     const secret = presenceOfSecret(unknown);
     if (secret) return constant(false, secret.origin);
 

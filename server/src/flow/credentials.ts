@@ -44,10 +44,17 @@ const CREDENTIAL_WORD =
 const HEADER_WORD = /\b(key|cookie)$|session/;
 const NOT_A_CREDENTIAL =
   /\b(csrf|xsrf|captcha|recaptcha|turnstile|idempotency|websocket key|page|next|pagination|continuation|cursor|sync|push|fcm|device|cart|basket|guest|visitor|anon(ymous)?|analytics|tracking)\b|\b(type|kind|name|address|symbol|count|length|url|uri|provider|method|source|scheme|mode|at|expiry)$|token id$/;
+/** Who or what a credential is for, which others may know. */
+const ABOUT_A_CREDENTIAL =
+  /\b(user(name)?|e ?mails?|domains?|hosts?|realm|issuer|roles?|groups?|alg(orithm)?s?|tag|prefix|version|enabled)$|\b(user|credential|key|tenant|account) ?ids?$/;
+
+function isAboutOne(words: string): boolean {
+  return NOT_A_CREDENTIAL.test(words) || ABOUT_A_CREDENTIAL.test(words);
+}
 
 export const isCredentialName = memoize((name) => {
   const words = wordsOf(name);
-  return CREDENTIAL_WORD.test(words) && !NOT_A_CREDENTIAL.test(words);
+  return CREDENTIAL_WORD.test(words) && !isAboutOne(words);
 });
 
 const IDENTITY =
@@ -68,7 +75,7 @@ export function isCredentialInput({ place, name }: CallerInput): boolean {
   if (isCredentialName(name)) return true;
   const words = wordsOf(name);
   const inHeader = place === 'header' || place === 'cookie';
-  return inHeader && HEADER_WORD.test(words) && !NOT_A_CREDENTIAL.test(words);
+  return inHeader && HEADER_WORD.test(words) && !isAboutOne(words);
 }
 
 /** The credential that a value still is, as opposed to claims read out of one. */

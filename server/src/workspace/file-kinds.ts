@@ -90,7 +90,7 @@ const LEADING_COMMENTS = /^(?:\s*(?:\/\/.*|\/\*[^]*?(?:\*\/|$)))*/;
 const GENERATED_MARK =
   /\bCode generated .*DO NOT EDIT|^[\s/*]*@generated\b|GENERATED CODE -- DO NOT/m;
 
-function hasGeneratedHeader(text: string): boolean {
+export function hasGeneratedHeader(text: string): boolean {
   const header = LEADING_COMMENTS.exec(text.slice(0, HEADER_LENGTH))?.[0] ?? '';
   return GENERATED_MARK.test(header);
 }

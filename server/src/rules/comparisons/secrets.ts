@@ -52,7 +52,7 @@ function isCredential({ words, name }: Operand): boolean {
 function mayBeCallers(given: Operand): boolean {
   // A field of someone's settings is what they have stored, not what they send now.
   const isKept = given.trail.steps.slice(1).some((step) => /^(settings|preferences)$/i.test(step));
-  return given.isFromRequest || (!isKept && (given.trail.fromParameter || isCredential(given)));
+  return !isKept && (given.isFromRequest || given.trail.fromParameter || isCredential(given));
 }
 
 /** A secret that is known by where it comes from. */
