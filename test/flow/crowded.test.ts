@@ -76,6 +76,13 @@ const MANY_FAILURES = `func record(name string) (string, error) {
 
 test.each([
   ['makes a random id', 'w.Header().Set("Id", newID(40))', RANDOM_ID],
+  [
+    'loops over headers',
+    `for _, name := range []string{${lines(14, (n) => `"X-Trace-${n}",`)}\n} {
+			switch r.Header.Get(name) {\ncase "": continue\ndefault: fmt.Println(name)\n}
+		}`,
+    '',
+  ],
   ['fills a struct field by field', 'client := clientOf(r); fmt.Println(client)', FIELD_BY_FIELD],
   [
     'loads records that can each fail in many ways',

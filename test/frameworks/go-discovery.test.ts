@@ -84,6 +84,28 @@ func main() {
   expect(await verdictsOf(files)).toEqual({ 'GET /notes': access });
 });
 
+test('a logger that set-up may attach casts no doubt on what a context lacks', async () => {
+  const code = `${WORK}
+type step func(r *http.Request) *http.Request
+func load(r *http.Request) *http.Request {
+	if ${WRONG_KEY('r.Header.Get')} { return r }
+	return r.WithContext(context.WithValue(r.Context(), "user", 1))
+}
+func trace(r *http.Request) *http.Request { return r.WithContext(context.WithValue(r.Context(), "trace", 1)) }
+func main() {
+	steps := []step{load}
+	if kit.IsVerbose() { steps = append(steps, trace) }
+	http.HandleFunc("GET /notes", func(w http.ResponseWriter, r *http.Request) {
+		for _, each := range steps { r = each(r) }
+		if r.Context().Value("user") == nil { w.WriteHeader(401); return }
+		work(w, r)
+	})
+	http.ListenAndServe(":80", nil)
+}`;
+  const files = service(['context', 'os', 'net/http', 'example.org/kit'], code);
+  expect(await verdictsOf(files)).toEqual({ 'GET /notes': 'protected' });
+});
+
 test('a generated file is named for the routes that it registers, which are not listed', async () => {
   const files = service(
     ['net/http'],

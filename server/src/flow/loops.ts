@@ -2,6 +2,7 @@ import type { Stmt, StmtOf } from '../ir/nodes';
 import { someNode } from '../ir/traverse';
 import { conditionOf, isTrue, presenceOfSecret, resolve, suppose } from './branches';
 import { alternatives, under } from './conditions';
+import { merged } from './explore';
 import { evaluate } from './expressions';
 import { newList, newScope, rawItems } from './heap';
 import { itemsOf, ownKeys, someItem, spreadItems, unknownItemsOf } from './lists';
@@ -23,6 +24,8 @@ import { spanText, type Span } from '../workspace/source-file';
 
 const MOST_COUNTED_TURNS = 200;
 const MOST_EXACT_TURNS = 8;
+/** Each merged turn takes a level of the stack. */
+const MOST_MERGED_TURNS = 16;
 /** A loop whose end is not known shows what it can do within this many turns. */
 const MOST_UNKNOWN_TURNS = 2;
 
@@ -100,20 +103,34 @@ export function executeEach(machine: Machine, loop: StmtOf<'each'>, scope: Scope
   const over = evaluate(machine, loop.over, scope);
   // JavaScript gives a map's entries as pairs; Go binds the key and the item separately.
   const givesPairs = over.kind === 'object' && over.shape === 'map' && loop.item.kind === 'items';
-  for (const { key, item, conditions } of entriesOf(machine, over, loop.at)) {
+  const entries = entriesOf(machine, over, loop.at);
+  const runTurn = ({ key, item, conditions }: Entry): Completion => {
     const inner = newScope(machine, scope);
     bind(machine, loop.key, key, inner, loop.at, 'declare');
-    bind(
-      machine,
-      loop.item,
-      givesPairs ? newList(machine, [key, item]) : (machine.language.itemOfLoop?.(item) ?? item),
-      inner,
-      loop.at,
-      'declare',
-    );
+    const given = givesPairs
+      ? newList(machine, [key, item])
+      : (machine.language.itemOfLoop?.(item) ?? item);
+    bind(machine, loop.item, given, inner, loop.at, 'declare');
     const turn = under(machine, conditions, () => executeAll(machine, loop.body, inner));
-    const end = endOfLoop(turn, loop.label);
-    if (end) return end;
+    return endOfLoop(turn, loop.label) ? turn : NORMAL;
+  };
+  return endOfLoop(runTurns(machine, entries, runTurn), loop.label) ?? NORMAL;
+}
+
+/** Paths multiply with each turn, so those of the turns so far are merged before the next. */
+function runTurns(
+  machine: Machine,
+  entries: readonly Entry[],
+  runTurn: (entry: Entry) => Completion,
+): Completion {
+  const last = entries.at(-1);
+  if (machine.run.tape && last && entries.length > 1 && entries.length <= MOST_MERGED_TURNS) {
+    const earlier = merged(machine, () => runTurns(machine, entries.slice(0, -1), runTurn));
+    return earlier.kind === 'normal' ? runTurn(last) : earlier;
+  }
+  for (const entry of entries) {
+    const turn = runTurn(entry);
+    if (turn.kind !== 'normal') return turn;
   }
   return NORMAL;
 }

@@ -3,6 +3,7 @@ import { once } from '../../flow/explore';
 import { newObject } from '../../flow/heap';
 import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
+import { marksOf } from '../../flow/path';
 import {
   constant,
   keyOf,
@@ -87,7 +88,8 @@ export function missingIdentity(machine: Machine, at: Span, zero: Primitive = nu
 
 /** What could not be followed may have set any entry. */
 function setInDoubt({ run }: Machine, at: Span): Value | undefined {
-  const doubt = run.path.marks.find((mark) => mark.kind === 'doubt')?.doubt;
+  const doubts = marksOf(run.path.marks, 'doubt').map((mark) => mark.doubt);
+  const doubt = doubts.find((it) => !it.isOfSetUp);
   return doubt && opaque(`context value ${at.start}`, { doubt });
 }
 
