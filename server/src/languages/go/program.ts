@@ -6,6 +6,7 @@ import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { bind } from '../../flow/patterns';
 import {
+  isValue,
   modelObject,
   nextId,
   thunk,
@@ -22,6 +23,7 @@ import { dirname, joinPath } from '../../workspace/paths';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { predeclared } from './builtins';
 import { isBuiltByDefault } from './constraints';
+import { Fillers } from './fillers';
 import { outlineOf, type Group } from './outline';
 import { newType } from './types';
 
@@ -191,6 +193,19 @@ export class Program {
     return scope;
   }
 
+  /** A list or map, once the packages that add to it at their start have done so. */
+  private filled(owner: Package, name: string, initial: Value, at: Span): Value {
+    const { machine } = this;
+    const { cells } = owner.scope;
+    const isCollection = initial.kind === 'object' && initial.shape !== 'record';
+    if (!isCollection || isValue(cells.get(name))) return initial;
+    const folders = machine.state(Fillers).of(name, owner.name, [...owner.fileScopes.keys()]);
+    if (folders.length === 0) return initial;
+    cells.set(name, initial);
+    for (const folder of folders) this.packageIn(folder);
+    return read(machine, owner.scope, name, at) ?? initial;
+  }
+
   private declared(owner: Package, group: Group, name: string, scope: Scope): Slot {
     const { machine } = this;
     const compute = (): Value => {
@@ -203,7 +218,8 @@ export class Program {
       bind(machine, statement.target, value, bound, statement.at, 'declare');
       return read(machine, bound, name, statement.at) ?? value;
     };
-    if (group.keyword !== 'type') return thunk(compute);
+    if (group.keyword === 'var') return thunk(() => this.filled(owner, name, compute(), group.at));
+    if (group.keyword === 'const') return thunk(compute);
     let definition: Value | undefined;
     const underlying = (): Value =>
       (definition ??= machine.setUp(compute) ?? unfollowed(name, group.at));

@@ -1,7 +1,6 @@
 import { parse as parseJson } from 'jsonc-parser';
 import { forgetClass, newClass } from '../../flow/classes';
 import { joinValues, opposite } from '../../flow/conditions';
-import { evaluate } from '../../flow/expressions';
 import { lookUp, newScope, read } from '../../flow/heap';
 import { libraryRoot } from '../../flow/library-calls';
 import { ownKeys } from '../../flow/lists';
@@ -28,6 +27,7 @@ import { globalValue } from './builtins/globals';
 import { valueOfJson } from './builtins/json';
 import { undecorate } from './decorators';
 import { exportedClasses, mayExport } from './export-scan';
+import { Fillers } from './fillers';
 import { lowerModule, type Imported, type ModuleNode } from './lowering/module';
 import { moduleVariable } from './module-variables';
 
@@ -70,8 +70,11 @@ export class Modules {
   private readonly searching = new Set<string>();
 
   private readonly inOrder = new Set<SourceFile>();
+  private readonly fillers: Fillers;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly machine: Machine) {
+    this.fillers = new Fillers(machine, (source) => this.open(source));
+  }
 
   /** These files' declarations have effects, so they are evaluated in turn, whoever imports them. */
   keepInOrder(sources: readonly SourceFile[]): void {
@@ -108,7 +111,7 @@ export class Modules {
     module.hasRun = true;
     const perform = (statement: Stmt): void => {
       if (statement.kind !== 'declare') {
-        if (!isFirst) return;
+        if (!isFirst || this.fillers.ranAhead.has(statement)) return;
         if (statement.kind !== 'unreadable') machine.footprint.noteSideEffect();
         attempt(() => execute(machine, statement, module.scope));
       } else if (everything || this.inOrder.has(source)) {
@@ -296,7 +299,7 @@ export class Modules {
       const isClass =
         value.kind === 'class' && target.kind === 'name' && target.name === value.node.name;
       if (isClass) scope.cells.set(target.name, this.classOf(source, target.name));
-      else declareLazily(machine, scope, target, () => evaluate(machine, value, scope), at);
+      else declareLazily(machine, scope, target, () => this.fillers.valueOf(statement, scope), at);
     }
     return { source, node, scope, record, hasRun: false };
   }

@@ -1,0 +1,63 @@
+import { describe, expect, test } from 'vitest';
+import { verdictsOf } from '../support/fixture';
+
+const EXPECTED = { 'GET /docs': 'public', 'GET /notes': 'protected' };
+
+describe('an allowlist that another file fills as it loads', () => {
+  test.each([
+    "import { open } from './registry.js';\nopen.push('/docs');",
+    "const { open } = require('./registry.js');\nopen.push('/docs');",
+    "import { allow } from './registry.js';\nallow('/docs');",
+    "import { allow } from './registry.js';\nexport const address = allow('/docs');",
+  ])('is seen in JavaScript: %s', async (entry) => {
+    const verdicts = await verdictsOf({
+      'registry.js': 'export const open = [];\nexport function allow(path) { open.push(path); }',
+      'docs.js': `${entry}\nexport const page = () => '';`,
+      'unrelated.js': "const open = [];\nopen.push('/notes');",
+      'main.js': `import express from 'express';
+import { open } from './registry.js';
+import { page } from './docs.js';
+const app = express();
+app.use((req, res, next) =>
+  open.includes(req.path) || req.get('x-api-key') === process.env.API_KEY ? next() : res.sendStatus(401));
+app.get('/docs', (req, res) => res.send(page()));
+app.get('/notes', (req, res) => res.end());
+app.listen(80);`,
+    });
+    expect(verdicts).toEqual(EXPECTED);
+  });
+
+  test.each([
+    ['var Open = []string{}', 'registry.Open = append(registry.Open, "/docs")'],
+    ['var Open []string', 'registry.Allow("/docs")'],
+  ])('is seen in Go: %s, %s', async (variable, entry) => {
+    const verdicts = await verdictsOf({
+      'go.mod': 'module app',
+      'registry/registry.go': `package registry
+${variable}
+func Allow(path string) { Open = append(Open, path) }`,
+      'docs/docs.go': `package docs
+import "app/registry"
+func init() { ${entry} }`,
+      'main.go': `package main
+import ("net/http"; "os"; "slices"; "app/registry"; _ "app/docs")
+func guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !slices.Contains(registry.Open, r.URL.Path) && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			w.WriteHeader(401)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+func work(w http.ResponseWriter, r *http.Request) { w.Write(nil) }
+func main() {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /docs", work)
+	mux.HandleFunc("GET /notes", work)
+	http.ListenAndServe(":80", guard(mux))
+}`,
+    });
+    expect(verdicts).toEqual(EXPECTED);
+  });
+});
