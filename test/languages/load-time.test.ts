@@ -7,6 +7,8 @@ describe('an allowlist that another file fills as it loads', () => {
   test.each([
     "import { open } from './registry.js';\nopen.push('/docs');",
     "const { open } = require('./registry.js');\nopen.push('/docs');",
+    "import { open } from './registry.js';\nfor (const path of ['/docs']) {\n  open.push(path);\n}",
+    "import { allow } from './registry.js';\n['/docs'].forEach((path) => allow(path));",
     "import { allow } from './registry.js';\nallow('/docs');",
     "import { allow } from './registry.js';\nexport const address = allow('/docs');",
   ])('is seen in JavaScript: %s', async (entry) => {
@@ -28,17 +30,18 @@ app.listen(80);`,
   });
 
   test.each([
-    ['var Open = []string{}', 'registry.Open = append(registry.Open, "/docs")'],
-    ['var Open []string', 'registry.Allow("/docs")'],
+    ['var Open = []string{}', 'func init() { registry.Open = append(registry.Open, "/docs") }'],
+    ['var Open []string', 'func init() { registry.Allow("/docs") }'],
+    ['var Open []string', 'var _ = registry.Allow("/docs")'],
   ])('is seen in Go: %s, %s', async (variable, entry) => {
     const verdicts = await verdictsOf({
       'go.mod': 'module app',
       'registry/registry.go': `package registry
 ${variable}
-func Allow(path string) { Open = append(Open, path) }`,
+func Allow(path string) bool { Open = append(Open, path); return true }`,
       'docs/docs.go': `package docs
 import "app/registry"
-func init() { ${entry} }`,
+${entry}`,
       'main.go': `package main
 import ("net/http"; "os"; "slices"; "app/registry"; _ "app/docs")
 func guard(next http.Handler) http.Handler {

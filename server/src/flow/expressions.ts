@@ -1,6 +1,6 @@
 import type { Expr, ExprOf } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
-import { single } from './branches';
+import { isPresent, single } from './branches';
 import { callMethod, callValue, HOME } from './calls';
 import {
   classInfo,
@@ -11,6 +11,7 @@ import {
   newClass,
   newClosure,
 } from './classes';
+import { isCredentialName } from './credentials';
 import { mergedValue } from './explore';
 import { capture, lookUp } from './heap';
 import { evaluateArguments, evaluateList, evaluateObject } from './literals';
@@ -69,6 +70,13 @@ function skipped(
   if (!optional || (object.kind === 'choice' && !machine.run.tape)) return undefined;
   const value = single(machine, object);
   return isNullish(value) ? constant(undefined, originOf(value)) : undefined;
+}
+
+/** `record?.token` is as undefined as a token that is not sent, if there is no such record. */
+function lacksRecord(machine: Machine, record: Value, { key, at }: ExprOf<'member'>): boolean {
+  const isSecret = key.kind === 'literal' && isCredentialName(String(key.value));
+  if (!isSecret || !machine.run.tape || record.kind !== 'opaque') return false;
+  return record.origin.stored === true && !record.origin.doubt && !isPresent(machine, record, at);
 }
 
 function callArguments(
@@ -140,6 +148,7 @@ function compute(machine: Machine, expr: Expr, scope: Scope): Value {
       const object = evaluate(machine, expr.object, scope);
       const nothing = skipped(machine, object, expr.optional);
       if (nothing) return nothing;
+      if (expr.optional && lacksRecord(machine, object, expr)) return UNDEFINED;
       return expr.key.kind === 'literal' && !expr.indexed
         ? getMember(machine, object, String(expr.key.value), expr.at)
         : getIndexed(machine, object, evaluate(machine, expr.key, scope), expr.at);

@@ -32,6 +32,8 @@ export interface CallerInput {
 export interface Setting {
   name: string;
   kind: 'secret' | 'stage' | 'option';
+  /** It is read straight from the environment, so it is one text and no list. */
+  isText?: boolean;
   at: Span;
 }
 

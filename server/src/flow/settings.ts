@@ -2,7 +2,15 @@ import type { Stmt } from '../ir/nodes';
 import { spanText, type Span } from '../workspace/source-file';
 import { settingKind, wordsOf } from './credentials';
 import type { Setting } from './origin';
-import { constant, isNullish, opaque, UNDEFINED, withOrigin, type Value } from './values';
+import {
+  constant,
+  isNullish,
+  opaque,
+  UNDEFINED,
+  withOrigin,
+  type Opaque,
+  type Value,
+} from './values';
 
 /**
  * An environment variable under production defaults: a secret is set, a stage is `production`, and
@@ -16,6 +24,17 @@ export function settingValue(name: string, at: Span, fallback: Value = UNDEFINED
   if (setting.kind === 'secret') return opaque(`$${name}`, origin, { name });
   if (setting.kind === 'stage') return constant('production', origin);
   return isNullish(fallback) ? constant(undefined, origin) : withOrigin(fallback, origin);
+}
+
+/** What the runtime itself gives for a variable. */
+export function variableText(name: string, at: Span): Value {
+  const value = settingValue(name, at);
+  if (value.kind !== 'opaque') return value;
+  return opaque(value.key, { settings: [{ name, kind: 'secret', at, isText: true }] }, value);
+}
+
+export function isVariableText({ key, origin }: Opaque): boolean {
+  return origin.settings?.some(({ name, isText }) => isText && key === `$${name}`) === true;
 }
 
 const RESOURCE = /\b(ur[il]|host|domain|endpoint|dsn|bucket|region|id|config)\b/;

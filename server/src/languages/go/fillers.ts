@@ -2,19 +2,23 @@ import type { Machine } from '../../flow/machine';
 import { dirname } from '../../workspace/paths';
 import { searchProject } from '../../workspace/project-search';
 import { spanText, type SourceFile } from '../../workspace/source-file';
-import { outlineOf } from './outline';
+import { outlineOf, type Group } from './outline';
 
 /**
  * Other packages may add to a variable in their `init`, as routes do that enter themselves in an
  * allowlist. A package starts only when it is needed, so those are found by their text.
  */
 
-const HAS_INIT = /^func init\(\)/m;
+const HAS_INIT = /^(func init\(\)|var _ = )/m;
 const EXPORT = /\b\w+\.[A-Z]\w*/g;
+
+export function isBlankCall({ names, at }: Group): boolean {
+  return names[0] === '_' && /^var _ = [\w.]+\(/.test(spanText(at));
+}
 
 /** The variable's name, and those of its package's functions that change it. */
 function waysToFill(name: string, sources: readonly SourceFile[]): string[] {
-  const change = new RegExp(`\\b${name}(\\[.*\\])? = `);
+  const change = new RegExp(`\\b${name}(\\[.*\\]|\\.\\w+)? = `);
   const changers = sources
     .flatMap((source) => outlineOf(source).functions)
     .filter(({ node, receiver }) => !receiver && change.test(spanText(node.at)));
@@ -27,8 +31,10 @@ export class Fillers {
 
   constructor({ project, sources }: Machine) {
     for (const source of searchProject(project, sources, HAS_INIT)) {
-      const inits = outlineOf(source).functions.filter(({ node }) => node.name === 'init');
-      for (const mention of inits.flatMap(({ node }) => spanText(node.at).match(EXPORT) ?? []))
+      const { functions, groups } = outlineOf(source);
+      const inits = functions.map(({ node }) => node).filter(({ name }) => name === 'init');
+      const code = [...inits, ...groups.filter(isBlankCall)].map(({ at }) => spanText(at));
+      for (const mention of code.join().match(EXPORT) ?? [])
         this.folders.set(
           mention,
           (this.folders.get(mention) ?? new Set()).add(dirname(source.path)),

@@ -5,6 +5,7 @@ import { libraryRoot } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { bind } from '../../flow/patterns';
+import { execute } from '../../flow/statements';
 import {
   isValue,
   modelObject,
@@ -23,7 +24,7 @@ import { dirname, joinPath } from '../../workspace/paths';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { predeclared } from './builtins';
 import { isBuiltByDefault } from './constraints';
-import { Fillers } from './fillers';
+import { Fillers, isBlankCall } from './fillers';
 import { outlineOf, type Group } from './outline';
 import { newType } from './types';
 
@@ -97,6 +98,7 @@ export class Program {
     // Where files for different builds declare one name, the usual build's comes first and stays.
     const usual = sources.filter(isBuiltByDefault);
     for (const source of new Set([...usual, ...sources])) this.addFile(created, source);
+    for (const [source, scope] of created.fileScopes) this.runBlanks(source, scope);
     for (const init of created.initializers)
       this.machine.setUp(() => callFunction(this.machine, init, [], init.node.nameAt));
     return created;
@@ -193,12 +195,18 @@ export class Program {
     return scope;
   }
 
-  /** A list or map, once the packages that add to it at their start have done so. */
+  /** `var _ = register(…)` is there for what the call does, so nothing would ever read it. */
+  private runBlanks(source: SourceFile, scope: Scope): void {
+    const blanks = outlineOf(source).groups.filter(isBlankCall);
+    for (const statement of blanks.flatMap((group) => group.statements()))
+      this.machine.setUp(() => execute(this.machine, statement, scope));
+  }
+
+  /** A variable's value, once the packages that change it at their start have done so. */
   private filled(owner: Package, name: string, initial: Value, at: Span): Value {
     const { machine } = this;
     const { cells } = owner.scope;
-    const isCollection = initial.kind === 'object' && initial.shape !== 'record';
-    if (!isCollection || isValue(cells.get(name))) return initial;
+    if (isValue(cells.get(name))) return initial;
     const folders = machine.state(Fillers).of(name, owner.name, [...owner.fileScopes.keys()]);
     if (folders.length === 0) return initial;
     cells.set(name, initial);

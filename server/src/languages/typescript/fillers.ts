@@ -19,6 +19,9 @@ import type { Module } from './modules';
 const AT_LOAD =
   /^(?:export (?:default )?)?(?:const [\w$]+ = )?(?:await )?([\w$]+)(?:\.[\w$]+)*(?:[([]| = )/gm;
 
+/** A loop, a test or a copy at the margin, with its indented lines. */
+const AROUND_USES = /^(?:for \(|if \(|Object\.assign\(|[\w$[].*\.forEach\().*(?:\r?\n[ \t].*)*/gm;
+const USE = /Object\.assign\(([\w$]+)|(?<![\w$.])([\w$]+)(?:\.(?:push|unshift|add|set))?\(/g;
 const IMPORTS = /^import [^'"]*|^const [^=]*= require\(/gm;
 
 function isCollection(value: Expr): boolean {
@@ -41,11 +44,15 @@ function mayImport(source: SourceFile, name: string): boolean {
   return source.findAll(IMPORTS).some(([names]) => names.split(/[^\w$]+/).includes(name));
 }
 
-/** Whether a statement, or the value that it declares, starts with a name. */
-function startsWith(statement: Stmt, name: string): boolean {
-  if (statement.kind !== 'expression' && statement.kind !== 'declare') return false;
-  const { source, start } = statement.value.at;
-  return /^(?:await )?([\w$]+)/.exec(source.text.slice(start, start + 100))?.[1] === name;
+function namesUsedIn(code: string): string[] {
+  return Array.from(code.matchAll(USE), ([, target, callee]) => target ?? callee ?? '');
+}
+
+/** Whether a statement, or the value that it declares, starts with a name or is a loop that uses it. */
+function uses(statement: Stmt, name: string): boolean {
+  const text = spanText(statement.kind === 'declare' ? statement.value.at : statement.at);
+  if (/^(?:await )?([\w$]+)/.exec(text)?.[1] === name) return true;
+  return text.search(AROUND_USES) === 0 && namesUsedIn(text).includes(name);
 }
 
 /** The files that use each name as they load. */
@@ -54,8 +61,14 @@ class UsesAtLoad {
 
   constructor({ project, sources }: Machine) {
     for (const source of searchProject(project, sources, AT_LOAD))
-      for (const [, name = ''] of source.findAll(AT_LOAD))
-        this.byName.set(name, (this.byName.get(name) ?? new Set()).add(source));
+      for (const [, name = ''] of source.findAll(AT_LOAD)) this.add(name, source);
+    for (const source of searchProject(project, sources, AROUND_USES))
+      for (const [code] of source.findAll(AROUND_USES))
+        for (const name of namesUsedIn(code)) this.add(name, source);
+  }
+
+  private add(name: string, source: SourceFile): void {
+    this.byName.set(name, (this.byName.get(name) ?? new Set()).add(source));
   }
 }
 
@@ -87,7 +100,7 @@ export class Fillers {
   private runUsesOf(name: string, source: SourceFile): void {
     const { machine } = this;
     const { node, scope, hasRun } = this.open(source);
-    for (const it of node.statements.filter((statement) => startsWith(statement, name))) {
+    for (const it of node.statements.filter((statement) => uses(statement, name))) {
       if (it.kind === 'declare') {
         for (const declared of namesIn(it.target)) read(machine, scope, declared, it.at);
       } else if (!hasRun && !this.ranAhead.has(it)) {

@@ -1,9 +1,12 @@
+import { isPresent } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
+import { isKnownPresent } from '../../flow/compare';
+import { presentedCredential } from '../../flow/credentials';
 import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
 import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
-import type { Check } from '../../flow/origin';
+import type { Check, Doubt } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import {
   constant,
@@ -12,13 +15,14 @@ import {
   isList,
   NULL,
   opaque,
+  originOf,
   type LibraryRef,
   type Value,
 } from '../../flow/values';
 import { noteWork } from '../../flow/walk-state';
 import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, signedOut } from '../checks';
-import { lookupCheck, missingUserCheck } from '../lookups';
+import { lookupCheck, missingUserCheck, requiredValues } from '../lookups';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
 
@@ -109,6 +113,27 @@ function noRows(machine: Machine, check: Check, module: string): Value {
   return newList(machine, [], { origin: { check }, fallback });
 }
 
+const DROPS_UNDEFINED = /prisma|typeorm/;
+const AS_SENT = /^(header|cookie|query)\.[\w-]+$/;
+
+/** Some ORMs drop a filter that is `undefined`, so a caller who sends no credential finds any record. */
+function unsentInFilter(
+  machine: Machine,
+  { module, calls }: LibraryRef,
+  args: readonly Value[],
+  at: Span,
+): Doubt | undefined {
+  if (!DROPS_UNDEFINED.test(module) || calls.at(-1)?.name.startsWith('findUnique'))
+    return undefined;
+  const [sole, ...others] = args
+    .flatMap(requiredValues)
+    .filter((it) => presentedCredential(originOf(it)));
+  if (sole?.kind !== 'opaque' || others.length > 0 || !AS_SENT.test(sole.key)) return undefined;
+  if (!machine.run.tape || isKnownPresent(machine, sole) || isPresent(machine, sole, at))
+    return undefined;
+  return { what: `what this query finds when ${sole.name ?? 'its filter'} is undefined`, at };
+}
+
 function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef): Value {
   const miss = missOf(query);
   const isWrite = query.calls.some(({ name }) => WRITE.test(name));
@@ -117,6 +142,8 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
     machine.run.walk && !isWrite
       ? (lookupCheck(args, at, query.module) ?? (miss && missingUserCheck(args)))
       : undefined;
+  const unsent = check && unsentInFilter(machine, query, args, at);
+  if (unsent) return opaque(result.key, { stored: true, doubt: unsent });
   if (!check && !miss && !isWrite) return { ...result, settle: undefined };
   if (!check) {
     // What a query gives whoever is calling is configuration, and its value is not known.

@@ -1,6 +1,7 @@
 import { callValue } from '../../flow/calls';
-import type { Library, LibraryModel } from '../../flow/library';
-import { constant, isCallable, UNDEFINED } from '../../flow/values';
+import { fieldOf, listed } from '../../flow/fields';
+import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import { constant, isCallable, originOf, stringOf, UNDEFINED } from '../../flow/values';
 import { noteDenial } from '../../flow/walk-state';
 import { decoded } from '../../languages/typescript/builtins/globals';
 import { errorOf, failWith, rejecting, throwing, verifier } from '../checks';
@@ -14,8 +15,23 @@ const verifyJwt: LibraryModel = verifier('jwt', (check, { machine, args, at }) =
   return UNDEFINED;
 });
 
+/** The key is the caller's own, or the token may come without a signature. */
+function provesNothing({ machine, args: [, key, options], at }: LibraryCall): boolean {
+  const { inputs, settings, stored, doubt } = originOf(key);
+  const isCallers =
+    key?.kind === 'opaque' && !key.library && inputs && !(settings ?? stored ?? doubt);
+  const algorithms = options?.kind === 'object' && fieldOf(machine, options, 'algorithms', at);
+  const takesUnsigned =
+    algorithms && listed(algorithms).some(({ value }) => stringOf(value) === 'none');
+  return Boolean(isCallers || takesUnsigned) && !isCallable(options);
+}
+
 export const tokenLibraries: Library[] = [
-  { modules: ['jsonwebtoken'], role: 'inert', calls: { verify: verifyJwt, decode: decoded } },
+  {
+    modules: ['jsonwebtoken'],
+    role: 'inert',
+    calls: { verify: (call) => (provesNothing(call) ? decoded : verifyJwt)(call), decode: decoded },
+  },
   { modules: ['jwt-decode'], role: 'inert', calls: { '': decoded, jwtDecode: decoded } },
   {
     modules: ['@nestjs/jwt'],

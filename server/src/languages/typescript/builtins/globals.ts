@@ -7,7 +7,7 @@ import { libraryRoot } from '../../../flow/library-calls';
 import type { Machine } from '../../../flow/machine';
 import { getMember } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
-import { settingValue } from '../../../flow/settings';
+import { variableText } from '../../../flow/settings';
 import { RouteText } from '../../../flow/route-text';
 import { builtInError, Thrown } from '../../../flow/signals';
 import {
@@ -53,7 +53,7 @@ export function globalValue(machine: Machine, name: string, at: Span): Value | u
 class Globals {
   readonly environment = modelObject(
     { [ENVIRONMENT]: UNDEFINED },
-    { fallback: (name, at) => settingValue(name, at) },
+    { fallback: (name, at) => variableText(name, at) },
   );
   readonly object: Obj;
 
@@ -169,7 +169,7 @@ export const builtInLibraries: Library[] = [
       'process.nextTick': callSoon,
       setImmediate: callSoon,
       queueMicrotask: callSoon,
-      'Deno.env.get': ({ args, at }) => settingValue(stringOf(args[0]) ?? '', at),
+      'Deno.env.get': ({ args, at }) => variableText(stringOf(args[0]) ?? '', at),
       Map: (call) => newCollection('map', call),
       WeakMap: (call) => newCollection('map', call),
       Set: (call) => newCollection('set', call),

@@ -5,11 +5,13 @@ import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
 import { mapText, RouteText } from '../../../flow/route-text';
 import { secretCheck } from '../../../flow/secrets';
+import { isVariableText } from '../../../flow/settings';
 import {
   constant,
   deepOrigin,
   keyOf,
   opaque,
+  originOf,
   UNDEFINED,
   type Call,
   type Constant,
@@ -138,6 +140,9 @@ export function callOpaqueStringMethod(name: string, text: Opaque, call: Call): 
     return opaque(key, text.origin, { name: text.name, present: name === 'split' });
   }
   const [other = UNDEFINED] = args;
+  // Any one character of a secret is part of it.
+  if (TESTS.includes(name) && isVariableText(text) && originOf(other).inputs)
+    return proposition(machine, key, originOf(other));
   const check = secretCheck(text, single(machine, other), at, { membership: !text.origin.inputs });
   if (check) return constant(TESTS.includes(name) ? false : -1, { check });
   const origin = joinOrigins(text.origin, deepOrigin(args));

@@ -1,0 +1,71 @@
+import { describe, expect, test } from 'vitest';
+import { verdictIfSkipped } from '../support/go-guard';
+import { guardedRoute } from '../support/guarded-route';
+
+const TOP = "import { and, eq, ne, or } from 'drizzle-orm'; import { Like } from 'typeorm';";
+
+async function accessBy(condition: string, before = 'if (!token) return false;') {
+  const guard = `${before} return Boolean(${condition});`;
+  return (await guardedRoute({ top: TOP, guard })).access;
+}
+
+describe('a look-up by a token', () => {
+  test.each([
+    ['{ token, expiresAt: { gt: new Date() } }', 'protected'],
+    ['{ OR: [{ token }, { oldToken: token }] }', 'protected'],
+    ['{ token, OR: [{ isActive: true }, { isGuest: true }] }', 'protected'],
+    ['and(eq(keys.token, token), ne(keys.state, 0))', 'protected'],
+    ['{ OR: [{ token }, { isGuest: true }] }', 'open'],
+    ['{ token: { not: token } }', 'open'],
+    ['{ token: { startsWith: token } }', 'open'],
+    ['{ token: Like(token) }', 'open'],
+    ['or(eq(keys.token, token), eq(keys.isGuest, true))', 'open'],
+  ])('where %s is %s', async (filter, access) => {
+    expect(await accessBy(`await db.key.findFirst({ where: ${filter} })`)).toBe(access);
+  });
+
+  test.each([
+    ['token = $1', 'protected'],
+    ['token = $1 OR old_token = $1', 'protected'],
+    ['token = $1 AND (ends IS NULL OR ends > now())', 'protected'],
+    ['token IN ($1) AND state <> 0', 'protected'],
+    ['token = $1 OR is_guest', 'open'],
+    ['token LIKE $1', 'open'],
+    ['token <> $1', 'open'],
+  ])('in SQL where %s is %s', async (condition, access) => {
+    const top = 'import ("database/sql"; "net/http"; "os")\nvar db *sql.DB';
+    const query = `db.QueryRow("SELECT id FROM keys WHERE ${condition}", r.Header.Get("Authorization"))`;
+    expect(await verdictIfSkipped(top, `var id int; return ${query}.Scan(&id) == nil`)).toBe(
+      access,
+    );
+  });
+});
+
+describe('a key that may not be sent', () => {
+  const KEY = "const key = request.headers['x-api-key'];";
+  const FIRST = 'await db.key.findFirst({ where: { key } })';
+  const OWNER = '(await db.user.findFirst({ where: { id: request.params.id } }))?.apiKey === key';
+
+  test.each([
+    ['', FIRST, 'unknown'],
+    ['', 'await db.key.findUnique({ where: { key } })', 'protected'],
+    ['if (!key) return false;', FIRST, 'protected'],
+    ["if (typeof key !== 'string') return false;", FIRST, 'protected'],
+    ['', OWNER, 'public'],
+    ['if (!key) return false;', OWNER, 'protected'],
+  ])('after `%s` makes %s %s', async (before, condition, access) => {
+    expect(await accessBy(condition, `${KEY} ${before}`)).toBe(access);
+  });
+});
+
+test.each([
+  ["process.env.API_KEYS.split(',').includes(token)", 'protected'],
+  ['process.env.API_KEYS.includes(token)', 'open'],
+  ['process.env.API_KEY.startsWith(token)', 'open'],
+  ["jwt.verify(token, process.env.JWT_SECRET, { algorithms: ['HS256'] })", 'protected'],
+  ["jwt.verify(token, '', { algorithms: ['none'] })", 'open'],
+  ["jwt.verify(token, request.headers['x-key'])", 'open'],
+  ['jwt.verify(token, jwt.decode(token, { complete: true }).header.jwk)', 'open'],
+])('%s is %s', async (condition, access) => {
+  expect(await accessBy(condition)).toBe(access);
+});
