@@ -87,3 +87,12 @@ test('a credential in a built message may be checked by the service that gets it
 	return err == nil`;
   expect(await admitting(['example.org/pb'], body)).toBe('unknown');
 });
+
+test.each([
+  ['[]byte(os.Getenv("JWT_SECRET"))', 'protected'],
+  ['jwt.UnsafeAllowNoneSignatureType', 'open'],
+])('a JWT whose key is %s leaves a route %s', async (key, access) => {
+  const body = `_, err := jwt.Parse(${TOKEN}, func(*jwt.Token) (any, error) { return ${key}, nil })
+	return err == nil`;
+  expect(await admitting(['github.com/golang-jwt/jwt/v5'], body)).toBe(access);
+});

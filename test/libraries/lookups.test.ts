@@ -69,3 +69,49 @@ test.each([
 ])('%s is %s', async (condition, access) => {
   expect(await accessBy(condition)).toBe(access);
 });
+
+test.each([
+  ['', 'Where(&Key{Token: token})', 'open'],
+  ['if token == "" { return false }', 'Where(&Key{Token: token})', 'protected'],
+  ['', 'Where("token = ?", token).Or("old_token = ?", token)', 'protected'],
+  ['', 'Where("token = ?", token).Or("is_guest")', 'open'],
+  ['', 'Not("token = ?", token)', 'open'],
+])('after `%s`, gorm’s %s is %s', async (before, query, access) => {
+  const top = `import ("net/http"; "os"; "gorm.io/gorm")
+type Key struct{ Token string }
+var db, _ = gorm.Open(nil)`;
+  const body = `token := r.Header.Get("Authorization")\n${before}
+	var key Key
+	return db.${query}.First(&key).Error == nil`;
+  expect(await verdictIfSkipped(top, body)).toBe(access);
+});
+
+describe.each([
+  "request.headers.authorization.split(' ')[1] === process.env.API_KEY",
+  'crypto.timingSafeEqual(Buffer.from(token), Buffer.from(process.env.API_KEY))',
+])('%s may throw', (condition) => {
+  const accessIfCaught = async (answer) =>
+    (await guardedRoute({ guard: `try { return ${condition}; } catch { return ${answer}; }` }))
+      .access;
+
+  test('which refuses if the catch does', async () => {
+    expect(await accessIfCaught(false)).toBe('protected');
+  });
+
+  test('which lets the caller in if the catch does', async () => {
+    expect(await accessIfCaught(true)).not.toBe('protected');
+  });
+});
+
+test('an optional call on a missing header does not throw', async () => {
+  const guard = `try { return request.headers.authorization?.trim() === process.env.API_KEY; } catch { return true; }`;
+  expect((await guardedRoute({ guard })).access).toBe('protected');
+});
+
+test.each([
+  `request.headers['x-api-key'] = process.env.API_KEY;
+   return request.headers['x-api-key'] === process.env.API_KEY;`,
+  `jwt.verify(token || jwt.sign({}, process.env.JWT_SECRET), process.env.JWT_SECRET); return true;`,
+])('a credential that the service supplies itself protects nothing: %#', async (guard) => {
+  expect((await guardedRoute({ guard })).access).not.toBe('protected');
+});

@@ -13,7 +13,6 @@ import { choose } from './explore';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
-import type { Fact } from './path';
 import { askText, isTruthy, RouteText, tested } from './route-text';
 import {
   comparisonCheck,
@@ -105,22 +104,13 @@ function isEmpty(value: Primitive): boolean {
   return value === undefined || value === null || value === '';
 }
 
-/** Whether this path has found an unknown to be there, by any test of it. */
-export function isKnownPresent({ run }: Machine, { key, present }: Opaque): boolean {
-  const tells = (fact: Fact): boolean =>
-    fact.key === key
-      ? fact.choice === 0
-      : fact.key.startsWith(`${key}==`) || fact.key.includes(`typeof ${key}`);
-  return present === true || run.path.facts.some(tells);
-}
-
 function isAbsent(machine: Machine, value: Opaque, empty: Constant, at: Span): Value {
   const secret = presenceOfSecret(value);
   if (secret) return constant(false, secret.origin);
   // A signature that is computed with a secret is never the empty text of a missing header.
   if (empty.value === '' && value.origin.inputs && secretSetting(value.origin)) return FALSE;
-  const wasThere = machine.run.path.facts.some((f) => f.key === value.key && f.choice === 0);
-  if (value.present || wasThere) return FALSE;
+  const isKnownPresent = machine.run.path.facts.some((f) => f.key === value.key && f.choice === 0);
+  if (value.present || isKnownPresent) return FALSE;
   const key = `${value.key}==${keyOf(empty)}`;
   const absent = proposition(machine, key, value.origin);
   const credential = value.origin.inputs?.find(isCredentialInput);

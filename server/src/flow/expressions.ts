@@ -22,6 +22,7 @@ import { concatenate, negate, operate } from './operators';
 import { bind } from './patterns';
 import { awaitValue, evaluateKept } from './promises';
 import { GaveUp } from './signals';
+import { isUnsent } from './unsent';
 import {
   constant,
   isNullish,
@@ -105,6 +106,9 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
   const receiver = evaluate(machine, callee.object, scope);
   const nothing = skipped(machine, receiver, callee.optional);
   if (nothing) return nothing;
+  // Without `?.`, the language has this throw.
+  if (callee.optional && machine.run.catchers > 0 && isUnsent(machine, receiver, at))
+    return UNDEFINED;
   const key = single(machine, evaluate(machine, callee.key, scope));
   if (
     expr.optional &&

@@ -3,7 +3,7 @@ import { decide, single } from './branches';
 import { classMember, instanceMember } from './classes';
 import { callFunction } from './calls';
 import { joinValues } from './conditions';
-import { describeInput, isCredentialInput, credentialKindOf } from './credentials';
+import { describeInput, isCredentialInput, credentialKindOf, secretSetting } from './credentials';
 import { read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
 import { itemsOf, mapCell, ownKeys, someItem, unknownItems } from './lists';
@@ -18,6 +18,7 @@ import {
   keyOf,
   opaque,
   originOf,
+  stringOf,
   UNDEFINED,
   unfollowed,
   withOrigin,
@@ -26,7 +27,7 @@ import {
   type Opaque,
   type Value,
 } from './values';
-import { noteDenial } from './walk-state';
+import { endPath, noteDenial, noteDoubt } from './walk-state';
 
 /** Reading from a collection of inputs names the input; a body's fields nest. */
 function narrowInput(input: CallerInput, key: string): CallerInput {
@@ -175,10 +176,21 @@ export function getIndexed(machine: Machine, from: Value, index: Value, at: Span
   return withOrigin(found ?? UNDEFINED, { check });
 }
 
+/** A secret that the service itself puts among a request's headers may pass any check after it. */
+function noteIfSupplied(machine: Machine, inputs: Opaque, key: Value, value: Value): void {
+  const { walk, tape, at } = machine.run;
+  const place = inputs.origin.inputs?.[0]?.place;
+  if (!walk || !tape || !at || !place || !secretSetting(originOf(value))) return;
+  if (originOf(value).inputs || !isCredentialInput({ place, name: stringOf(key) })) return;
+  noteDoubt(machine, { what: 'a credential that the service itself adds to the request', at });
+  endPath(machine, 'admitted');
+}
+
 export function setIndexed(machine: Machine, on: Value, index: Value, value: Value): void {
   const object = single(machine, on);
   const key = single(machine, index);
-  if (object.kind === 'constant' || object.kind === 'opaque') return;
+  if (object.kind === 'opaque') return noteIfSupplied(machine, object, key, value);
+  if (object.kind === 'constant') return;
   const shape = object.kind === 'object' ? object.shape : 'record';
   const items = rawItems(object);
   if (shape === 'map' || shape === 'set') {

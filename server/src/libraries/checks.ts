@@ -82,12 +82,20 @@ export function signedOut(machine: Machine, check: Check, fields: Record<string,
   return newObject(machine, fields, { origin: { check } });
 }
 
+/** One that the service has just signed, as for a guest, passes. */
+function isOwnToken(token: Value | undefined): boolean {
+  return token?.kind === 'opaque' && /\bsign(Async)?\(\)$/.test(token.library?.path ?? '');
+}
+
 /** A verifier whose failure is whatever `fail` makes of it. During set-up there is no caller. */
 export function verifier(
   credential: string,
   fail: (check: Check, call: LibraryCall) => Value,
 ): LibraryModel {
-  return (call) => (call.machine.run.walk ? fail(checkOf(call, credential), call) : call.result);
+  return (call) =>
+    call.machine.run.walk && !isOwnToken(call.args[0])
+      ? fail(checkOf(call, credential), call)
+      : call.result;
 }
 
 export function throwing(credential: string): LibraryModel {

@@ -6,8 +6,11 @@ import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../
 import type { Machine } from '../../flow/machine';
 import type { Check, Origin } from '../../flow/origin';
 import { RouteText } from '../../flow/route-text';
+import { isUnsent } from '../../flow/unsent';
 import {
   constant,
+  deepOrigin,
+  heldValues,
   NULL,
   opaque,
   originOf,
@@ -16,6 +19,7 @@ import {
   type Value,
 } from '../../flow/values';
 import { noteDenial, noteWork } from '../../flow/walk-state';
+import { isOwnStruct } from '../../languages/go/addresses';
 import { isContext } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
 import { fill, leaveEmpty } from '../../languages/go/pointers';
@@ -106,7 +110,18 @@ function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefin
     .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
   const column = args.flatMap((arg) => secretColumnIn(sqlIn(arg)) ?? [])[0];
   const keyed = column ? args.map((arg) => underColumn(arg, column)) : args;
-  return lookupCheck(keyed, at, query.module);
+  const isLoose = query.calls.some(
+    ({ name, args: given }) => name === (presentedCredential(deepOrigin(given)) ? 'Not' : 'Or'),
+  );
+  return isLoose ? undefined : lookupCheck(keyed, at, query.module);
+}
+
+/** gorm leaves a struct's blank fields out of a condition, so a caller who sends nothing finds any record. */
+function isBlankCondition({ machine, name, args: [filter], library, at }: LibraryCall): boolean {
+  if (name !== 'Where' || !library.module.includes('gorm') || !filter || !isOwnStruct(filter))
+    return false;
+  const [sole, ...others] = heldValues(filter).filter((it) => presentedCredential(originOf(it)));
+  return others.length === 0 && isUnsent(machine, sole, at);
 }
 
 /** The column such as `api_key` that a query's condition matches with a parameter. */
@@ -193,6 +208,8 @@ function storeCall(holdsData: boolean): LibraryModel {
       );
     if (/^Is(Record)?NotFound/.test(name)) return isMissing(machine, args[0] ?? NULL, result.key);
     if (!query || !machine.run.walk) return query && { ...result, origin: {} };
+    if (isBlankCondition(call))
+      return { ...result, origin: {}, library: { ...query, calls: call.library.calls } };
     const check = checkIn(machine, query, at);
     const read = reading(call, query, check);
     if (read && check) noteDenial(machine, check);

@@ -6,7 +6,7 @@ import { newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check, Origin } from '../../flow/origin';
 import { comparisonCheck, secretCheck } from '../../flow/secrets';
-import { constant, deepOrigin, NULL, opaque, originOf, type Value } from '../../flow/values';
+import { constant, deepOrigin, NULL, opaque, originOf, TRUE, type Value } from '../../flow/values';
 import { noteGlance } from '../../flow/walk-state';
 import { failure, newError, results, resultsIn } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
@@ -45,24 +45,34 @@ function parsedToken(call: LibraryCall, valid: Value): Value {
 }
 
 /** What a key function returns, whatever the token's header says. */
-function signingKey({ machine, args, at }: LibraryCall): Pick<Check, 'secret' | 'literalKey'> {
+function keysGiven({ machine, args, at }: LibraryCall): Value[] {
   const keyFunction = args.find(isFunction);
   const key =
     keyFunction && machine.setUp(() => callValue(machine, keyFunction, [opaque('token')], at));
-  const options = key?.kind === 'choice' ? key.options.map(({ value }) => value) : [key ?? NULL];
+  return key?.kind === 'choice' ? key.options.map(({ value }) => value) : [key ?? NULL];
+}
+
+function takesUnsigned(option: Value): boolean {
+  const [key] = resultsIn(option) ?? [];
+  return key?.kind === 'opaque' && key.library?.path === 'UnsafeAllowNoneSignatureType';
+}
+
+function signingKey(options: Value[]): Pick<Check, 'secret' | 'literalKey'> {
   const keys = options.map((option) => literalKeyIn(resultsIn(option)?.[0]));
   return { secret: secretSetting(deepOrigin(options)), literalKey: keys.find(Boolean) };
 }
 
 const parseJwt = verifier('jwt', (found, call) => {
-  const check = { ...found, ...signingKey(call) };
+  const keys = keysGiven(call);
+  const check = { ...found, ...signingKey(keys) };
   const input = presentedCredential(deepOrigin(call.args.slice(0, 1)));
   if (input) noteGlance(call.machine, input, call.at);
+  if (keys.some(takesUnsigned)) return results(call.machine, parsedToken(call, TRUE), NULL);
   return failure(call.machine, check, parsedToken(call, constant(false, { check })));
 });
 
 const parseFromRequest = verifier('jwt', (check, call) =>
-  failure(call.machine, { ...check, ...signingKey(call) }),
+  failure(call.machine, { ...check, ...signingKey(keysGiven(call)) }),
 );
 
 function decodes(give: (call: LibraryCall, error: Value) => Value): LibraryModel {

@@ -1,10 +1,11 @@
 import { callValue } from '../../flow/calls';
 import { equals } from '../../flow/compare';
 import { presentedCredential } from '../../flow/credentials';
+import { choose } from '../../flow/explore';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { promiseOf } from '../../flow/promises';
-import { constant, isCallable, NULL, UNDEFINED, type Value } from '../../flow/values';
-import { checkOf, givingFalse, resolvingFalse, throwing } from '../checks';
+import { constant, isCallable, NULL, originOf, UNDEFINED, type Value } from '../../flow/values';
+import { checkOf, failWith, givingFalse, resolvingFalse, throwing } from '../checks';
 
 function hashedIn(digest: Value): Value | undefined {
   const library = digest.kind === 'opaque' ? digest.library : undefined;
@@ -21,6 +22,17 @@ function constantTimeEqual({
   const [a, b] = first && second ? [first, second] : [left, right];
   return equals(machine, a, b, at, { constantTime: true });
 }
+
+/** Node's throws at a value of another length, and a `catch` may then skip the refusal. */
+const timingSafeEqual: LibraryModel = (call) => {
+  const { machine, args } = call;
+  const mayDiffer = args.some((arg) => originOf(arg).inputs && !hashedIn(arg));
+  const outcome = constantTimeEqual(call);
+  const { check } = originOf(outcome);
+  if (check && mayDiffer && machine.run.catchers > 0 && choose(machine, 2) === 1)
+    failWith(machine, check);
+  return outcome;
+};
 
 /** Compares a password with its hash. */
 function comparePassword(isAsync: boolean): LibraryModel {
@@ -50,7 +62,7 @@ export const cryptoLibraries: Library[] = [
     modules: ['crypto'],
     role: 'inert',
     calls: {
-      timingSafeEqual: constantTimeEqual,
+      timingSafeEqual,
       verify: givingFalse('signature'),
       '*.verify': (call) =>
         (call.library.path.includes('subtle') ? resolvingFalse('hmac') : givingFalse('signature'))(

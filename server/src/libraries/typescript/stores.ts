@@ -1,6 +1,4 @@
-import { isPresent } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
-import { isKnownPresent } from '../../flow/compare';
 import { presentedCredential } from '../../flow/credentials';
 import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
@@ -8,6 +6,7 @@ import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Check, Doubt } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
+import { isUnsent } from '../../flow/unsent';
 import {
   constant,
   deepOrigin,
@@ -114,7 +113,6 @@ function noRows(machine: Machine, check: Check, module: string): Value {
 }
 
 const DROPS_UNDEFINED = /prisma|typeorm/;
-const AS_SENT = /^(header|cookie|query)\.[\w-]+$/;
 
 /** Some ORMs drop a filter that is `undefined`, so a caller who sends no credential finds any record. */
 function unsentInFilter(
@@ -128,10 +126,8 @@ function unsentInFilter(
   const [sole, ...others] = args
     .flatMap(requiredValues)
     .filter((it) => presentedCredential(originOf(it)));
-  if (sole?.kind !== 'opaque' || others.length > 0 || !AS_SENT.test(sole.key)) return undefined;
-  if (!machine.run.tape || isKnownPresent(machine, sole) || isPresent(machine, sole, at))
-    return undefined;
-  return { what: `what this query finds when ${sole.name ?? 'its filter'} is undefined`, at };
+  if (others.length > 0 || !isUnsent(machine, sole, at)) return undefined;
+  return { what: 'what this query finds when its filter is undefined', at };
 }
 
 function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef): Value {

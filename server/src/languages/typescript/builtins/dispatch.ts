@@ -6,6 +6,8 @@ import type { Machine } from '../../../flow/machine';
 import { getIndexed } from '../../../flow/members';
 import { operate } from '../../../flow/operators';
 import { RouteText } from '../../../flow/route-text';
+import { builtInError } from '../../../flow/signals';
+import { isUnsent } from '../../../flow/unsent';
 import { secretCheck } from '../../../flow/secrets';
 import {
   constant,
@@ -128,6 +130,8 @@ function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Val
   const { machine, args, at } = call;
   const [first = UNDEFINED] = args;
   const { library, origin } = receiver;
+  // A `catch` may let in the caller whose missing header has made this throw.
+  if (machine.run.catchers > 0 && isUnsent(machine, receiver, at)) throw builtInError('TypeError');
   if (library?.calls.length === 0) return name === 'bind' ? receiver : undefined;
   if (PROMISE_METHODS.includes(name)) return callPromiseMethod(name, receiver, call);
   if (name === 'equals') {
