@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { handlerVerdict } from '../frameworks/nextjs-fixtures';
 import { verdictIfSkipped } from '../support/go-guard';
 import { guardedRoute } from '../support/guarded-route';
 
@@ -42,9 +43,9 @@ describe('a look-up by a token', () => {
 });
 
 describe('a key that may not be sent', () => {
-  const KEY = "const key = request.headers['x-api-key'];";
+  const KEY = "const key = request.headers['x-api-key'], { id } = request.params;";
   const FIRST = 'await db.key.findFirst({ where: { key } })';
-  const OWNER = '(await db.user.findFirst({ where: { id: request.params.id } }))?.apiKey === key';
+  const OWNER = '(await db.user.findFirst({ where: { id } }))?.apiKey === key';
 
   test.each([
     ['', FIRST, 'unknown'],
@@ -55,6 +56,21 @@ describe('a key that may not be sent', () => {
     ['if (!key) return false;', OWNER, 'protected'],
   ])('after `%s` makes %s %s', async (before, condition, access) => {
     expect(await accessBy(condition, `${KEY} ${before}`)).toBe(access);
+  });
+
+  test.each([
+    ['', FIRST, true],
+    ['', OWNER, true],
+    ['', OWNER.replace('===', '=='), false],
+    ['?? undefined', OWNER, false],
+  ])('is null from `Headers`: with `%s`, whether %s protects', async (after, condition, holds) => {
+    const verdict = await handlerVerdict(
+      "import { PrismaClient } from '@prisma/client'; const db = new PrismaClient();",
+      `const key = request.headers.get('x-api-key') ${after};
+       const id = request.nextUrl.searchParams.get('id');
+       if (!(${condition})) return new Response(null, { status: 401 });`,
+    );
+    expect(verdict === 'protected').toBe(holds);
   });
 });
 

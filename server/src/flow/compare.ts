@@ -29,6 +29,7 @@ import {
   originOf,
   stringOf,
   TRUE,
+  UNDEFINED,
   type Constant,
   type Opaque,
   type Value,
@@ -185,6 +186,7 @@ function opaqueEquals(
     if (check && !mayBeMissing) return constant(false, { check });
     const differs = other.value === 0 ? differenceCheck(unknown, at) : undefined;
     if (differs) return constant(false, { check: differs });
+    if (unknown.isNullIfUnsent && other === UNDEFINED && !options.loose) return FALSE;
     if (isEmpty(other.value) && !settings) {
       const absent = isAbsent(machine, unknown, other, at);
       return check && absent === FALSE ? constant(false, { check }) : absent;

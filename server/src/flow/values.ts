@@ -21,6 +21,8 @@ export interface Opaque {
   origin: Origin;
   /** Known to be there: a library export, a new instance, a request's headers. */
   present?: boolean;
+  /** A caller's value that is `null`, not `undefined`, if it is not sent. */
+  isNullIfUnsent?: boolean;
   /** The property or parameter that it was last read from. */
   name?: string;
   library?: LibraryRef;
@@ -175,6 +177,7 @@ export function opaque(key: string, origin: Origin = NO_ORIGIN, more?: Partial<O
     key,
     origin,
     present: more?.present,
+    isNullIfUnsent: more?.isNullIfUnsent,
     name: more?.name,
     library: more?.library,
     parts: more?.parts,

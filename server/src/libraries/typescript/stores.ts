@@ -126,6 +126,8 @@ function unsentInFilter(
   const [sole, ...others] = args
     .flatMap(requiredValues)
     .filter((it) => presentedCredential(originOf(it)));
+  // Prisma looks for a `null`, where TypeORM drops that too.
+  if (sole?.kind === 'opaque' && sole.isNullIfUnsent && module.includes('prisma')) return undefined;
   if (others.length > 0 || !isUnsent(machine, sole, at)) return undefined;
   return { what: 'what this query finds when its filter is undefined', at };
 }

@@ -145,8 +145,12 @@ function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Val
     return isText && !isRule ? callOpaqueStringMethod(name, receiver, call) : undefined;
   }
   const isInputs = origin.inputs?.length === 1 && origin.inputs[0]?.name === undefined;
-  if (isInputs && ['get', 'has', 'getAll'].includes(name))
-    return getIndexed(machine, receiver, first, at);
+  if (isInputs && ['get', 'has', 'getAll'].includes(name)) {
+    const sent = getIndexed(machine, receiver, first, at);
+    // As `Headers` and `URLSearchParams` answer.
+    const isNullIfUnsent = ['header', 'query'].includes(origin.inputs?.[0]?.place ?? '');
+    return sent.kind === 'opaque' ? { ...sent, isNullIfUnsent } : sent;
+  }
   if (name === 'has' && !origin.doubt) return includes(call);
   if (Object.hasOwn(collectionMethods, name) && isCallable(first))
     return collectionMethods[name]?.(call);
