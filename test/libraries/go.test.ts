@@ -91,8 +91,19 @@ test('a credential in a built message may be checked by the service that gets it
 test.each([
   ['[]byte(os.Getenv("JWT_SECRET"))', 'protected'],
   ['jwt.UnsafeAllowNoneSignatureType', 'open'],
+  ['[]byte(r.Header.Get("X-Key"))', 'open'],
+  ['[]byte(os.Getenv("JWT_SECRET") + r.Header.Get("X-Tenant"))', 'protected'],
 ])('a JWT whose key is %s leaves a route %s', async (key, access) => {
   const body = `_, err := jwt.Parse(${TOKEN}, func(*jwt.Token) (any, error) { return ${key}, nil })
 	return err == nil`;
   expect(await admitting(['github.com/golang-jwt/jwt/v5'], body)).toBe(access);
+});
+
+test.each([
+  ['os.Getenv("PASSWORD_HASH")', true],
+  ['r.Header.Get("X-Hash")', false],
+])('whether a password that matches the hash %s protects', async (hash, protects) => {
+  const body = `return bcrypt.CompareHashAndPassword([]byte(${hash}), []byte(${TOKEN})) == nil`;
+  const access = await admitting(['golang.org/x/crypto/bcrypt'], body);
+  expect(access === 'protected').toBe(protects);
 });

@@ -131,3 +131,11 @@ test.each([
 ])('a credential that the service supplies itself protects nothing: %#', async (guard) => {
   expect((await guardedRoute({ guard })).access).not.toBe('protected');
 });
+
+test.each([
+  ['process.env.PASSWORD_HASH', 'protected'],
+  ["request.headers['x-hash']", 'open'],
+])('a password that matches the hash %s leaves a route %s', async (hash, access) => {
+  const guard = `return await bcrypt.compare(request.headers['x-password'], ${hash});`;
+  expect((await guardedRoute({ top: "import bcrypt from 'bcrypt';", guard })).access).toBe(access);
+});

@@ -82,6 +82,18 @@ export function signedOut(machine: Machine, check: Check, fields: Record<string,
   return newObject(machine, fields, { origin: { check } });
 }
 
+const FIELD_AS_SENT = /^(header|cookie|query|body)\.[\w-]+$/;
+
+/** A key or a hash that is a field of the request is whatever suits the caller. */
+export function isSentAsItIs(value: Value | undefined): boolean {
+  return value?.kind === 'opaque' && FIELD_AS_SENT.test(value.key);
+}
+
+/** Whether the caller sends both a password and its hash, in whichever order they are taken. */
+export function bringsOwnHash({ args: [first, second] }: LibraryCall): boolean {
+  return isSentAsItIs(first) && isSentAsItIs(second);
+}
+
 /** One that the service has just signed, as for a guest, passes. */
 function isOwnToken(token: Value | undefined): boolean {
   return token?.kind === 'opaque' && /\bsign(Async)?\(\)$/.test(token.library?.path ?? '');

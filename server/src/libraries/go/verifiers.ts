@@ -11,7 +11,14 @@ import { noteGlance } from '../../flow/walk-state';
 import { failure, newError, results, resultsIn } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
 import { cellOf, isFunction, libraryObject, TYPE } from '../../languages/go/types';
-import { checkOf, givingFalse, literalKeyIn, verifier } from '../checks';
+import {
+  bringsOwnHash,
+  checkOf,
+  givingFalse,
+  isSentAsItIs,
+  literalKeyIn,
+  verifier,
+} from '../checks';
 import { forEach } from './standard';
 
 /** Go's verifiers return their failure, so code that ignores it goes on. */
@@ -52,8 +59,10 @@ function keysGiven({ machine, args, at }: LibraryCall): Value[] {
   return key?.kind === 'choice' ? key.options.map(({ value }) => value) : [key ?? NULL];
 }
 
-function takesUnsigned(option: Value): boolean {
+/** The key is the caller's own, or the token may come without a signature. */
+function provesNothing(option: Value): boolean {
   const [key] = resultsIn(option) ?? [];
+  if (isSentAsItIs(key)) return true;
   return key?.kind === 'opaque' && key.library?.path === 'UnsafeAllowNoneSignatureType';
 }
 
@@ -67,7 +76,7 @@ const parseJwt = verifier('jwt', (found, call) => {
   const check = { ...found, ...signingKey(keys) };
   const input = presentedCredential(deepOrigin(call.args.slice(0, 1)));
   if (input) noteGlance(call.machine, input, call.at);
-  if (keys.some(takesUnsigned)) return results(call.machine, parsedToken(call, TRUE), NULL);
+  if (keys.some(provesNothing)) return results(call.machine, parsedToken(call, TRUE), NULL);
   return failure(call.machine, check, parsedToken(call, constant(false, { check })));
 });
 
@@ -133,7 +142,7 @@ const sameBytes: LibraryModel = ({ machine, args, at }) => {
 const comparePassword =
   (give: (check: Check, call: LibraryCall) => Value): LibraryModel =>
   (call) => {
-    if (!call.machine.run.walk) return undefined;
+    if (!call.machine.run.walk || bringsOwnHash(call)) return undefined;
     // The hash is looked up with the request's context, which is no part of what is checked.
     const all = checkOf(call, 'password');
     const given = all.inputs?.filter(({ place }) => place !== 'request');

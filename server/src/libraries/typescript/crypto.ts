@@ -5,7 +5,7 @@ import { choose } from '../../flow/explore';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { promiseOf } from '../../flow/promises';
 import { constant, isCallable, NULL, originOf, UNDEFINED, type Value } from '../../flow/values';
-import { checkOf, failWith, givingFalse, resolvingFalse, throwing } from '../checks';
+import { bringsOwnHash, checkOf, failWith, givingFalse, resolvingFalse, throwing } from '../checks';
 
 function hashedIn(digest: Value): Value | undefined {
   const library = digest.kind === 'opaque' ? digest.library : undefined;
@@ -38,7 +38,7 @@ const timingSafeEqual: LibraryModel = (call) => {
 function comparePassword(isAsync: boolean): LibraryModel {
   return (call) => {
     const { machine, args, at } = call;
-    if (!machine.run.walk) return undefined;
+    if (!machine.run.walk || bringsOwnHash(call)) return undefined;
     const found = checkOf(call, 'password');
     const header = found.inputs?.find((input) => input.place === 'header');
     const check = header ? { ...found, credential: header.decodedAt ? 'basic' : 'api-key' } : found;
