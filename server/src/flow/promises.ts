@@ -6,7 +6,7 @@ import { evaluate } from './expressions';
 import { newObject, write } from './heap';
 import type { Machine } from './machine';
 import { attempt, Thrown } from './signals';
-import { isValue, TRUE, unfollowed, type Obj, type Scope, type Value } from './values';
+import { cellOf, TRUE, unfollowed, type Obj, type Scope, type Value } from './values';
 
 /**
  * Asynchronous code is evaluated at once, and a promise holds how it ended. A rejection that
@@ -21,14 +21,9 @@ export function isPromise(value: Value): value is Obj & { shape: 'promise' } {
   return value.kind === 'object' && value.shape === 'promise';
 }
 
-function cell(promise: Obj, key: string): Value | undefined {
-  const slot = promise.cells.get(key);
-  return isValue(slot) ? slot : undefined;
-}
-
 /** What a promise was fulfilled or rejected with. */
 export function settledValue(value: Value): Value | undefined {
-  return isPromise(value) ? (cell(value, FULFILLED) ?? cell(value, REJECTED)) : undefined;
+  return isPromise(value) ? (cellOf(value, FULFILLED) ?? cellOf(value, REJECTED)) : undefined;
 }
 
 export function isRejected(value: Value): boolean {
@@ -69,9 +64,9 @@ export function awaitValue(machine: Machine, awaited: Value, at: Span): Value {
   const value = single(machine, awaited);
   if (!isPromise(value)) return resolve(machine, value);
   if (value.cells.has(PENDING)) machine.notePath({ pendingCheck: undefined });
-  const rejection = cell(value, REJECTED);
+  const rejection = cellOf(value, REJECTED);
   if (rejection) throw new Thrown(rejection);
-  const result = cell(value, FULFILLED);
+  const result = cellOf(value, FULFILLED);
   if (!result || result === value) return unfollowed('a promise that is settled elsewhere', at);
   return awaitValue(machine, result, at);
 }

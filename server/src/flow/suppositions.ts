@@ -1,7 +1,7 @@
 import type { Outcome } from './explore';
 import { Candidate } from './candidate';
 import { Comparison } from './likeness';
-import { implies, marksOf, sharedFacts, type Mark, type Path } from './path';
+import { changed, implies, marksOf, sharedFacts, type Mark, type Path } from './path';
 
 /**
  * One match of an allowlist is tested again by each `||` and `if` that it passes, and the search for
@@ -25,11 +25,10 @@ class Pooling extends Comparison {
 
 function pooled(first: Path, other: Path): Path {
   const isNew = ({ id }: Mark): boolean => !first.marks.some((known) => known.id === id);
-  return {
-    ...first,
+  return changed(first, {
     facts: sharedFacts([first, other]),
     marks: [...first.marks, ...marksOf(other.marks, 'without').filter(isNew)],
-  };
+  });
 }
 
 export function poolSuppositions(outcomes: Outcome[], firstLocalId: number): Outcome[] {

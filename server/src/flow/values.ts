@@ -310,3 +310,8 @@ export function keyOf(value: Value): string {
   if (value.kind === 'constant') return `${typeof value.value}:${String(value.value)}`;
   return value.kind === 'opaque' ? value.key : `#${value.id}`;
 }
+
+export function cellOf(holder: Value | Holder | undefined, key: string): Value | undefined {
+  const slot = holder && 'cells' in holder ? holder.cells.get(key) : undefined;
+  return isValue(slot) ? slot : undefined;
+}

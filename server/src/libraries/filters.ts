@@ -1,5 +1,14 @@
 import { presentedCredential } from '../flow/credentials';
-import { deepOrigin, heldValues, isItems, type Slot, type Value } from '../flow/values';
+import { RouteText } from '../flow/route-text';
+import {
+  deepOrigin,
+  heldValues,
+  isItems,
+  originOf,
+  stringOf,
+  type Slot,
+  type Value,
+} from '../flow/values';
 
 /** A query finds nothing for a made-up credential only if every record that it gives must equal it. */
 
@@ -14,7 +23,8 @@ function holdsCredential(slot: Slot): boolean {
 }
 
 function requiresCredential(filter: Slot, depth: number): boolean {
-  if (depth === 0 || !holdsCredential(filter)) return holdsCredential(filter);
+  if (!holdsCredential(filter)) return false;
+  if (depth === 0) return true;
   const within = (operator: string, parts: readonly Slot[]): boolean => {
     if (INEXACT.test(operator)) return false;
     const requires = (part: Slot): boolean => requiresCredential(part, depth - 1);
@@ -32,9 +42,20 @@ function requiresCredential(filter: Slot, depth: number): boolean {
   return isOperator ? within(call.name, call.args) : true;
 }
 
+/** The credential among a filter's values, unless another one narrows the query too. */
+export function soleCredential(values: readonly Value[]): Value | undefined {
+  const credentials = values.filter((it) => presentedCredential(originOf(it)));
+  return credentials.length === 1 ? credentials[0] : undefined;
+}
+
 /** Whether a query is given a credential, and may find records that do not have it. */
 export function isLooseFilter(args: readonly Value[]): boolean {
   return holdsCredential(args) && !requiresCredential(args, DEEPEST_FILTER);
+}
+
+/** A text that is made from the route's path is a key and no query, so it is not read. */
+export function sqlIn(arg: Value): string {
+  return arg instanceof RouteText ? '' : (stringOf(arg) ?? '');
 }
 
 const PARAMETER = /[?$@:]/;

@@ -24,3 +24,7 @@ export function searchProject(
     return row[index] === serial;
   });
 }
+
+export function escaped(name: string): string {
+  return name.replace(/\W/g, '\\$&');
+}

@@ -4,6 +4,7 @@ import { write } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import {
+  cellOf,
   constant,
   native,
   NULL,
@@ -13,7 +14,7 @@ import {
   type Value,
 } from '../../flow/values';
 import { isFailure, makesError, newError } from '../../languages/go/errors';
-import { cellOf, isFunction } from '../../languages/go/types';
+import { isFunction } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';

@@ -3,7 +3,7 @@ import { write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import type { Site } from '../../flow/probe';
 import { attempt, Passed, Thrown } from '../../flow/signals';
-import { isValue, modelObject, opaque, type Call, type Value } from '../../flow/values';
+import { cellOf, modelObject, opaque, type Call, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import type { Expr } from '../../ir/nodes';
 import type { SourceFile, Span } from '../../workspace/source-file';
@@ -37,8 +37,7 @@ export function handsOver({ machine, args }: Call): undefined {
 
 /** The first argument of the call with which a front has handed this request over. */
 export function handedOver(machine: Machine): Value | undefined {
-  const given = machine.state(HandOver).record.cells.get('given');
-  return isValue(given) ? given : undefined;
+  return cellOf(machine.state(HandOver).record, 'given');
 }
 
 export function frontLink(name: string, at: Span): Link {

@@ -1,7 +1,6 @@
 import { newObject } from '../../flow/heap';
 import { Passed } from '../../flow/signals';
-import { NULL, type Model } from '../../flow/values';
-import { cellOf } from '../../languages/go/types';
+import { cellOf, NULL, type Model } from '../../flow/values';
 import {
   bindsInput,
   contextOf,

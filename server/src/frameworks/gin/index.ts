@@ -4,6 +4,7 @@ import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../
 import type { Machine } from '../../flow/machine';
 import { Passed } from '../../flow/signals';
 import {
+  cellOf,
   constant,
   FALSE,
   modelObject,
@@ -18,7 +19,6 @@ import {
   type Value,
 } from '../../flow/values';
 import { results } from '../../languages/go/errors';
-import { cellOf } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';

@@ -6,6 +6,7 @@ import { getMember } from '../../flow/members';
 import type { Check, InputPlace } from '../../flow/origin';
 import { textOf } from '../../flow/text';
 import {
+  cellOf,
   constant,
   isList,
   isNullish,
@@ -19,7 +20,6 @@ import {
 import { noteDenial } from '../../flow/walk-state';
 import { contextCell } from '../../languages/go/context-keys';
 import { ContextWriters } from '../../languages/go/context-writers';
-import { cellOf } from '../../languages/go/types';
 import { inputNamed } from './request';
 import { respond } from './response';
 import { callHandler } from './style';

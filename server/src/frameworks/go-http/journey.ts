@@ -8,6 +8,7 @@ import { makeUpOf } from '../../flow/make-up';
 import { RouteText } from '../../flow/route-text';
 import { PathEnded } from '../../flow/signals';
 import {
+  cellOf,
   constant,
   isList,
   NULL,
@@ -21,7 +22,7 @@ import {
 import type { Link, Walk } from '../../flow/walk';
 import { endPath, noteDoubt, noteResponse } from '../../flow/walk-state';
 import { isFailure } from '../../languages/go/errors';
-import { cellOf, TYPE, typeInfo } from '../../languages/go/types';
+import { TYPE, typeInfo } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
 import { dropRepeat } from './repeats';
 import { newRequest, pathOf } from './request';

@@ -7,6 +7,7 @@ import { getMember } from '../../flow/members';
 import type { CallerInput, InputPlace } from '../../flow/origin';
 import { textOf } from '../../flow/text';
 import {
+  cellOf,
   constant,
   FALSE,
   keyOf,
@@ -23,7 +24,6 @@ import {
 import { newContext } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
-import { cellOf } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
 import { ownMethod, ownPath } from '../node-http/request';
 

@@ -2,6 +2,7 @@ import { single } from '../../flow/branches';
 import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import {
+  cellOf,
   constant,
   modelObject,
   native,
@@ -14,7 +15,6 @@ import {
   type Value,
 } from '../../flow/values';
 import { endPath, noteResponse } from '../../flow/walk-state';
-import { cellOf } from '../../languages/go/types';
 import { spanText, type Span } from '../../workspace/source-file';
 import { natives } from './request';
 

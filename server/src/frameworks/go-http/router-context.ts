@@ -2,11 +2,18 @@ import { single } from '../../flow/branches';
 import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
-import { constant, NULL, type Call, type Model, type Obj, type Value } from '../../flow/values';
+import {
+  cellOf,
+  constant,
+  NULL,
+  type Call,
+  type Model,
+  type Obj,
+  type Value,
+} from '../../flow/values';
 import type { Primitive } from '../../ir/nodes';
 import { contextValue, keptAfterCheck, missingValue } from '../../languages/go/context';
 import { contextCell, entryIn } from '../../languages/go/context-keys';
-import { cellOf } from '../../languages/go/types';
 import { headersOf, contextOf, inputNamed, readsInput } from './request';
 import { REQUEST, requestIn, RESPONSE } from './style';
 

@@ -1,8 +1,8 @@
 import { callMethod, callValue } from '../../flow/calls';
 import type { Machine } from '../../flow/machine';
 import { Passed } from '../../flow/signals';
-import { native, NULL, type Obj, type Value } from '../../flow/values';
-import { cellOf, isFunction } from '../../languages/go/types';
+import { cellOf, native, NULL, type Obj, type Value } from '../../flow/values';
+import { isFunction } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
 import { isRequest, newRequest } from './request';
 import { newWriter } from './response';

@@ -2,6 +2,7 @@ import { alternatives } from '../../flow/conditions';
 import { read } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import {
+  cellOf,
   constant,
   isValue,
   modelObject,
@@ -16,7 +17,7 @@ import {
 } from '../../flow/values';
 import { namesIn } from '../../ir/traverse';
 import { methodOf, promoter } from '../../languages/go/structs';
-import { cellOf, TYPE } from '../../languages/go/types';
+import { TYPE } from '../../languages/go/types';
 import { spanText, type Span } from '../../workspace/source-file';
 import { Routers, type Router } from './routers';
 import { callHandler, NEXT, restyle, STANDARD } from './style';

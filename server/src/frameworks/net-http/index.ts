@@ -3,9 +3,16 @@ import { callValue } from '../../flow/calls';
 import type { Library, LibraryModel } from '../../flow/library';
 import { lastStep } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
-import { isNullish, NULL, opaque, type Call, type Obj, type Value } from '../../flow/values';
+import {
+  cellOf,
+  isNullish,
+  NULL,
+  opaque,
+  type Call,
+  type Obj,
+  type Value,
+} from '../../flow/values';
 import { Programs, type Program } from '../../languages/go/program';
-import { cellOf } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';

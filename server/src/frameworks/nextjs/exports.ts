@@ -2,6 +2,7 @@ import type { Machine } from '../../flow/machine';
 import { unfollowed, type Value } from '../../flow/values';
 import { namesIn } from '../../ir/traverse';
 import { Modules } from '../../languages/typescript/modules';
+import { escaped } from '../../workspace/project-search';
 import type { SourceFile, Span } from '../../workspace/source-file';
 
 /** Next.js finds everything by the names that a file exports. */
@@ -37,7 +38,7 @@ export function exportSpan(machine: Machine, source: SourceFile, name: string): 
   if (declaration?.kind === 'declare' && declaration.value.kind === 'function') {
     return declaration.value.node.nameAt;
   }
-  const word = new RegExp(`(?<![\\w$])${name.replaceAll('$', '\\$')}(?![\\w$])`);
+  const word = new RegExp(`(?<![\\w$])${escaped(name)}(?![\\w$])`);
   const isOwnName = local === name || local === '#default';
   const from = isOwnName ? declaration?.at.start : spanOf(source, /^export\s*[{*]/m).start;
   return spanOf(source, word, from);
@@ -53,7 +54,7 @@ export function exportsOf(
   const names = new Set(modules.exportNames(source));
   if (names.size === 0 && /\bmodule\.exports\s*=/.test(source.text)) names.add('default');
   const isType = (name: string): boolean =>
-    new RegExp(`\\b(type|interface) ${name.replaceAll('$', '\\$')}\\s*[=<{]`).test(source.text);
+    new RegExp(`\\b(type|interface) ${escaped(name)}\\s*[=<{]`).test(source.text);
   return [...names]
     .filter((name) => isWanted(name) && !isType(name))
     .map((name) => {

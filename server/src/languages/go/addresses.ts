@@ -2,6 +2,7 @@ import { alternatives } from '../../flow/conditions';
 import { ownerOf, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import {
+  cellOf,
   constant,
   isTyped,
   stringOf,
@@ -11,7 +12,7 @@ import {
   type Value,
 } from '../../flow/values';
 import { STAND_IN } from './stand-ins';
-import { cellOf, shapeOf, TYPE } from './types';
+import { shapeOf, TYPE } from './types';
 
 /** A struct is its own pointer, so it keeps in a cell how it may be referred to. */
 

@@ -3,6 +3,7 @@ import { proposition } from '../../flow/compare';
 import type { Machine } from '../../flow/machine';
 import { Thrown } from '../../flow/signals';
 import {
+  cellOf,
   constant,
   isNullish,
   keyOf,
@@ -24,7 +25,6 @@ import { copyIfValue, doubtAboutForm } from './struct-values';
 import { declares } from './structs';
 import {
   ANY,
-  cellOf,
   isSameType,
   shapeOf,
   TYPE,

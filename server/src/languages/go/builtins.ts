@@ -10,6 +10,7 @@ import { joinOrigins } from '../../flow/origin';
 import { isTruthy } from '../../flow/route-text';
 import { GaveUp } from '../../flow/signals';
 import {
+  cellOf,
   constant,
   deepOrigin,
   isList,
@@ -37,7 +38,7 @@ import { results } from './errors';
 import { dereference, newPointer } from './pointers';
 import { asKey, copyIfValue } from './struct-values';
 import { FILLED, madeInSetUp } from './structs';
-import { ANY, cellOf, predeclaredTypes, shapeOf, TYPE, typeInfo, UNSET, zeroValue } from './types';
+import { ANY, predeclaredTypes, shapeOf, TYPE, typeInfo, UNSET, zeroValue } from './types';
 
 function lengthOf(machine: Machine, measured: Value): Value {
   const value = single(machine, measured);

@@ -1,7 +1,7 @@
 import { ownKeys } from '../../flow/lists';
-import { keyOf, NULL, type Value } from '../../flow/values';
+import { cellOf, keyOf, NULL, type Value } from '../../flow/values';
 import { spanKey } from '../../workspace/source-file';
-import { cellOf, TYPE, typeInfo, typeOfConstant } from './types';
+import { TYPE, typeInfo, typeOfConstant } from './types';
 
 const OF_TYPE = '\0';
 

@@ -5,6 +5,7 @@ import { libraryPath } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { marksOf } from '../../flow/path';
 import {
+  cellOf,
   constant,
   keyOf,
   NULL,
@@ -20,7 +21,6 @@ import type { Span } from '../../workspace/source-file';
 import { contextCell, entryIn } from './context-keys';
 import { ContextWriters, type Writer } from './context-writers';
 import { CAUSE } from './errors';
-import { cellOf } from './types';
 
 /** `context.Context`, and the values that middleware leaves in one. */
 

@@ -5,6 +5,7 @@ import type { Frame, Machine } from '../../flow/machine';
 import { bind } from '../../flow/patterns';
 import { attempt, NORMAL, Thrown, type Completion } from '../../flow/signals';
 import {
+  cellOf,
   isCallable,
   isNullish,
   ITEMS,
@@ -22,7 +23,7 @@ import type { Parameter } from '../../ir/nodes';
 import { namesIn } from '../../ir/traverse';
 import { results } from './errors';
 import { DEFERRED } from './lowering/context';
-import { cellOf, LIBRARY, TYPE, typeInfo, zeroValue } from './types';
+import { LIBRARY, TYPE, typeInfo, zeroValue } from './types';
 
 /** `defer`, `panic` and `recover`. */
 

@@ -7,6 +7,7 @@ import type { Check, Origin } from '../../flow/origin';
 import { SUCCEEDS } from '../../flow/path';
 import { Thrown } from '../../flow/signals';
 import {
+  cellOf,
   constant,
   FALSE,
   isList,
@@ -23,7 +24,7 @@ import {
   type Value,
 } from '../../flow/values';
 import type { Span } from '../../workspace/source-file';
-import { cellOf, UNSET } from './types';
+import { UNSET } from './types';
 
 /** `nil`, errors, and calls with several results. */
 

@@ -7,12 +7,13 @@ import type { Language } from '../../flow/language';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import {
+  cellOf,
   deepOrigin,
+  keyOf,
   native,
   opaque,
-  withOrigin,
-  keyOf,
   originOf,
+  withOrigin,
   type Call,
   type Closure,
   type Value,
@@ -31,7 +32,7 @@ import { instanceOf, typesWithMethod } from './stand-ins';
 import { copyIfValue, handedOn, structsEqual } from './struct-values';
 import { methodOf, standInForNil, structMember } from './structs';
 import { typeIntrinsics } from './type-expressions';
-import { cellOf, isFunction, LIBRARY, shapeOf, TYPE, typeInfo } from './types';
+import { isFunction, LIBRARY, shapeOf, TYPE, typeInfo } from './types';
 
 type MethodCall = Call & { receiver: Value };
 

@@ -4,6 +4,7 @@ import { newObject, read, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { ownKeys } from '../../flow/lists';
 import {
+  cellOf,
   constant,
   native,
   opaque,
@@ -19,7 +20,7 @@ import { ADDRESS, addressOfNew, isOwnStruct, isStruct, noteAddress } from './add
 import { instanceOf } from './stand-ins';
 import { copyOf } from './struct-values';
 import { FILLED } from './structs';
-import { ANY, cellOf, typeInfo, UNSET } from './types';
+import { ANY, typeInfo, UNSET } from './types';
 
 /** A struct is its own pointer. A pointer to anything else reads and writes its variable. */
 

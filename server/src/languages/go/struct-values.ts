@@ -5,6 +5,7 @@ import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { joinOrigins, NO_ORIGIN, type Doubt } from '../../flow/origin';
 import {
+  cellOf,
   deepOrigin,
   FALSE,
   heldValues,
@@ -20,7 +21,7 @@ import type { Expr } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
 import { ADDRESS, formOf, holdsValue, isOwnStruct, isPointer } from './addresses';
 import { FILLED, fieldValue, inheritFields, madeInSetUp, unassignedStructs } from './structs';
-import { cellOf, fieldsOf, isSameType, LIBRARY, shapeOf, TYPE } from './types';
+import { fieldsOf, isSameType, LIBRARY, shapeOf, TYPE } from './types';
 
 /** Structs as values: they are copied, compared and looked up by their fields. */
 

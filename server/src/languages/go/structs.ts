@@ -4,6 +4,7 @@ import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { getMember, opaqueMember } from '../../flow/members';
 import {
+  cellOf,
   constant,
   keyOf,
   NULL,
@@ -19,7 +20,6 @@ import type { Span } from '../../workspace/source-file';
 import { isOwnStruct } from './addresses';
 import { instanceOf, STAND_IN, standInFor } from './stand-ins';
 import {
-  cellOf,
   fieldsOf,
   LIBRARY,
   shapeOf,

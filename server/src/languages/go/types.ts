@@ -6,7 +6,6 @@ import { RouteText } from '../../flow/route-text';
 import {
   constant,
   isCallable,
-  isValue,
   native,
   NULL,
   opaque,
@@ -14,7 +13,6 @@ import {
   UNDEFINED,
   type Call,
   type Closure,
-  type Holder,
   type Model,
   type Obj,
   type Opaque,
@@ -56,11 +54,6 @@ export const LIBRARY = '#library';
 export const UNSET = '#unset';
 
 const types = new WeakMap<Value, GoType>();
-
-export function cellOf(holder: Value | Holder | undefined, key: string): Value | undefined {
-  const slot = holder && 'cells' in holder ? holder.cells.get(key) : undefined;
-  return isValue(slot) ? slot : undefined;
-}
 
 export function typeInfo(type: Value | undefined): GoType | undefined {
   return type && types.get(type);

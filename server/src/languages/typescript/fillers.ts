@@ -5,7 +5,7 @@ import { execute } from '../../flow/statements';
 import { isValue, type Scope, type Value } from '../../flow/values';
 import type { Expr, Stmt, StmtOf } from '../../ir/nodes';
 import { lastNameIn, namesIn } from '../../ir/traverse';
-import { searchProject } from '../../workspace/project-search';
+import { escaped, searchProject } from '../../workspace/project-search';
 import { spanText, type SourceFile } from '../../workspace/source-file';
 import { lowerModule } from './lowering/module';
 import type { Module } from './modules';
@@ -31,7 +31,7 @@ function isCollection(value: Expr): boolean {
 
 /** The variable's name, and those of its file's declarations that change it. */
 function waysToFill(name: string, statements: readonly Stmt[]): string[] {
-  const variable = name.replaceAll('$', '\\$');
+  const variable = escaped(name);
   const change = new RegExp(`(?<![\\w$.])${variable}(\\.(push|unshift|add|set)\\(|\\[.*\\] = )`);
   const changers = statements.flatMap((it) =>
     it.kind === 'declare' && change.test(spanText(it.at)) ? namesIn(it.target) : [],

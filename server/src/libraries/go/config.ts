@@ -5,6 +5,7 @@ import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { settingValue } from '../../flow/settings';
 import {
+  cellOf,
   constant,
   deepOrigin,
   isList,
@@ -19,7 +20,6 @@ import { results } from '../../languages/go/errors';
 import { dereference, store } from '../../languages/go/pointers';
 import { fieldValue } from '../../languages/go/structs';
 import {
-  cellOf,
   fieldsOf,
   LIBRARY,
   shapeOf,

@@ -3,10 +3,9 @@ import { newObject, write } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check } from '../../flow/origin';
 import { textOf } from '../../flow/text';
-import { constant, deepOrigin, native, NULL, opaque, type Value } from '../../flow/values';
+import { cellOf, constant, deepOrigin, native, NULL, opaque, type Value } from '../../flow/values';
 import { noteDoubt, noteWork } from '../../flow/walk-state';
 import { results } from '../../languages/go/errors';
-import { cellOf } from '../../languages/go/types';
 import { forEach } from './standard';
 
 /** A request that sends the caller's token to an identity endpoint is a remote check of it. */

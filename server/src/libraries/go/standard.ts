@@ -7,6 +7,7 @@ import { mapCell } from '../../flow/lists';
 import { missInStore } from '../../flow/members';
 import { attempt } from '../../flow/signals';
 import {
+  cellOf,
   constant,
   deepOrigin,
   FALSE,
@@ -31,7 +32,7 @@ import { CAUSE, causesOf, isFailure, newError, results } from '../../languages/g
 import { typeBehindNil } from '../../languages/go/literals';
 import { dereference, fill, store } from '../../languages/go/pointers';
 import { copyOf, structsEqual } from '../../languages/go/struct-values';
-import { cellOf, isSameType, TYPE } from '../../languages/go/types';
+import { isSameType, TYPE } from '../../languages/go/types';
 
 /** The standard library, and packages that stand in for parts of it. */
 

@@ -5,16 +5,15 @@ import { newList } from '../../flow/heap';
 import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import type { Check, Origin } from '../../flow/origin';
-import { RouteText } from '../../flow/route-text';
 import { isUnsent } from '../../flow/unsent';
 import {
+  cellOf,
   constant,
   deepOrigin,
   heldValues,
   NULL,
   opaque,
   originOf,
-  stringOf,
   type LibraryRef,
   type Value,
 } from '../../flow/values';
@@ -23,9 +22,10 @@ import { isOwnStruct } from '../../languages/go/addresses';
 import { isContext } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
 import { fill, leaveEmpty } from '../../languages/go/pointers';
-import { cellOf, isFunction, TYPE } from '../../languages/go/types';
+import { isFunction, TYPE } from '../../languages/go/types';
 import { memoize } from '../../workspace/memoize';
 import type { Span } from '../../workspace/source-file';
+import { soleCredential, sqlIn } from '../filters';
 import { lookupCheck } from '../lookups';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
@@ -88,11 +88,6 @@ function noRecord(check?: Check): Value {
   );
 }
 
-/** A text that is made from the route's path is a key and no query, so it is not read. */
-function sqlIn(arg: Value): string {
-  return arg instanceof RouteText ? '' : (stringOf(arg) ?? '');
-}
-
 function isWrite({ calls }: LibraryRef): boolean {
   return calls.some(
     ({ name, args }) => WRITE.test(name) || args.some((arg) => WRITING_SQL.test(sqlIn(arg))),
@@ -120,8 +115,7 @@ function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefin
 function isBlankCondition({ machine, name, args: [filter], library, at }: LibraryCall): boolean {
   if (name !== 'Where' || !library.module.includes('gorm') || !filter || !isOwnStruct(filter))
     return false;
-  const [sole, ...others] = heldValues(filter).filter((it) => presentedCredential(originOf(it)));
-  return others.length === 0 && isUnsent(machine, sole, at);
+  return isUnsent(machine, soleCredential(heldValues(filter)), at);
 }
 
 /** The column such as `api_key` that a query's condition matches with a parameter. */

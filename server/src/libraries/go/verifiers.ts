@@ -6,11 +6,20 @@ import { newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check, Origin } from '../../flow/origin';
 import { comparisonCheck, secretCheck } from '../../flow/secrets';
-import { constant, deepOrigin, NULL, opaque, originOf, TRUE, type Value } from '../../flow/values';
+import {
+  cellOf,
+  constant,
+  deepOrigin,
+  NULL,
+  opaque,
+  originOf,
+  TRUE,
+  type Value,
+} from '../../flow/values';
 import { noteGlance } from '../../flow/walk-state';
 import { failure, newError, results, resultsIn } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
-import { cellOf, isFunction, libraryObject, TYPE } from '../../languages/go/types';
+import { isFunction, libraryObject, TYPE } from '../../languages/go/types';
 import {
   bringsOwnHash,
   checkOf,

@@ -5,9 +5,9 @@ import type { Library, LibraryModel } from '../../flow/library';
 import { promiseOf } from '../../flow/promises';
 import { Thrown } from '../../flow/signals';
 import {
+  cellOf,
   constant,
   isNullish,
-  isValue,
   native,
   originOf,
   stringOf,
@@ -19,11 +19,6 @@ import {
 
 /** Libraries with which a check returns its failure, as `Left`, `None` or `Err`. */
 
-function cell(holder: Value | undefined, key: string): Value | undefined {
-  const slot = holder?.kind === 'object' ? holder.cells.get(key) : undefined;
-  return isValue(slot) ? slot : undefined;
-}
-
 function tagged(tag: string, field: string): Model {
   return ({ machine, args: [held = UNDEFINED] }) =>
     newObject(machine, { _tag: constant(tag), [field]: held });
@@ -32,7 +27,7 @@ function tagged(tag: string, field: string): Model {
 function hasTag(tag: string): LibraryModel {
   return ({ machine, args: [given = UNDEFINED] }) => {
     const value = single(machine, given);
-    const own = stringOf(cell(value, '_tag'));
+    const own = stringOf(cellOf(value, '_tag'));
     return own === undefined ? undefined : constant(own === tag, originOf(value));
   };
 }
@@ -60,12 +55,12 @@ const fpTs: Library = {
 };
 
 function isOk({ receiver }: Call): boolean {
-  return cell(receiver, 'value') !== undefined;
+  return cellOf(receiver, 'value') !== undefined;
 }
 
 function applied(call: Call, index: number): Value {
   const { machine, receiver, args, at } = call;
-  const held = cell(receiver, 'value') ?? cell(receiver, 'error') ?? UNDEFINED;
+  const held = cellOf(receiver, 'value') ?? cellOf(receiver, 'error') ?? UNDEFINED;
   return callValue(machine, args[index] ?? UNDEFINED, [held], at);
 }
 
@@ -81,10 +76,10 @@ const RESULT_METHODS: Record<string, Model> = {
     isOk(call) ? itself(call) : result('error')({ ...call, args: [applied(call, 0)] }),
   andThen: (call) => (isOk(call) ? applied(call, 0) : itself(call)),
   orElse: (call) => (isOk(call) ? itself(call) : applied(call, 0)),
-  unwrapOr: (call) => cell(call.receiver, 'value') ?? call.args[0] ?? UNDEFINED,
+  unwrapOr: (call) => cellOf(call.receiver, 'value') ?? call.args[0] ?? UNDEFINED,
   _unsafeUnwrap({ receiver }) {
-    const value = cell(receiver, 'value');
-    if (!value) throw new Thrown(cell(receiver, 'error') ?? UNDEFINED);
+    const value = cellOf(receiver, 'value');
+    if (!value) throw new Thrown(cellOf(receiver, 'error') ?? UNDEFINED);
     return value;
   },
 };

@@ -1,5 +1,4 @@
 import { callValue } from '../../flow/calls';
-import { presentedCredential } from '../../flow/credentials';
 import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
 import { describeLibrary } from '../../flow/library-calls';
@@ -14,13 +13,13 @@ import {
   isList,
   NULL,
   opaque,
-  originOf,
   type LibraryRef,
   type Value,
 } from '../../flow/values';
 import { noteWork } from '../../flow/walk-state';
 import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, signedOut } from '../checks';
+import { soleCredential } from '../filters';
 import { lookupCheck, missingUserCheck, requiredValues } from '../lookups';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
@@ -123,12 +122,10 @@ function unsentInFilter(
 ): Doubt | undefined {
   if (!DROPS_UNDEFINED.test(module) || calls.at(-1)?.name.startsWith('findUnique'))
     return undefined;
-  const [sole, ...others] = args
-    .flatMap(requiredValues)
-    .filter((it) => presentedCredential(originOf(it)));
+  const sole = soleCredential(args.flatMap(requiredValues));
   // Prisma looks for a `null`, where TypeORM drops that too.
   if (sole?.kind === 'opaque' && sole.isNullIfUnsent && module.includes('prisma')) return undefined;
-  if (others.length > 0 || !isUnsent(machine, sole, at)) return undefined;
+  if (!isUnsent(machine, sole, at)) return undefined;
   return { what: 'what this query finds when its filter is undefined', at };
 }
 

@@ -9,6 +9,7 @@ import { callAt } from '../../frameworks/rpc/sites';
 import type { ClassNode } from '../../ir/nodes';
 import { runMains } from '../../languages/go/set-up';
 import { structsWithMethod } from '../../languages/go/structs';
+import { escaped } from '../../workspace/project-search';
 
 const MOST_INSTANCES = 6;
 
@@ -19,7 +20,7 @@ function instancesOfClass(machine: Machine, node: ClassNode, { scope }: Site): V
   const [app] = machine.state(Applications).all;
   if (app && node.decorators.length > 0) return [app.container.instanceOf(declared, node.nameAt)];
   if (!node.construct?.parameters.length) return [];
-  const name = node.name.replaceAll('$', '\\$');
+  const name = escaped(node.name);
   // A pattern that starts with a look-behind is several times slower.
   const creation = new RegExp(`${name}(?<=\\bnew ${name})\\b`, 'g');
   return filesMatching(machine, creation)

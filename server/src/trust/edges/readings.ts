@@ -6,6 +6,7 @@ import { thunk, UNDEFINED, type Scope, type Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
 import { callAt, type CallSite } from '../../frameworks/rpc/sites';
 import type { Expr, FunctionNode, Parameter } from '../../ir/nodes';
+import { escaped } from '../../workspace/project-search';
 import type { SourceFile } from '../../workspace/source-file';
 import { instancesAt } from './instances';
 
@@ -29,10 +30,6 @@ export function placesOf(machine: Machine, pattern: RegExp, files?: readonly str
   return filesMatching(machine, pattern, files).flatMap((source) =>
     source.findAll(pattern).map(({ index }) => ({ source, offset: index })),
   );
-}
-
-export function escaped(name: string): string {
-  return name.replace(/\W/g, '\\$&');
 }
 
 /** The scope of the outermost function around a site, where Go looks for its receiver. */

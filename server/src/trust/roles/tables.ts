@@ -5,11 +5,11 @@ import type { Machine } from '../../flow/machine';
 import { numberOf, type Closure, type Obj, type Value } from '../../flow/values';
 import type { Expr } from '../../ir/nodes';
 import type { RoleTable } from '../../model/trust';
+import { escaped } from '../../workspace/project-search';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { nodesIn, valueAt } from '../reading';
 import { topLevelValues } from './declarations';
 import { labelOf } from './vocabulary';
-import { escaped } from '../edges/readings';
 
 /** Tables that give each role its permissions or its rank. */
 
