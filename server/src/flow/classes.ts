@@ -77,7 +77,12 @@ function describeClass(machine: Machine, value: ClassValue): ClassInfo | undefin
       const closure = newClosure(machine, method, scope, { home: value });
       (isStatic ? info.statics : info.methods).set(name, closure);
     } else if (isStatic && initial) {
-      const compute = (): Value => evaluate(machine, initial, scopeWithThis(machine, scope, value));
+      const compute = (): Value => {
+        const field = evaluate(machine, initial, scopeWithThis(machine, scope, value));
+        info.statics.set(name, field);
+        machine.language.fillStatic?.(node, initial);
+        return field;
+      };
       info.statics.set(name, thunk(compute));
     }
   }

@@ -1,4 +1,4 @@
-import type { Expr, Stmt } from '../ir/nodes';
+import type { ClassNode, Expr, Stmt } from '../ir/nodes';
 import type { SourceFile, Span } from '../workspace/source-file';
 import type { Completion, Thrown } from './signals';
 import type { Call, Model, Scope, Value } from './values';
@@ -11,6 +11,8 @@ export interface Language {
   start(source: SourceFile): void;
   /** Forgets what a file declared, so that its new text is evaluated when it is next needed. */
   reload?(source: SourceFile): void;
+  /** Runs what other files add to a static field as they load. */
+  fillStatic?(owner: ClassNode, initial: Expr): void;
   intrinsics: Record<string, Model>;
   /** A property that the language itself supplies, such as a list's `length`. */
   member(receiver: Value, key: string, at: Span): Value | undefined;

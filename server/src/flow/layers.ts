@@ -1,6 +1,7 @@
 import type { Expr } from '../ir/nodes';
 import { someNode, type IrNode } from '../ir/traverse';
-import { spanText } from '../workspace/source-file';
+import { callOf } from '../workspace/project-search';
+import { spanMatches } from '../workspace/source-file';
 import { ownerOf } from './heap';
 import type { Machine } from './machine';
 import type { Path } from './path';
@@ -22,14 +23,13 @@ class Wrapped {
 
 /** The function that a function has captured and calls, if it has the same form or is a factory's too. */
 function findWrapped({ node, scope }: Closure): Closure | undefined {
-  const text = spanText(node.at);
   for (let it: Scope = scope; it.isCaptured && it.parent; it = it.parent) {
     for (const [name, inner] of it.cells) {
       if (!isValue(inner) || inner.kind !== 'function') continue;
       const isAlike = inner.node.parameters.length === node.parameters.length;
       const isHandler = isAlike || (inner.scope.isCaptured && inner.node.parameters.length > 0);
       // A helper that the same code declares is no handler that it was given.
-      if (isHandler && inner.scope !== it && text.includes(`${name}(`)) return inner;
+      if (isHandler && inner.scope !== it && spanMatches(node.at, callOf(name))) return inner;
     }
   }
   return undefined;

@@ -20,7 +20,7 @@ import {
   type Scope,
   type Value,
 } from './values';
-import { spanText, type Span } from '../workspace/source-file';
+import { spanMatches, type Span } from '../workspace/source-file';
 
 const MOST_COUNTED_TURNS = 200;
 const MOST_EXACT_TURNS = 8;
@@ -137,7 +137,7 @@ function runTurns(
 
 /** `difference |= a[i] ^ b[i]`. */
 function accumulatesDifference({ kind, at }: Stmt): boolean {
-  return kind === 'expression' && /^\w+\s*\|=[^^]+\^/.test(spanText(at));
+  return kind === 'expression' && spanMatches(at, /^\w+\|=[^^]+\^/);
 }
 
 export function executeLoop(machine: Machine, loop: StmtOf<'loop'>, scope: Scope): Completion {

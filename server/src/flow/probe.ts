@@ -229,23 +229,24 @@ export function probe(machine: Machine, expr: Expr, site: Site): Value | undefin
   });
 }
 
+/** Runs the functions around a place, from the outermost, until the innermost has been called. */
+export function runUnreachedAt(machine: Machine, source: SourceFile, offset: number): void {
+  const { functions } = siteAt(machine, source, offset);
+  const innermost = functions.at(-1)?.node;
+  for (const { node, scope } of functions) {
+    if (innermost && machine.called.has(innermost)) break;
+    if (machine.called.has(node)) continue;
+    machine.setUp(() => {
+      const args = node.parameters.map((parameter) =>
+        thunk(() => parameterValue(machine, parameter, scope)),
+      );
+      const receiver = lookUp(machine, scope, 'this', node.at);
+      callFunction(machine, newClosure(machine, node, scope), args, node.nameAt, receiver);
+    });
+  }
+}
+
 /** Runs the functions of a file that mention a pattern and that nothing has called. */
 export function runUnreached(machine: Machine, source: SourceFile, pattern: RegExp): void {
-  for (const { index } of source.findAll(pattern)) {
-    const { functions } = siteAt(machine, source, index);
-    for (const { node, scope } of functions) {
-      if (
-        functions.some((it, depth) => depth === functions.length - 1 && machine.called.has(it.node))
-      )
-        break;
-      if (machine.called.has(node)) continue;
-      machine.setUp(() => {
-        const args = node.parameters.map((parameter) =>
-          thunk(() => parameterValue(machine, parameter, scope)),
-        );
-        const receiver = lookUp(machine, scope, 'this', node.at);
-        callFunction(machine, newClosure(machine, node, scope), args, node.nameAt, receiver);
-      });
-    }
-  }
+  for (const { index } of source.findAll(pattern)) runUnreachedAt(machine, source, index);
 }

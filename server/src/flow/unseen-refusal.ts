@@ -1,6 +1,7 @@
 import type { FunctionNode } from '../ir/nodes';
 import type { IrNode } from '../ir/traverse';
-import { spanText, type SourceFile } from '../workspace/source-file';
+import { callOf } from '../workspace/project-search';
+import { spanMatches, type SourceFile } from '../workspace/source-file';
 import { siteAt } from './probe';
 import { HANDLER, type Walk } from './walk';
 
@@ -25,7 +26,7 @@ export function canRefuse({ machine, state }: Walk): boolean {
   const isUsed = (node: FunctionNode, source: SourceFile): boolean =>
     entered.includes(node) ||
     (node.name !== '' &&
-      entered.some(({ at }) => at.source === source && spanText(at).includes(`${node.name}(`)));
+      entered.some(({ at }) => at.source === source && spanMatches(at, callOf(node.name))));
   return [...new Set(entered.map(({ at }) => at.source))].some((source) =>
     source.findAll(REFUSAL).some(({ index }) => {
       const { functions, nodes } = siteAt(machine, source, index);

@@ -4,8 +4,9 @@ import { originOf } from '../flow/values';
 import { filesMatching } from '../frameworks/framework';
 import { lastNameIn } from '../ir/traverse';
 import { entryLabel, type Bypass, type EntryPoint } from '../model/entry-point';
-import { locationOf } from '../model/location';
-import { locate } from '../workspace/source-file';
+import { locationKey, locationOf, type Location } from '../model/location';
+import { languageOf } from '../workspace/file-kinds';
+import { locate, spanKey } from '../workspace/source-file';
 import { guardExample } from './examples';
 import { groupBy, type Report, type Rule } from './rule';
 
@@ -52,6 +53,23 @@ function isPartOf(part: Bypass, whole: Bypass): boolean {
   if (!part.inProduction || part.switch.length >= whole.switch.length) return false;
   const switches = whole.switch.split(' + ');
   return part.switch.split(' + ').every((name) => switches.includes(name));
+}
+
+/** Names the statement around a place. Its tests are one cause, on however many lines they stand. */
+function statementFinder(machine: Machine): (at: Location) => string {
+  const known = new Map<string, string>();
+  const find = ({ file, line, column }: Location): string => {
+    const source = machine.workspace.read(file);
+    const isCode = source && languageOf(file) === machine.project.language;
+    const nodes = isCode ? siteAt(machine, source, source.offsetAt(line, column)).nodes : [];
+    const statement = nodes.findLast(({ kind }) => /^(if|return|declare)$/.test(kind));
+    return statement ? spanKey(statement.at) : `${file}:${line}`;
+  };
+  return (at) => {
+    const statement = known.get(locationKey(at)) ?? find(at);
+    known.set(locationKey(at), statement);
+    return statement;
+  };
 }
 
 const REFUSES = /Unauthori[sz]ed|Forbidden|\b40[13]\b/;
@@ -119,16 +137,17 @@ export const authBypass: Rule = {
     // Switches that include one which opens routes by itself are the same cause.
     const causeOf = (bypass: Bypass): Bypass =>
       uses.find((other) => isPartOf(other.bypass, bypass))?.bypass ?? bypass;
+    const statementOf = statementFinder(machine);
     const groups = groupBy(
       uses.map(({ bypass, entryPoint }) => ({ bypass: causeOf(bypass), entryPoint })),
-      ({ bypass }) => `${bypass.file}:${bypass.line}`,
+      ({ bypass }) => statementOf(bypass),
     );
     const reports = groups.map((group) =>
       report(group[0].bypass, [...new Set(group.map((use) => use.entryPoint))]),
     );
     const further = groups.flatMap(([{ bypass }]) => furtherSkips(machine, bypass));
     const isNew = ({ at }: Report): boolean =>
-      !reports.some((known) => known.at.file === at.file && known.at.line === at.line);
+      !reports.some((known) => statementOf(known.at) === statementOf(at));
     return [...reports, ...further.filter(isNew)];
   },
 };

@@ -8,7 +8,7 @@ import type { Expr } from '../ir/nodes';
 import { lastNameIn } from '../ir/traverse';
 import { entryLabel } from '../model/entry-point';
 import { locationKey, locationOf, type Evidence } from '../model/location';
-import { spanText, type Span } from '../workspace/source-file';
+import { spanMatches, type Span } from '../workspace/source-file';
 import { nestExample } from './examples';
 import { isLogCall } from './logging';
 import { evidenceAt, groupBy, type Rule } from './rule';
@@ -59,7 +59,7 @@ class IdentityReads extends Watcher {
 
 function mayNameUsers({ walk }: Verdict): boolean {
   const places = [walk.route, ...walk.state.entered.keys()];
-  return places.some(({ at }) => at.source.matches(QUOTED_NAME) || NAME.test(spanText(at)));
+  return places.some(({ at }) => at.source.matches(QUOTED_NAME) || spanMatches(at, NAME));
 }
 
 function example(guard: string, parameter: string, user: string): Record<string, string> {

@@ -100,7 +100,7 @@ function limitsScrapers({ entryPoint, verdict: { walk, checks } }: JudgedEntry):
   );
 }
 
-const DEBUGS_ON_LOOPBACK = /"(127\.0\.0\.1|localhost):[^]{0,200}?\bHandler:.*(debug|pprof)/i;
+const DEBUGS_ON_LOOPBACK = /"(127\.0\.0\.1|localhost):[^]{0,200}?\bHandler:[^,]*(debug|pprof)/i;
 
 /** Go's profiling handlers, on a router of their own that only this machine can reach. */
 export function isLocalDebugging(machine: Machine, { path, chain }: EntryPoint): boolean {

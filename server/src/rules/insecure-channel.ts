@@ -6,7 +6,9 @@ import {
   schemeOf,
   type Scheme,
 } from '../libraries/transport/addresses';
-import { locate, type Span } from '../workspace/source-file';
+import type { Stmt } from '../ir/nodes';
+import { blocksOf, type IrNode } from '../ir/traverse';
+import { encloses, locate, type Span } from '../workspace/source-file';
 import { evidenceAt, type Report, type Rule } from './rule';
 import { plaintextNestClients } from './transport/nest-transports';
 import { plaintextCredentials } from './transport/plaintext-credentials';
@@ -14,6 +16,7 @@ import {
   firstLine,
   isDevelopmentOnly,
   libraryCalls,
+  libraryOf,
   sitesByCaller,
   type LibrarySite,
 } from './sites';
@@ -28,19 +31,30 @@ function report(at: Span, cause: string): Report {
   };
 }
 
+function innermostBlock({ site, call }: LibrarySite): unknown {
+  const blocks = site.nodes.flatMap((node) => blocksOf(node as Stmt));
+  const block = blocks.findLast((it) => it.some(({ at }) => encloses(at, call.at)));
+  return block ?? site.functions.at(-1)?.node ?? call.at.source;
+}
+
 /** An exporter's own switch, set beside plaintext credentials, is the same cause. */
-function repeats(option: LibrarySite, other: LibrarySite): boolean {
-  const [own, others] = [locate(option.call.at), locate(other.call.at)];
-  const isBeside = own.file === others.file && Math.abs(own.line - others.line) <= 1;
+function repeats(machine: Machine, option: LibrarySite, other: LibrarySite): boolean {
+  const { module, path } = option.callee;
+  const isGivenToExporter = (node: IrNode): boolean =>
+    node.kind === 'call' && libraryOf(machine, node.callee, other.site)?.module === module;
   return (
-    isBeside && option.callee.path === 'WithInsecure' && other.callee.path === 'NewCredentials'
+    path === 'WithInsecure' &&
+    module !== 'google.golang.org/grpc' &&
+    other.callee.path === 'NewCredentials' &&
+    innermostBlock(option) === innermostBlock(other) &&
+    other.site.nodes.some(isGivenToExporter)
   );
 }
 
 function byCredentials(machine: Machine): Report[] {
   const clients = plaintextCredentials(machine).filter(({ side }) => side === 'client');
   return clients
-    .filter((client) => !clients.some((other) => repeats(client, other)))
+    .filter((client) => !clients.some((other) => repeats(machine, client, other)))
     .map(({ call, isConditional }) =>
       report(call.at, `${isConditional ? 'in this branch the' : 'this'} client uses no TLS`),
     );

@@ -4,7 +4,14 @@ import { siteAt, type Site } from '../flow/probe';
 import { filesMatching } from '../frameworks/framework';
 import type { Expr, FunctionNode, Stmt, StmtOf } from '../ir/nodes';
 import { childrenOf, lastNameIn, namesIn, type IrNode } from '../ir/traverse';
-import { locate, spanText, type SourceFile, type Span } from '../workspace/source-file';
+import {
+  codePattern,
+  locate,
+  spanMatches,
+  spanText,
+  type SourceFile,
+  type Span,
+} from '../workspace/source-file';
 import { nestExample } from './examples';
 import { evidenceAt, type Report, type Rule } from './rule';
 
@@ -55,7 +62,9 @@ function meaningOf(machine: Machine, test: Expr, owner: FunctionNode, { scope }:
 }
 
 function traitIn(meaning: string): string | undefined {
-  return SINGLES_OUT.test(meaning) ? TRAITS.find(([word]) => word.test(meaning))?.[1] : undefined;
+  return codePattern(SINGLES_OUT).test(meaning)
+    ? TRAITS.find(([word]) => word.test(meaning))?.[1]
+    : undefined;
 }
 
 /** Whether a block lets the request go on: it calls what its function was handed, or returns assent. */
@@ -98,7 +107,7 @@ function skipsAhead(machine: Machine, source: SourceFile, offset: number): Repor
       ? handsOn(branch.then, site)
       : branch !== refusal && site.nodes.includes(branch);
   return partsOfBody(owner).flatMap((node) => {
-    if (node.kind !== 'if' || !goesRound(node) || COUNTS.test(spanText(node.test.at))) return [];
+    if (node.kind !== 'if' || !goesRound(node) || spanMatches(node.test.at, COUNTS)) return [];
     const trait = traitIn(meaningOf(machine, node.test, owner, site));
     return trait ? [report(node.test.at, trait, site.nodes.at(-1)?.at ?? owner.at)] : [];
   });

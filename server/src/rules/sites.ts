@@ -6,7 +6,7 @@ import { filesMatching } from '../frameworks/framework';
 import { callAt, type CallSite } from '../frameworks/rpc/sites';
 import type { Expr } from '../ir/nodes';
 import { isTestHarness } from '../workspace/file-kinds';
-import { spanText, type SourceFile, type Span } from '../workspace/source-file';
+import { encloses, spanText, type SourceFile, type Span } from '../workspace/source-file';
 
 /** Finds calls in code that no request reaches: by their text first, then through the imports. */
 
@@ -64,10 +64,6 @@ export function sitesByCaller(machine: Machine, { call, site }: CallSite): Site[
         return argument && probe(machine, argument, caller.site);
       }),
     );
-}
-
-export function encloses(outer: Span, inner: Span): boolean {
-  return outer.source === inner.source && outer.start <= inner.start && inner.end <= outer.end;
 }
 
 export interface Branch {

@@ -1,15 +1,8 @@
 import type { Machine } from '../flow/machine';
 import { originOf, type Value } from '../flow/values';
-import { locate, type Span } from '../workspace/source-file';
+import { encloses, locate, type Span } from '../workspace/source-file';
 import type { Report, Rule } from './rule';
-import {
-  branchesAround,
-  encloses,
-  firstLine,
-  isDevelopmentOnly,
-  isFixedByStage,
-  valueAt,
-} from './sites';
+import { branchesAround, firstLine, isDevelopmentOnly, isFixedByStage, valueAt } from './sites';
 import {
   disables,
   NODE_SWITCH,

@@ -74,7 +74,10 @@ function restsOn({ variable, credential }: Omit<SecretUse, 'fallbacks'>, name: s
 /** Values do not remember where they were written, so a literal is found by its text. */
 function placeOfLiteral(machine: Machine, key: string, use: Span): Span {
   const quoted = `(['"\`])${key.replace(/\W/g, '\\$&')}\\1`;
-  const pattern = new RegExp(`(?=${quoted})(?<=(?:secret|key|verify)[^\\n]{0,80})${quoted}`, 'gi');
+  const pattern = new RegExp(
+    `(?=${quoted})(?<=(?:secret|key|verify)[^\\n]{0,80}\\s*)${quoted}`,
+    'gi',
+  );
   const places = filesMatching(machine, pattern).flatMap((source) =>
     source
       .findAll(pattern)

@@ -17,10 +17,6 @@ export function nodesIn(owner: FunctionNode): IrNode[] {
   return owner.body().flatMap(descendants);
 }
 
-export function isWithin(inner: Span, outer: Span): boolean {
-  return inner.source === outer.source && outer.start <= inner.start && inner.end <= outer.end;
-}
-
 /** The text that a location stands for. */
 export function spanAt({ workspace }: Machine, at: Location): Span | undefined {
   const source = workspace.read(at.file);

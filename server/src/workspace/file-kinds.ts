@@ -28,9 +28,9 @@ const TEST_CONFIG = /^(playwright|vitest|jest|cypress|karma|wdio)\b.*\.(config|c
 const NOT_OWN_FILE = /(_test|\.pb|\.pb\.gw)\.go$|\.d\.[cm]?ts$|(\.gen|\.generated|_pb)\.\w+$/;
 
 const TEST_LIBRARY =
-  /^(import |\t)"github\.com\/(ory\/dockertest|testcontainers|stretchr\/testify)\b/m;
-const TESTING = /^(import |\t)"testing"/m;
-const FUNCTION = /^func .*/gm;
+  /^[ \t]*(import )?"github\.com\/(ory\/dockertest|testcontainers|stretchr\/testify)\b/m;
+const TESTING = /^[ \t]*(import )?"testing"\)?[ \t]*$/m;
+const FUNCTION = /^[ \t]*func [^{]*/gm;
 const MOST_FUNCTIONS_FOR_EACH_HELPER = 4;
 
 /** Go's test harnesses have no `_test` in their names. A file with a few hooks for tests is none. */

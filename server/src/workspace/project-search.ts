@@ -20,11 +20,16 @@ export function searchProject(
   return sources.filter((source, index) => {
     const { serial } = source;
     if (Math.abs(row[index] ?? 0) !== serial)
-      row[index] = source.matches(pattern, key) ? serial : -serial;
+      row[index] = source.matchesKey(key) ? serial : -serial;
     return row[index] === serial;
   });
 }
 
 export function escaped(name: string): string {
   return name.replace(/\W/g, '\\$&');
+}
+
+/** Matches the calls of a function or method. */
+export function callOf(name: string): RegExp {
+  return new RegExp(`${escaped(name)}\\(`, 'g');
 }

@@ -1,4 +1,5 @@
 import type { Location } from '../model/location';
+import { inAnyLayout } from './any-layout';
 import { memoize } from './memoize';
 
 /** One copy of each text, since maps compare those by address. */
@@ -10,6 +11,16 @@ export function searchKey(pattern: RegExp): string {
   let key = keys.get(pattern);
   if (key === undefined) keys.set(pattern, (key = interned(String(pattern))));
   return key;
+}
+
+const patternOf = memoize((key) => {
+  const end = key.lastIndexOf('/');
+  return inAnyLayout(new RegExp(key.slice(1, end), key.slice(end + 1)));
+});
+
+/** A pattern for code, as it is searched for: see `any-layout.ts`. */
+export function codePattern(pattern: RegExp): RegExp {
+  return patternOf(searchKey(pattern));
 }
 
 let lastSerial = 0;
@@ -32,10 +43,14 @@ export class SourceFile {
   }
 
   /** Remembered, since every analysis asks the same of the files that have not changed. */
-  matches(pattern: RegExp, key = searchKey(pattern)): boolean {
+  matches(pattern: RegExp): boolean {
+    return this.matchesKey(searchKey(pattern));
+  }
+
+  matchesKey(key: string): boolean {
     let found = this.searches.get(key);
     if (found === undefined) {
-      found = this.text.search(pattern) !== -1;
+      found = this.text.search(patternOf(key)) !== -1;
       this.searches.set(key, found);
     }
     return found;
@@ -45,17 +60,14 @@ export class SourceFile {
   findAll(pattern: RegExp): readonly RegExpExecArray[] {
     const key = searchKey(pattern);
     this.finds ??= new Map();
-    const found = this.finds.get(key) ?? [...this.text.matchAll(pattern)];
+    const found = this.finds.get(key) ?? [...this.text.matchAll(patternOf(key))];
     this.finds.set(key, found);
     return found;
   }
 
   /** Whether every search that was made of another version has the same answer in this one. */
   matchesAs(other: SourceFile): boolean {
-    return [...other.searches].every(([key, found]) => {
-      const end = key.lastIndexOf('/');
-      return this.matches(new RegExp(key.slice(1, end), key.slice(end + 1)), key) === found;
-    });
+    return [...other.searches].every(([key, found]) => this.matchesKey(key) === found);
   }
 
   /** The line and column of an offset, both from 1. */
@@ -105,6 +117,15 @@ export function locate(span: Span): Location {
 
 export function spanText({ source, start, end }: Span): string {
   return source.text.slice(start, end);
+}
+
+/** Whether the code at a place matches a pattern, in whatever layout. */
+export function spanMatches(at: Span, pattern: RegExp): boolean {
+  return spanText(at).search(codePattern(pattern)) !== -1;
+}
+
+export function encloses(outer: Span, inner: Span): boolean {
+  return outer.source === inner.source && outer.start <= inner.start && inner.end <= outer.end;
 }
 
 export function spanKey({ source, start, end }: Span): string {

@@ -5,7 +5,7 @@ import { siteAt } from '../../flow/probe';
 import { stringOf, type Value } from '../../flow/values';
 import { callValue } from '../../flow/calls';
 import { awaitValue } from '../../flow/promises';
-import { spanKey, spanText, type Span } from '../../workspace/source-file';
+import { spanKey, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { filesMatching } from '../framework';
 import { anyWay, HostedAdapters, type Hosted, type Way } from '../node-http/chain';
 import { linkFor, runMiddleware } from '../node-http/middleware';
@@ -82,10 +82,10 @@ function sameAppStages(machine: Machine, adapterAt: Span, path: string): Stage<u
   const { nodes } = siteAt(machine, source, adapterAt.start);
   const mount = nodes
     .flatMap((node) => (node.kind === 'call' && node.callee.kind === 'member' ? [node.callee] : []))
-    .findLast((callee) => /\.(use|register)$/.test(spanText(callee.at)));
+    .findLast((callee) => spanMatches(callee.at, /\.(use|register)$/));
   if (!mount) return [];
   const app = spanText(mount.object.at);
-  return [...source.text.matchAll(/(?<=\.)(use|addHook)\(/g)].flatMap(({ index, 1: name }) => {
+  return source.findAll(/(?<=\.)(use|addHook)\(/g).flatMap(({ index, 1: name }) => {
     const isHook = name === 'addHook';
     const found = isHook || index < adapterAt.start ? callAt(machine, source, index) : undefined;
     if (!found || found.call.callee.kind !== 'member') return [];
@@ -123,7 +123,7 @@ function sameAppStages(machine: Machine, adapterAt: Span, path: string): Stage<u
 
 /** `createServer((request, response) => ...)` in the adapter's file may check before it delegates. */
 function wrapperStages(machine: Machine, { source }: Span, path: string): Stage<unknown>[] {
-  return [...source.text.matchAll(/\bcreate(Secure)?Server\(/g)].flatMap(({ index }) => {
+  return source.findAll(/\bcreate(Secure)?Server\(/g).flatMap(({ index }) => {
     const listener = callAt(machine, source, index)?.call.args.at(-1);
     if (listener?.kind !== 'function' || !/\b40[13]\b/.test(spanText(listener.at))) return [];
     const what = `what the request listener does with ${path}`;

@@ -19,7 +19,7 @@ import {
 } from '../../flow/values';
 import type { Expr } from '../../ir/nodes';
 import { isSameName, type ProtoMethod } from '../../languages/proto/service';
-import { spanText, type Span } from '../../workspace/source-file';
+import { spanMatches, spanText, type Span } from '../../workspace/source-file';
 import type { Framework, Registration } from '../framework';
 import { linkFor } from '../node-http/middleware';
 import { inputs } from '../node-http/request';
@@ -113,7 +113,7 @@ function newRouter(machine: Machine, server: Server): Value {
   const rpc = native(({ args, argSpans, at: whole }) => {
     // Connect 1 takes the service ahead of the method.
     const skip = Number(
-      argSpans?.[1] !== undefined && /^[\w.]+\.methods\.\w+$/.test(spanText(argSpans[1])),
+      argSpans?.[1] !== undefined && spanMatches(argSpans[1], /^[\w.]+\.methods\.\w+$/),
     );
     const [, handler = UNDEFINED, options] = args.slice(skip);
     const at = argSpans?.[skip] ?? whole;

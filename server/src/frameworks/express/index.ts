@@ -1,5 +1,6 @@
 import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
+import { spanMatches } from '../../workspace/source-file';
 import type { Framework, Registration } from '../framework';
 import { HostedAdapters, layersAhead, routesOf, withUnmounted, type Way } from '../node-http/chain';
 import { fileSystemLibraries } from '../node-http/file-system';
@@ -30,8 +31,7 @@ function reportedPath({ pattern }: FlatLayer): string {
 function rendersPage({ method, handlers }: FlatLayer): boolean {
   const handler = handlers.at(-1)?.value;
   if (method !== 'GET' || handler?.kind !== 'function') return false;
-  const { source, start, end } = handler.node.at;
-  return RENDERS.test(source.text.slice(start, end));
+  return spanMatches(handler.node.at, RENDERS);
 }
 
 function noteAdapters(machine: Machine, layers: FlatLayer[]): void {

@@ -21,7 +21,7 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
-import type { Span } from '../../workspace/source-file';
+import { spanMatches, type Span } from '../../workspace/source-file';
 import { pathText } from '../node-http/path-text';
 import {
   attachedAt,
@@ -84,7 +84,8 @@ const IDLE = [
 function isAwaited({ source, start, end }: Span): boolean {
   const before = source.text.slice(Math.max(0, start - 20), start);
   return (
-    /\b(await|return)\s*$/.test(before) || /^\s*\.then\(/.test(source.text.slice(end, end + 40))
+    /\b(await|return)\s*$/.test(before) ||
+    spanMatches({ source, start: end, end: source.text.length }, /^\s*\.then\(/)
   );
 }
 

@@ -1,7 +1,7 @@
 import type { Machine } from '../../flow/machine';
 import { probe, siteAt } from '../../flow/probe';
 import { someNode, lastNameIn, type IrNode } from '../../ir/traverse';
-import { spanText, type Span } from '../../workspace/source-file';
+import { spanMatches, spanText, type Span } from '../../workspace/source-file';
 
 /**
  * Pages and server functions have no status to refuse with. An early return after a failed check
@@ -33,7 +33,7 @@ export function skipsWrite(machine: Machine): boolean {
   const { leftEarly, exitAt } = machine.run.path;
   if (!leftEarly || !exitAt || !spanText(exitAt).startsWith('return')) return false;
   const site = siteAt(machine, exitAt.source, exitAt.start);
-  const givesNothing = /^return( null| false| undefined)?;?$/.test(spanText(exitAt));
+  const givesNothing = spanMatches(exitAt, /^return( null| false| undefined)?;?$/);
   const callsWriter = (node: IrNode): boolean => {
     if (!givesNothing || node.kind !== 'call' || node.callee.kind !== 'name') return false;
     const helper = probe(machine, node.callee, site);

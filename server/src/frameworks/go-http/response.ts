@@ -15,7 +15,8 @@ import {
   type Value,
 } from '../../flow/values';
 import { endPath, noteResponse } from '../../flow/walk-state';
-import { spanText, type Span } from '../../workspace/source-file';
+import { outlineOf, type FunctionOutline } from '../../languages/go/outline';
+import { encloses, spanMatches, type Span } from '../../workspace/source-file';
 import { natives } from './request';
 
 const WRITER = '#writer';
@@ -68,9 +69,15 @@ export function statusOf(machine: Machine, status: Value | undefined): number {
 /** Whether a write is more than the body of the refusal that was sent before it. */
 function outlastsRefusal(sentAt: Span, at: Span, status: number | undefined): boolean {
   if (status !== undefined) return status < 300;
-  if (!/\.(WriteHeader|Status)\([^]*\)$/.test(spanText(sentAt))) return true;
-  const between = sentAt.source === at.source ? at.source.text.slice(sentAt.end, at.start) : '';
-  return /^\s*\}(?!\s*else)/.test(between) && !between.includes('\nfunc ');
+  if (!spanMatches(sentAt, /\.(WriteHeader|Status)\([^]*\)$/)) return true;
+  if (sentAt.source !== at.source) return false;
+  const between = { ...at, start: sentAt.end, end: at.start };
+  const isInOneFunction = ({ node }: FunctionOutline): boolean => encloses(node.at, between);
+  return (
+    spanMatches(between, /^\s*;?\}/) &&
+    !spanMatches(between, /^\s*;?\} else\b/) &&
+    outlineOf(at.source).functions.some(isInOneFunction)
+  );
 }
 
 /** Sends a response. A handler that answers again after refusing has let the caller in. */

@@ -18,7 +18,7 @@ import {
 import { namesIn } from '../../ir/traverse';
 import { methodOf, promoter } from '../../languages/go/structs';
 import { TYPE } from '../../languages/go/types';
-import { spanText, type Span } from '../../workspace/source-file';
+import { codePattern, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { Routers, type Router } from './routers';
 import { callHandler, NEXT, restyle, STANDARD } from './style';
 
@@ -43,11 +43,12 @@ export function adapter(inner: Value, strips = ''): Obj {
   return modelObject({ [ADAPTED]: inner, '#strips': constant(strips) }, { invoke });
 }
 
+const REQUEST_PARAMETERS =
+  /^[^,]*ResponseWriter,[^,]*Request(,[^,]*Params)?$|^[^,]*\w(?<!\bcontext)\.(Context|Ctx)$/;
+
 function takesRequest({ node }: Closure): boolean {
   const types = node.parameters.map(({ at }) => spanText(at)).join();
-  return /^[^,]*ResponseWriter,[^,]*Request(,[^,]*Params)?$|^[^,]*\w(?<!\bcontext)\.(Context|Ctx)$/.test(
-    types,
-  );
+  return codePattern(REQUEST_PARAMETERS).test(types);
 }
 
 function servingMethod(value: Value): Closure | undefined {
@@ -102,6 +103,7 @@ function calledBy(
   at: Span,
 ): Layer | undefined {
   const text = spanText(code.node.at);
+  const has = (pattern: RegExp): boolean => spanMatches(code.node.at, pattern);
   const holders: Holder[] = self?.kind === 'object' ? [self] : capturingScopes(code);
   // A parameter hides a variable of its name, as a request `r` does a router.
   const seen = new Set(self ? [] : code.node.parameters.flatMap(({ target }) => namesIn(target)));
@@ -110,13 +112,11 @@ function calledBy(
       if (seen.has(key) || !/^\w+$/.test(key) || !text.includes(key)) return [];
       seen.add(key);
       const use = `${self ? '\\.' : '(?<![\\w.])'}${key}`;
-      const isCalled = new RegExp(`${use}(\\.ServeHTTP\\w*)?\\(`).test(text);
+      const isCalled = has(new RegExp(`${use}(\\.ServeHTTP\\w*)?\\(`));
       const inner =
-        isCalled || new RegExp(`${use}[,)]`).test(text)
-          ? read(machine, holder, key, at)
-          : undefined;
+        isCalled || has(new RegExp(`${use}[,)]`)) ? read(machine, holder, key, at) : undefined;
       const isWrapped =
-        inner && isHandler(machine, inner, 6) && (isCalled || /\bhttp\.ResponseWriter/.test(text));
+        inner && isHandler(machine, inner, 6) && (isCalled || has(/\bhttp\.ResponseWriter/));
       return isWrapped ? [{ kind: 'wrapper', inner, holder, key }] : [];
     }),
   );

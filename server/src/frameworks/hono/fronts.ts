@@ -18,7 +18,7 @@ export function routeFileFor(machine: Machine, path: string): Front | undefined 
   return machine
     .state(RouteFiles)
     .all.find(
-      (file) => /hono\/vercel|\w\.fetch\(/.test(file.source.text) && patternCovers(file.path, path),
+      (file) => file.source.matches(/hono\/vercel|\w\.fetch\(/) && patternCovers(file.path, path),
     );
 }
 

@@ -50,8 +50,8 @@ class Environment {
   }
 
   private namesIn(pattern: RegExp, files?: string[]): string[] {
-    return filesMatching(this.machine, pattern, files).flatMap(({ text }) =>
-      Array.from(text.matchAll(pattern), (match) => match[1] ?? match[2] ?? ''),
+    return filesMatching(this.machine, pattern, files).flatMap((source) =>
+      source.findAll(pattern).map((match) => match[1] ?? match[2] ?? ''),
     );
   }
 

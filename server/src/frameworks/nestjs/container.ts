@@ -22,7 +22,7 @@ import {
 } from '../../flow/values';
 import type { Expr } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
-import { spanText, type Span } from '../../workspace/source-file';
+import { spanMatches, type Span } from '../../workspace/source-file';
 import { configuredBy } from './config';
 import type { ModuleGraph, NestModule } from './modules';
 
@@ -213,7 +213,7 @@ export class Container {
     const hook = infos
       .flatMap(({ node }) => node.members)
       .find((member) => member.name === 'onModuleInit');
-    if (hook && /this\.\w+ = /.test(spanText(hook.at)))
+    if (hook && spanMatches(hook.at, /this\.\w+ = /))
       machine.setUp(() => callMethod(machine, instance, hook.name, [], at));
     return instance;
   }

@@ -186,7 +186,7 @@ export class EntryPoints {
     const { machine } = this;
     const major = Number(/\d+/.exec(machine.project.dependencies.get('@nestjs/core') ?? '')?.[0]);
     const source = machine.state(Modules).sourceOf(owner);
-    const check = source && /\.disconnect\(|\.use\(/.exec(source.text);
+    const check = source && source.findAll(/\.disconnect\(|\.use\(/g)[0];
     const at = source &&
       check && { source, start: check.index + 1, end: check.index + check[0].length - 1 };
     return [

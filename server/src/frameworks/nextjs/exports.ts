@@ -3,7 +3,7 @@ import { unfollowed, type Value } from '../../flow/values';
 import { namesIn } from '../../ir/traverse';
 import { Modules } from '../../languages/typescript/modules';
 import { escaped } from '../../workspace/project-search';
-import type { SourceFile, Span } from '../../workspace/source-file';
+import { codePattern, type SourceFile, type Span } from '../../workspace/source-file';
 
 /** Next.js finds everything by the names that a file exports. */
 
@@ -23,7 +23,7 @@ export function hasDirective({ text }: SourceFile, directive: string): boolean {
 
 /** The first match of a pattern in part of a file, or else the start of that part. */
 export function spanOf(source: SourceFile, pattern: RegExp, from = 0): Span {
-  const match = pattern.exec(source.text.slice(from));
+  const match = codePattern(pattern).exec(source.text.slice(from));
   const start = from + (match?.index ?? 0);
   return { source, start, end: start + (match?.[0].length ?? 0) };
 }
@@ -40,7 +40,7 @@ export function exportSpan(machine: Machine, source: SourceFile, name: string): 
   }
   const word = new RegExp(`(?<![\\w$])${escaped(name)}(?![\\w$])`);
   const isOwnName = local === name || local === '#default';
-  const from = isOwnName ? declaration?.at.start : spanOf(source, /^export\s*[{*]/m).start;
+  const from = isOwnName ? declaration?.at.start : spanOf(source, /^[ \t]*export\s*[{*]/m).start;
   return spanOf(source, word, from);
 }
 
@@ -52,9 +52,9 @@ export function exportsOf(
 ): Export[] {
   const modules = machine.state(Modules);
   const names = new Set(modules.exportNames(source));
-  if (names.size === 0 && /\bmodule\.exports\s*=/.test(source.text)) names.add('default');
+  if (names.size === 0 && source.matches(/\bmodule\.exports = /)) names.add('default');
   const isType = (name: string): boolean =>
-    new RegExp(`\\b(type|interface) ${escaped(name)}\\s*[=<{]`).test(source.text);
+    source.matches(new RegExp(`\\b(type|interface) ${escaped(name)}[=<{]`));
   return [...names]
     .filter((name) => isWanted(name) && !isType(name))
     .map((name) => {

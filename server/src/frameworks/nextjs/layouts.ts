@@ -18,7 +18,7 @@ export function guardingLayouts({ workspace, project }: Machine, page: SourceFil
     .reverse()
     .flatMap((folder) => workspace.filesIn(folder).filter((it) => /\/layout\.[jt]sx?$/.test(it)))
     .flatMap((path) => workspace.read(path) ?? [])
-    .filter(({ text }) => TURNS_AWAY.test(text))
+    .filter((layout) => layout.matches(TURNS_AWAY))
     .map((source) => ({
       name: 'layout',
       role: 'does not stop its pages',
@@ -27,6 +27,6 @@ export function guardingLayouts({ workspace, project }: Machine, page: SourceFil
 }
 
 /** Whether a page has something to give away when only a layout stands before it. */
-export function loadsData({ text }: SourceFile): boolean {
-  return LOADS_DATA.test(text);
+export function loadsData(source: SourceFile): boolean {
+  return source.matches(LOADS_DATA);
 }

@@ -1,5 +1,5 @@
 import type { Machine } from '../../flow/machine';
-import type { SourceFile } from '../../workspace/source-file';
+import { codePattern, type SourceFile } from '../../workspace/source-file';
 import { filesMatching } from '../framework';
 import { joinPath, patternCovers } from '../paths';
 
@@ -41,7 +41,7 @@ export class Sampler {
     this.hidesLocale = matching(HIDES_LOCALE).length > 0;
     const text = middleware ? textsAround(machine, middleware).join('\n') : '';
     this.pathsNamed = text.match(/(?<=['"])(\/[\w-]+){2,}(?=\/?(\(\.\*\))?['"])/g) ?? [];
-    this.values = TELLS_APART.test(text) ? PARAMETER_VALUES : [];
+    this.values = codePattern(TELLS_APART).test(text) ? PARAMETER_VALUES : [];
   }
 
   /** With `isOptional`, the route's catch-all may also match nothing. */

@@ -2,7 +2,7 @@ import type { Frame, Machine } from '../../flow/machine';
 import { siteAt } from '../../flow/probe';
 import type { Condition } from '../../flow/values';
 import { lastNameIn, someNode, type IrNode } from '../../ir/traverse';
-import { spanText, type Span } from '../../workspace/source-file';
+import { spanMatches, type Span } from '../../workspace/source-file';
 
 /**
  * Asynchronous code is evaluated at once, but what follows an `await` in a function that nothing
@@ -14,7 +14,7 @@ const tasks = new WeakMap<IrNode, Condition>();
 const taskConditions = new WeakSet<Condition>();
 
 function isContinuation(machine: Machine, at: Span): boolean {
-  if (!spanText(at).includes('.then(')) return false;
+  if (!spanMatches(at, /\.then\(/)) return false;
   return siteAt(machine, at.source, at.end - 1).nodes.some(
     (node) => node.kind === 'call' && node.at.end === at.end && lastNameIn(node) === 'then',
   );

@@ -21,7 +21,7 @@ import {
 } from '../../flow/values';
 import { hasFound } from '../../flow/walk-state';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
-import { spanText, type Span } from '../../workspace/source-file';
+import { spanMatches, type Span } from '../../workspace/source-file';
 
 /** The anonymous request as Node's servers present it: Express, Fastify and those built on them. */
 
@@ -63,7 +63,7 @@ function isAssigned(machine: Machine, key: string): boolean {
   if (!/^\w+$/.test(key)) return false;
   const assignment = new RegExp(`(\\.${key}|\\[['"]${key}['"]\\]) = |\\.set\\(['"]${key}['"]`);
   return hasFound(machine, `assigned ${key}`, ({ entered }) =>
-    [...entered.keys()].some(({ at }) => assignment.test(spanText(at))),
+    [...entered.keys()].some(({ at }) => spanMatches(at, assignment)),
   );
 }
 

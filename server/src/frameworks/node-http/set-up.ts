@@ -13,7 +13,7 @@ import {
   type Value,
 } from '../../flow/values';
 import type { Expr } from '../../ir/nodes';
-import type { Span } from '../../workspace/source-file';
+import { encloses, type Span } from '../../workspace/source-file';
 import { lateConditions } from './late';
 
 /** What the models of routers share while set-up code runs. */
@@ -33,12 +33,8 @@ export function attachedAt(machine: Machine, given: Value | undefined, at: Span)
   return listed(given).map(({ value, conditions }) => ({
     value,
     conditions: [...outer, ...conditions],
-    at: value.kind === 'function' && isWithin(value.node.at, at) ? value.node.at : at,
+    at: value.kind === 'function' && encloses(at, value.node.at) ? value.node.at : at,
   }));
-}
-
-function isWithin(inner: Span, outer: Span): boolean {
-  return inner.source === outer.source && inner.start >= outer.start && inner.end <= outer.end;
 }
 
 export function attachedIn({ machine, args, argSpans, at }: Call, from = 0): Attached[] {

@@ -15,7 +15,7 @@ import { filesMatching } from '../framework';
 
 const SERVES = /\.listen\(|\b(createServer|serve|serverless|onRequest)\(|\bhandle\(\w+\)/;
 const STATIC_IMPORT =
-  /^(?:import|export)\s(?!type\b)(?:[\w\s{},*$]*\bfrom)?\s*['"]([^'"\n]+)['"]/gm;
+  /^[ \t]*(?:import|export)\s(?!\s*type\b)(?:[\w\s{},*$]*\bfrom)?\s*['"]([^'"\n]+)['"]/gm;
 const REGISTERS_ON_LOAD =
   /^((export )?const \w+ = )?\w+\s*\.(use|get|post|put|patch|delete|all|on|route|register|addHook|openapi)\(/m;
 const ENTRY_FILE =

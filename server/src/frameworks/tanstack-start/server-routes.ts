@@ -133,7 +133,7 @@ function register(
 
 export function serverRoutesOf(machine: Machine): Registration[] {
   const routes = filesMatching(machine, /\bcreate(\w*FileRoute|RootRoute)/)
-    .filter(({ text }) => HAS_SERVER_PART.test(text))
+    .filter((source) => source.matches(HAS_SERVER_PART))
     .flatMap((source) => routesIn(machine, source))
     .sort((a, b) => a.id.length - b.id.length);
   return routes.flatMap((route) => {

@@ -16,7 +16,7 @@ import { instanceOf } from './stand-ins';
 /** `guard`: some writer turns to a credential, so the entry says who the caller is. */
 export type Writer = 'guard' | 'other' | 'none';
 
-const WRITES = /(?<![\w.])\w+\.(?:WithValue|Set|Locals)\((?=\n|.*,)/g;
+const WRITES = /(?<![\w.])\w+\.(?:WithValue|Set|Locals)\((?=.*,)/g;
 const DEEPEST_HELPER = 2;
 const MOST_CALLS_OF_HELPER = 16;
 const TRIAL_STEPS = 1_000;
@@ -118,7 +118,7 @@ export class ContextWriters {
       .flatMap(({ source, offset }) => {
         const site = siteAt(machine, source, offset);
         const call = site.nodes.at(-1);
-        if (call?.kind !== 'call' || call.callee.at.end !== offset) return [];
+        if (call?.kind !== 'call' || call.callee.at.end > offset) return [];
         return [{ site, call }];
       });
   }

@@ -1,7 +1,7 @@
 import type { Machine } from '../../flow/machine';
-import { dirname } from '../../workspace/paths';
+import { basename, dirname } from '../../workspace/paths';
 import { searchProject } from '../../workspace/project-search';
-import { spanText, type SourceFile } from '../../workspace/source-file';
+import { codePattern, spanMatches, spanText, type SourceFile } from '../../workspace/source-file';
 import { outlineOf, type Group } from './outline';
 
 /**
@@ -9,11 +9,11 @@ import { outlineOf, type Group } from './outline';
  * allowlist. A package starts only when it is needed, so those are found by their text.
  */
 
-const HAS_INIT = /^(func init\(\)|var _ = )/m;
-const EXPORT = /\b\w+\.[A-Z]\w*/g;
+const HAS_INIT = /\b(func init\(\)|var _ = )/;
+const EXPORT = codePattern(/\b(\w+)\.([A-Z]\w*)/g);
 
 export function isBlankCall({ names, at }: Group): boolean {
-  return names[0] === '_' && /^var _ = [\w.]+\(/.test(spanText(at));
+  return names[0] === '_' && spanMatches(at, /^var _ = [\w.]+\(/);
 }
 
 /** The variable's name, and those of its package's functions that change it. */
@@ -21,7 +21,7 @@ function waysToFill(name: string, sources: readonly SourceFile[]): string[] {
   const change = new RegExp(`\\b${name}(\\[.*\\]|\\.\\w+)? = `);
   const changers = sources
     .flatMap((source) => outlineOf(source).functions)
-    .filter(({ node, receiver }) => !receiver && change.test(spanText(node.at)));
+    .filter(({ node, receiver }) => !receiver && spanMatches(node.at, change));
   return [name, ...changers.map(({ node }) => node.name)];
 }
 
@@ -31,14 +31,15 @@ export class Fillers {
 
   constructor({ project, sources }: Machine) {
     for (const source of searchProject(project, sources, HAS_INIT)) {
-      const { functions, groups } = outlineOf(source);
+      const { functions, groups, imports } = outlineOf(source);
       const inits = functions.map(({ node }) => node).filter(({ name }) => name === 'init');
       const code = [...inits, ...groups.filter(isBlankCall)].map(({ at }) => spanText(at));
-      for (const mention of code.join().match(EXPORT) ?? [])
-        this.folders.set(
-          mention,
-          (this.folders.get(mention) ?? new Set()).add(dirname(source.path)),
-        );
+      for (const [, qualifier, name] of code.join().matchAll(EXPORT)) {
+        const aliased = imports.find(({ alias }) => alias === qualifier);
+        const mention = `${aliased ? basename(aliased.path) : qualifier}.${name}`;
+        const folders = this.folders.get(mention) ?? new Set();
+        this.folders.set(mention, folders.add(dirname(source.path)));
+      }
     }
   }
 

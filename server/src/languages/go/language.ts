@@ -18,7 +18,7 @@ import {
   type Closure,
   type Value,
 } from '../../flow/values';
-import { spanText, type Span } from '../../workspace/source-file';
+import { codePattern, spanText, type Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';
@@ -49,7 +49,8 @@ function possibleShapes(value: Value): string[] {
 function takesParametersOf(type: Value, { node }: Closure): boolean {
   const info = typeInfo(type);
   if (info?.kind !== 'named') return false;
-  const declared = new RegExp(`\\b${info.name}\\s+func\\(([^()]*)\\)`).exec(spanText(info.at))?.[1];
+  const declaration = new RegExp(`\\b${info.name} func\\(([^()]*)\\)`);
+  const declared = codePattern(declaration).exec(spanText(info.at))?.[1];
   const typeNames = (list: string): string => list.replace(/[^,]*\b(\w+)\s*(,|$)/g, '$1,');
   const own = node.parameters.map(({ at }) => spanText(at)).join();
   return declared !== undefined && typeNames(declared) === typeNames(own);

@@ -1,5 +1,5 @@
 import type { FunctionNode, Stmt } from '../../ir/nodes';
-import type { SourceFile, Span } from '../../workspace/source-file';
+import { codePattern, type SourceFile, type Span } from '../../workspace/source-file';
 import { lowerDeclaration, lowerFunctionAt } from './lowering/declarations';
 
 /** A file's top level, found by a scan of its text. Each declaration is parsed when it is needed. */
@@ -29,8 +29,10 @@ export interface Group {
 const SKIPPED =
   /\/\/.*|\/\*[^]*?(?:\*\/|(?![^]))|`[^`]*`|"(?:\\.|[^"\\\n])*"?|'(?:\\.|[^'\\\n])*'?/;
 const TOKEN = new RegExp(`${SKIPPED.source}|[{}()]|^[ \\t]*(func|type|var|const|import)\\b`, 'gm');
-const FUNCTION_HEAD =
-  /^func\s*(?:\(\s*(?:[\p{L}\w]+\s+|[\p{L}\w]+(?=\*))?\*?\s*([\p{L}\w]+)(?:\[[^\]]*\])?\s*\)\s*)?([\p{L}\w]+)\s*[([]/u;
+const FUNCTION_HEAD = codePattern(
+  /^func\s*(?:\(\s*(?:[\p{L}\w]+\s+|[\p{L}\w]+(?=\*))?\*?\s*([\p{L}\w]+)(?:\[[^\]]*\])?\s*\)\s*)?([\p{L}\w]+)\s*[([]/u,
+);
+const LEADING_COMMENTS = /^(?:\s|\/\*[^]*?\*\/)*/;
 const NAME_LIST = /^[ \t]*([\p{L}\w]+(?:\s*,\s*[\p{L}\w]+)*)([ \t]*=)?/gmu;
 
 function lazily<T>(compute: () => T): () => T {
@@ -56,8 +58,12 @@ function declarationStarts(text: string): { keyword: string; start: number }[] {
 }
 
 function declaredNames(keyword: string, text: string): Pick<Group, 'names' | 'aliases'> {
-  const rest = text.slice(keyword.length).trimStart();
-  let lines = rest.slice(0, 300).split('\n', 1).join();
+  const rest = text.slice(keyword.length).replace(LEADING_COMMENTS, '');
+  let lines = rest
+    .slice(0, 300)
+    .split('\n', 1)
+    .join()
+    .replace(/\/\*.*?\*\//g, ' ');
   if (rest.startsWith('(')) {
     let depth = 0;
     lines = rest
@@ -98,7 +104,7 @@ function outlineFunction(at: Span, text: string): FunctionOutline[] {
 }
 
 function scan(source: SourceFile): Outline {
-  const packageName = /^[ \t]*package\s+(\S+)/m.exec(source.text)?.[1] ?? '';
+  const packageName = codePattern(/^[ \t]*package ([\p{L}\w]+)/mu).exec(source.text)?.[1] ?? '';
   const outline: Outline = { packageName, imports: [], functions: [], groups: [] };
   const starts = declarationStarts(source.text);
   starts.forEach(({ keyword, start }, index) => {

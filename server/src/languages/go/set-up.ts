@@ -1,11 +1,13 @@
 import type { Machine } from '../../flow/machine';
-import { runUnreached } from '../../flow/probe';
+import { runUnreachedAt, siteAt } from '../../flow/probe';
+import { lastNameIn } from '../../ir/traverse';
 import { isTestHarness } from '../../workspace/file-kinds';
 import { isMainPackage } from '../../workspace/projects/go-projects';
 import type { SourceFile } from '../../workspace/source-file';
-import { outlineOf } from './outline';
+import { outlineOf, type FunctionOutline } from './outline';
 
 const MOST_CALLERS = 4;
+const MOST_MENTIONS = 12;
 const MAIN = /^[ \t]*func main\(\)/m;
 
 class Mains {
@@ -21,29 +23,63 @@ export function runMains(machine: Machine): void {
   for (const source of machine.state(Mains).sources) machine.language.start(source);
 }
 
-/** Mentions of the functions that hold a pattern and have not run. */
-function mentionsOfUnreached(machine: Machine, source: SourceFile, pattern: RegExp): string[] {
+interface Place {
+  source: SourceFile;
+  /** The last character of a match. */
+  offset: number;
+}
+
+interface Callee extends FunctionOutline {
+  packageName: string;
+}
+
+function placesMatching({ sources }: Machine, pattern: RegExp): Place[] {
+  return sources
+    .filter((source) => source.matches(pattern) && !isTestHarness(source))
+    .flatMap((source) =>
+      source.findAll(pattern).map((it) => ({ source, offset: it.index + it[0].length - 1 })),
+    );
+}
+
+/** The function around a place, unless it has run. */
+function unreachedAround({ called }: Machine, { source, offset }: Place): Callee[] {
   const { functions, packageName } = outlineOf(source);
-  return source.findAll(pattern).flatMap(({ index }) => {
-    const owner = functions.find(({ node }) => node.at.start <= index && index < node.at.end);
-    if (!owner || machine.called.has(owner.node)) return [];
-    const prefix = owner.receiver ? '\\.' : `(?:\\b${packageName}\\.|(?<![\\w.]|func ))`;
-    return [`${prefix}${owner.node.name}\\(`];
-  });
+  const owner = functions.find(({ node }) => node.at.start <= offset && offset < node.at.end);
+  return owner && !called.has(owner.node) ? [{ ...owner, packageName }] : [];
+}
+
+function mentionOf({ node, receiver, packageName }: Callee): string {
+  return `${receiver ? '\\.' : `(?:\\b${packageName}\\.|(?<![\\w.]|func ))`}${node.name}\\(`;
+}
+
+/** A mention may be a declaration, or another package's function on a line of its own. */
+function callsOneOf(machine: Machine, { source, offset }: Place, callees: Callee[]): boolean {
+  const call = siteAt(machine, source, offset).nodes.findLast(({ kind }) => kind === 'call');
+  if (call?.kind !== 'call') return false;
+  const qualifier = call.callee.kind === 'member' ? lastNameIn(call.callee.object) : undefined;
+  return callees.some(
+    ({ node, receiver, packageName }) =>
+      node.name === lastNameIn(call) && (receiver || (qualifier ?? packageName) === packageName),
+  );
+}
+
+function runFromOutside(machine: Machine, places: readonly Place[], depth: number): void {
+  const callees = places.flatMap((place) => unreachedAround(machine, place));
+  const mentions = new Set(callees.map(mentionOf));
+  const pattern = new RegExp([...mentions].join('|'), 'g');
+  const uses = depth > 0 && mentions.size > 0 ? placesMatching(machine, pattern) : [];
+  // A name as common as `Run` says nothing about who calls this one.
+  if (uses.length > 0 && uses.length <= mentions.size * MOST_MENTIONS) {
+    const callers = uses.filter((place) => callsOneOf(machine, place, callees));
+    if (callers.length <= mentions.size * MOST_CALLERS) runFromOutside(machine, callers, depth - 1);
+  }
+  for (const { source, offset } of places) runUnreachedAt(machine, source, offset);
 }
 
 /**
  * Runs set-up code that matches a pattern and that no `main` was seen to reach, as behind a
  * command-line or injection library. It starts from the outermost callers, which add the guards.
  */
-export function runRemaining(machine: Machine, pattern: RegExp, depth = MOST_CALLERS): void {
-  const sources = machine.sources.filter((it) => it.matches(pattern) && !isTestHarness(it));
-  const mentions = new Set(sources.flatMap((it) => mentionsOfUnreached(machine, it, pattern)));
-  const callers = new RegExp([...mentions].join('|'), 'g');
-  const uses = (): number =>
-    machine.sources.reduce((sum, source) => sum + source.findAll(callers).length, 0);
-  // A name as common as `Run` says nothing about who calls this one.
-  if (depth > 0 && mentions.size > 0 && uses() <= mentions.size * MOST_CALLERS)
-    runRemaining(machine, callers, depth - 1);
-  for (const source of sources) runUnreached(machine, source, pattern);
+export function runRemaining(machine: Machine, pattern: RegExp): void {
+  runFromOutside(machine, placesMatching(machine, pattern), MOST_CALLERS);
 }

@@ -3,72 +3,90 @@ import { read } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { execute } from '../../flow/statements';
 import { isValue, type Scope, type Value } from '../../flow/values';
-import type { Expr, Stmt, StmtOf } from '../../ir/nodes';
+import type { ClassNode, Expr, Stmt, StmtOf } from '../../ir/nodes';
 import { lastNameIn, namesIn } from '../../ir/traverse';
 import { escaped, searchProject } from '../../workspace/project-search';
-import { spanText, type SourceFile } from '../../workspace/source-file';
+import { spanMatches, spanText, type SourceFile } from '../../workspace/source-file';
 import { lowerModule } from './lowering/module';
 import type { Module } from './modules';
 
 /**
  * Other files may add to a collection as they load, as routes do that enter themselves in an
- * allowlist. A file runs only when it is needed, so those are found by their text.
+ * allowlist. A file runs only when it is needed, so those are found among the collection's importers.
  */
 
-/** A statement at the margin that starts with a call or an entry: `open.push(…)`, `const a = allow(…)`. */
-const AT_LOAD =
-  /^(?:export (?:default )?)?(?:const [\w$]+ = )?(?:await )?([\w$]+)(?:\.[\w$]+)*(?:[([]| = )/gm;
-
-/** A loop, a test or a copy at the margin, with its indented lines. */
-const AROUND_USES = /^(?:for \(|if \(|Object\.assign\(|[\w$[].*\.forEach\().*(?:\r?\n[ \t].*)*/gm;
-const USE = /Object\.assign\(([\w$]+)|(?<![\w$.])([\w$]+)(?:\.(?:push|unshift|add|set))?\(/g;
-const IMPORTS = /^import [^'"]*|^const [^=]*= require\(/gm;
+const IMPORTS = /^[ \t]*import [^'";]*|\b(?:const|let|var) (?:\{[^{}]*\}|[\w$]+) = require\(/gm;
+const IMPORTED_NAME = /([\w$]+)(?:(?:\s+as\s|\s*:)\s*([\w$]+))?/g;
 
 function isCollection(value: Expr): boolean {
   if (value.kind === 'new') return /^(Set|Map)$/.test(lastNameIn(value) ?? '');
   return value.kind === 'list' || value.kind === 'object';
 }
 
-/** The variable's name, and those of its file's declarations that change it. */
-function waysToFill(name: string, statements: readonly Stmt[]): string[] {
-  const variable = escaped(name);
-  const change = new RegExp(`(?<![\\w$.])${variable}(\\.(push|unshift|add|set)\\(|\\[.*\\] = )`);
-  const changers = statements.flatMap((it) =>
-    it.kind === 'declare' && change.test(spanText(it.at)) ? namesIn(it.target) : [],
+/** A name through which a collection is changed: its own, or that of code which changes it. */
+interface Way {
+  name: string;
+  isCalled: boolean;
+}
+
+function useOf({ name, isCalled }: Way): RegExp {
+  const own = `${escaped(name)}(?<![\\w$.]${escaped(name)})`;
+  const step = String.raw`(\.[\w$]+|\[[^\]\n]*\])`;
+  return new RegExp(
+    isCalled
+      ? `${own}${step}*\\(|\\(${escaped(name)}\\)`
+      : `${own}(${step}*\\.(push|unshift|add|set)\\(|${step}+ = )|Object\\.assign\\(${escaped(name)}\\b`,
   );
-  return [name, ...changers];
 }
 
-/** Whether a file takes a name from another, by `import` or `require`. */
-function mayImport(source: SourceFile, name: string): boolean {
-  return source.findAll(IMPORTS).some(([names]) => names.split(/[^\w$]+/).includes(name));
+function isUsedIn(statement: Stmt, way: Way): boolean {
+  const { at } = statement;
+  if (statement.kind === 'declare' && namesIn(statement.target).includes(way.name)) return false;
+  return spanText(at).includes(way.name) && spanMatches(at, useOf(way));
 }
 
-function namesUsedIn(code: string): string[] {
-  return Array.from(code.matchAll(USE), ([, target, callee]) => target ?? callee ?? '');
+/** A way, and those of a file's declarations that use it when they are called. */
+function waysBehind(way: Way, statements: readonly Stmt[]): Way[] {
+  const names = statements.flatMap((it) =>
+    it.kind === 'declare' && !isCall(it.value) && isUsedIn(it, way) ? namesIn(it.target) : [],
+  );
+  return [way, ...names.map((name) => ({ name, isCalled: true }))];
 }
 
-/** Whether a statement, or the value that it declares, starts with a name or is a loop that uses it. */
-function uses(statement: Stmt, name: string): boolean {
-  const text = spanText(statement.kind === 'declare' ? statement.value.at : statement.at);
-  if (/^(?:await )?([\w$]+)/.exec(text)?.[1] === name) return true;
-  return text.search(AROUND_USES) === 0 && namesUsedIn(text).includes(name);
+function isCall(value: Expr): boolean {
+  return value.kind === 'await' ? isCall(value.value) : value.kind === 'call';
 }
 
-/** The files that use each name as they load. */
-class UsesAtLoad {
-  readonly byName = new Map<string, Set<SourceFile>>();
+function rootOf(expr: Expr): Expr {
+  if (expr.kind === 'await') return rootOf(expr.value);
+  if (expr.kind === 'assign' && expr.target.kind === 'member') return rootOf(expr.target.object);
+  if (expr.kind === 'member') return rootOf(expr.object);
+  return expr.kind === 'call' ? rootOf(expr.callee) : expr;
+}
+
+/** `app.use(() => allow(path))` is none: it would register middleware out of its turn. */
+function isFilling(statement: Stmt, way: Way): boolean {
+  if (!isUsedIn(statement, way)) return false;
+  if (statement.kind !== 'declare' && statement.kind !== 'expression') return true;
+  const { value } = statement;
+  const root = rootOf(value);
+  if (root.kind === 'name' && [way.name, 'Object'].includes(root.name)) return true;
+  const runsAtOnce = root.kind === 'function' || /^(forEach|map)$/.test(lastNameIn(value) ?? '');
+  return value.kind === 'logical' || (isCall(value) && runsAtOnce);
+}
+
+class Importers {
+  /** For each imported name, the files that import it and what they call it. */
+  readonly byName = new Map<string, [SourceFile, string][]>();
 
   constructor({ project, sources }: Machine) {
-    for (const source of searchProject(project, sources, AT_LOAD))
-      for (const [, name = ''] of source.findAll(AT_LOAD)) this.add(name, source);
-    for (const source of searchProject(project, sources, AROUND_USES))
-      for (const [code] of source.findAll(AROUND_USES))
-        for (const name of namesUsedIn(code)) this.add(name, source);
-  }
-
-  private add(name: string, source: SourceFile): void {
-    this.byName.set(name, (this.byName.get(name) ?? new Set()).add(source));
+    for (const source of searchProject(project, sources, IMPORTS))
+      for (const [names] of source.findAll(IMPORTS))
+        for (const [, name = '', local = name] of names.matchAll(IMPORTED_NAME)) {
+          const importers = this.byName.get(name) ?? [];
+          importers.push([source, local]);
+          this.byName.set(name, importers);
+        }
   }
 }
 
@@ -83,24 +101,40 @@ export class Fillers {
 
   /** The value of a file's declaration. A collection's comes once others have added to it. */
   valueOf({ target, value, at }: StmtOf<'declare'>, scope: Scope): Value {
-    const { machine } = this;
-    const initial = evaluate(machine, value, scope);
+    const initial = evaluate(this.machine, value, scope);
     if (target.kind !== 'name' || !isCollection(value) || isValue(scope.cells.get(target.name)))
       return initial;
-    for (const name of waysToFill(target.name, lowerModule(at.source).statements)) {
-      for (const filler of machine.state(UsesAtLoad).byName.get(name) ?? []) {
-        if (filler !== at.source && !mayImport(filler, name)) continue;
-        scope.cells.set(target.name, initial);
-        this.runUsesOf(name, filler);
-      }
-    }
+    const fillings = this.fillingsOf({ name: target.name, isCalled: false }, at.source);
+    if (fillings.length > 0) scope.cells.set(target.name, initial);
+    this.run(fillings);
     return initial;
   }
 
-  private runUsesOf(name: string, source: SourceFile): void {
+  /** Runs what other files do to a class as they load, once a collection that it keeps is there. */
+  fillStatic({ name, at }: ClassNode, initial: Expr): void {
+    if (!isCollection(initial)) return;
+    for (const isCalled of [true, false]) this.run(this.fillingsOf({ name, isCalled }, at.source));
+  }
+
+  private fillingsOf(own: Way, home: SourceFile): Stmt[] {
+    const { byName } = this.machine.state(Importers);
+    return waysBehind(own, lowerModule(home).statements).flatMap((way) => {
+      const users: [SourceFile, string][] = [[home, way.name], ...(byName.get(way.name) ?? [])];
+      return users.flatMap(([source, name]) => this.fillingsIn(source, { ...way, name }, home));
+    });
+  }
+
+  private fillingsIn(source: SourceFile, way: Way, home: SourceFile): Stmt[] {
+    if (source !== home && !source.matches(useOf(way))) return [];
+    const { statements } = this.open(source).node;
+    const ways = waysBehind(way, statements);
+    return statements.filter((statement) => ways.some((it) => isFilling(statement, it)));
+  }
+
+  private run(fillings: readonly Stmt[]): void {
     const { machine } = this;
-    const { node, scope, hasRun } = this.open(source);
-    for (const it of node.statements.filter((statement) => uses(statement, name))) {
+    for (const it of fillings) {
+      const { scope, hasRun } = this.open(it.at.source);
       if (it.kind === 'declare') {
         for (const declared of namesIn(it.target)) read(machine, scope, declared, it.at);
       } else if (!hasRun && !this.ranAhead.has(it)) {

@@ -40,6 +40,7 @@ export function createTypeScript(machine: Machine): Language {
       machine.state(Modules).run(source, true);
     },
     reload: (source) => machine.state(Modules).reload(source),
+    fillStatic: (owner, initial) => machine.state(Modules).fillers.fillStatic(owner, initial),
     intrinsics,
     member: (receiver, key, at) => builtInMember(machine, receiver, key, at),
     callMethod: callBuiltInMethod,

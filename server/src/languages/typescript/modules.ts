@@ -70,7 +70,7 @@ export class Modules {
   private readonly searching = new Set<string>();
 
   private readonly inOrder = new Set<SourceFile>();
-  private readonly fillers: Fillers;
+  readonly fillers: Fillers;
 
   constructor(private readonly machine: Machine) {
     this.fillers = new Fillers(machine, (source) => this.open(source));
@@ -165,7 +165,7 @@ export class Modules {
 
   /** The named classes at the top of a file, without a parse. */
   classesIn(source: SourceFile): ClassValue[] {
-    const declarations = source.findAll(/^(?:export )?(?:default )?class ([\w$]+)/gm);
+    const declarations = source.findAll(/(?:^[ \t]*|\) )(?:export )?(?:default )?class ([\w$]+)/gm);
     return declarations.map(([, name = '']) => this.classOf(source, name));
   }
 

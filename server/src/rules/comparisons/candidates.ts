@@ -1,4 +1,4 @@
-import type { SourceFile } from '../../workspace/source-file';
+import { codePattern, type SourceFile } from '../../workspace/source-file';
 import { anyOf } from '../patterns';
 
 /** Picks, from a file's text alone, the comparisons that are worth parsing it for. */
@@ -30,13 +30,13 @@ function scan({ text }: SourceFile): number[] {
   const holdsSecret = (name: string): boolean => {
     variables ??= new Set(
       MAKES_SECRET.test(text)
-        ? Array.from(text.matchAll(SECRET_VARIABLE), (it) => it[1] ?? '')
+        ? Array.from(text.matchAll(codePattern(SECRET_VARIABLE)), (it) => it[1] ?? '')
         : [],
     );
     return variables.has(name);
   };
   const offsets: number[] = [];
-  for (const { index, 0: operator } of text.matchAll(OPERATOR)) {
+  for (const { index, 0: operator } of text.matchAll(codePattern(OPERATOR))) {
     const after = text.slice(index + operator.length, index + REACH);
     if (TRIVIAL_RIGHT.test(after)) continue;
     const before = text.slice(Math.max(0, index - REACH), index);

@@ -2,8 +2,8 @@ import type { Machine } from '../../flow/machine';
 import { siteAt, type Site } from '../../flow/probe';
 import type { Expr, Stmt } from '../../ir/nodes';
 import { lastNameIn, type IrNode } from '../../ir/traverse';
-import type { SourceFile, Span } from '../../workspace/source-file';
-import { encloses, libraryOf } from '../sites';
+import { encloses, type SourceFile, type Span } from '../../workspace/source-file';
+import { libraryOf } from '../sites';
 
 /** A comparison that stops at the first difference. */
 export interface Comparison {

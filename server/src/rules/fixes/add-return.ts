@@ -4,9 +4,8 @@ import type { Link } from '../../flow/walk';
 import type { FunctionNode, Stmt } from '../../ir/nodes';
 import { blocksOf, type IrNode } from '../../ir/traverse';
 import type { Fix } from '../../model/finding';
-import { spanText, type Span } from '../../workspace/source-file';
+import { encloses, spanText, type Span } from '../../workspace/source-file';
 import type { JudgedEntry } from '../rule';
-import { encloses } from '../sites';
 import { indentAt, insert, lineEnd, lineStart } from './edits';
 
 /** Stops a request after its refusal has been sent. */

@@ -1,7 +1,6 @@
 import * as ts from 'typescript';
 import type { TextEdit } from '../../model/finding';
-import type { Span } from '../../workspace/source-file';
-import { encloses } from '../sites';
+import { encloses, type Span } from '../../workspace/source-file';
 import { insert, replace } from './edits';
 import { ScriptFile } from './script-file';
 import { importsFor } from './script-imports';

@@ -9,7 +9,7 @@ import { deepOrigin, originOf, type Value } from '../../flow/values';
 import { HANDLER } from '../../flow/walk';
 import type { WalkState } from '../../flow/walk-state';
 import type { Expr, FunctionNode } from '../../ir/nodes';
-import { spanText, type Span } from '../../workspace/source-file';
+import { codePattern, spanText, type Span } from '../../workspace/source-file';
 import type { WalkedEntry } from '../rule';
 import { HOSTILE_ADDRESSES, leadsElsewhere, LOCAL_PATH, resolve } from './addresses';
 import { Slice } from './slice';
@@ -101,7 +101,7 @@ function addressesIn(
       ? given
       : undefined;
   };
-  return [...spanText(owner.at).matchAll(MAY_REDIRECT)].flatMap(({ index }) => {
+  return [...spanText(owner.at).matchAll(codePattern(MAY_REDIRECT))].flatMap(({ index }) => {
     const site = siteAt(machine, source, start + index, standIn);
     // A callback is judged with the function around it, which may have made the check.
     if (site.functions.find(({ node }) => entered.get(node)?.step === step)?.node !== owner)

@@ -1,7 +1,6 @@
 import type { Expr, FunctionNode, Stmt } from '../../ir/nodes';
 import { blocksOf, childrenOf, functionsOf, namesIn, type IrNode } from '../../ir/traverse';
-import type { Span } from '../../workspace/source-file';
-import { encloses } from '../sites';
+import { encloses, type Span } from '../../workspace/source-file';
 
 /**
  * The part of a function that bears on the address of one redirect. Every other test may go either

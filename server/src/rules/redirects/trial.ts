@@ -18,9 +18,8 @@ import type { Walk } from '../../flow/walk';
 import { Watcher } from '../../flow/watcher';
 import type { Expr, ExprOf, Stmt } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
-import { spanText, type Span } from '../../workspace/source-file';
+import { encloses, spanMatches, type Span } from '../../workspace/source-file';
 import { isLogCall } from '../logging';
-import { encloses } from '../sites';
 import { addressPassing, goUrl, OWN_HOST, OWN_ORIGIN, resolve, webUrl, WHOLE } from './addresses';
 
 const TRIAL_STEPS = 3_000;
@@ -78,7 +77,7 @@ export class Trial extends Watcher {
     this.last = expr;
     if (expr.kind === 'new') return this.parsed(expr) ?? this.decided(expr, value);
     if (expr.kind === 'binary' || expr.kind === 'intrinsic') return this.decided(expr, value);
-    if (expr.kind === 'assign' && MOVES.test(spanText(expr.at))) this.giveUp();
+    if (expr.kind === 'assign' && spanMatches(expr.at, MOVES)) this.giveUp();
     return this.spelledOut(value);
   }
 

@@ -1,6 +1,6 @@
 import type { Machine } from '../../flow/machine';
 import { credentialsMadeBy } from '../../libraries/transport/credentials';
-import { spanText } from '../../workspace/source-file';
+import { spanMatches } from '../../workspace/source-file';
 import { branchesAround, isDevelopmentOnly, libraryCalls, type LibrarySite } from '../sites';
 
 export interface PlaintextCredentials extends LibrarySite {
@@ -17,19 +17,19 @@ const LOCAL_SOCKET = /\bbufconn\.|\b(Listen|Dial\w*)\((\w+, )?"unix"/;
 
 export function staysLocal({ call, site }: LibrarySite): boolean {
   const statement = site.nodes.findLast(({ kind }) => /^(declare|expression|return)$/.test(kind));
-  const owner = spanText((site.functions.at(-1)?.node ?? call).at);
+  const owner = (site.functions.at(-1)?.node ?? call).at;
   return (
-    LOCAL_TRANSPORT.test(spanText((statement ?? call).at)) ||
-    (LOCAL_SOCKET.test(owner) && !owner.includes('"tcp'))
+    spanMatches((statement ?? call).at, LOCAL_TRANSPORT) ||
+    (spanMatches(owner, LOCAL_SOCKET) && !spanMatches(owner, /"tcp/))
   );
 }
 
 /** grpc-go's credentials serve either side, so the option that takes them tells. */
 function sideByUse({ call, site }: LibrarySite): 'client' | 'server' {
   const around = [...site.nodes.toReversed(), ...site.functions.map(({ node }) => node)];
-  const texts = [...around.map(({ at }) => spanText(at)), call.at.source.text];
-  const use = texts.find((text) => /\b(Creds|WithTransportCredentials)\(/.test(text));
-  return use === undefined || use.includes('WithTransportCredentials(') ? 'client' : 'server';
+  const places = [...around.map(({ at }) => at), call.at.source.whole];
+  const use = places.find((at) => spanMatches(at, /\b(Creds|WithTransportCredentials)\(/));
+  return !use || spanMatches(use, /WithTransportCredentials\(/) ? 'client' : 'server';
 }
 
 /** Where a project makes gRPC credentials that encrypt nothing, for use in production. */

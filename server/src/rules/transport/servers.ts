@@ -2,12 +2,11 @@ import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
 import type { CallSite } from '../../frameworks/rpc/sites';
 import { lastNameIn } from '../../ir/traverse';
-import { spanText, type Span } from '../../workspace/source-file';
+import { encloses, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { anyOf } from '../patterns';
 import {
   branchesAround,
   callsMatching,
-  encloses,
   isDevelopmentOnly,
   libraryCalls,
   libraryOf,
@@ -114,6 +113,6 @@ export function plaintextConnectServer(machine: Machine): Span | undefined {
     .filter((found) => listensPlainly(machine, found))
     .map(({ call }) => call);
   const beside = calls.filter(({ at }) => hosts.includes(at.source));
-  const main = [...beside, ...calls].find(({ at }) => !SIDE_PORT.test(spanText(at)));
+  const main = [...beside, ...calls].find(({ at }) => !spanMatches(at, SIDE_PORT));
   return (main ?? beside[0])?.callee.at;
 }

@@ -2,7 +2,7 @@ import type { Machine } from '../../flow/machine';
 import { siteAt, type Site } from '../../flow/probe';
 import type { Expr } from '../../ir/nodes';
 import type { IrNode } from '../../ir/traverse';
-import { spanText, type Span } from '../../workspace/source-file';
+import { spanMatches, type Span } from '../../workspace/source-file';
 import { isBrowserCode } from '../runtimes';
 import { libraryOf, shippedFiles } from '../sites';
 
@@ -62,7 +62,7 @@ export function verificationOptions(machine: Machine): VerificationOption[] {
         if (!value) return [];
         if (!isLibraryOption(machine, owner, site)) return [];
         const context = owner.kind === 'object' ? owner : (site.functions.at(-1)?.node ?? owner);
-        if (CHECKED_OTHERWISE.test(spanText(context.at))) return [];
+        if (spanMatches(context.at, CHECKED_OTHERWISE)) return [];
         const start = owner.kind === 'assign' ? owner.at.start : index;
         return [{ name, value, site, at: { source, start, end: value.at.end } }];
       }),

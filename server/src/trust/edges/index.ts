@@ -24,7 +24,7 @@ const LISTENS =
 
 /** The ports that a project's code listens on by default, for callers that say `localhost`. */
 export function listeningPorts(machine: Machine): number[] {
-  return filesMatching(machine, LISTENS).flatMap(({ text }) =>
-    Array.from(text.matchAll(LISTENS), ([, given, fallback]) => Number(given ?? fallback)),
+  return filesMatching(machine, LISTENS).flatMap((source) =>
+    source.findAll(LISTENS).map(([, given, fallback]) => Number(given ?? fallback)),
   );
 }

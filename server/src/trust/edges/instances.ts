@@ -24,9 +24,7 @@ function instancesOfClass(machine: Machine, node: ClassNode, { scope }: Site): V
   // A pattern that starts with a look-behind is several times slower.
   const creation = new RegExp(`${name}(?<=\\bnew ${name})\\b`, 'g');
   return filesMatching(machine, creation)
-    .flatMap((source) =>
-      Array.from(source.text.matchAll(creation), ({ index }) => ({ source, index })),
-    )
+    .flatMap((source) => source.findAll(creation).map(({ index }) => ({ source, index })))
     .slice(0, MOST_INSTANCES)
     .flatMap(({ source, index }) => {
       const made = callAt(machine, source, index);

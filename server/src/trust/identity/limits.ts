@@ -12,7 +12,7 @@ import { Watcher } from '../../flow/watcher';
 import type { Expr, ExprOf } from '../../ir/nodes';
 import { lastNameIn } from '../../ir/traverse';
 import type { Limit, Verifier } from '../../model/trust';
-import { locate, spanKey, spanText } from '../../workspace/source-file';
+import { locate, spanKey, spanMatches } from '../../workspace/source-file';
 import { millisecondsOf } from '../reading';
 
 /** A smaller bound on a token's length is about its format. */
@@ -70,7 +70,7 @@ class LimitWatcher extends Watcher {
       const amount = numberOf(this.valueOf(bound)) ?? 0;
       const measured =
         length.kind === 'member' ? [this.valueOf(length.object)] : this.operandsOf(length);
-      const isLength = /^len\(|\.length$|\.byteLength\(/.test(spanText(length.at));
+      const isLength = spanMatches(length.at, /^len\(|\.length$|\.byteLength\(/);
       if (
         amount >= SMALLEST_CAP &&
         isLength &&
@@ -136,7 +136,7 @@ export function limitsOn(
   check: Check & { step: number },
 ): Pick<Verifier, 'limits' | 'prefix'> {
   const limiting = [...state.entered]
-    .filter(([{ at }, { step }]) => step <= check.step && MAY_LIMIT.test(spanText(at)))
+    .filter(([{ at }, { step }]) => step <= check.step && spanMatches(at, MAY_LIMIT))
     .map(([{ at }]) => spanKey(at));
   if (limiting.length === 0) return { limits: [] };
   const { byCode } = machine.state(KnownLimits);

@@ -1,7 +1,7 @@
 import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
 import type { ProviderUse } from '../../model/trust';
-import { locate } from '../../workspace/source-file';
+import { codePattern, locate, type SourceFile } from '../../workspace/source-file';
 
 interface Provider {
   name: string;
@@ -72,12 +72,13 @@ export function providerOf(library: string | undefined, words = ''): string | un
   return (byPackage ?? PROVIDERS.find(({ word }) => word?.test(words)))?.name;
 }
 
-const IMPORTED = /(?:from |require\(|import |^\t(?:\w+ )?)['"]([^'"\n]+)['"]/gm;
+const IMPORTED = /(?:from |require\(|import |^[ \t]*(?:\w+ )?)['"]([^'"\n]+)['"]/gm;
 
-function importsOf(text: string, packages: RegExp): string[] {
-  return Array.from(text.matchAll(IMPORTED), ([, path = '']) => path).filter((path) =>
-    packages.test(path),
-  );
+function importsOf(source: SourceFile, packages: RegExp): string[] {
+  return source
+    .findAll(IMPORTED)
+    .map(([, path = '']) => path)
+    .filter((path) => packages.test(path));
 }
 
 /** The first place where a project fetches a token to pass on, and where it looks a user up. */
@@ -88,8 +89,8 @@ export function providerUses(machine: Machine): ProviderUse[] {
     return (['forwards', 'looks-up'] as const).flatMap((kind) => {
       const call = calls[kind];
       for (const source of call ? filesMatching(machine, call) : []) {
-        const library = importsOf(source.text, packages).at(-1);
-        const match = call?.exec(source.text);
+        const library = importsOf(source, packages).at(-1);
+        const match = call && codePattern(call).exec(source.text);
         if (!library || !match) continue;
         const at = {
           source,

@@ -3,8 +3,8 @@ import { numberOf } from '../../flow/values';
 import type { Expr, FunctionNode } from '../../ir/nodes';
 import { lastNameIn, type IrNode } from '../../ir/traverse';
 import type { RoleCache } from '../../model/trust';
-import { locate, spanText, type Span } from '../../workspace/source-file';
-import { isWithin, millisecondsOf, nodesIn, valueAt } from '../reading';
+import { encloses, locate, spanMatches, type Span } from '../../workspace/source-file';
+import { millisecondsOf, nodesIn, valueAt } from '../reading';
 
 const CLOCK = /\b(Date\.now|performance\.now|time\.Now|time\.Since|getTime)\(|\bnow\b/;
 /** A function that only compares with the clock may be testing a token's or an invitation's age. */
@@ -20,13 +20,13 @@ interface Lifetime {
 function lifetimesIn(node: IrNode): Lifetime[] {
   if (node.kind === 'binary' && ['+', '<', '<=', '>', '>='].includes(node.operator)) {
     const sides = [node.left, node.right];
-    const others = sides.filter((side) => !CLOCK.test(spanText(side.at)));
+    const others = sides.filter((side) => !spanMatches(side.at, CLOCK));
     return others.length === 1 ? others.map((expr) => ({ expr })) : [];
   }
   if (node.kind !== 'call') return [];
   const method = lastNameIn(node.callee) ?? '';
   const [first, second, third, fourth] = node.args;
-  if (method === 'Add' && first && CLOCK.test(spanText(node.callee.at))) return [{ expr: first }];
+  if (method === 'Add' && first && spanMatches(node.callee.at, CLOCK)) return [{ expr: first }];
   if (/^setex$/i.test(method) && second) return [{ expr: second, inSeconds: true }];
   if (!/^set$/i.test(method) || !third) return [];
   const isRedis = third.kind === 'literal' && third.value === 'EX';
@@ -40,11 +40,10 @@ export function roleCache(
   tests: readonly Span[],
 ): RoleCache | undefined {
   for (const reader of readers) {
-    const text = spanText(reader.at);
-    if (!STORES.test(text) || !READS_BACK.test(text)) continue;
+    if (!spanMatches(reader.at, STORES) || !spanMatches(reader.at, READS_BACK)) continue;
     for (const { expr, inSeconds } of nodesIn(reader).flatMap(lifetimesIn)) {
       // What is stored once the role has been tested is the handler's own work.
-      if (tests.some((test) => isWithin(test, reader.at) && test.start < expr.at.start)) continue;
+      if (tests.some((test) => encloses(reader.at, test) && test.start < expr.at.start)) continue;
       const value = valueAt(machine, expr);
       const milliseconds = inSeconds
         ? (numberOf(value) ?? 0) * 1000

@@ -3,8 +3,14 @@ import type { Machine } from '../../flow/machine';
 import { probe, siteAt } from '../../flow/probe';
 import { numberOf, type Obj, type Value } from '../../flow/values';
 import { childrenOf, lastNameIn } from '../../ir/traverse';
-import { spanKey, spanText, type SourceFile, type Span } from '../../workspace/source-file';
-import { descendants, isWithin } from '../reading';
+import {
+  encloses,
+  spanKey,
+  spanMatches,
+  type SourceFile,
+  type Span,
+} from '../../workspace/source-file';
+import { descendants } from '../reading';
 
 /** The values of a file's top-level declarations whose text matches. */
 export function topLevelValues(
@@ -14,7 +20,7 @@ export function topLevelValues(
 ): { name: string; value: Value; at: Span }[] {
   const { statements, scope } = machine.language.open(source);
   // Go keeps each group of declarations in a block, which is lowered only if it is entered.
-  const matching = statements.filter(({ at }) => pattern.test(spanText(at)));
+  const matching = statements.filter(({ at }) => spanMatches(at, pattern));
   return matching
     .flatMap((it) => (it.kind === 'block' ? it.body : [it]))
     .flatMap((statement) => {
@@ -56,7 +62,7 @@ export class NumberNames {
     const decorators = site.nodes.flatMap((node) =>
       node.kind === 'class' ? childrenOf(node) : [],
     );
-    const outermost = [...site.nodes, ...decorators].find((node) => isWithin(node.at, at));
+    const outermost = [...site.nodes, ...decorators].find((node) => encloses(at, node.at));
     for (const node of outermost ? descendants(outermost) : []) {
       if (node.kind !== 'member' && node.kind !== 'name') continue;
       const number = numberOf(probe(machine, node, site));

@@ -63,7 +63,7 @@ export class Records {
     const { inputs = [] } = deepOrigin(expr.args.flatMap((arg) => watcher.valueOf(arg) ?? []));
     if (owners.includes('caller') || inputs.some(isCredentialInput)) return 'caller';
 
-    const callee = spanText(expr.callee.at);
+    const callee = spanText(expr.callee.at).replace(/\s+/g, '');
     const hasRun = (this.lastAtDepth[(this.machine.run.frame?.depth ?? 0) + 1] ?? 0) > since;
     if (this.lastUse > since && hasRun) this.identifying.set(callee, true);
     if (this.lastUse > since || (!hasRun && this.identifying.get(callee))) return 'caller';

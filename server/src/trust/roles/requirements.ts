@@ -3,7 +3,7 @@ import { HANDLER } from '../../flow/walk';
 import type { Ending } from '../../flow/walk-state';
 import type { Registration } from '../../frameworks/framework';
 import type { Requirement } from '../../model/trust';
-import { locate, spanText, type Span } from '../../workspace/source-file';
+import { locate, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { RoleHolder } from './role-holder';
 import { SignedInWalk } from './signed-in';
 import { OWNER, type RoleSources, type RoleTest } from './sources';
@@ -74,7 +74,7 @@ function isAboutCaller(refused: Attempt, admitted: Attempt): boolean {
     if (ending.step !== refused.refusedAt || (exit && usual.has(exit.start))) return false;
     const isAboutInput =
       [400, 402, 409, 422].includes(ending.path.status ?? 0) ||
-      (exit !== undefined && ABOUT_THE_INPUT.test(spanText(exit)));
+      (exit !== undefined && spanMatches(exit, ABOUT_THE_INPUT));
     return !isAboutInput;
   });
 }

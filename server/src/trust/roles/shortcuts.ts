@@ -8,9 +8,9 @@ import { FALSE, isCallable, opaque, UNDEFINED, type Value } from '../../flow/val
 import { HandlerReached, noteResponse } from '../../flow/walk-state';
 import type { Watcher } from '../../flow/watcher';
 import type { Expr, ExprOf, FunctionNode } from '../../ir/nodes';
-import { lastNameIn } from '../../ir/traverse';
+import { blocksOf, lastNameIn } from '../../ir/traverse';
 import { isLogCall } from '../../rules/logging';
-import { spanKey, spanText } from '../../workspace/source-file';
+import { codePattern, spanKey, spanMatches, spanText } from '../../workspace/source-file';
 import type { RoleTest } from './sources';
 import { namesRoles } from './vocabulary';
 
@@ -19,7 +19,8 @@ const FETCH_STEPS = 60;
 const HANDLER_STEPS = 100;
 const STEPS_WHERE_ROLES_ARE_NAMED = 400;
 
-const INTO_A_SERVICE = /^this\s*\.\w+\s*\.\w+\(/;
+const NAMES_STATUS = /\bhttp\.Status(?!Text)(\w+)/;
+const INTO_A_SERVICE = /^this\.\w+\.\w+\(/;
 const DEEPEST_CHECK = 2;
 
 const GO_STATUSES: Record<string, number> = {
@@ -117,11 +118,11 @@ export class Shortcuts {
   }
 
   /** The status of a Go handler's helper that refuses whatever happens, however long that takes. */
-  private fixedRefusal({ at }: FunctionNode): number | undefined {
+  private fixedRefusal(node: FunctionNode): number | undefined {
     const { project, run } = this.machine;
-    const text = project.language === 'go' && run.walk?.inHandler ? spanText(at) : '';
-    if (/\b(if|switch|for)\b/.test(text)) return undefined;
-    return GO_STATUSES[/\bhttp\.Status(?!Text)(\w+)/.exec(text)?.[1] ?? ''];
+    if (project.language !== 'go' || !run.walk?.inHandler) return undefined;
+    const status = GO_STATUSES[codePattern(NAMES_STATUS).exec(spanText(node.at))?.[1] ?? ''];
+    return status && node.body().every((it) => blocksOf(it).length === 0) ? status : undefined;
   }
 
   /** Reading a field of `nil` panics, so that path lets nobody in. */
@@ -163,8 +164,7 @@ export class Shortcuts {
     const isLong =
       steps > handler.firstStep + limit && this.watcher.tests.at(-1)?.step !== walk.step;
     const isIntoService =
-      (!isOfRoles || frame.depth > DEEPEST_CHECK) &&
-      INTO_A_SERVICE.test(at.source.text.slice(at.start, at.start + 80));
+      (!isOfRoles || frame.depth > DEEPEST_CHECK) && spanMatches(at, INTO_A_SERVICE);
     if (!isLong && !isIntoService) return;
     // A helper that checks a role may fetch the user through services.
     const helper = this.open.findIndex(({ callee }) => callee && namesRoles(callee.frame.node));

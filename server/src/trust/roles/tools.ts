@@ -6,7 +6,13 @@ import { filesMatching } from '../../frameworks/framework';
 import type { FunctionNode } from '../../ir/nodes';
 import { namesIn, someNode, type IrNode } from '../../ir/traverse';
 import type { ToolTable } from '../../model/trust';
-import { locate, spanText, type SourceFile, type Span } from '../../workspace/source-file';
+import {
+  locate,
+  spanMatches,
+  spanText,
+  type SourceFile,
+  type Span,
+} from '../../workspace/source-file';
 import { nodesIn } from '../reading';
 import { NumberNames, topLevelValues } from './declarations';
 import { rowsOf, type Row } from './tables';
@@ -119,8 +125,7 @@ function refusalIn(owner: FunctionNode, readAs: string): Span | undefined {
   for (const node of nodesIn(owner)) {
     if (node.kind === 'declare' && reads(node.value))
       for (const name of namesIn(node.target)) (weighs(node.value) ? results : names).add(name);
-    if (node.kind === 'expression' && reads(node) && INSISTS.test(spanText(node.at)))
-      return node.at;
+    if (node.kind === 'expression' && reads(node) && spanMatches(node.at, INSISTS)) return node.at;
     if (node.kind !== 'if') continue;
     const usesResult = someNode(node.test, (it) => it.kind === 'name' && results.has(it.name));
     const last = node.then.at(-1);

@@ -3,7 +3,7 @@ import { rawItems } from '../../flow/heap';
 import { isList, originOf, type Value } from '../../flow/values';
 import type { FunctionNode } from '../../ir/nodes';
 import { memoize } from '../../workspace/memoize';
-import { spanText } from '../../workspace/source-file';
+import { spanMatches } from '../../workspace/source-file';
 
 /**
  * Names of data say which stored values may be roles. They never say that a route requires one:
@@ -29,7 +29,7 @@ export const ROLE_WORD =
 const speaksOfRoles = new WeakMap<FunctionNode, boolean>();
 
 export function namesRoles(node: FunctionNode): boolean {
-  const names = speaksOfRoles.get(node) ?? ROLE_WORD.test(spanText(node.at));
+  const names = speaksOfRoles.get(node) ?? spanMatches(node.at, ROLE_WORD);
   speaksOfRoles.set(node, names);
   return names;
 }

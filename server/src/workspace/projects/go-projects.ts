@@ -1,5 +1,6 @@
 import type { LayoutReader } from '../layout-reader';
 import { basename, dirname } from '../paths';
+import { codePattern } from '../source-file';
 import type { Draft } from './draft';
 
 /** One project per module. Each is a library until a `main` package is found among its files. */
@@ -35,5 +36,8 @@ function requirements(goMod: string): Map<string, string> {
 }
 
 export function isMainPackage(text: string): boolean {
-  return /^package main\b/m.test(text) && !/^\/\/go:build (ignore|tools)\b/m.test(text);
+  return (
+    codePattern(/^[ \t]*package main\b/m).test(text) &&
+    !/^\/\/go:build (ignore|tools)\b/m.test(text)
+  );
 }

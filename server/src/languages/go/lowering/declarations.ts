@@ -2,7 +2,7 @@ import type { Node } from 'web-tree-sitter';
 import { isStackOverflow, TOO_DEEP } from '../../../flow/signals';
 import type { Expr, Parameter, Stmt } from '../../../ir/nodes';
 import { markEarlyReturns } from '../../../ir/traverse';
-import { spanText, type Span } from '../../../workspace/source-file';
+import { codePattern, spanText, type Span } from '../../../workspace/source-file';
 import { withTree } from '../parser';
 import {
   childrenIn,
@@ -73,7 +73,8 @@ export function lowerFunction(outer: Context, node: Node): LoweredFunction {
   const context: Context = {
     ...outer,
     results: named.map(({ name }) => name),
-    givesError: /\berror\s*\)?$/.test(result?.text ?? '') && result?.type !== 'function_type',
+    givesError:
+      codePattern(/\berror,?\)?$/).test(result?.text ?? '') && result?.type !== 'function_type',
     deferrals: [],
   };
   const at = spanOf(context, node);

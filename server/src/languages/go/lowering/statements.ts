@@ -1,7 +1,7 @@
 import type { Node } from 'web-tree-sitter';
 import type { Expr, Pattern, Stmt } from '../../../ir/nodes';
 import { lowerSwitch, type SwitchCase } from '../../../ir/switch';
-import type { Span } from '../../../workspace/source-file';
+import { spanMatches, type Span } from '../../../workspace/source-file';
 import {
   childrenIn,
   declare,
@@ -199,7 +199,7 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
     case 'go_statement': {
       // Servers start in goroutines. In a request, one counts only if it is waited for.
       const start = { ...at, end: at.start };
-      const isAwaited = /\.Wait\(\)|<-/.test(at.source.text.slice(at.end, context.within.end));
+      const isAwaited = spanMatches({ ...context.within, start: at.end }, /\.Wait\(\)|<-/);
       const test = isAwaited ? literal(true, start) : intrinsic('isSetUp', [], start);
       const body: Stmt[] = [{ kind: 'expression', value: first(), at }];
       const then: Stmt[] = [

@@ -15,13 +15,13 @@ function lowerFields(context: Context, struct: Node): Expr[] {
     const type =
       isEmbedded && field.text.startsWith('*') ? intrinsic('pointerType', [named], at) : named;
     const tag = literal(field.childForFieldName('tag')?.text ?? '', at);
-    return (isEmbedded ? [typeNode.text.replace(/\[.*/s, '').replace(/.*\./, '')] : names).map(
-      (name): Expr => ({
-        kind: 'list',
-        items: [literal(name, at), type, tag, literal(isEmbedded, at)],
-        at,
-      }),
-    );
+    return (
+      isEmbedded ? [typeNode.text.replace(/\s*\[.*/s, '').replace(/.*\.\s*/s, '')] : names
+    ).map((name): Expr => ({
+      kind: 'list',
+      items: [literal(name, at), type, tag, literal(isEmbedded, at)],
+      at,
+    }));
   });
 }
 

@@ -8,7 +8,7 @@ import type {
   Stmt,
 } from '../../../ir/nodes';
 import { markEarlyReturns } from '../../../ir/traverse';
-import { spanText } from '../../../workspace/source-file';
+import { spanMatches, spanText } from '../../../workspace/source-file';
 import type { Lowering } from './context';
 import { lowerExpression, lowerNamed } from './expressions';
 import { lowerBinding, withDefault } from './patterns';
@@ -68,8 +68,8 @@ function asConstantTimeComparison(
   const args = parameters.flatMap(({ target }): Expr[] =>
     target.kind === 'name' ? [{ ...target, at }] : [],
   );
-  const text = args.length === 2 && at.end - at.start < 1_000 ? spanText(at) : '';
-  if (!/\|=[^;\n]*\^/.test(text) || !/return[^;\n]*(===? 0|!\w)/.test(text)) return undefined;
+  const mayBeOne = args.length === 2 && at.end - at.start < 1_000 && spanText(at).includes('|=');
+  if (!mayBeOne || !spanMatches(at, /\|=[^;]*\^[^]*return[^;\n]*(===? 0|!\w)/)) return undefined;
   return [{ kind: 'return', value: context.intrinsic('constantTimeEqual', args, body), at }];
 }
 
