@@ -74,6 +74,11 @@ test.each([
     'unknown',
   ],
   [
+    'thousands of comments between two tokens',
+    { [GUARD]: guard(`return request.${' /**/ // no\n'.repeat(3_000)}user;`) },
+    'protected',
+  ],
+  [
     'a class that extends itself',
     { [GUARD]: 'export class CarrierKeyGuard extends CarrierKeyGuard {}' },
     'unknown',
@@ -116,16 +121,25 @@ test.each([
   expect(await verdictsOf({ ...example, ...files })).toEqual(expected);
 });
 
-test('Go set-up that nests too deeply is named, and leaves the other routes intact', async () => {
-  const nested = `${'(\n'.repeat(20_000)}1${')'.repeat(20_000)}`;
+test.each([
+  ['nests too deeply', `_ = ${'(\n'.repeat(20_000)}1${')'.repeat(20_000)}`],
+  [
+    'overflows the parser’s stack',
+    'm := http . NewServeMux ( ) ; m . HandleFunc ( "/x" , h )'.replaceAll(
+      ' ',
+      ' /**/'.repeat(3_000),
+    ) + '\n',
+  ],
+])('Go set-up that %s is named, and leaves the other routes intact', async (_, code) => {
   const registering = (name: string, body: string) =>
     `package main\nimport "net/http"\nfunc ${name}() {\nhttp.HandleFunc("/${name}", nil)\n${body}\n}`;
   const { analysis } = await analyzeFixture({
     'go.mod': 'module example.com/app',
     'main.go': registering('main', 'http.ListenAndServe(":80", nil)'),
-    'deep.go': registering('deep', `_ = ${nested}`),
+    'deep.go': registering('deep', code),
+    'later.go': registering('later', ''),
   });
-  expect(analysis.entryPoints.map((entry) => entry.path)).toEqual(['/main']);
+  expect(analysis.entryPoints.map((entry) => entry.path)).toEqual(['/later', '/main']);
   expect(analysis.skipped).toEqual([
     { file: `${ROOT}/deep.go`, reason: 'could not follow code that nests too deeply' },
   ]);

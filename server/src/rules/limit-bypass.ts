@@ -4,8 +4,8 @@ import { siteAt, type Site } from '../flow/probe';
 import { filesMatching } from '../frameworks/framework';
 import type { Expr, FunctionNode, Stmt, StmtOf } from '../ir/nodes';
 import { childrenOf, lastNameIn, namesIn, type IrNode } from '../ir/traverse';
+import { codePattern } from '../workspace/search';
 import {
-  codePattern,
   locate,
   spanMatches,
   spanText,

@@ -1,16 +1,16 @@
+import { elementsOf } from './pattern-elements';
+
 /**
  * Patterns for code are written as a formatter would print it. This lets them match the same
  * tokens however they are spaced, wrapped or interrupted by comments.
  */
 
 /** The slashes of a URL start no comment. */
-const GAP = String.raw`(?:\s|\/\*+[^*]*\*+\/|(?<!:)\/\/.*\r?\n)*`;
+const GAP = String.raw`(?:\s|\/\*[^*]*\*+(?:[^/*][^*]*\*+)*\/|(?<!:)\/\/.*\r?\n)*`;
 const NOT_WITHIN_A_TOKEN = String.raw`(?<![\w$](?=[\w$])|[=<>!](?=[=>]))`;
 
-/** One element of a pattern, and its quantifier. */
-const ELEMENT =
-  /(\\p\{\w+\}|\\.|\[(?:\\.|[^\]\\])*\]|\((?:\?<?[:=!])?|[^])((?:[*+?]|\{\d+,?\d*\})\??)?/g;
 const PUNCTUATION = /^(\\[.()[\]{}|]|[,:;=<>&]|\[[()[{},:;=<>!]+\])$/;
+const TAKES_ANY_GAP = /^\[\^(?!.*\\[ns])/;
 const ASSERTION = /^(\\[bB]|[$^])$/;
 
 /** What the pattern has matched last. Nothing is added at its start, where it would move the match. */
@@ -35,6 +35,8 @@ class Rewriter {
     else if (element === '|' || element === ')') this.endAlternative(element, quantifier);
     else if (ASSERTION.test(element) || this.isNegated()) this.source += element + quantifier;
     else if (element === ' ' || element === '\\s') this.addSpace(element, quantifier);
+    else if (quantifier.startsWith('*') && TAKES_ANY_GAP.test(element))
+      this.addFiller(element + quantifier);
     else this.addAtom(element, quantifier);
   }
 
@@ -52,6 +54,12 @@ class Rewriter {
     if (this.last === 'nothing' && !this.source.endsWith('^')) this.source += element + quantifier;
     else if (this.last !== 'gap') this.allowGap();
     if (this.last === 'gap' && !/^[*?]/.test(quantifier)) this.source += NOT_WITHIN_A_TOKEN;
+  }
+
+  /** A gap beside it would match the same spaces, in ways that multiply. */
+  private addFiller(filler: string): void {
+    this.source += filler;
+    this.last = 'gap';
   }
 
   private addAtom(element: string, quantifier: string): void {
@@ -90,9 +98,8 @@ class Rewriter {
   }
 }
 
-export function inAnyLayout({ source, flags }: RegExp): RegExp {
+export function inAnyLayout(pattern: RegExp): RegExp {
   const rewriter = new Rewriter();
-  for (const [, element = '', quantifier = ''] of source.matchAll(ELEMENT))
-    rewriter.add(element, quantifier);
-  return new RegExp(rewriter.source, flags);
+  for (const { text, quantifier } of elementsOf(pattern)) rewriter.add(text, quantifier);
+  return new RegExp(rewriter.source, pattern.flags);
 }

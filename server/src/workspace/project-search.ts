@@ -1,4 +1,6 @@
-import { searchKey, type SourceFile } from './source-file';
+import { searchFor } from './search';
+import type { SourceFile } from './source-file';
+import { needsOf } from './trigrams';
 import type { Project } from './types';
 
 /**
@@ -13,16 +15,22 @@ export function searchProject(
   sources: readonly SourceFile[],
   pattern: RegExp,
 ): SourceFile[] {
-  const key = searchKey(pattern);
+  const search = searchFor(pattern);
+  const { key } = search;
   const rows = searches.get(project) ?? new Map<string, Int32Array>();
   const row = rows.get(key) ?? new Int32Array(project.files.length);
   searches.set(project, rows.set(key, row));
   return sources.filter((source, index) => {
     const { serial } = source;
-    if (Math.abs(row[index] ?? 0) !== serial)
-      row[index] = source.matchesKey(key) ? serial : -serial;
+    if (Math.abs(row[index] ?? 0) !== serial) row[index] = source.has(search) ? serial : -serial;
     return row[index] === serial;
   });
+}
+
+/** Those of some sources that hold a word. */
+export function containing(sources: readonly SourceFile[], word: string): SourceFile[] {
+  const needs = needsOf(new RegExp(escaped(word)));
+  return sources.filter((source) => source.mayHave(needs) && source.text.includes(word));
 }
 
 export function escaped(name: string): string {

@@ -1,27 +1,6 @@
 import type { Location } from '../model/location';
-import { inAnyLayout } from './any-layout';
-import { memoize } from './memoize';
-
-/** One copy of each text, since maps compare those by address. */
-const interned = memoize((text) => text);
-
-const keys = new WeakMap<RegExp, string>();
-
-export function searchKey(pattern: RegExp): string {
-  let key = keys.get(pattern);
-  if (key === undefined) keys.set(pattern, (key = interned(String(pattern))));
-  return key;
-}
-
-const patternOf = memoize((key) => {
-  const end = key.lastIndexOf('/');
-  return inAnyLayout(new RegExp(key.slice(1, end), key.slice(end + 1)));
-});
-
-/** A pattern for code, as it is searched for: see `any-layout.ts`. */
-export function codePattern(pattern: RegExp): RegExp {
-  return patternOf(searchKey(pattern));
-}
+import { codePattern, searchFor, searchWithKey, type Search } from './search';
+import { mayMatch, trigramsIn, type Needs } from './trigrams';
 
 let lastSerial = 0;
 
@@ -32,6 +11,7 @@ export class SourceFile {
   /** Set while a machine that knows this version works on a later one: where each place has moved. */
   forwarding: ((span: Span) => Span) | undefined;
   private finds: Map<string, RegExpExecArray[]> | undefined;
+  private trigrams: Int32Array | undefined;
   private lineStarts: number[] | undefined;
   private readonly searches = new Map<string, boolean>();
 
@@ -44,30 +24,35 @@ export class SourceFile {
 
   /** Remembered, since every analysis asks the same of the files that have not changed. */
   matches(pattern: RegExp): boolean {
-    return this.matchesKey(searchKey(pattern));
+    return this.has(searchFor(pattern));
   }
 
-  matchesKey(key: string): boolean {
-    let found = this.searches.get(key);
+  has(search: Search): boolean {
+    let found = this.searches.get(search.key);
     if (found === undefined) {
-      found = this.text.search(patternOf(key)) !== -1;
-      this.searches.set(key, found);
+      found = this.mayHave(search.needs) && this.text.search(search.pattern) !== -1;
+      this.searches.set(search.key, found);
     }
     return found;
   }
 
   /** Every match of a global pattern, remembered likewise. */
   findAll(pattern: RegExp): readonly RegExpExecArray[] {
-    const key = searchKey(pattern);
+    const search = searchFor(pattern);
+    if (!this.mayHave(search.needs)) return [];
     this.finds ??= new Map();
-    const found = this.finds.get(key) ?? [...this.text.matchAll(patternOf(key))];
-    this.finds.set(key, found);
+    const found = this.finds.get(search.key) ?? [...this.text.matchAll(search.pattern)];
+    this.finds.set(search.key, found);
     return found;
   }
 
   /** Whether every search that was made of another version has the same answer in this one. */
   matchesAs(other: SourceFile): boolean {
-    return [...other.searches].every(([key, found]) => this.matchesKey(key) === found);
+    return [...other.searches].every(([key, found]) => this.has(searchWithKey(key)) === found);
+  }
+
+  mayHave(needs: Needs): boolean {
+    return mayMatch(needs, (this.trigrams ??= trigramsIn(this.text)));
   }
 
   /** The line and column of an offset, both from 1. */

@@ -18,7 +18,8 @@ import {
 import { namesIn } from '../../ir/traverse';
 import { methodOf, promoter } from '../../languages/go/structs';
 import { TYPE } from '../../languages/go/types';
-import { codePattern, spanMatches, spanText, type Span } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import { spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { Routers, type Router } from './routers';
 import { callHandler, NEXT, restyle, STANDARD } from './style';
 

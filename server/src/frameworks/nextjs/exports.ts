@@ -3,7 +3,8 @@ import { unfollowed, type Value } from '../../flow/values';
 import { namesIn } from '../../ir/traverse';
 import { Modules } from '../../languages/typescript/modules';
 import { escaped } from '../../workspace/project-search';
-import { codePattern, type SourceFile, type Span } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import type { SourceFile, Span } from '../../workspace/source-file';
 
 /** Next.js finds everything by the names that a file exports. */
 

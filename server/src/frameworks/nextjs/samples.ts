@@ -1,5 +1,6 @@
 import type { Machine } from '../../flow/machine';
-import { codePattern, type SourceFile } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import type { SourceFile } from '../../workspace/source-file';
 import { filesMatching } from '../framework';
 import { joinPath, patternCovers } from '../paths';
 

@@ -1,7 +1,8 @@
 import type { Machine } from '../../flow/machine';
 import { basename, dirname } from '../../workspace/paths';
 import { searchProject } from '../../workspace/project-search';
-import { codePattern, spanMatches, spanText, type SourceFile } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import { spanMatches, spanText, type SourceFile } from '../../workspace/source-file';
 import { outlineOf, type Group } from './outline';
 
 /**

@@ -18,7 +18,8 @@ import {
   type Closure,
   type Value,
 } from '../../flow/values';
-import { codePattern, spanText, type Span } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import { spanText, type Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';

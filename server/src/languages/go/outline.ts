@@ -1,5 +1,6 @@
 import type { FunctionNode, Stmt } from '../../ir/nodes';
-import { codePattern, type SourceFile, type Span } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import type { SourceFile, Span } from '../../workspace/source-file';
 import { lowerDeclaration, lowerFunctionAt } from './lowering/declarations';
 
 /** A file's top level, found by a scan of its text. Each declaration is parsed when it is needed. */

@@ -5,8 +5,9 @@ import { execute } from '../../flow/statements';
 import { isValue, type Scope, type Value } from '../../flow/values';
 import type { ClassNode, Expr, Stmt, StmtOf } from '../../ir/nodes';
 import { lastNameIn, namesIn } from '../../ir/traverse';
-import { escaped, searchProject } from '../../workspace/project-search';
-import { spanMatches, spanText, type SourceFile } from '../../workspace/source-file';
+import { containing } from '../../workspace/project-search';
+import { codePattern } from '../../workspace/search';
+import type { SourceFile, Span } from '../../workspace/source-file';
 import { lowerModule } from './lowering/module';
 import type { Module } from './modules';
 
@@ -29,20 +30,25 @@ interface Way {
   isCalled: boolean;
 }
 
-function useOf({ name, isCalled }: Way): RegExp {
-  const own = `${escaped(name)}(?<![\\w$.]${escaped(name)})`;
-  const step = String.raw`(\.[\w$]+|\[[^\]\n]*\])`;
-  return new RegExp(
-    isCalled
-      ? `${own}${step}*\\(|\\(${escaped(name)}\\)`
-      : `${own}(${step}*\\.(push|unshift|add|set)\\(|${step}+ = )|Object\\.assign\\(${escaped(name)}\\b`,
-  );
+/** What follows a name, or with a look-behind precedes it. One pattern serves every name. */
+const CALLED = codePattern(/[\w$]+(\.[\w$]+)*\(|(?<=\()[\w$]+\)/y);
+const CHANGED = codePattern(
+  /[\w$]+((\.[\w$]+|\[[^\]\n]*\])*\.(push|unshift|add|set)\(|(\.[\w$]+|\[[^\]\n]*\])+ = )|(?<=Object\.assign\()/y,
+);
+
+function isUsedAt({ source: { text }, start, end }: Span, { name, isCalled }: Way): boolean {
+  const use = isCalled ? CALLED : CHANGED;
+  for (let at = text.indexOf(name, start); at !== -1 && at < end; at = text.indexOf(name, at + 1)) {
+    const isPart = /[\w$.]/.test(text[at - 1] ?? '') || /[\w$]/.test(text[at + name.length] ?? '');
+    use.lastIndex = at;
+    if (!isPart && use.test(text)) return true;
+  }
+  return false;
 }
 
 function isUsedIn(statement: Stmt, way: Way): boolean {
-  const { at } = statement;
-  if (statement.kind === 'declare' && namesIn(statement.target).includes(way.name)) return false;
-  return spanText(at).includes(way.name) && spanMatches(at, useOf(way));
+  const isOwn = statement.kind === 'declare' && namesIn(statement.target).includes(way.name);
+  return !isOwn && isUsedAt(statement.at, way);
 }
 
 /** A way, and those of a file's declarations that use it when they are called. */
@@ -75,19 +81,13 @@ function isFilling(statement: Stmt, way: Way): boolean {
   return value.kind === 'logical' || (isCall(value) && runsAtOnce);
 }
 
-class Importers {
-  /** For each imported name, the files that import it and what they call it. */
-  readonly byName = new Map<string, [SourceFile, string][]>();
-
-  constructor({ project, sources }: Machine) {
-    for (const source of searchProject(project, sources, IMPORTS))
-      for (const [names] of source.findAll(IMPORTS))
-        for (const [, name = '', local = name] of names.matchAll(IMPORTED_NAME)) {
-          const importers = this.byName.get(name) ?? [];
-          importers.push([source, local]);
-          this.byName.set(name, importers);
-        }
-  }
+/** What a file calls a name that it imports. */
+function localNames(source: SourceFile, name: string): string[] {
+  return source
+    .findAll(IMPORTS)
+    .filter(([names]) => names.includes(name))
+    .flatMap(([names]) => [...names.matchAll(IMPORTED_NAME)])
+    .flatMap(([, imported, local = name]) => (imported === name ? local : []));
 }
 
 export class Fillers {
@@ -117,16 +117,18 @@ export class Fillers {
   }
 
   private fillingsOf(own: Way, home: SourceFile): Stmt[] {
-    const { byName } = this.machine.state(Importers);
     return waysBehind(own, lowerModule(home).statements).flatMap((way) => {
-      const users: [SourceFile, string][] = [[home, way.name], ...(byName.get(way.name) ?? [])];
-      return users.flatMap(([source, name]) => this.fillingsIn(source, { ...way, name }, home));
+      const others = containing(this.machine.sources, way.name).filter((it) => it !== home);
+      const imported = others.flatMap((source) =>
+        localNames(source, way.name).flatMap((name) => this.fillingsIn(source, { ...way, name })),
+      );
+      return [...this.fillingsIn(home, way), ...imported];
     });
   }
 
-  private fillingsIn(source: SourceFile, way: Way, home: SourceFile): Stmt[] {
-    if (source !== home && !source.matches(useOf(way))) return [];
-    const { statements } = this.open(source).node;
+  private fillingsIn(source: SourceFile, way: Way): Stmt[] {
+    if (!isUsedAt(source.whole, way)) return [];
+    const { statements } = lowerModule(source);
     const ways = waysBehind(way, statements);
     return statements.filter((statement) => ways.some((it) => isFilling(statement, it)));
   }

@@ -1,4 +1,5 @@
-import { codePattern, type SourceFile } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import type { SourceFile } from '../../workspace/source-file';
 import { anyOf } from '../patterns';
 
 /** Picks, from a file's text alone, the comparisons that are worth parsing it for. */

@@ -75,7 +75,7 @@ function leavesTlsToCaller({ project }: Machine, { site }: LibrarySite): boolean
 
 export function plaintextGrpcGoServers(machine: Machine): PlaintextServer[] {
   if (machine.project.language !== 'go') return [];
-  const servers = grpcGoCalls(machine, /(?<=grpc\w*\.)NewServer\(/gi);
+  const servers = grpcGoCalls(machine, /NewServer(?<=grpc\w*\.NewServer)\(/gi);
   if (servers.length === 0 || filesMatching(machine, TLS_UNDER_GRPC).length > 0) return [];
   const all = grpcGoCalls(machine, /\bCreds\(/g);
   return servers.flatMap((server): PlaintextServer[] => {
@@ -90,7 +90,7 @@ export function plaintextGrpcGoServers(machine: Machine): PlaintextServer[] {
 
 const CONNECT_HANDLER =
   /\b(connectNodeAdapter|expressConnectMiddleware)\(|\bregister\(\s*fastifyConnectPlugin|connect\.New\w+Handler\(/;
-const PLAIN_LISTENER = /\b(createServer|ListenAndServe)\(|(?<=\.)Serve\(|(?<=\.)listen\(/g;
+const PLAIN_LISTENER = /\b(createServer|ListenAndServe|Serve(?<=\.Serve)|listen(?<=\.listen))\(/g;
 
 /** A port for operators, beside the one for callers. Go's default mux usually serves `pprof`. */
 const SIDE_PORT = /pprof|metrics|debug|health|, nil\)/i;

@@ -1,7 +1,8 @@
 import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
 import type { ProviderUse } from '../../model/trust';
-import { codePattern, locate, type SourceFile } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import { locate, type SourceFile } from '../../workspace/source-file';
 
 interface Provider {
   name: string;

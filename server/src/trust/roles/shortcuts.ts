@@ -10,7 +10,8 @@ import type { Watcher } from '../../flow/watcher';
 import type { Expr, ExprOf, FunctionNode } from '../../ir/nodes';
 import { blocksOf, lastNameIn } from '../../ir/traverse';
 import { isLogCall } from '../../rules/logging';
-import { codePattern, spanKey, spanMatches, spanText } from '../../workspace/source-file';
+import { codePattern } from '../../workspace/search';
+import { spanKey, spanMatches, spanText } from '../../workspace/source-file';
 import type { RoleTest } from './sources';
 import { namesRoles } from './vocabulary';
 

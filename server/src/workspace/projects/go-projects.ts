@@ -1,6 +1,6 @@
 import type { LayoutReader } from '../layout-reader';
 import { basename, dirname } from '../paths';
-import { codePattern } from '../source-file';
+import { codePattern } from '../search';
 import type { Draft } from './draft';
 
 /** One project per module. Each is a library until a `main` package is found among its files. */

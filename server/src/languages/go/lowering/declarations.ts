@@ -1,8 +1,9 @@
 import type { Node } from 'web-tree-sitter';
-import { isStackOverflow, TOO_DEEP } from '../../../flow/signals';
+import { TOO_DEEP } from '../../../flow/signals';
 import type { Expr, Parameter, Stmt } from '../../../ir/nodes';
 import { markEarlyReturns } from '../../../ir/traverse';
-import { codePattern, spanText, type Span } from '../../../workspace/source-file';
+import { codePattern } from '../../../workspace/search';
+import { spanText, type Span } from '../../../workspace/source-file';
 import { withTree } from '../parser';
 import {
   childrenIn,
@@ -143,12 +144,7 @@ function parsed<T>(within: Span, lower: (context: Context, root: Node) => T): T 
   // The grammar takes only a type after `new`; since Go 1.26 it may be any expression.
   const respelled = text.replace(/\bnew\(/g, `${NEW_OF_VALUE}(`);
   const isRespelled = respelled !== text && withTree(text, (root) => root.hasError);
-  try {
-    return withTree(isRespelled ? respelled : text, (root) => lower(context, root));
-  } catch (error) {
-    if (isStackOverflow(error)) return undefined;
-    throw error;
-  }
+  return withTree(isRespelled ? respelled : text, (root) => lower(context, root));
 }
 
 function unreadable(at: Span, what?: string): LoweredFunction {
