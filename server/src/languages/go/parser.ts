@@ -65,9 +65,11 @@ export function withTree<T>(text: string, use: (root: Node) => T): T | undefined
   try {
     const tree = parser?.parse(text);
     if (!tree) throw new Error('the Go parser is not loaded');
-    const result = use(tree.rootNode);
-    tree.delete();
-    return result;
+    try {
+      return use(tree.rootNode);
+    } finally {
+      tree.delete();
+    }
   } catch (error) {
     restore?.();
     if (error instanceof WebAssembly.RuntimeError || isStackOverflow(error)) return undefined;
