@@ -92,9 +92,14 @@ test.each([
   ['[]byte(os.Getenv("JWT_SECRET"))', 'protected'],
   ['jwt.UnsafeAllowNoneSignatureType', 'open'],
   ['[]byte(r.Header.Get("X-Key"))', 'open'],
+  ['token.Header["jwk"]', 'unknown'],
+  [
+    'map[string][]byte{"a": []byte(os.Getenv("JWT_SECRET"))}[token.Header["kid"].(string)]',
+    'protected',
+  ],
   ['[]byte(os.Getenv("JWT_SECRET") + r.Header.Get("X-Tenant"))', 'protected'],
 ])('a JWT whose key is %s leaves a route %s', async (key, access) => {
-  const body = `_, err := jwt.Parse(${TOKEN}, func(*jwt.Token) (any, error) { return ${key}, nil })
+  const body = `_, err := jwt.Parse(${TOKEN}, func(token *jwt.Token) (any, error) { return ${key}, nil })
 	return err == nil`;
   expect(await admitting(['github.com/golang-jwt/jwt/v5'], body)).toBe(access);
 });

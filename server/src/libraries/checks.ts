@@ -18,10 +18,10 @@ import {
   type Slot,
 } from '../flow/values';
 import { noteDenial } from '../flow/walk-state';
+import { isCallersKey, KEY_OPTION, keysOf, withOwnKey } from './own-keys';
 
 /** The ways in which a library's verifier fails for a caller who knows no secret. */
 
-const KEY_OPTION = /^(secret(OrKey|Key)?|(Signing)?Key)$/;
 /** A public key, or the address of some, may stand in the code. */
 const NO_SECRET = /^\s*(-----|\{|\w+:\/\/|$)/;
 
@@ -82,18 +82,6 @@ export function signedOut(machine: Machine, check: Check, fields: Record<string,
   return newObject(machine, fields, { origin: { check } });
 }
 
-const FIELD_AS_SENT = /^(header|cookie|query|body)\.[\w-]+$/;
-
-/** A key or a hash that is a field of the request is whatever suits the caller. */
-export function isSentAsItIs(value: Value | undefined): boolean {
-  return value?.kind === 'opaque' && FIELD_AS_SENT.test(value.key);
-}
-
-/** Whether the caller sends both a password and its hash, in whichever order they are taken. */
-export function bringsOwnHash({ args: [first, second] }: LibraryCall): boolean {
-  return isSentAsItIs(first) && isSentAsItIs(second);
-}
-
 /** One that the service has just signed, as for a guest, passes. */
 function isOwnToken(token: Value | undefined): boolean {
   return token?.kind === 'opaque' && /\bsign(Async)?\(\)$/.test(token.library?.path ?? '');
@@ -104,10 +92,11 @@ export function verifier(
   credential: string,
   fail: (check: Check, call: LibraryCall) => Value,
 ): LibraryModel {
-  return (call) =>
-    call.machine.run.walk && !isOwnToken(call.args[0])
-      ? fail(checkOf(call, credential), call)
-      : call.result;
+  return (call) => {
+    if (!call.machine.run.walk || isOwnToken(call.args[0])) return call.result;
+    if (keysOf(call, credential).some(isCallersKey)) return withOwnKey(call);
+    return fail(checkOf(call, credential), call);
+  };
 }
 
 export function throwing(credential: string): LibraryModel {

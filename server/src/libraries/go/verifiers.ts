@@ -6,6 +6,7 @@ import { newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check, Origin } from '../../flow/origin';
 import { comparisonCheck, secretCheck } from '../../flow/secrets';
+import { isAsSent } from '../../flow/unsent';
 import {
   cellOf,
   constant,
@@ -20,14 +21,8 @@ import { noteGlance } from '../../flow/walk-state';
 import { failure, newError, results, resultsIn } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
 import { isFunction, libraryObject, TYPE } from '../../languages/go/types';
-import {
-  bringsOwnHash,
-  checkOf,
-  givingFalse,
-  isSentAsItIs,
-  literalKeyIn,
-  verifier,
-} from '../checks';
+import { checkOf, givingFalse, literalKeyIn, verifier } from '../checks';
+import { bringsOwnHash, isCallersKey, withOwnKey } from '../own-keys';
 import { forEach } from './standard';
 
 /** Go's verifiers return their failure, so code that ignores it goes on. */
@@ -61,18 +56,19 @@ function parsedToken(call: LibraryCall, valid: Value): Value {
 }
 
 /** What a key function returns, whatever the token's header says. */
-function keysGiven({ machine, args, at }: LibraryCall): Value[] {
+function keysGiven(call: LibraryCall): Value[] {
+  const { machine, args, at } = call;
   const keyFunction = args.find(isFunction);
-  const key =
-    keyFunction && machine.setUp(() => callValue(machine, keyFunction, [opaque('token')], at));
+  const token = opaque('token', claimsOrigin(call));
+  const key = keyFunction && machine.setUp(() => callValue(machine, keyFunction, [token], at));
   return key?.kind === 'choice' ? key.options.map(({ value }) => value) : [key ?? NULL];
 }
 
 /** The key is the caller's own, or the token may come without a signature. */
 function provesNothing(option: Value): boolean {
   const [key] = resultsIn(option) ?? [];
-  if (isSentAsItIs(key)) return true;
-  return key?.kind === 'opaque' && key.library?.path === 'UnsafeAllowNoneSignatureType';
+  const isNone = key?.kind === 'opaque' && key.library?.path === 'UnsafeAllowNoneSignatureType';
+  return isNone || isAsSent(key);
 }
 
 function signingKey(options: Value[]): Pick<Check, 'secret' | 'literalKey'> {
@@ -86,12 +82,12 @@ const parseJwt = verifier('jwt', (found, call) => {
   const input = presentedCredential(deepOrigin(call.args.slice(0, 1)));
   if (input) noteGlance(call.machine, input, call.at);
   if (keys.some(provesNothing)) return results(call.machine, parsedToken(call, TRUE), NULL);
-  return failure(call.machine, check, parsedToken(call, constant(false, { check })));
+  if (keys.some((key) => isCallersKey(resultsIn(key)?.[0] ?? key))) return withOwnKey(call);
+  const token = call.name.includes('Request')
+    ? undefined
+    : parsedToken(call, constant(false, { check }));
+  return failure(call.machine, check, token);
 });
-
-const parseFromRequest = verifier('jwt', (check, call) =>
-  failure(call.machine, { ...check, ...signingKey(keysGiven(call)) }),
-);
 
 function decodes(give: (call: LibraryCall, error: Value) => Value): LibraryModel {
   return (call) => {
@@ -190,7 +186,7 @@ export const verifierLibraries: Library[] = [
     role: 'inert',
     calls: {
       ...forEach('*.Parse *.ParseWithClaims', parseJwt),
-      ...forEach('ParseFromRequest ParseFromRequestWithClaims', parseFromRequest),
+      ...forEach('ParseFromRequest ParseFromRequestWithClaims', parseJwt),
       '*.ParseUnverified': parseUnverified,
     },
   },

@@ -5,7 +5,8 @@ import { choose } from '../../flow/explore';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { promiseOf } from '../../flow/promises';
 import { constant, isCallable, NULL, originOf, UNDEFINED, type Value } from '../../flow/values';
-import { bringsOwnHash, checkOf, failWith, givingFalse, resolvingFalse, throwing } from '../checks';
+import { checkOf, failWith, givingFalse, resolvingFalse, throwing } from '../checks';
+import { bringsOwnHash } from '../own-keys';
 
 function hashedIn(digest: Value): Value | undefined {
   const library = digest.kind === 'opaque' ? digest.library : undefined;

@@ -1,10 +1,11 @@
 import { callValue } from '../../flow/calls';
 import { fieldOf, listed } from '../../flow/fields';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
-import { constant, isCallable, originOf, stringOf, UNDEFINED } from '../../flow/values';
+import { constant, isCallable, stringOf, UNDEFINED } from '../../flow/values';
 import { noteDenial } from '../../flow/walk-state';
 import { decoded } from '../../languages/typescript/builtins/globals';
 import { errorOf, failWith, rejecting, throwing, verifier } from '../checks';
+import { isCallersKey } from '../own-keys';
 
 /** `verify(token, key, [options], [callback])`: it throws unless it is given a callback. */
 const verifyJwt: LibraryModel = verifier('jwt', (check, { machine, args, at }) => {
@@ -15,15 +16,13 @@ const verifyJwt: LibraryModel = verifier('jwt', (check, { machine, args, at }) =
   return UNDEFINED;
 });
 
-/** The key is the caller's own, or the token may come without a signature. */
+/** The key is a part of the request, or the token may come without a signature. */
 function provesNothing({ machine, args: [, key, options], at }: LibraryCall): boolean {
-  const { inputs, settings, stored, doubt } = originOf(key);
-  const isCallers =
-    key?.kind === 'opaque' && !key.library && inputs && !(settings ?? stored ?? doubt);
+  const isSent = key?.kind === 'opaque' && !key.library && isCallersKey(key);
   const algorithms = options?.kind === 'object' && fieldOf(machine, options, 'algorithms', at);
   const takesUnsigned =
     algorithms && listed(algorithms).some(({ value }) => stringOf(value) === 'none');
-  return Boolean(isCallers || takesUnsigned) && !isCallable(options);
+  return Boolean(isSent || takesUnsigned) && !isCallable(options);
 }
 
 export const tokenLibraries: Library[] = [
