@@ -19,7 +19,7 @@ test.each([
   'jwtVerify(token, createRemoteJWKSet(new URL(`${decodeJwt(token).iss}/keys`)))',
   `this.tokens.verifyAsync(token, { secret: ${SENT} })`,
   `createVerifier({ key: ${SENT} })(token)`,
-  `jwt.verify(token, Buffer.from(${SENT}, 'base64'))`,
+  `jwt.verify(token, crypto.createPublicKey(${SENT}))`,
   `new Stripe().webhooks.constructEvent(${SIGNED}, ${SENT})`,
 ])('a key that the caller picks leaves the verdict unknown: %s', async (check) => {
   expect(await accessWith(check)).toBe('unknown');
