@@ -178,8 +178,10 @@ export class Program {
     });
     owner.fileScopes.set(source, scope);
     const closure = (node: FunctionNode): Closure => ({
-      ...lastingScope(),
       kind: 'function',
+      id: nextId(),
+      cells: new Map(),
+      lasting: true,
       node,
       scope,
     });

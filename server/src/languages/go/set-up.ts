@@ -2,19 +2,25 @@ import type { Machine } from '../../flow/machine';
 import { runUnreachedAt, siteAt } from '../../flow/probe';
 import { lastNameIn } from '../../ir/traverse';
 import { isTestHarness } from '../../workspace/file-kinds';
+import { relativePath } from '../../workspace/paths';
 import { isMainPackage } from '../../workspace/projects/go-projects';
 import type { SourceFile } from '../../workspace/source-file';
 import { outlineOf, type FunctionOutline } from './outline';
 
 const MOST_CALLERS = 4;
 const MOST_MENTIONS = 12;
+const MOST_MAINS_WITH_SAMPLES = 12;
+const SAMPLE = /(^|\/)_?(example|sample)s?\//;
 const MAIN = /^[ \t]*func main\(\)/m;
 
 class Mains {
   readonly sources: SourceFile[];
 
   constructor(machine: Machine) {
-    this.sources = machine.sources.filter((it) => it.matches(MAIN) && isMainPackage(it.text));
+    const all = machine.sources.filter((it) => it.matches(MAIN) && isMainPackage(it.text));
+    const own = all.filter(({ path }) => !SAMPLE.test(relativePath(machine.project.root, path)));
+    // A sample that serves something is still found by `runRemaining`.
+    this.sources = own.length > 0 && all.length > MOST_MAINS_WITH_SAMPLES ? own : all;
   }
 }
 

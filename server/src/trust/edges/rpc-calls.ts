@@ -3,6 +3,7 @@ import type { Machine } from '../../flow/machine';
 import { isNullish, type Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
 import type { ServiceRef } from '../../frameworks/rpc/methods';
+import type { Expr } from '../../ir/nodes';
 import { shortName, type ProtoMethod } from '../../languages/proto/service';
 import { basename, isInside } from '../../workspace/paths';
 import { escaped } from '../../workspace/project-search';
@@ -67,9 +68,17 @@ export function filesWithClients(machine: Machine, mention: RegExp): string[] {
   return [project, ...libraries].flatMap(mentioning);
 }
 
+/** Each client asks about the same calls. */
+class Callees {
+  readonly known = new Map<Expr, Value | undefined>();
+}
+
 /** Whether a call's target is seen to be something other than a stub's method. */
 function isSomethingElse(machine: Machine, reading: Reading, client: RpcClient): boolean {
-  const value = reading.value(reading.call.callee);
+  const { known } = machine.state(Callees);
+  const { call } = reading;
+  if (!known.has(call)) known.set(call, reading.value(call.callee));
+  const value = known.get(call);
   const callee = value && single(machine, value);
   if (callee?.kind === 'function') {
     // A wrapper in the library that made the client stands for the calls inside it.
