@@ -173,3 +173,11 @@ test.each([
   });
   expect(verdicts).toEqual({ 'GET /links': access });
 });
+
+test('a handler that fails for another reason does not make optional auth a guard', async () => {
+  const { access } = await guardedRoute({
+    guard: 'if (token) jwt.verify(token, process.env.JWT_SECRET); return true;',
+    handler: 'throw new nest.NotFoundException();',
+  });
+  expect(access).toBe('public');
+});

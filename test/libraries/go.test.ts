@@ -112,3 +112,9 @@ test.each([
   const access = await admitting(['golang.org/x/crypto/bcrypt'], body);
   expect(access === 'protected').toBe(protects);
 });
+
+test('a token that follows its verifier is not taken for a key', async () => {
+  const body = `_, err := jwtauth.VerifyToken(jwtauth.New("HS256", os.Getenv("JWT_SECRET"), nil), ${TOKEN})
+	return err == nil`;
+  expect(await admitting(['github.com/go-chi/jwtauth/v5'], body)).toBe('protected');
+});

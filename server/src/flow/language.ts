@@ -1,7 +1,7 @@
 import type { ClassNode, Expr, Stmt } from '../ir/nodes';
 import type { SourceFile, Span } from '../workspace/source-file';
 import type { Completion, Thrown } from './signals';
-import type { Call, Model, Scope, Value } from './values';
+import type { Call, Model, Opaque, Scope, Value } from './values';
 
 /** What the evaluator asks of a language: its modules and its built-in operations. */
 export interface Language {
@@ -29,6 +29,8 @@ export interface Language {
   equals?(left: Value, right: Value, at: Span): Value | undefined;
   /** How a function ends, given its variables and how its body has ended. */
   leave?(scope: Scope, end: Completion | Thrown): Completion | Thrown;
+  /** Lets a call that is not followed write to what it is given, where that is the language's way. */
+  writeThrough?(args: readonly Value[], result: Opaque, at: Span): void;
   /** The several results of a call, which as a sole argument are passed one by one. */
   resultsIn?(value: Value): readonly Value[] | undefined;
   /** One of several results of a call that could not be followed. */

@@ -190,6 +190,8 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
     const { doubt, mayRefuse } = doubtAbout(callee, given, call);
     result.origin = joinOrigins(result.origin, { doubt });
     if (mayRefuse && !isHarmless && machine.run.tape) noteDoubt(machine, doubt);
+    if (!isHarmless && machine.run.walk)
+      machine.language.writeThrough?.(call.args, result, call.at);
   }
   if (wrapped && !isHarmless && isWrappedHandler(wrapped, call, given)) {
     // The wrapper may refuse as well, but a handler that checks for itself needs no help from it.

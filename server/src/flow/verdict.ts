@@ -160,6 +160,14 @@ function judgeRefused(name: string, base: Verdict): Verdict {
     if (unconfined.length > 0) return judgeDoubtful(name, base, unconfined);
   }
 
+  // The chain has let this caller by, and the handler has only failed for another reason.
+  const failsInHandler = endings.filter((it) => it.step === HANDLER && !hasMark(it, 'bypass'));
+  const [failed] = failsInHandler;
+  if (failed && usualDenials.length > 0 && !denials.some(({ step }) => step === HANDLER)) {
+    const plain = failsInHandler.find((it) => !hasMark(it, 'doubt'));
+    return plain ? judgeAdmitted(name, base, plain) : judgeDoubtful(name, base, failsInHandler);
+  }
+
   const ahead = isAbsent ? [] : refusals.filter(mayBeAboutAuth);
   const decisive = [usualDenials, denials, ahead].find((some) => some.length > 0);
   const refusal = decisive?.at(-1);

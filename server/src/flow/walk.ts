@@ -20,6 +20,7 @@ import {
   Thrown,
   type Completion,
 } from './signals';
+import { droppingSilence, isSilent, SILENT } from './silence';
 import { textOf } from './text';
 import type { Condition, Value } from './values';
 import {
@@ -240,6 +241,17 @@ export class Walk {
       walk?.notePasses(index, [path]);
       machine.notePath({ denied: false, leftEarly: undefined, exitAt: undefined });
     };
+    const end = droppingSilence(machine, () => this.tryLink(conditions, code, pass));
+    if (!isSilent(end)) return end;
+    // If it does hand on in some way that was not followed, the later links still run.
+    const at = link.definition ?? link.at;
+    noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at });
+    pass();
+    return NORMAL;
+  }
+
+  private tryLink(conditions: Condition[], code: () => boolean, pass: () => void): Completion {
+    const { machine } = this;
     let result: boolean | Thrown;
     try {
       result = attempt(() => !conditions.every((it) => holds(machine, it)) || code());
@@ -258,12 +270,7 @@ export class Walk {
       machine.notePath({ status: statusOfError(machine, result.value) });
     const { status = 0, denied, sentAt } = machine.run.path;
     if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
-    if (sentAt) endPath(machine, 'answered');
-    // If it does hand on in some way that was not followed, the later links still run.
-    const at = link.definition ?? link.at;
-    noteDoubt(machine, { what: `${link.name}, which seems never to hand on`, at });
-    pass();
-    return NORMAL;
+    return sentAt ? endPath(machine, 'answered') : SILENT;
   }
 
   /** Whether the handler has already let in a path that assumes no more than this one. */

@@ -1,7 +1,7 @@
 import type { LibraryCall } from '../flow/library';
 import { describeLibrary } from '../flow/library-calls';
 import { isAsSent } from '../flow/unsent';
-import { isValue, unfollowed, type Slot, type Value } from '../flow/values';
+import { isValue, originOf, unfollowed, type Slot, type Value } from '../flow/values';
 import { noteDoubt } from '../flow/walk-state';
 
 /** A signature proves nothing if the caller has picked the key that it is checked with. */
@@ -31,7 +31,11 @@ function keyOptionsIn(options: Value): Slot[] {
 export function keysOf({ args, library }: LibraryCall, credential: string): Slot[] {
   const earlier = library.calls.flatMap((call) => call.args);
   const options = [...args, ...earlier].flatMap(keyOptionsIn);
-  if (credential === 'jwt' || credential === 'paseto') return [...options, ...args.slice(1, 2)];
+  if (credential === 'jwt' || credential === 'paseto') {
+    // Behind a context or a verifier comes the token itself.
+    const startsWithToken = originOf(args[0]).inputs?.some(({ place }) => place !== 'request');
+    return [...options, ...(startsWithToken ? args.slice(1, 2) : [])];
+  }
   if (credential !== 'hmac') return [];
   // A webhook's body and signature are the caller's. Its secret is wherever the library takes it.
   const all = [...earlier, ...args];

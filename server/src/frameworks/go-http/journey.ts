@@ -12,6 +12,7 @@ import {
   constant,
   isList,
   NULL,
+  numberOf,
   originOf,
   stringOf,
   unfollowed,
@@ -50,6 +51,12 @@ export interface Itinerary {
 class Prepared {
   readonly handlers = new Map<Value, Value>();
   readonly links = new Map<Value, Link>();
+}
+
+/** The status that an error carries to the router's error handler. */
+function statusIn(error: Value): number | undefined {
+  const codes = ['Code', 'Status', 'StatusCode'].map((field) => numberOf(cellOf(error, field)));
+  return codes.find((code = 0) => code >= 400 && code < 600);
 }
 
 /** Calls a library's handler or middleware. One that is not known to be harmless raises a doubt. */
@@ -250,7 +257,7 @@ class Journey {
       (result.kind !== 'object' || isList(result) || isErrorLike(result)) &&
       isFailure(machine, result, at);
     const { status, exitAt } = machine.run.path;
-    if (isError) noteResponse(machine, exitAt ?? at, 400);
+    if (isError) noteResponse(machine, exitAt ?? at, statusIn(result) ?? 400);
     else if (status !== undefined) noteResponse(machine, exitAt ?? at);
   }
 

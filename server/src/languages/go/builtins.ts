@@ -231,7 +231,7 @@ export const builtInIntrinsics: Record<string, Model> = {
   },
   isSetUp: ({ machine }) => constant(!machine.run.walk),
   goto({ machine, at }) {
-    if (machine.run.walk) throw new GaveUp({ what: 'a goto', at });
+    if (machine.run.walk) throw new GaveUp({ what: 'a goto that jumps back', at });
     return UNDEFINED;
   },
 };

@@ -26,6 +26,7 @@ import { callContextMethod, isContext } from './context';
 import { runDeferred } from './deferred';
 import { CAUSE, errorIntrinsics, resultAt, resultsIn } from './errors';
 import { literalIntrinsics } from './literals';
+import { writeThrough } from './out-parameters';
 import { statementsOf } from './outline';
 import { dereference, pointerIntrinsics } from './pointers';
 import { Programs } from './program';
@@ -129,6 +130,7 @@ export function createGo(machine: Machine): Language {
     },
     member: (receiver, key, at) => member(machine, receiver, key, at),
     callMethod: callGoMethod,
+    writeThrough: (args, result, at) => writeThrough(machine, args, result, at),
     instanceOfType: (type, scope) =>
       machine.setUp(() =>
         instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),

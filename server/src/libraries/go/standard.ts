@@ -1,6 +1,7 @@
 import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { equals, proposition } from '../../flow/compare';
+import { presentedCredential } from '../../flow/credentials';
 import { read, write } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { mapCell } from '../../flow/lists';
@@ -30,6 +31,7 @@ import { newContext, withValue } from '../../languages/go/context';
 import { exit, panic } from '../../languages/go/deferred';
 import { CAUSE, causesOf, isFailure, newError, results } from '../../languages/go/errors';
 import { typeBehindNil } from '../../languages/go/literals';
+import { writeThrough } from '../../languages/go/out-parameters';
 import { dereference, fill, store } from '../../languages/go/pointers';
 import { copyOf, structsEqual } from '../../languages/go/struct-values';
 import { isSameType, TYPE } from '../../languages/go/types';
@@ -156,6 +158,17 @@ const changesFiles: LibraryModel = ({ machine }) => {
   return undefined;
 };
 
+/** What reflection calls or sets is not followed. */
+const reflectively: LibraryModel = ({ machine, name, library, args, result, at }) => {
+  if (!machine.run.walk || !/^(Call|Set)/.test(name)) return undefined;
+  const given = [...library.calls.flatMap((call) => call.args), ...args];
+  const origin = deepOrigin(given);
+  const doubt = { what: 'reflection', at, weak: !presentedCredential(origin) };
+  const unknown = opaque(result.key, { inputs: origin.inputs, doubt });
+  writeThrough(machine, given, unknown, at);
+  return unknown;
+};
+
 export const standardLibraries: Library[] = [
   { modules: STANDARD_PACKAGES, role: 'inert' },
   {
@@ -271,6 +284,7 @@ export const standardLibraries: Library[] = [
         const [a = NULL, b = NULL] = args.map((it) => (isOwnStruct(it) ? copyOf(machine, it) : it));
         return equals(machine, a, b, at);
       },
+      '*': reflectively,
     },
   },
 ];

@@ -15,6 +15,7 @@ import {
 } from './context';
 import { lowerSpecs } from './declarations';
 import { lowerExpression, lowerField, operation, targetOf } from './expressions';
+import { landJumps, lowerGoto } from './goto';
 
 const IGNORE: Pattern = { kind: 'ignore' };
 /** The two-result forms of `m[key]` and `x.(T)`. */
@@ -254,16 +255,20 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
       context.deferrals.push(at);
       return [lowerDefer(first())];
     case 'goto_statement':
-      return [{ kind: 'expression', value: intrinsic('goto', [], at), at }];
+      return [lowerGoto(childrenIn(node)[0]?.text, at)];
     default:
       return [];
   }
 }
 
 export function lowerBlock(context: Context, block: Node | null | undefined): Stmt[] {
-  const statements = childrenIn(block).flatMap((node) =>
-    node.type === 'statement_list' ? lowerBlock(context, node) : lowerStatement(context, node),
-  );
+  const statements: Stmt[] = [];
+  for (const node of childrenIn(block)) {
+    const { type } = node;
+    if (type === 'labeled_statement') landJumps(statements, childrenIn(node)[0]?.text ?? '');
+    const lower = type === 'statement_list' ? lowerBlock : lowerStatement;
+    for (const statement of lower(context, node)) statements.push(statement);
+  }
   // After an unclosed brace, no statement is sure to be where it seems.
   if (block?.hasError && block.lastChild?.isMissing)
     statements.unshift({ kind: 'unreadable', at: spanOf(context, block) });
