@@ -21,3 +21,15 @@ test.each([
 ])('a copy, or what is only read, stays as it is: %j', async (body) => {
   expect(await verdictIfSkipped(top, body)).toBe('protected');
 });
+
+const harmless = `import ("net/http"; "os"; "fmt"; "maps"; "github.com/gorilla/schema"; "github.com/go-chi/render")
+type Query struct { Open bool }`;
+
+test.each([
+  'var n int\nfmt.Sscanf(r.FormValue("n"), "%d", &n)\nreturn n > 1',
+  'var q Query\nschema.NewDecoder().Decode(&q, r.URL.Query())\nreturn q.Open',
+  'var q Query\nrender.DecodeJSON(r.Body, &q)\nreturn q.Open',
+  'open := map[string]bool{}\nmaps.Copy(open, map[string]bool{"all": true})\nreturn open["all"]',
+])('a harmless package writes what it is given: %j', async (body) => {
+  expect(await verdictIfSkipped(harmless, body)).toBe('open');
+});

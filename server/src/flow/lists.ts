@@ -3,7 +3,7 @@ import { holds, resolve } from './branches';
 import { alternatives, onlyIf } from './conditions';
 import { rawItems, write } from './heap';
 import type { Machine } from './machine';
-import { joinOrigins, type Origin } from './origin';
+import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
 import { secretSetting } from './credentials';
 import { RouteText } from './route-text';
 import {
@@ -13,6 +13,7 @@ import {
   ITEMS,
   keyOf,
   opaque,
+  originOf,
   TYPE,
   withOrigin,
   type Obj,
@@ -32,11 +33,25 @@ export function someItem(machine: Machine, collection: Value, origin: Origin): V
   return opaque(machine.shorten(`${keyOf(collection)}[]`), origin, { name });
 }
 
+const UNSEEN = '#unseen';
+
+/** The origin of an object's members that are not known, whether it was made with them or given them. */
+export function unseenIn(object: Obj): Origin | undefined {
+  const added = object.cells.get(UNSEEN);
+  return isValue(added) ? originOf(added) : object.more;
+}
+
+/** From here on, a record or map may have any member. */
+export function addUnseen(machine: Machine, object: Obj, origin: Origin): void {
+  const all = joinOrigins(unseenIn(object) ?? NO_ORIGIN, origin);
+  write(machine, object, UNSEEN, opaque(`${keyOf(object)} unseen`, all));
+}
+
 /** The origin of what a collection may hold beyond its known items. */
 export function unknownItems(machine: Machine, collection: Obj): Origin | undefined {
   const isCache = collection.shape === 'map' || collection.shape === 'set';
   const fillsLater = isCache && collection.lasting && rawItems(collection).length === 0;
-  return collection.more ?? (fillsLater && machine.run.walk ? { stored: true } : undefined);
+  return unseenIn(collection) ?? (fillsLater && machine.run.walk ? { stored: true } : undefined);
 }
 
 /** The items that a collection has on this path, or under production defaults during set-up. */

@@ -4,7 +4,7 @@ import { single } from './branches';
 import { alternatives, allOf, joinValues, opposite } from './conditions';
 import { evaluate } from './expressions';
 import { force, newList, newObject } from './heap';
-import { ownKeys, someItem, spreadItems } from './lists';
+import { ownKeys, someItem, spreadItems, unseenIn } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, type Origin } from './origin';
 import { evaluateKept } from './promises';
@@ -81,7 +81,7 @@ export function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: 
     for (const { value: source, conditions } of sources) {
       if (source.kind === 'opaque') more.more = source.origin;
       if (source.kind !== 'object') continue;
-      more.more ??= source.more;
+      more.more ??= unseenIn(source);
       more.fallback ??= source.fallback;
       for (const key of ownKeys(source)) {
         const slot = source.cells.get(key) ?? UNDEFINED;

@@ -6,7 +6,7 @@ import { joinValues } from './conditions';
 import { describeInput, isCredentialInput, credentialKindOf, secretSetting } from './credentials';
 import { read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
-import { itemsOf, mapCell, ownKeys, someItem, unknownItems } from './lists';
+import { addUnseen, itemsOf, mapCell, ownKeys, someItem, unknownItems, unseenIn } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
 import { asKeyOf } from './route-keys';
@@ -73,14 +73,20 @@ function objectMember(machine: Machine, object: Obj, key: string, at: Span): Val
   return (
     read(machine, object, key, at) ??
     (object.class && instanceMember(machine, object.class, key, at)) ??
-    object.fallback?.(key, at)
+    fallbackMember(object, key, at)
   );
 }
 
+/** A request has no user, unless the caller's own data has been copied onto it. */
+function fallbackMember(object: Obj, key: string, at: Span): Value | undefined {
+  const member = object.fallback?.(key, at);
+  const isMissing = member?.kind === 'constant' && member.origin.check;
+  return isMissing && !object.more && unseenIn(object)?.inputs ? undefined : member;
+}
+
 function missingMember(machine: Machine, object: Obj, key: string, at: Span): Value {
-  if (object.more && object.shape === 'record') {
-    return opaqueMember(machine, opaque(keyOf(object), object.more), key);
-  }
+  const unseen = object.shape === 'record' && unseenIn(object);
+  if (unseen) return opaqueMember(machine, opaque(keyOf(object), unseen), key);
   const isFilledElsewhere = object.class && object.lasting && machine.run.walk;
   if (isFilledElsewhere) return unfollowed(`${object.class?.name}.${key}`, at);
   return constant(undefined, { check: object.origin.check, settings: object.origin.settings });
@@ -200,5 +206,8 @@ export function setIndexed(machine: Machine, on: Value, index: Value, value: Val
     write(machine, object, ITEMS, items.toSpliced(key.value, 1, value));
   } else {
     write(machine, object, key.kind === 'constant' ? String(key.value) : keyOf(key), value);
+    const inputs = key.kind === 'opaque' && !object.lasting && key.origin.inputs;
+    if (inputs && object.kind === 'object' && !object.fallback)
+      addUnseen(machine, object, { inputs });
   }
 }

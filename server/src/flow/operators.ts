@@ -4,6 +4,7 @@ import { conditionOf, isTrue, presenceOfSecret, resolve, single } from './branch
 import { isInstanceOf } from './classes';
 import { equals, proposition, testResult } from './compare';
 import { derived } from './heap';
+import { unseenIn } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN } from './origin';
 import { isTruthy, RouteText } from './route-text';
@@ -66,7 +67,7 @@ function hasProperty(object: Value, key: Value): Value | undefined {
   const name = stringOf(key);
   if (object.kind === 'constant') return constant(false, object.origin);
   if (object.kind !== 'object' || name === undefined) return undefined;
-  const isComplete = !object.fallback && !object.class && !object.more;
+  const isComplete = !object.fallback && !object.class && !unseenIn(object);
   if (!object.cells.has(name) && !isComplete) return undefined;
   return testResult(object.cells.has(name), joinOrigins(originOf(key), object.origin));
 }

@@ -4,7 +4,7 @@ import { resolve } from './branches';
 import { joinValues } from './conditions';
 import { evaluate } from './expressions';
 import { assignName, newList, newObject, write } from './heap';
-import { itemsOf, ownKeys } from './lists';
+import { itemsOf, ownKeys, unseenIn } from './lists';
 import type { Machine } from './machine';
 import { getIndexed, getMember, setIndexed } from './members';
 import { stringOf, withOrigin, type Scope, type Value } from './values';
@@ -30,7 +30,7 @@ function remainder(machine: Machine, from: Value, taken: (string | undefined)[])
     return slot ? [[key, slot] as const] : [];
   });
   return newObject(machine, Object.fromEntries(fields), {
-    more: from.more,
+    more: unseenIn(from),
     fallback: from.fallback,
   });
 }

@@ -130,7 +130,9 @@ export function createGo(machine: Machine): Language {
     },
     member: (receiver, key, at) => member(machine, receiver, key, at),
     callMethod: callGoMethod,
-    writeThrough: (args, result, at) => writeThrough(machine, args, result, at),
+    // What is written is no longer the credential that may have gone in.
+    writeThrough: (args, { key, origin: { doubt } }, at) =>
+      writeThrough(machine, args, { key, origin: { doubt } }, at),
     instanceOfType: (type, scope) =>
       machine.setUp(() =>
         instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),

@@ -31,13 +31,13 @@ function isWritable(value: Value): boolean {
 export function writeThrough(
   machine: Machine,
   args: readonly Value[],
-  { key, origin }: Opaque,
+  { key, origin }: Pick<Opaque, 'key' | 'origin'>,
   at: Span,
 ): void {
   args
     .flatMap((arg) => destinationsIn(arg, 2))
     .forEach((destination, index) => {
-      const written = opaque(`${key}/out ${index}`, { doubt: origin.doubt });
+      const written = opaque(`${key}/out ${index}`, origin);
       if (firstPointee(destination)) store(machine, destination, written, at);
       else if (destination.kind === 'object' && isWritable(destination))
         write(machine, destination, FILLED, written);

@@ -10,12 +10,14 @@ import { standardLibraries } from './standard';
 import { storeLibraries } from './stores';
 import { textLibraries } from './text';
 import { verifierLibraries } from './verifiers';
+import { writerLibraries } from './writers';
 
 export const goLibraries: Library[] = [
   ...configLibraries,
   durationLibrary,
   ...httpClientLibraries,
   ...inertLibraries,
+  ...writerLibraries,
   regexpLibrary,
   ...sessionLibraries,
   ...sliceLibraries,

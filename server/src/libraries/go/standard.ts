@@ -164,7 +164,7 @@ const reflectively: LibraryModel = ({ machine, name, library, args, result, at }
   const given = [...library.calls.flatMap((call) => call.args), ...args];
   const origin = deepOrigin(given);
   const doubt = { what: 'reflection', at, weak: !presentedCredential(origin) };
-  const unknown = opaque(result.key, { inputs: origin.inputs, doubt });
+  const unknown = opaque(result.key, { doubt });
   writeThrough(machine, given, unknown, at);
   return unknown;
 };

@@ -3,7 +3,7 @@ import { callMethod, callValue } from '../../flow/calls';
 import { equals } from '../../flow/compare';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
-import { itemsOf, ownKeys } from '../../flow/lists';
+import { itemsOf, ownKeys, unseenIn } from '../../flow/lists';
 import { getMember } from '../../flow/members';
 import { negate } from '../../flow/operators';
 import { promiseOf } from '../../flow/promises';
@@ -22,6 +22,7 @@ import {
   withOrigin,
   type Value,
 } from '../../flow/values';
+import { lodashWriters } from './lodash-writers';
 
 /** General-purpose libraries whose results guards branch on, or that run a guard's callback. */
 
@@ -47,7 +48,7 @@ function getPath({
 function isEmpty({ machine, args, at }: LibraryCall): Value | undefined {
   const value = single(machine, args[0] ?? UNDEFINED);
   if (value.kind !== 'object') return negate(machine, value, at);
-  if (value.more || value.fallback) return undefined;
+  if (unseenIn(value) || value.fallback) return undefined;
   return constant(
     (isList(value) ? itemsOf(machine, value) : ownKeys(value)).length === 0,
     value.origin,
@@ -65,6 +66,7 @@ const LODASH: Record<string, LibraryModel> = {
       (name) => [name, asMethod(name)],
     ),
   ),
+  ...lodashWriters,
   get: getPath,
   isEmpty,
   isPlainObject: ({ args: [value] }) =>
@@ -81,6 +83,8 @@ const LODASH: Record<string, LibraryModel> = {
 
 function callLodash(call: LibraryCall): Value | undefined {
   const name = call.name || (call.library.module.split(/[./]/).at(-1) ?? '');
+  // lodash/fp changes nothing, and takes its arguments in another order.
+  if (/\/fp\b/.test(call.library.module) && name in lodashWriters) return undefined;
   return Object.hasOwn(LODASH, name) ? LODASH[name]?.(call) : undefined;
 }
 

@@ -2,11 +2,20 @@ import { single } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
 import { derived, force, newList, newObject, write } from '../../../flow/heap';
 import type { Library, LibraryCall } from '../../../flow/library';
-import { ownKeys, spreadItems } from '../../../flow/lists';
+import { addUnseen, ownKeys, spreadItems, unseenIn } from '../../../flow/lists';
 import type { Machine } from '../../../flow/machine';
 import { getIndexed, getMember, setIndexed } from '../../../flow/members';
 import { operate } from '../../../flow/operators';
-import { constant, isList, originOf, TRUE, UNDEFINED, type Value } from '../../../flow/values';
+import {
+  cellOf,
+  constant,
+  isList,
+  originOf,
+  TRUE,
+  UNDEFINED,
+  type Obj,
+  type Value,
+} from '../../../flow/values';
 
 function listing(entry: (key: Value, value: () => Value, call: LibraryCall) => Value) {
   return (call: LibraryCall): Value | undefined => {
@@ -16,14 +25,26 @@ function listing(entry: (key: Value, value: () => Value, call: LibraryCall) => V
     const items = ownKeys(object).map((key) =>
       entry(constant(key), () => getMember(machine, object, key, at), call),
     );
-    return newList(machine, items, { more: object.more, origin: object.origin });
+    return newList(machine, items, { more: unseenIn(object), origin: object.origin });
   };
 }
 
-function assign({ machine, args }: LibraryCall): Value {
+/** Copies the members that are not known. Those that the caller sends may replace any data. */
+export function assignUnseen(machine: Machine, target: Obj, source: Value): void {
+  const unseen =
+    source.kind === 'object' ? unseenIn(source) : source.kind === 'opaque' && source.origin;
+  if (!unseen) return;
+  addUnseen(machine, target, unseen);
+  if (!unseen.inputs || target.fallback) return;
+  for (const key of ownKeys(target))
+    if (cellOf(target, key)?.kind === 'constant') write(machine, target, key, undefined);
+}
+
+export function assign({ machine, args }: LibraryCall): Value {
   const [target = UNDEFINED, ...sources] = args.map((arg) => single(machine, arg));
   if (!('cells' in target)) return target;
   for (const source of sources) {
+    if (target.kind === 'object') assignUnseen(machine, target, source);
     if (source.kind !== 'object') continue;
     for (const key of ownKeys(source)) write(machine, target, key, source.cells.get(key));
   }
@@ -49,7 +70,7 @@ export function deleteProperty(machine: Machine, from: Value, index: Value): Val
   const [object, key] = [single(machine, from), single(machine, index)];
   // What answers for missing properties must not answer for this one.
   const isPlain =
-    object.kind === 'object' && object.shape === 'record' && !object.fallback && !object.more;
+    object.kind === 'object' && object.shape === 'record' && !object.fallback && !unseenIn(object);
   if (isPlain && key.kind === 'constant') write(machine, object, String(key.value), undefined);
   else setIndexed(machine, object, key, UNDEFINED);
   return TRUE;
@@ -108,6 +129,12 @@ export const objectCalls: Library['calls'] = {
     operate(machine, 'in', key, object, at),
   'Reflect.get': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>
     getIndexed(machine, object, key, at),
+  'Reflect.set'({ machine, args: [object = UNDEFINED, key = UNDEFINED, value = UNDEFINED] }) {
+    setIndexed(machine, object, key, value);
+    return TRUE;
+  },
+  'Reflect.deleteProperty': ({ machine, args: [object = UNDEFINED, key = UNDEFINED] }) =>
+    deleteProperty(machine, object, key),
   'Reflect.apply': ({ machine, args: [callee = UNDEFINED, receiver, list = UNDEFINED], at }) =>
     callValue(machine, callee, spreadItems(machine, list).items, at, { receiver }),
   'Array.isArray': isArray,
