@@ -2,7 +2,9 @@ import { memoize } from '../workspace/memoize';
 import type { Span } from '../workspace/source-file';
 import { callValue } from './calls';
 import { isCredentialInput, wordsOf } from './credentials';
+import { isDropped } from './errands';
 import { choose } from './explore';
+import { noteLateWrites } from './late-writes';
 import { lastStep } from './library';
 import type { Machine } from './machine';
 import { opaqueMember } from './members';
@@ -151,6 +153,12 @@ function isWrappedHandler(wrapped: Value, { machine }: Call, given: Origin): boo
   return machine.run.walk?.inHandler === true && isAsync && holdsRequest(given);
 }
 
+/** Whether set-up leaves a callback to be called later, as opposed to having it wrapped. */
+function isLeftToRun({ library }: Opaque, { machine, at }: Call): boolean {
+  if (machine.run.walk || machine.isSurveying) return false;
+  return isDropped(at) || /^set(Interval|Timeout)$/.test(library?.path ?? '');
+}
+
 /** The treatment of a call that no model knows. */
 function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin): Value {
   const { machine } = call;
@@ -199,6 +207,8 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
     return callValue(machine, wrapped, call.args, call.at, call);
   }
   if (machine.run.tape && role !== 'wrapper') runCallbacks(call, result, isHarmless);
+  else if (inner?.kind === 'function' && isLeftToRun(callee, call))
+    noteLateWrites(machine, inner, call.at);
   return result;
 }
 

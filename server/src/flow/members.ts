@@ -192,6 +192,21 @@ function noteIfSupplied(machine: Machine, inputs: Opaque, key: Value, value: Val
   endPath(machine, 'admitted');
 }
 
+/** A key that the caller picks, or that set-up has from somewhere unseen, may be any. */
+function noteUnknownKey(machine: Machine, table: Value, key: Value): void {
+  if (
+    table.kind !== 'object' ||
+    table.fallback ||
+    key.kind !== 'opaque' ||
+    key.library?.calls.length === 0
+  )
+    return;
+  const { inputs, doubt } = key.origin;
+  if (inputs && !table.lasting && table.shape === 'record') addUnseen(machine, table, { inputs });
+  else if (doubt && !machine.run.walk && key.key.endsWith('[]'))
+    addUnseen(machine, table, { doubt });
+}
+
 export function setIndexed(machine: Machine, on: Value, index: Value, value: Value): void {
   const object = single(machine, on);
   const key = single(machine, index);
@@ -202,12 +217,11 @@ export function setIndexed(machine: Machine, on: Value, index: Value, value: Val
   if (shape === 'map' || shape === 'set') {
     if (!object.cells.has(mapCell(key))) write(machine, object, ITEMS, [...items, key]);
     write(machine, object, mapCell(key), value);
+    noteUnknownKey(machine, object, key);
   } else if (shape === 'list' && key.kind === 'constant' && typeof key.value === 'number') {
     write(machine, object, ITEMS, items.toSpliced(key.value, 1, value));
   } else {
     write(machine, object, key.kind === 'constant' ? String(key.value) : keyOf(key), value);
-    const inputs = key.kind === 'opaque' && !object.lasting && key.origin.inputs;
-    if (inputs && object.kind === 'object' && !object.fallback)
-      addUnseen(machine, object, { inputs });
+    noteUnknownKey(machine, object, key);
   }
 }

@@ -13,6 +13,7 @@ import {
   originOf,
   TRUE,
   UNDEFINED,
+  unfollowed,
   type Obj,
   type Value,
 } from '../../../flow/values';
@@ -84,7 +85,10 @@ function create({ machine, args: [prototype] }: LibraryCall): Value {
 function defineProperty({ machine, args, at }: LibraryCall): Value {
   const [target = UNDEFINED, key = UNDEFINED, descriptor] = args;
   const slot = descriptor?.kind === 'object' ? descriptor.cells.get('value') : undefined;
-  if (slot) setIndexed(machine, target, key, force(machine, slot, at));
+  const value = slot
+    ? force(machine, slot, at)
+    : cellOf(descriptor, 'get') && unfollowed('a getter', at);
+  if (value) setIndexed(machine, target, key, value);
   return target;
 }
 
