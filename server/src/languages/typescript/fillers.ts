@@ -36,8 +36,13 @@ const CHANGED = codePattern(
   /[\w$]+((\.[\w$]+|\[[^\]\n]*\])*\.(push|unshift|add|set)\(|(\.[\w$]+|\[[^\]\n]*\])+ = )|(?<=Object\.assign\()/y,
 );
 
-function isUsedAt({ source: { text }, start, end }: Span, { name, isCalled }: Way): boolean {
-  const use = isCalled ? CALLED : CHANGED;
+const RENAMED = codePattern(/[\w$]+( as |:)/y);
+
+function isUsedAt(code: Span, { name, isCalled }: Way): boolean {
+  return isFollowedBy(code, name, isCalled ? CALLED : CHANGED);
+}
+
+function isFollowedBy({ source: { text }, start, end }: Span, name: string, use: RegExp): boolean {
   for (let at = text.indexOf(name, start); at !== -1 && at < end; at = text.indexOf(name, at + 1)) {
     const isPart = /[\w$.]/.test(text[at - 1] ?? '') || /[\w$]/.test(text[at + name.length] ?? '');
     use.lastIndex = at;
@@ -118,7 +123,10 @@ export class Fillers {
 
   private fillingsOf(own: Way, home: SourceFile): Stmt[] {
     return waysBehind(own, lowerModule(home).statements).flatMap((way) => {
-      const others = containing(this.machine.sources, way.name).filter((it) => it !== home);
+      const others = containing(this.machine.sources, way.name).filter(
+        (it) =>
+          it !== home && (isUsedAt(it.whole, way) || isFollowedBy(it.whole, way.name, RENAMED)),
+      );
       const imported = others.flatMap((source) =>
         localNames(source, way.name).flatMap((name) => this.fillingsIn(source, { ...way, name })),
       );
