@@ -41,6 +41,12 @@ export function unseenIn(object: Obj): Origin | undefined {
   return isValue(added) ? originOf(added) : object.more;
 }
 
+/** The origin of what a copy of a value's members may hold unseen. */
+export function unseenOf(source: Value): Origin | undefined {
+  if (source.kind === 'opaque') return source.origin;
+  return source.kind === 'object' ? unseenIn(source) : undefined;
+}
+
 /** From here on, a record or map may have any member. */
 export function addUnseen(machine: Machine, object: Obj, origin: Origin): void {
   const all = joinOrigins(unseenIn(object) ?? NO_ORIGIN, origin);

@@ -1,6 +1,6 @@
 import type { ClassNode, Expr, FunctionNode, Parameter, Pattern, Stmt } from '../ir/nodes';
 import { blocksOf, childrenOf, functionsOf, namesIn, type IrNode } from '../ir/traverse';
-import { spanKey, type SourceFile, type Span } from '../workspace/source-file';
+import { spanKey, type Place, type SourceFile, type Span } from '../workspace/source-file';
 import { callFunction } from './calls';
 import { classInfo, construct, newClosure } from './classes';
 import { evaluate } from './expressions';
@@ -229,24 +229,37 @@ export function probe(machine: Machine, expr: Expr, site: Site): Value | undefin
   });
 }
 
+export interface Supplies {
+  standIn?: StandIn;
+  /** Runs after each function. */
+  settle?: () => void;
+}
+
 /** Runs the functions around a place, from the outermost, until the innermost has been called. */
-export function runUnreachedAt(machine: Machine, source: SourceFile, offset: number): void {
+export function runUnreachedAt(
+  machine: Machine,
+  { source, offset }: Place,
+  { standIn, settle }: Supplies = {},
+): void {
   const { functions } = siteAt(machine, source, offset);
   const innermost = functions.at(-1)?.node;
   for (const { node, scope } of functions) {
     if (innermost && machine.called.has(innermost)) break;
     if (machine.called.has(node)) continue;
+    const argumentFor = (parameter: Parameter): Value =>
+      standIn?.(parameter, namesIn(parameter.target)[0] ?? '', node) ??
+      parameterValue(machine, parameter, scope);
     machine.setUp(() => {
-      const args = node.parameters.map((parameter) =>
-        thunk(() => parameterValue(machine, parameter, scope)),
-      );
+      const args = node.parameters.map((parameter) => thunk(() => argumentFor(parameter)));
       const receiver = lookUp(machine, scope, 'this', node.at);
       callFunction(machine, newClosure(machine, node, scope), args, node.nameAt, receiver);
     });
+    settle?.();
   }
 }
 
 /** Runs the functions of a file that mention a pattern and that nothing has called. */
 export function runUnreached(machine: Machine, source: SourceFile, pattern: RegExp): void {
-  for (const { index } of source.findAll(pattern)) runUnreachedAt(machine, source, index);
+  for (const { index } of source.findAll(pattern))
+    runUnreachedAt(machine, { source, offset: index });
 }

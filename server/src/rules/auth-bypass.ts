@@ -2,7 +2,7 @@ import type { Machine } from '../flow/machine';
 import { probe, siteAt } from '../flow/probe';
 import { originOf } from '../flow/values';
 import { filesMatching } from '../frameworks/framework';
-import { lastNameIn } from '../ir/traverse';
+import { lastNameIn, type IrNode } from '../ir/traverse';
 import { entryLabel, type Bypass, type EntryPoint } from '../model/entry-point';
 import { locationKey, locationOf, type Location } from '../model/location';
 import { languageOf } from '../workspace/file-kinds';
@@ -55,15 +55,20 @@ function isPartOf(part: Bypass, whole: Bypass): boolean {
   return part.switch.split(' + ').every((name) => switches.includes(name));
 }
 
+function nodesAround(machine: Machine, { file, line, column }: Location): IrNode[] {
+  const source = machine.workspace.read(file);
+  const isCode = source && languageOf(file) === machine.project.language;
+  return isCode ? siteAt(machine, source, source.offsetAt(line, column)).nodes : [];
+}
+
 /** Names the statement around a place. Its tests are one cause, on however many lines they stand. */
 function statementFinder(machine: Machine): (at: Location) => string {
   const known = new Map<string, string>();
-  const find = ({ file, line, column }: Location): string => {
-    const source = machine.workspace.read(file);
-    const isCode = source && languageOf(file) === machine.project.language;
-    const nodes = isCode ? siteAt(machine, source, source.offsetAt(line, column)).nodes : [];
-    const statement = nodes.findLast(({ kind }) => /^(if|return|declare)$/.test(kind));
-    return statement ? spanKey(statement.at) : `${file}:${line}`;
+  const find = (at: Location): string => {
+    const statement = nodesAround(machine, at).findLast(({ kind }) =>
+      /^(if|return|declare)$/.test(kind),
+    );
+    return statement ? spanKey(statement.at) : `${at.file}:${at.line}`;
   };
   return (at) => {
     const statement = known.get(locationKey(at)) ?? find(at);
@@ -76,12 +81,7 @@ const REFUSES = /Unauthori[sz]ed|Forbidden|\b40[13]\b/;
 
 /** Other checks that the same switch skips. Those behind the first are never met by an anonymous caller. */
 function furtherSkips(machine: Machine, bypass: Bypass): Report[] {
-  const known = machine.workspace.read(bypass.file);
-  const test =
-    known &&
-    siteAt(machine, known, known.offsetAt(bypass.line, bypass.column)).nodes.findLast(
-      (node) => node.kind === 'if',
-    );
+  const test = nodesAround(machine, bypass).findLast(({ kind }) => kind === 'if');
   const name = test?.kind === 'if' ? lastNameIn(test.test) : undefined;
   if (bypass.kind !== 'variable' || !name || !/^\w+$/.test(name)) return [];
   const mention = new RegExp(`\\b${name}\\b`, 'g');

@@ -8,6 +8,7 @@ import {
 } from '../libraries/transport/addresses';
 import type { Stmt } from '../ir/nodes';
 import { blocksOf, type IrNode } from '../ir/traverse';
+import { GRPC_GO } from '../libraries/transport/credentials';
 import { encloses, locate, type Span } from '../workspace/source-file';
 import { evidenceAt, type Report, type Rule } from './rule';
 import { plaintextNestClients } from './transport/nest-transports';
@@ -44,7 +45,7 @@ function repeats(machine: Machine, option: LibrarySite, other: LibrarySite): boo
     node.kind === 'call' && libraryOf(machine, node.callee, other.site)?.module === module;
   return (
     path === 'WithInsecure' &&
-    module !== 'google.golang.org/grpc' &&
+    module !== GRPC_GO &&
     other.callee.path === 'NewCredentials' &&
     innermostBlock(option) === innermostBlock(other) &&
     other.site.nodes.some(isGivenToExporter)

@@ -1,5 +1,7 @@
+import { isTestHarness } from './file-kinds';
+import { memoize } from './memoize';
 import { searchFor } from './search';
-import type { SourceFile } from './source-file';
+import type { Place, SourceFile } from './source-file';
 import { needsOf } from './trigrams';
 import type { Project } from './types';
 
@@ -38,6 +40,13 @@ export function escaped(name: string): string {
 }
 
 /** Matches the calls of a function or method. */
-export function callOf(name: string): RegExp {
-  return new RegExp(`${escaped(name)}\\(`, 'g');
+export const callOf = memoize((name) => new RegExp(`${escaped(name)}\\(`, 'g'));
+
+/** The last character of each match, which for a call is its opening parenthesis. */
+export function endsOfMatches(sources: readonly SourceFile[], pattern: RegExp): Place[] {
+  return sources
+    .filter((source) => source.matches(pattern) && !isTestHarness(source))
+    .flatMap((source) =>
+      source.findAll(pattern).map((it) => ({ source, offset: it.index + it[0].length - 1 })),
+    );
 }

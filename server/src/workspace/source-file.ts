@@ -88,6 +88,11 @@ export interface Span {
   end: number;
 }
 
+export interface Place {
+  source: SourceFile;
+  offset: number;
+}
+
 export function latest(span: Span): Span {
   const { forwarding } = span.source;
   return forwarding ? latest(forwarding(span)) : span;

@@ -6,10 +6,10 @@ import type { Value } from '../../flow/values';
 import type { Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
 import type { ProtoMethod } from '../../languages/proto/service';
+import { GRPC_GO } from '../../libraries/transport/credentials';
 import type { Span } from '../../workspace/source-file';
 import { servedMethods, startGrpcServers } from '../grpc-go';
 import { travelTo, type ServedMethod } from '../grpc-go/call';
-import { GRPC_GO } from '../grpc-go/server';
 import { goImplementation } from '../rpc/go-values';
 import { calledName, rpcPath, type ServiceRef } from '../rpc/methods';
 

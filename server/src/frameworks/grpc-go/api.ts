@@ -5,10 +5,10 @@ import type { Library, LibraryModel } from '../../flow/library';
 import { constant, NULL, opaque, TRUE, unfollowed } from '../../flow/values';
 import { contextEntry } from '../../languages/go/context';
 import { newError, results } from '../../languages/go/errors';
+import { GRPC_GO } from '../../libraries/transport/credentials';
 import { callerValue } from '../../libraries/typescript/credential-parsers';
 import { callerHeaders } from '../rpc/go-values';
 import { FULL_METHOD } from './call';
-import { GRPC_GO } from './server';
 
 /** What grpc-go's packages give to interceptors and handlers during a call. */
 

@@ -4,6 +4,7 @@ import type { Machine } from '../../flow/machine';
 import { keyOf, NULL, type Value } from '../../flow/values';
 import { dereference } from '../../languages/go/pointers';
 import { runMains, runRemaining } from '../../languages/go/set-up';
+import { GRPC_GO } from '../../libraries/transport/credentials';
 import { filesMatching, type Framework, type Registration } from '../framework';
 import { reflectionLibrary } from '../rpc/go-reflection';
 import { generated, stubLibraries } from '../rpc/go-stubs';
@@ -19,15 +20,7 @@ import {
 import { apiLibraries } from './api';
 import { linksOf, travelTo, type ServedMethod } from './call';
 import { middlewareLibraries } from './middleware';
-import {
-  GRPC_GO,
-  newServer,
-  register,
-  Servers,
-  stagesOf,
-  type Served,
-  type Server,
-} from './server';
+import { newServer, register, Servers, stagesOf, type Served, type Server } from './server';
 
 const REGISTERS = /\bRegister\w+Server\(|\.RegisterService\(&/g;
 

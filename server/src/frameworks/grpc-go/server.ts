@@ -12,8 +12,6 @@ import { runInterceptor, type GrpcStage } from './call';
 
 /** What `grpc.NewServer` was given, and what was registered on its result. */
 
-export const GRPC_GO = 'google.golang.org/grpc';
-
 export interface Served {
   service: ServiceRef;
   implementation: Value;

@@ -1,10 +1,6 @@
-import { callFunction } from '../../flow/calls';
-import { newClosure } from '../../flow/classes';
-import { lookUp } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
-import { parameterValue, runUnreached, siteAt } from '../../flow/probe';
-import { thunk, type Value } from '../../flow/values';
-import { namesIn } from '../../ir/traverse';
+import { runUnreached, runUnreachedAt, type StandIn } from '../../flow/probe';
+import type { Value } from '../../flow/values';
 import { Modules } from '../../languages/typescript/modules';
 import { relativePath } from '../../workspace/paths';
 import type { SourceFile } from '../../workspace/source-file';
@@ -71,34 +67,19 @@ export function startServers(machine: Machine, creation: RegExp, settle?: () => 
 
 /**
  * Calls the functions that register routes and that nothing has called. A parameter on which they
- * register, which is the first group of `pattern`, holds what `standIn` gives.
+ * register, which is the first group of `pattern`, holds what `routerFor` gives.
  */
 export function runStrays(
   machine: Machine,
-  standIn: (source: SourceFile) => Value,
+  routerFor: (source: SourceFile) => Value,
   pattern = REGISTERS_ROUTE,
   settle?: () => void,
 ): void {
   for (const source of shallowFirst(filesMatching(machine, pattern))) {
     for (const { index, 1: name = '' } of source.findAll(pattern)) {
-      const { functions } = siteAt(machine, source, index);
-      const innermost = functions.at(-1)?.node;
-      for (const { node, scope } of functions) {
-        if (!innermost || machine.called.has(innermost)) break;
-        if (machine.called.has(node)) continue;
-        const args = node.parameters.map((parameter) =>
-          thunk(() =>
-            namesIn(parameter.target).includes(name) && parameter.target.kind === 'name'
-              ? standIn(source)
-              : parameterValue(machine, parameter, scope),
-          ),
-        );
-        machine.setUp(() => {
-          const receiver = lookUp(machine, scope, 'this', node.at);
-          callFunction(machine, newClosure(machine, node, scope), args, node.nameAt, receiver);
-        });
-        settle?.();
-      }
+      const standIn: StandIn = ({ target }) =>
+        target.kind === 'name' && target.name === name ? routerFor(source) : undefined;
+      runUnreachedAt(machine, { source, offset: index }, { standIn, settle });
     }
   }
 }

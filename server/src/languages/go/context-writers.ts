@@ -7,6 +7,7 @@ import { NULL, type Value } from '../../flow/values';
 import { Walk } from '../../flow/walk';
 import type { Expr, ExprOf, FunctionNode } from '../../ir/nodes';
 import { isTestHarness } from '../../workspace/file-kinds';
+import { endsOfMatches } from '../../workspace/project-search';
 import type { SourceFile } from '../../workspace/source-file';
 import { contextCell, isSameCell } from './context-keys';
 import { instanceOf } from './stand-ins';
@@ -109,11 +110,7 @@ export class ContextWriters {
   /** The calls whose opening parenthesis ends a match. */
   private callsMatching(pattern: RegExp, most?: number): CallSite[] {
     const { machine, sources } = this;
-    return sources
-      .filter((source) => source.matches(pattern))
-      .flatMap((source) =>
-        source.findAll(pattern).map((it) => ({ source, offset: it.index + it[0].length - 1 })),
-      )
+    return endsOfMatches(sources, pattern)
       .slice(0, most)
       .flatMap(({ source, offset }) => {
         const site = siteAt(machine, source, offset);

@@ -1,10 +1,10 @@
 import type { Machine } from '../../flow/machine';
 import { runUnreachedAt, siteAt } from '../../flow/probe';
 import { lastNameIn } from '../../ir/traverse';
-import { isTestHarness } from '../../workspace/file-kinds';
 import { relativePath } from '../../workspace/paths';
+import { endsOfMatches } from '../../workspace/project-search';
 import { isMainPackage } from '../../workspace/projects/go-projects';
-import type { SourceFile } from '../../workspace/source-file';
+import type { Place, SourceFile } from '../../workspace/source-file';
 import { outlineOf, type FunctionOutline } from './outline';
 
 const MOST_CALLERS = 4;
@@ -29,22 +29,8 @@ export function runMains(machine: Machine): void {
   for (const source of machine.state(Mains).sources) machine.language.start(source);
 }
 
-interface Place {
-  source: SourceFile;
-  /** The last character of a match. */
-  offset: number;
-}
-
 interface Callee extends FunctionOutline {
   packageName: string;
-}
-
-function placesMatching({ sources }: Machine, pattern: RegExp): Place[] {
-  return sources
-    .filter((source) => source.matches(pattern) && !isTestHarness(source))
-    .flatMap((source) =>
-      source.findAll(pattern).map((it) => ({ source, offset: it.index + it[0].length - 1 })),
-    );
 }
 
 /** The function around a place, unless it has run. */
@@ -73,13 +59,13 @@ function runFromOutside(machine: Machine, places: readonly Place[], depth: numbe
   const callees = places.flatMap((place) => unreachedAround(machine, place));
   const mentions = new Set(callees.map(mentionOf));
   const pattern = new RegExp([...mentions].join('|'), 'g');
-  const uses = depth > 0 && mentions.size > 0 ? placesMatching(machine, pattern) : [];
+  const uses = depth > 0 && mentions.size > 0 ? endsOfMatches(machine.sources, pattern) : [];
   // A name as common as `Run` says nothing about who calls this one.
   if (uses.length > 0 && uses.length <= mentions.size * MOST_MENTIONS) {
     const callers = uses.filter((place) => callsOneOf(machine, place, callees));
     if (callers.length <= mentions.size * MOST_CALLERS) runFromOutside(machine, callers, depth - 1);
   }
-  for (const { source, offset } of places) runUnreachedAt(machine, source, offset);
+  for (const place of places) runUnreachedAt(machine, place);
 }
 
 /**
@@ -87,5 +73,5 @@ function runFromOutside(machine: Machine, places: readonly Place[], depth: numbe
  * command-line or injection library. It starts from the outermost callers, which add the guards.
  */
 export function runRemaining(machine: Machine, pattern: RegExp): void {
-  runFromOutside(machine, placesMatching(machine, pattern), MOST_CALLERS);
+  runFromOutside(machine, endsOfMatches(machine.sources, pattern), MOST_CALLERS);
 }

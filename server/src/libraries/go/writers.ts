@@ -1,9 +1,9 @@
 import { single } from '../../flow/branches';
 import { read } from '../../flow/heap';
 import type { Library, LibraryModel } from '../../flow/library';
-import { addUnseen, mapCell, spreadItems, unseenIn } from '../../flow/lists';
+import { addUnseen, mapCell, spreadItems, unseenOf } from '../../flow/lists';
 import { setIndexed } from '../../flow/members';
-import { NULL, originOf } from '../../flow/values';
+import { NULL } from '../../flow/values';
 import { writeThrough } from '../../languages/go/out-parameters';
 
 /** Harmless packages that answer through what they are given. */
@@ -24,7 +24,7 @@ const fillsPointers: LibraryModel = ({ machine, name, args, result, at }) => {
 const copyMap: LibraryModel = ({ machine, args, at }) => {
   const [to, from = NULL] = args.map((arg) => single(machine, arg));
   if (to?.kind !== 'object') return undefined;
-  const unseen = from.kind === 'object' ? unseenIn(from) : from.kind === 'opaque' && originOf(from);
+  const unseen = unseenOf(from);
   if (unseen) addUnseen(machine, to, unseen);
   if (from.kind !== 'object') return NULL;
   for (const key of spreadItems(machine, from).items)

@@ -11,7 +11,7 @@ export interface Credentials {
   side?: 'client' | 'server';
 }
 
-const GRPC_GO = 'google.golang.org/grpc';
+export const GRPC_GO = 'google.golang.org/grpc';
 
 const NODE: Record<string, Credentials> = {
   'credentials.createInsecure': { tls: false, side: 'client' },

@@ -2,6 +2,7 @@ import type { Machine } from '../../flow/machine';
 import { filesMatching } from '../../frameworks/framework';
 import type { CallSite } from '../../frameworks/rpc/sites';
 import { lastNameIn } from '../../ir/traverse';
+import { GRPC_GO } from '../../libraries/transport/credentials';
 import { encloses, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { anyOf } from '../patterns';
 import {
@@ -17,8 +18,6 @@ import {
 import { staysLocal } from './plaintext-credentials';
 
 /** Servers that are plaintext because of what their set-up leaves out. */
-
-const GRPC_GO = 'google.golang.org/grpc';
 
 /** TLS that is ended in the same process, ahead of the RPC server. */
 const TLS_LISTENER = anyOf(

@@ -2,14 +2,14 @@ import { single } from '../../flow/branches';
 import { isOnByDefault, listed } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import type { Value } from '../../flow/values';
-import { GRPC_GO } from '../../frameworks/grpc-go/server';
 import { MadeClients, type MadeClient } from '../../frameworks/rpc/go-stubs';
 import { serviceNamed } from '../../frameworks/rpc/methods';
 import { runMains } from '../../languages/go/set-up';
-import { type Span } from '../../workspace/source-file';
+import { GRPC_GO } from '../../libraries/transport/credentials';
+import type { Place, Span } from '../../workspace/source-file';
 import { addressOf } from './address';
 import { NO_ADDRESS } from './outgoing';
-import { placesOf, readCall, type Place, type Reading } from './readings';
+import { placesOf, readCall, type Reading } from './readings';
 import { filesWithClients, isComplete, type Channel, type RpcClient } from './rpc-calls';
 import { transportOf } from './security';
 

@@ -4,11 +4,11 @@ import type { Machine } from '../../flow/machine';
 import type { LibraryRef, Value } from '../../flow/values';
 import { filesMatching } from '../../frameworks/framework';
 import type { Expr } from '../../ir/nodes';
-import { locate, spanKey } from '../../workspace/source-file';
+import { locate, spanKey, type Place } from '../../workspace/source-file';
 import { addressOf } from './address';
 import { credentialAround, credentialIn } from './credential';
 import { isKnown, isPublicHost, type Address, type OutgoingCall } from './outgoing';
-import { placesOf, readCall, type Place, type Reading } from './readings';
+import { placesOf, readCall, type Reading } from './readings';
 
 /** Calls of HTTP client libraries, and clients that are made with a base address. */
 

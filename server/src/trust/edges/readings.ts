@@ -7,18 +7,13 @@ import { filesMatching } from '../../frameworks/framework';
 import { callAt, type CallSite } from '../../frameworks/rpc/sites';
 import type { Expr, FunctionNode, Parameter } from '../../ir/nodes';
 import { escaped } from '../../workspace/project-search';
-import type { SourceFile } from '../../workspace/source-file';
+import type { Place } from '../../workspace/source-file';
 import { instancesAt } from './instances';
 
 /** Evaluates a call site backwards: a parameter has the value that some caller gives it. */
 
 const DEEPEST_CALLER = 3;
 const MOST_CALLERS = 16;
-
-export interface Place {
-  source: SourceFile;
-  offset: number;
-}
 
 /** A call, with a way to evaluate what is written around it. */
 export interface Reading extends CallSite {

@@ -7,11 +7,11 @@ import type { Expr } from '../../ir/nodes';
 import { shortName, type ProtoMethod } from '../../languages/proto/service';
 import { basename, isInside } from '../../workspace/paths';
 import { escaped } from '../../workspace/project-search';
-import { locate, type SourceFile, type Span } from '../../workspace/source-file';
+import { locate, type Place, type SourceFile, type Span } from '../../workspace/source-file';
 import type { Project } from '../../workspace/types';
 import { credentialAround, credentialIn } from './credential';
 import { isKnown, USER_TOKEN, type Address, type OutgoingCall } from './outgoing';
-import { readCall, type Place, type Reading } from './readings';
+import { readCall, type Reading } from './readings';
 
 /** An RPC client becomes a call once some method of it is used. */
 

@@ -2,7 +2,7 @@ import { single } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
 import { derived, force, newList, newObject, write } from '../../../flow/heap';
 import type { Library, LibraryCall } from '../../../flow/library';
-import { addUnseen, ownKeys, spreadItems, unseenIn } from '../../../flow/lists';
+import { addUnseen, ownKeys, spreadItems, unseenIn, unseenOf } from '../../../flow/lists';
 import type { Machine } from '../../../flow/machine';
 import { getIndexed, getMember, setIndexed } from '../../../flow/members';
 import { operate } from '../../../flow/operators';
@@ -32,8 +32,7 @@ function listing(entry: (key: Value, value: () => Value, call: LibraryCall) => V
 
 /** Copies the members that are not known. Those that the caller sends may replace any data. */
 export function assignUnseen(machine: Machine, target: Obj, source: Value): void {
-  const unseen =
-    source.kind === 'object' ? unseenIn(source) : source.kind === 'opaque' && source.origin;
+  const unseen = unseenOf(source);
   if (!unseen) return;
   addUnseen(machine, target, unseen);
   if (!unseen.inputs || target.fallback) return;
