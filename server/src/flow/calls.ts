@@ -108,7 +108,10 @@ function noteEntry(machine: Machine, { node }: Closure, args: readonly Slot[]): 
   const { walk } = machine.run;
   if (walk?.entered.has(node)) return;
   machine.called.add(node);
-  if (!walk) return machine.footprint.runAsSetUp(node);
+  if (!walk) {
+    machine.calledBySetUp.add(node);
+    return machine.footprint.runAsSetUp(node);
+  }
   machine.footprint.run(node);
   walk.entered.set(node, { args, step: walk.step });
 }

@@ -1,4 +1,4 @@
-import type { ClassNode, FunctionNode } from '../ir/nodes';
+import { setterKey, type ClassNode, type FunctionNode } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { callFunction, callValue } from './calls';
@@ -8,7 +8,9 @@ import { capture, force, newHolder, newObject, newScope, read, write } from './h
 import { libraryInstance, libraryPath } from './library-calls';
 import type { Machine } from './machine';
 import { getMember } from './members';
+import { atRunTime } from './run-time-writes';
 import {
+  cellOf,
   constant,
   FALSE,
   nextId,
@@ -91,6 +93,14 @@ function describeClass(machine: Machine, value: ClassValue): ClassInfo | undefin
   return info;
 }
 
+function runStaticBlocks(machine: Machine, value: ClassValue, info: ClassInfo | undefined): void {
+  if (!info) return;
+  for (const node of info.node.staticBlocks)
+    machine.setUp(() =>
+      callFunction(machine, newClosure(machine, node, info.scope), [], node.at, value),
+    );
+}
+
 /** A class's declaration. Asking for it parses the class's file. */
 export function classInfo(machine: Machine, value: ClassValue): ClassInfo | undefined {
   const { known } = machine.state(ClassInfos);
@@ -100,6 +110,7 @@ export function classInfo(machine: Machine, value: ClassValue): ClassInfo | unde
       value,
       machine.setUp(() => describeClass(machine, value)),
     );
+    runStaticBlocks(machine, value, known.get(value));
   }
   const info = known.get(value);
   if (info) machine.footprint.use(info.node.at.source);
@@ -129,6 +140,16 @@ export function foreignBase(machine: Machine, value: ClassValue): Value | undefi
   return base?.kind === 'class' ? undefined : base;
 }
 
+/** The cell in which a class or function keeps its prototype, once code has asked for that. */
+export const PROTOTYPE = '#prototype';
+
+export function setterOf(machine: Machine, object: Obj, name: string): Value | undefined {
+  const key = setterKey(name);
+  const ancestors = object.class ? lineage(machine, object.class) : [];
+  const owner = ancestors.find((it) => classInfo(machine, it)?.methods.has(key));
+  return owner ? classInfo(machine, owner)?.methods.get(key) : cellOf(object, key);
+}
+
 export function instanceMember(
   machine: Machine,
   of: Value,
@@ -142,7 +163,8 @@ export function instanceMember(
   }
   if (key === 'constructor') return of;
   for (const ancestor of lineage(machine, of)) {
-    const method = classInfo(machine, ancestor)?.methods.get(key);
+    const declared = classInfo(machine, ancestor)?.methods.get(key);
+    const method = cellOf(cellOf(ancestor, PROTOTYPE), key) ?? declared;
     if (method) return method;
   }
   const base = foreignBase(machine, of);
@@ -159,7 +181,7 @@ export function classMember(
   for (const ancestor of lineage(machine, of)) {
     const slot = classInfo(machine, ancestor)?.statics.get(key);
     const found = read(machine, ancestor, key, at) ?? (slot && force(machine, slot, at));
-    if (found) return found;
+    if (found) return machine.run.walk ? atRunTime(machine, ancestor, key, found) : found;
   }
   const base = foreignBase(machine, of);
   return base && getMember(machine, base, key, at);
@@ -232,7 +254,9 @@ export function construct(machine: Machine, callee: Value, args: readonly Slot[]
   }
   const values = args.map((arg) => force(machine, arg, at));
   if (target.kind === 'function') {
+    const prototype = cellOf(target, PROTOTYPE) ?? cellOf(target, 'prototype');
     const instance = newObject(machine);
+    if (prototype?.kind === 'object') instance.cells.set(PROTOTYPE, prototype);
     const result = callFunction(machine, target, values, at, instance);
     return result.kind === 'constant' ? instance : result;
   }

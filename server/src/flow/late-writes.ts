@@ -1,9 +1,10 @@
 import type { Expr, FunctionNode } from '../ir/nodes';
 import { childrenOf, functionsOf, lastNameIn, namesIn, type IrNode } from '../ir/traverse';
 import type { Span } from '../workspace/source-file';
-import { ownerOf, read, write } from './heap';
+import { ownerOf, rawItems, read, write } from './heap';
 import type { Machine } from './machine';
-import { opaque, type Closure, type Value } from './values';
+import type { Doubt } from './origin';
+import { heldValues, opaque, type Call, type Closure, type Value } from './values';
 
 /**
  * Set-up does not run the callbacks that it gives to timers, readers and subscriptions. A flag or a
@@ -12,34 +13,29 @@ import { opaque, type Closure, type Value } from './values';
 
 const ADDS = ['push', 'unshift', 'add'];
 
-interface Writes {
-  assigned: Set<string>;
-  grown: Set<string>;
-  /** The callback's own variables, which hide those outside. */
-  own: Set<string>;
-}
-
 function grownBy({ callee }: Expr & { kind: 'call' }): string[] {
   const isAdding = callee.kind === 'member' && ADDS.includes(lastNameIn(callee) ?? '');
   return isAdding && callee.object.kind === 'name' ? [callee.object.name] : [];
 }
 
-function writesOf(callback: FunctionNode): Writes {
-  const writes: Writes = { assigned: new Set(), grown: new Set(), own: new Set() };
+/** The outer variables that a callback assigns or adds to. */
+function namesChangedBy(callback: FunctionNode): string[] {
+  const changed = new Set<string>();
+  const own = new Set<string>();
   const addTo = (set: Set<string>, names: string[]): void => names.forEach((it) => set.add(it));
   const visit = (node: IrNode): void => {
-    if (node.kind === 'assign') addTo(writes.assigned, namesIn(node.target));
-    if (node.kind === 'declare') addTo(writes.own, namesIn(node.target));
-    if (node.kind === 'call') addTo(writes.grown, grownBy(node));
+    if (node.kind === 'assign') addTo(changed, namesIn(node.target));
+    if (node.kind === 'declare') addTo(own, namesIn(node.target));
+    if (node.kind === 'call') addTo(changed, grownBy(node));
     childrenOf(node).forEach(visit);
     functionsOf(node).forEach(enter);
   };
   const enter = (node: FunctionNode): void => {
-    for (const { target } of node.parameters) addTo(writes.own, namesIn(target));
+    for (const { target } of node.parameters) addTo(own, namesIn(target));
     node.body().forEach(visit);
   };
   enter(callback);
-  return writes;
+  return [...changed].filter((name) => !own.has(name));
 }
 
 function isFlagOrList(value: Value): boolean {
@@ -47,11 +43,10 @@ function isFlagOrList(value: Value): boolean {
   return value.kind === 'object' && (value.shape === 'list' || value.shape === 'set');
 }
 
-export function noteLateWrites(machine: Machine, { node, scope }: Closure, at: Span): void {
+function noteWritesOf(machine: Machine, { node, scope }: Closure, at: Span): void {
   machine.footprint.runAsSetUp(node);
-  const { assigned, grown, own } = writesOf(node);
-  for (const name of new Set([...assigned, ...grown])) {
-    const owner = own.has(name) ? undefined : ownerOf(scope, name);
+  for (const name of namesChangedBy(node)) {
+    const owner = ownerOf(scope, name);
     const held = owner && read(machine, owner, name, at);
     if (!held || !isFlagOrList(held)) continue;
     const doubt = { what: `${name}, which a callback changes later`, at };
@@ -63,5 +58,16 @@ export function noteLateWrites(machine: Machine, { node, scope }: Closure, at: S
         name,
         opaque(`${owner.id} ${name}`, { doubt: { ...doubt, weak: true } }),
       );
+  }
+}
+
+/** `doubt` is that of a package which is not known, and may itself fill a list that is still empty. */
+export function noteLateWrites({ machine, args, at }: Call, doubt: Doubt | undefined): void {
+  const options = args.flatMap((arg) => (arg.kind === 'object' && arg.at ? heldValues(arg) : []));
+  for (const given of [...args, ...options])
+    if (given.kind === 'function') noteWritesOf(machine, given, at);
+  for (const given of doubt ? args : []) {
+    if (given.kind === 'object' && isFlagOrList(given) && rawItems(given).length === 0)
+      given.more ??= { stored: true, doubt: doubt && { ...doubt, weak: false } };
   }
 }

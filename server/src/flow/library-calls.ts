@@ -207,8 +207,8 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
     return callValue(machine, wrapped, call.args, call.at, call);
   }
   if (machine.run.tape && role !== 'wrapper') runCallbacks(call, result, isHarmless);
-  else if (inner?.kind === 'function' && isLeftToRun(callee, call))
-    noteLateWrites(machine, inner, call.at);
+  else if (isLeftToRun(callee, call))
+    noteLateWrites(call, isHarmless ? undefined : result.origin.doubt);
   return result;
 }
 

@@ -67,6 +67,7 @@ export class Machine {
   readonly observations = new Observations();
   /** Every function that has been called, to find set-up code that nothing reaches. */
   readonly called = new Set<FunctionNode>();
+  readonly calledBySetUp = new Set<FunctionNode>();
   readonly problems = this.observations.problems;
   readonly footprint = new Footprint();
   readonly inquiry = new Inquiry();

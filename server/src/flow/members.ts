@@ -1,7 +1,7 @@
 import { spanKey, type Span } from '../workspace/source-file';
 import { decide, single } from './branches';
-import { classMember, instanceMember } from './classes';
-import { callFunction } from './calls';
+import { classMember, instanceMember, PROTOTYPE, setterOf } from './classes';
+import { callFunction, callValue } from './calls';
 import { joinValues } from './conditions';
 import { describeInput, isCredentialInput, credentialKindOf, secretSetting } from './credentials';
 import { read, rawItems, write } from './heap';
@@ -12,6 +12,7 @@ import { joinOrigins, type CallerInput, type Origin } from './origin';
 import { asKeyOf } from './route-keys';
 import { builtInError } from './signals';
 import {
+  cellOf,
   constant,
   isNullish,
   ITEMS,
@@ -73,8 +74,15 @@ function objectMember(machine: Machine, object: Obj, key: string, at: Span): Val
   return (
     read(machine, object, key, at) ??
     (object.class && instanceMember(machine, object.class, key, at)) ??
+    inheritedMember(machine, object, key, at) ??
     fallbackMember(object, key, at)
   );
+}
+
+function inheritedMember(machine: Machine, object: Obj, key: string, at: Span): Value | undefined {
+  const prototype = cellOf(object, PROTOTYPE);
+  if (prototype?.kind === 'opaque') return getMember(machine, prototype, key, at);
+  return prototype?.kind === 'object' ? objectMember(machine, prototype, key, at) : undefined;
 }
 
 /** A request has no user, unless the caller's own data has been copied onto it. */
@@ -205,6 +213,20 @@ function noteUnknownKey(machine: Machine, table: Value, key: Value): void {
   if (inputs && !table.lasting && table.shape === 'record') addUnseen(machine, table, { inputs });
   else if (doubt && !machine.run.walk && key.key.endsWith('[]'))
     addUnseen(machine, table, { doubt });
+}
+
+/** Assigns as code does, which may call a setter. */
+export function assignMember(
+  machine: Machine,
+  on: Value,
+  key: Value,
+  value: Value,
+  at: Span,
+): void {
+  const name = on.kind === 'object' && on.shape === 'record' ? stringOf(key) : undefined;
+  const setter = on.kind === 'object' && name !== undefined && setterOf(machine, on, name);
+  if (setter) callValue(machine, setter, [value], at, { receiver: on });
+  else setIndexed(machine, on, key, value);
 }
 
 export function setIndexed(machine: Machine, on: Value, index: Value, value: Value): void {

@@ -6,7 +6,7 @@ import { evaluate } from './expressions';
 import { assignName, newList, newObject, write } from './heap';
 import { itemsOf, ownKeys, unseenIn } from './lists';
 import type { Machine } from './machine';
-import { getIndexed, getMember, setIndexed } from './members';
+import { assignMember, getIndexed, getMember } from './members';
 import { stringOf, withOrigin, type Scope, type Value } from './values';
 
 type Mode = 'declare' | 'assign';
@@ -53,7 +53,7 @@ export function bind(
       break;
     case 'member': {
       const object = evaluate(machine, pattern.object, scope);
-      setIndexed(machine, object, evaluate(machine, pattern.key, scope), given);
+      assignMember(machine, object, evaluate(machine, pattern.key, scope), given, at);
       break;
     }
     case 'default': {

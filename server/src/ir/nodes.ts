@@ -107,6 +107,11 @@ export interface Parameter {
   isField?: boolean;
 }
 
+/** The key under which an object or class keeps a property's setter. */
+export function setterKey(name: string): string {
+  return `#set ${name}`;
+}
+
 export interface ClassNode {
   name: string;
   at: Span;
@@ -114,6 +119,7 @@ export interface ClassNode {
   parent?: Expr;
   decorators: Expr[];
   construct?: FunctionNode;
+  staticBlocks: FunctionNode[];
   members: ClassMember[];
   /** A syntax error lies outside the method bodies, so members may be missing or misread. */
   damaged?: boolean;

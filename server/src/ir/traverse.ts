@@ -61,7 +61,11 @@ export function childrenOf(node: IrNode): IrNode[] {
 export function functionsOf(node: IrNode): FunctionNode[] {
   if (node.kind === 'function') return [node.node];
   if (node.kind !== 'class') return [];
-  return present(node.node.construct, ...node.node.members.map((member) => member.method));
+  return present(
+    node.node.construct,
+    ...node.node.staticBlocks,
+    ...node.node.members.map((member) => member.method),
+  );
 }
 
 export function someNode(node: IrNode, matches: (node: IrNode) => boolean): boolean {

@@ -137,7 +137,7 @@ export function createGo(machine: Machine): Language {
       machine.setUp(() =>
         instanceOf(machine, single(machine, evaluate(machine, type, scope)), type.at),
       ),
-    standInFor: (missing) => standInForNil(machine, missing),
+    standInFor: (missing) => (machine.run.walk ? standInForNil(missing) : undefined),
     handedOn: (value, from, scope) => handedOn(machine, value, from, scope),
     itemOfLoop: (item) => copyIfValue(machine, item),
     equals: (left, right, at) => structsEqual(machine, left, right, at),

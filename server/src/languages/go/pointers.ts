@@ -15,7 +15,7 @@ import {
   type Value,
 } from '../../flow/values';
 import type { Origin } from '../../flow/origin';
-import type { Span } from '../../workspace/source-file';
+import { spanText, type Span } from '../../workspace/source-file';
 import { ADDRESS, addressOfNew, isOwnStruct, isStruct, noteAddress } from './addresses';
 import { instanceOf } from './stand-ins';
 import { copyOf } from './struct-values';
@@ -73,7 +73,7 @@ export function fill(
   if (target?.kind !== 'object') return;
   const held = dereference(machine, target, at);
   if (!isStruct(held)) {
-    const name = /(\w+)\W*$/.exec(setterText(target))?.[1];
+    const name = nameBehind(target);
     const data = opaque(key, origin);
     store(
       machine,
@@ -93,11 +93,11 @@ function named(origin: Origin, name: string): Origin {
   return isSingle ? { ...origin, inputs: origin.inputs?.map((it) => ({ name, ...it })) } : origin;
 }
 
-/** How the variable behind a pointer is written in the code. */
-function setterText(pointer: Obj): string {
+/** The last name in the code of the variable behind a pointer. */
+export function nameBehind(pointer: Value): string | undefined {
   const get = cellOf(pointer, GET);
   const at = get?.kind === 'function' ? get.node.body()[0]?.at : undefined;
-  return at ? at.source.text.slice(at.start, at.end) : '';
+  return at && /(\w+)\W*$/.exec(spanText(at))?.[1];
 }
 
 /** Leaves a destination as it was, and makes the reason part of whatever is read from it. */

@@ -3,6 +3,7 @@ import { read } from '../../flow/heap';
 import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { getMember, opaqueMember } from '../../flow/members';
+import { atRunTime } from '../../flow/run-time-writes';
 import {
   cellOf,
   constant,
@@ -87,8 +88,8 @@ export function unsetPointer(machine: Machine, type: Value, at: Span): Value {
   return nil;
 }
 
-export function standInForNil(machine: Machine, value: Value): Value | undefined {
-  return value.kind === 'constant' && machine.run.walk ? standIns.get(value) : undefined;
+export function standInForNil(value: Value): Value | undefined {
+  return standIns.get(value);
 }
 
 function unassignedField(machine: Machine, struct: Obj, field: StructField, at: Span): Value {
@@ -108,7 +109,8 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
   };
   const value = known.get(key) ?? machine.setUp(create) ?? UNDEFINED;
   known.set(key, value);
-  return filled?.kind === 'constant' ? withOrigin(value, filled.origin) : value;
+  if (filled?.kind === 'constant') return withOrigin(value, filled.origin);
+  return struct.lasting && machine.run.walk ? atRunTime(machine, struct, field.name, value) : value;
 }
 
 export function fieldValue(machine: Machine, struct: Obj, field: StructField, at: Span): Value {

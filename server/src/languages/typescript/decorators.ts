@@ -1,6 +1,6 @@
 import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
-import { classInfo, instanceMember, type ClassInfo } from '../../flow/classes';
+import { classInfo, instanceMember, PROTOTYPE, type ClassInfo } from '../../flow/classes';
 import { alternatives, under } from '../../flow/conditions';
 import { evaluate } from '../../flow/expressions';
 import { read } from '../../flow/heap';
@@ -8,12 +8,13 @@ import { describeLibrary, soundsLikeAuth } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Doubt } from '../../flow/origin';
 import {
+  cellOf,
   constant,
   isCallable,
   modelObject,
   UNDEFINED,
   type ClassValue,
-  type Obj,
+  type Closure,
   type Scope,
   type Value,
 } from '../../flow/values';
@@ -26,19 +27,20 @@ import { Metadata } from './metadata';
 
 class Decorations {
   readonly done = new Set<ClassValue>();
-  readonly prototypes = new Map<ClassValue, Obj>();
+
   readonly owners = new Map<Value, ClassValue>();
   /** By class or method. */
   readonly doubts = new Map<Value, Doubt[]>();
 }
 
-export function prototypeOf(machine: Machine, of: ClassValue, at: Span): Obj {
-  const { prototypes, owners } = machine.state(Decorations);
-  const prototype =
-    prototypes.get(of) ??
-    modelObject({}, { fallback: (key) => instanceMember(machine, of, key, at) });
-  prototypes.set(of, prototype);
-  owners.set(prototype, of);
+export function prototypeOf(machine: Machine, of: ClassValue | Closure, at: Span): Value {
+  const known = cellOf(of, PROTOTYPE);
+  if (known) return known;
+  const prototype = modelObject();
+  of.cells.set(PROTOTYPE, prototype);
+  if (of.kind === 'function') return prototype;
+  prototype.fallback = (key) => instanceMember(machine, of, key, at);
+  machine.state(Decorations).owners.set(prototype, of);
   return prototype;
 }
 
@@ -150,7 +152,7 @@ export function decorate(machine: Machine, of: ClassValue): void {
 
 /** Forgets what a class's decorators have attached to it, so that they are applied again. */
 export function undecorate(machine: Machine, of: ClassValue): void {
-  const { done, prototypes, doubts } = machine.state(Decorations);
-  for (const table of [done, prototypes, doubts]) table.delete(of);
+  const { done, doubts } = machine.state(Decorations);
+  for (const table of [done, doubts]) table.delete(of);
   machine.state(Metadata).forget(of);
 }

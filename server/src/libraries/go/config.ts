@@ -2,6 +2,7 @@ import { presenceOfSecret, single } from '../../flow/branches';
 import { wordsOf } from '../../flow/credentials';
 import { newList, write } from '../../flow/heap';
 import type { Library, LibraryModel } from '../../flow/library';
+import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
 import { settingValue } from '../../flow/settings';
 import {
@@ -9,16 +10,17 @@ import {
   constant,
   deepOrigin,
   isList,
+  isNullish,
   NULL,
   originOf,
   stringOf,
   type Obj,
   type Value,
 } from '../../flow/values';
-import { addressOfNew } from '../../languages/go/addresses';
+import { addressOfNew, formOf, isOwnStruct } from '../../languages/go/addresses';
 import { results } from '../../languages/go/errors';
-import { dereference, store } from '../../languages/go/pointers';
-import { fieldValue } from '../../languages/go/structs';
+import { dereference, nameBehind, store } from '../../languages/go/pointers';
+import { fieldValue, standInForNil } from '../../languages/go/structs';
 import {
   fieldsOf,
   LIBRARY,
@@ -72,7 +74,7 @@ function fillSettings(
       if (current.kind === 'object' && depth > 0)
         fillSettings(machine, current, name, at, depth - 1);
       write(machine, struct, field.name, current);
-    } else if (current.kind === 'constant' && !current.origin.settings) {
+    } else if (current.kind === 'constant' && !current.origin.settings && !standInForNil(current)) {
       write(machine, struct, field.name, settingValue(name, at, taggedDefault(field.tag, current)));
     } else if (isList(current) && !current.at) {
       const setting = settingValue(name, at);
@@ -135,7 +137,30 @@ function viperValue(zero: Value): LibraryModel {
     variable(key, at, machine.state(ViperDefaults).byKey.get(stringOf(key)) ?? zero);
 }
 
+const MAY_LOAD = /Load|Read|Parse|Unmarshal|Decode|Process|Bind|Fill|Populate|Var/;
+
+/** A package that is not known may load settings too, into a blank struct or by a call that says so. */
+const mayLoadInto: LibraryModel = ({ machine, args, name, library, at }) => {
+  if (machine.run.walk || machine.libraries.roleOf(library.module)) return undefined;
+  for (const arg of args) {
+    const held = dereference(machine, arg, at);
+    if (isOwnStruct(held) && formOf(held) !== 'value') {
+      const isBlank = formOf(held) !== 'pointer' && ownKeys(held).length === 0;
+      if (isBlank || MAY_LOAD.test(name)) fillSettings(machine, held, '', at);
+    } else if (
+      held !== arg &&
+      held.kind === 'constant' &&
+      !isNullish(held) &&
+      !held.origin.settings
+    ) {
+      store(machine, arg, settingValue(nameBehind(arg) ?? name, at, held), at);
+    }
+  }
+  return undefined;
+};
+
 export const configLibraries: Library[] = [
+  { modules: ['*'], calls: { '*': mayLoadInto } },
   {
     modules: ['os', 'syscall'],
     calls: { Getenv: ({ args, at }) => variable(args[0], at), LookupEnv: lookUpVariable },

@@ -1,17 +1,21 @@
 import { single } from '../../flow/branches';
-import { newObject, write } from '../../flow/heap';
+import { newList, newObject, write } from '../../flow/heap';
 import type { LibraryCall, LibraryModel } from '../../flow/library';
 import { ownKeys } from '../../flow/lists';
 import { getMember, setIndexed } from '../../flow/members';
 import {
   cellOf,
   constant,
+  isCallable,
+  isList,
+  native,
   stringOf,
   TRUE,
   UNDEFINED,
   type Obj,
   type Value,
 } from '../../flow/values';
+import { includes, removeWhere } from '../../languages/typescript/builtins/arrays';
 import { assign, assignUnseen, deleteProperty } from '../../languages/typescript/builtins/objects';
 
 /** The functions of lodash that change the object that they are given. */
@@ -68,7 +72,24 @@ function placeOf({ machine, args: [root, path], at }: LibraryCall): [Value, Valu
   return [owner, constant(keys.at(-1))];
 }
 
+function removing(testOf: (call: LibraryCall) => Value | undefined): LibraryModel {
+  return (call) => {
+    const [list] = call.args;
+    const test = testOf(call);
+    if (isList(list) && isCallable(test))
+      removeWhere({ ...call, receiver: list, args: [test] }, list);
+    return undefined;
+  };
+}
+
+function isAmong({ machine, at }: LibraryCall, list: Value = UNDEFINED): Value {
+  return native(({ args }) => includes({ machine, receiver: list, args, at }));
+}
+
 export const lodashWriters: Record<string, LibraryModel> = {
+  remove: removing(({ args }) => args[1]),
+  pull: removing((call) => isAmong(call, newList(call.machine, call.args.slice(1)))),
+  pullAll: removing((call) => isAmong(call, call.args[1])),
   assign,
   assignIn: assign,
   extend: assign,

@@ -14,6 +14,7 @@ import {
   isList,
   ITEMS,
   keyOf,
+  native,
   numberOf,
   opaque,
   originOf,
@@ -111,6 +112,18 @@ function kept(call: ArrayCall, entry: Entry): Value[] {
   const condition = conditionOf(result, at);
   if (typeof condition === 'boolean') return condition ? [entry.item] : [];
   return [onlyIf(condition, entry.item)];
+}
+
+/** Takes out of a list the items that a function accepts. */
+export function removeWhere(call: ArrayCall, list: Obj): void {
+  const {
+    machine,
+    args: [test = UNDEFINED],
+    at,
+  } = call;
+  const rejects = native(({ args }) => negate(machine, callValue(machine, test, args, at), at));
+  const rest = transforming(kept)({ ...call, args: [rejects] });
+  if (isList(rest)) write(machine, list, ITEMS, rawItems(rest));
 }
 
 /** Filtering secrets by a caller's guess leaves none, even of a list whose items are not known. */
@@ -223,6 +236,13 @@ export function callListMethod(name: string, list: Obj, call: ArrayCall): Value 
     case 'reverse':
       write(machine, list, ITEMS, rawItems(list).toReversed());
       return list;
+    case 'toReversed':
+      return like(rawItems(list).toReversed());
+    case 'fill': {
+      const [from, to] = [numberOf(args[1]), numberOf(args[2])];
+      write(machine, list, ITEMS, [...rawItems(list)].fill(args[0] ?? UNDEFINED, from, to));
+      return list;
+    }
     case 'splice':
       return like(splice(call, list));
     case 'sort':

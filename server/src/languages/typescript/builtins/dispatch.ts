@@ -79,6 +79,7 @@ export function builtInMember(
         : undefined;
     case 'function':
       if (key === 'length') return constant(receiver.node.parameters.length);
+      if (key === 'prototype') return prototypeOf(machine, receiver, at);
       return key === 'name' ? constant(receiver.node.name) : undefined;
     case 'class':
       return key === 'prototype' ? prototypeOf(machine, receiver, at) : undefined;

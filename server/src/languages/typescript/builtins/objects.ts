@@ -1,5 +1,6 @@
 import { single } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
+import { PROTOTYPE } from '../../../flow/classes';
 import { derived, force, newList, newObject, write } from '../../../flow/heap';
 import type { Library, LibraryCall } from '../../../flow/library';
 import { addUnseen, ownKeys, spreadItems, unseenIn, unseenOf } from '../../../flow/lists';
@@ -14,6 +15,7 @@ import {
   TRUE,
   UNDEFINED,
   unfollowed,
+  type Call,
   type Obj,
   type Value,
 } from '../../../flow/values';
@@ -81,13 +83,31 @@ function create({ machine, args: [prototype] }: LibraryCall): Value {
   return newObject(machine, {}, { fallback: (key, at) => getMember(machine, prototype, key, at) });
 }
 
-function defineProperty({ machine, args, at }: LibraryCall): Value {
+function defineProperty({ machine, args, at }: Call): Value {
   const [target = UNDEFINED, key = UNDEFINED, descriptor] = args;
   const slot = descriptor?.kind === 'object' ? descriptor.cells.get('value') : undefined;
   const value = slot
     ? force(machine, slot, at)
     : cellOf(descriptor, 'get') && unfollowed('a getter', at);
   if (value) setIndexed(machine, target, key, value);
+  return target;
+}
+
+function defineProperties({ machine, args: [target = UNDEFINED, all], at }: Call): Value {
+  if (all?.kind !== 'object') return target;
+  for (const key of ownKeys(all))
+    defineProperty({
+      machine,
+      args: [target, constant(key), getMember(machine, all, key, at)],
+      at,
+    });
+  return target;
+}
+
+function setPrototypeOf({ machine, args: [target = UNDEFINED, prototype] }: Call): Value {
+  // An instance of an error class is given its own class's prototype again.
+  if (target.kind === 'object' && !target.class && prototype !== target)
+    write(machine, target, PROTOTYPE, prototype);
   return target;
 }
 
@@ -123,6 +143,8 @@ export const objectCalls: Library['calls'] = {
   'Object.assign': assign,
   'Object.fromEntries': fromEntries,
   'Object.defineProperty': defineProperty,
+  'Object.defineProperties': defineProperties,
+  'Object.setPrototypeOf': setPrototypeOf,
   'Object.getOwnPropertyDescriptor': describeProperty,
   'Reflect.getOwnPropertyDescriptor': describeProperty,
   'Object.create': create,

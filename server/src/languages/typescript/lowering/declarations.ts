@@ -1,11 +1,12 @@
 import * as ts from 'typescript';
-import type {
-  ClassMember,
-  ClassNode,
-  Expr,
-  FunctionNode,
-  Parameter,
-  Stmt,
+import {
+  setterKey,
+  type ClassMember,
+  type ClassNode,
+  type Expr,
+  type FunctionNode,
+  type Parameter,
+  type Stmt,
 } from '../../../ir/nodes';
 import { markEarlyReturns } from '../../../ir/traverse';
 import { spanMatches, spanText } from '../../../workspace/source-file';
@@ -137,11 +138,11 @@ export function lowerFunction(
 }
 
 function lowerMember(context: Lowering, node: ts.ClassElement): ClassMember[] {
-  const isMethod = (ts.isMethodDeclaration(node) || ts.isGetAccessor(node)) && node.body;
+  const isMethod = (ts.isMethodDeclaration(node) || ts.isAccessor(node)) && node.body;
   if (!(isMethod || ts.isPropertyDeclaration(node)) || ts.isComputedPropertyName(node.name))
     return [];
   const member: ClassMember = {
-    name: node.name.text,
+    name: ts.isSetAccessor(node) ? setterKey(node.name.text) : node.name.text,
     at: context.span(node),
     isStatic: hasModifier(node, Kind.StaticKeyword),
     decorators: lowerDecorators(context, node),
@@ -149,6 +150,15 @@ function lowerMember(context: Lowering, node: ts.ClassElement): ClassMember[] {
   if (!ts.isPropertyDeclaration(node)) return [{ ...member, method: lowerFunction(context, node) }];
   const value = node.initializer && lowerNamed(context, node.initializer, node.name);
   return [{ ...member, value, type: lowerType(context, node.type) }];
+}
+
+function lowerStaticBlock(
+  context: Lowering,
+  { body }: ts.ClassStaticBlockDeclaration,
+): FunctionNode {
+  const at = context.span(body);
+  const statements = lowerStatements(context, body.statements);
+  return { name: '', at, nameAt: at, parameters: [], body: () => statements };
 }
 
 export function lowerClass(context: Lowering, node: ts.ClassLikeDeclaration): ClassNode {
@@ -168,6 +178,9 @@ export function lowerClass(context: Lowering, node: ts.ClassLikeDeclaration): Cl
     parent: parent && lowerExpression(context, parent.expression),
     decorators: lowerDecorators(context, node),
     construct: construct && lowerFunction(context, construct),
+    staticBlocks: node.members
+      .filter(ts.isClassStaticBlockDeclaration)
+      .map((it) => lowerStaticBlock(context, it)),
     members: node.members.flatMap((member) => lowerMember(context, member)),
     damaged: !context.errorsIn(node).every(isInBody),
   };

@@ -1,5 +1,11 @@
 import * as ts from 'typescript';
-import type { BinaryOperator, Expr, Field, LogicalOperator } from '../../../ir/nodes';
+import {
+  setterKey,
+  type BinaryOperator,
+  type Expr,
+  type Field,
+  type LogicalOperator,
+} from '../../../ir/nodes';
 import type { Lowering } from './context';
 import { lowerClass, lowerFunction } from './declarations';
 import { lowerKey, lowerTarget } from './patterns';
@@ -105,8 +111,11 @@ function lowerUnary(
 function lowerField(context: Lowering, property: ts.ObjectLiteralElementLike): Field[] {
   if (ts.isSpreadAssignment(property))
     return [{ value: lowerExpression(context, property.expression) }];
-  if (ts.isSetAccessor(property)) return [];
-  const key = lowerKey(context, property.name);
+  let key = lowerKey(context, property.name);
+  if (ts.isSetAccessor(property)) {
+    if (key.kind !== 'literal') return [];
+    key = { ...key, value: setterKey(String(key.value)) };
+  }
   if (ts.isShorthandPropertyAssignment(property))
     return [{ key, value: lowerExpression(context, property.name) }];
   if (ts.isPropertyAssignment(property)) {

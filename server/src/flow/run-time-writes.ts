@@ -1,0 +1,172 @@
+import type { Expr, FunctionNode } from '../ir/nodes';
+import type { IrNode } from '../ir/traverse';
+import { memoize } from '../workspace/memoize';
+import { endsOfMatches, escaped, searchProject } from '../workspace/project-search';
+import { encloses, type Place, type SourceFile, type Span } from '../workspace/source-file';
+import { ownerOf, rawItems } from './heap';
+import type { Machine } from './machine';
+import { NO_ORIGIN } from './origin';
+import { probe, siteAt, type Site } from './probe';
+import type { Revisable } from './revision';
+import { cellOf, TYPE, withOrigin, type Holder, type Obj, type Value } from './values';
+
+/**
+ * A request starts from what set-up has left, but another request or a background loop may have
+ * changed that. So a flag that other code assigns is a switch, and a list may hold more.
+ */
+
+/** A name with more writes than this is too common to tell anything. */
+const MOST_WRITES = 16;
+const DEEPEST_CALLER = 3;
+
+const writesTo = memoize(
+  (name) =>
+    new RegExp(
+      `(?<!(const|let|var) )\\b${escaped(name)}((\\[.*\\])? (\\|\\||&&)?=(?![=>])|\\.(push|unshift|add|set)\\()`,
+      'g',
+    ),
+);
+const usesOf = memoize((name) => new RegExp(`\\b${escaped(name)}[(),](?![\\w\\s,]*\\} from)`, 'g'));
+
+interface Variable {
+  holder: Holder;
+  name: string;
+  value: Value;
+}
+
+interface Answer {
+  at: Span | undefined;
+  read: SourceFile[];
+}
+
+function isFlag(value: Value): boolean {
+  return (
+    value.kind === 'constant' && typeof value.value === 'boolean' && value.origin === NO_ORIGIN
+  );
+}
+
+function mayBeAllowlist(value: Value): value is Obj {
+  if (value.kind !== 'object' || value.shape === 'record' || value.shape === 'promise')
+    return false;
+  const [first] = rawItems(value);
+  return value.lasting && (first ? first.kind === 'constant' : value.shape === 'list');
+}
+
+class RunTimeWrites implements Revisable {
+  private known = new WeakMap<Holder['cells'], Map<string, Answer>>();
+  /** The files whose text the answer that is being worked out rests on. */
+  private read: SourceFile[] = [];
+
+  constructor(private readonly machine: Machine) {}
+
+  revise(): void {
+    this.known = new WeakMap();
+  }
+
+  /** Where code that runs after set-up changes a variable or field. */
+  of(variable: Variable): Span | undefined {
+    const { holder, name } = variable;
+    const byName = this.known.get(holder.cells) ?? new Map<string, Answer>();
+    this.known.set(holder.cells, byName);
+    let answer = byName.get(name);
+    if (!answer) {
+      const read = (this.read = []);
+      byName.set(name, (answer = { at: this.find(variable), read }));
+    }
+    for (const { whole } of answer.read) this.machine.footprint.touch(whole);
+    return answer.at;
+  }
+
+  private placesOf(pattern: RegExp): Place[] {
+    const { project, sources } = this.machine;
+    const matching = searchProject(project, sources, pattern);
+    this.read.push(...matching);
+    return endsOfMatches(matching, pattern);
+  }
+
+  private find(variable: Variable): Span | undefined {
+    const places = this.placesOf(writesTo(variable.name));
+    for (const { source, offset } of places.length > MOST_WRITES ? [] : places) {
+      const site = siteAt(this.machine, source, offset);
+      const write = site.nodes.at(-1);
+      if (write && this.changes(write, site, variable) && this.runsLater(site, DEEPEST_CALLER))
+        return write.at;
+    }
+    return undefined;
+  }
+
+  /** Set-up has not run the function around a site, and something else may. */
+  private runsLater({ functions, nodes }: Site, depth: number): boolean {
+    const { calledBySetUp } = this.machine;
+    const outermost = functions.findLastIndex(({ node }) => calledBySetUp.has(node)) + 1;
+    const owner = functions[outermost]?.node;
+    if (!owner) return false;
+    const isDecorated = nodes.some(
+      (it) =>
+        it.kind === 'class' &&
+        it.node.members.some(({ method, decorators }) => method === owner && decorators.length > 0),
+    );
+    const isCallback =
+      owner.name === '' || nodes.some(({ kind, at }) => kind === 'call' && encloses(at, owner.at));
+    return isDecorated || isCallback || (depth > 0 && this.isUsed(owner, depth));
+  }
+
+  private isUsed({ name }: FunctionNode, depth: number): boolean {
+    return this.placesOf(usesOf(name))
+      .slice(0, MOST_WRITES)
+      .some(({ source, offset }) => {
+        const site = siteAt(this.machine, source, offset);
+        const call = site.nodes.at(-1);
+        if (call?.kind !== 'call') return false;
+        // Handed on, as a handler or a job is.
+        return source.text[offset] !== '(' || this.runsLater(site, depth - 1);
+      });
+  }
+
+  private changes(write: IrNode, site: Site, variable: Variable): boolean {
+    const { holder, name, value } = variable;
+    const valueOf = (expr: Expr): Value | undefined => probe(this.machine, expr, site);
+    const isMethod = site.functions.some(({ node }) => !node.keepsThis);
+    const isHolder = (object: Value | undefined): boolean =>
+      object !== undefined &&
+      'cells' in object &&
+      (object.cells === holder.cells || (isMethod && isOfSameType(object, holder)));
+    const isVariable = (expr: Expr): boolean =>
+      expr.kind === 'member' ? isHolder(valueOf(expr.object)) : valueOf(expr) === value;
+
+    if (write.kind === 'call')
+      return write.callee.kind === 'member' && isVariable(write.callee.object);
+    if (write.kind !== 'assign') return false;
+    const { target, value: assigned } = write;
+    if (assigned.kind === 'literal' && value.kind === 'constant' && assigned.value === value.value)
+      return false;
+    if (target.kind === 'name') return ownerOf(site.scope, name)?.cells === holder.cells;
+    if (target.kind !== 'member') return false;
+    const isField = target.key.kind === 'literal' && target.key.value === name;
+    return isField ? isHolder(valueOf(target.object)) : isVariable(target.object);
+  }
+}
+
+/** A method's receiver is a stand-in, so only its type can be compared. */
+function isOfSameType(one: Holder, other: Holder): boolean {
+  const typeOf = (it: Holder): unknown => ('class' in it && it.class) || cellOf(it, TYPE);
+  return typeOf(one) !== undefined && typeOf(one) === typeOf(other);
+}
+
+/** What a request finds in a variable or field of set-up's. */
+export function atRunTime(machine: Machine, holder: Holder, name: string, value: Value): Value {
+  if (!(isFlag(value) || mayBeAllowlist(value)) || name.startsWith('#')) return value;
+  const at = machine.state(RunTimeWrites).of({ holder, name, value });
+  if (!at) return value;
+  if (value.kind === 'object') {
+    value.more ??= {
+      stored: true,
+      doubt: { what: `${name}, which changes while the service runs`, at },
+    };
+    return value;
+  }
+  const isOwnWrite = machine.run.journal
+    .writesSince(0)
+    .some((it) => it.holder.cells === holder.cells && it.key === name);
+  return isOwnWrite ? value : withOrigin(value, { settings: [{ name, kind: 'option', at }] });
+}
