@@ -497,3 +497,62 @@ func main() {
     expect(await behind('next.ServeHTTP(w, r)', { imports, setUp })).toBe('open');
   });
 });
+
+describe('what nobody is seen to supply', () => {
+  const KEYS = `type Keys interface{ Knows(key string) bool }
+type fromEnv struct{}
+func (fromEnv) Knows(key string) bool { return key == os.Getenv("API_KEY") }
+type other struct{}
+var keys Keys`;
+
+  test.each([
+    ['key == os.Getenv("OTHER_KEY")', 'protected'],
+    ['true', 'unknown'],
+  ])('an interface is tried with each implementation: %s', async (answer, access) => {
+    const top = `${KEYS}\nfunc (other) Knows(key string) bool { return ${answer} }`;
+    expect(await behind(refusingIf('!keys.Knows(r.Header.Get("X-Api-Key"))'), { top })).toBe(
+      access,
+    );
+  });
+
+  test.each([
+    ['true', 'protected'],
+    ['false', 'open'],
+  ])("a tagged field has its tag's default, %s", async (usual, access) => {
+    const code = `type Config struct {
+	IsOn bool \`env:"AUTH,default=${usual}"\`
+}
+func Serve(config *Config) {
+	http.HandleFunc("GET /notes", func(w http.ResponseWriter, r *http.Request) {
+		if config.IsOn && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			w.WriteHeader(401)
+			return
+		}
+		w.Write(nil)
+	})
+	http.ListenAndServe(":80", nil)
+}`;
+    expect(await verdictsOf(service(['net/http', 'os'], code))).toEqual({ 'GET /notes': access });
+  });
+});
+
+test.each([
+  'isOff, _ = pflag.CommandLine.GetBool("no-auth")',
+  'isOff = pflag.CommandLine.Changed("no-auth")',
+])('a flag is at its default: %s', async (read) => {
+  const setUp = `pflag.CommandLine.Bool("no-auth", false, "")\n${read}`;
+  const body = refusingIf('!isOff && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")');
+  const imports = ['github.com/spf13/pflag'];
+  expect(await behind(body, { imports, top: 'var isOff bool', setUp })).toBe('protected');
+});
+
+test("an error of the workspace's own has none of the standard library's types", async () => {
+  const top = `func check(r *http.Request) error {
+	if r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+		return errors.New("no")
+	}
+	return nil
+}`;
+  const body = `err := check(r)\n_, isLost := err.(*net.OpError)\n${refusingIf('err != nil && !isLost')}`;
+  expect(await behind(body, { imports: ['errors', 'net'], top })).toBe('protected');
+});

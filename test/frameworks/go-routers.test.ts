@@ -166,7 +166,7 @@ func main() {
       'func Open() { sql.Open("", "") }',
       'protected',
     ],
-    ['other rival implementations are not', '', 'unknown'],
+    ['other rival implementations are each tried', '', 'protected'],
   ])('%s', async (_, opener, access) => {
     const driver = (name: string) => `package ${name}
 import "database/sql"

@@ -139,3 +139,26 @@ test.each([
   const guard = `return await bcrypt.compare(request.headers['x-password'], ${hash});`;
   expect((await guardedRoute({ top: "import bcrypt from 'bcrypt';", guard })).access).toBe(access);
 });
+
+test.each([
+  ['given.length !== wanted.length', 'protected'],
+  ['token.length !== process.env.API_KEY.length', 'open'],
+])('after `%s`, a catch that fails open leaves a route %s', async (differs, access) => {
+  const guard = `if (!token) return false;
+    const [given, wanted] = [Buffer.from(token), Buffer.from(process.env.API_KEY)];
+    if (${differs}) return false;
+    try { return crypto.timingSafeEqual(given, wanted); } catch { return true; }`;
+  expect((await guardedRoute({ guard })).access).toBe(access);
+});
+
+test.each([
+  ['_, err := redis.String(conn.Do("GET", "session:"+token))\nreturn err == nil', 'protected'],
+  ['found, _ := redis.Bool(conn.Do("EXISTS", token))\nreturn found', 'protected'],
+  ['fields, _ := redis.Values(conn.Do("HGETALL", token))\nreturn len(fields) > 0', 'protected'],
+  ['_, err := redis.Values(conn.Do("HGETALL", token))\nreturn err == nil', 'open'],
+])('Redigo: %s', async (lookUp, access) => {
+  const top = `import ("net/http"; "os"; "github.com/gomodule/redigo/redis")
+var conn, _ = redis.Dial("tcp", ":6379")`;
+  const body = `token := r.Header.Get("Authorization")\n${lookUp}`;
+  expect(await verdictIfSkipped(top, body)).toBe(access);
+});

@@ -1,10 +1,11 @@
-import type { Expr } from '../ir/nodes';
+import type { Expr, FunctionNode } from '../ir/nodes';
 import { spanKey, type Span } from '../workspace/source-file';
 import { isCredentialInput } from './credentials';
-import { mergedValue } from './explore';
+import { mergedValue, withoutForking } from './explore';
 import type { Machine } from './machine';
 import { GaveUp } from './signals';
 import {
+  deepOrigin,
   heldValues,
   isItems,
   opaque,
@@ -22,6 +23,7 @@ import {
 
 const ERRAND_STEPS = 150;
 const CHORE_STEPS = 400;
+const FACTORY_STEPS = 1_500;
 
 const droppedResults = new WeakSet<Span>();
 
@@ -97,20 +99,55 @@ export function runErrand(machine: Machine, at: Span, body: () => Value): Value 
   const { walk, path } = machine.run;
   const checksBefore = walk?.checks.size;
   const isIdle = (): boolean => path.denied || walk?.checks.size === checksBefore;
-  return runBriefly(machine, at, body, ERRAND_STEPS, isIdle) ?? UNDEFINED;
+  if (!walk || !path.denied || walk.isLimitFirm)
+    return runBriefly(machine, at, body, ERRAND_STEPS, isIdle) ?? UNDEFINED;
+  // Logging the credential that has just failed is no further check.
+  walk.isLimitFirm = true;
+  try {
+    return runErrand(machine, at, body);
+  } finally {
+    walk.isLimitFirm = false;
+  }
+}
+
+/** A factory that reads many settings is short if it does not fork on each. */
+function runAsSetUpDoes(
+  machine: Machine,
+  node: FunctionNode,
+  body: () => Value,
+): Value | undefined {
+  const { walk } = machine.run;
+  const usesBefore = walk?.credentialUses;
+  const unforked = (): Value => withoutForking(machine, body);
+  return runBriefly(
+    machine,
+    node.at,
+    unforked,
+    FACTORY_STEPS,
+    () => walk?.credentialUses === usesBefore,
+  );
 }
 
 /** A chore that runs long, as one does that makes an id or translates a message, gives an unknown. */
-export function runChore(machine: Machine, { node }: Closure, at: Span, body: () => Value): Value {
+export function runChore(
+  machine: Machine,
+  { node }: Closure,
+  args: readonly Slot[],
+  at: Span,
+  body: () => Value,
+): Value {
   const { run } = machine;
   const { walk, steps } = run;
   if (!walk || walk.stepLimit < steps + CHORE_STEPS) return mergedValue(machine, body);
+  const isAboutRequest = deepOrigin(args).inputs !== undefined;
   const usesBefore = walk.credentialUses;
   const isIdle = (): boolean => walk.credentialUses === usesBefore;
   try {
     const doubt = { what: `${node.name}(), which takes too many steps`, at, weak: true };
     return (
-      runBriefly(machine, at, body, CHORE_STEPS, isIdle) ?? opaque(`?${spanKey(at)}`, { doubt })
+      runBriefly(machine, at, body, CHORE_STEPS, isIdle) ??
+      (isAboutRequest ? undefined : runAsSetUpDoes(machine, node, body)) ??
+      opaque(`?${spanKey(at)}`, { doubt })
     );
   } catch (signal) {
     // It reads a credential from somewhere, so it has all the steps that the walk has left.

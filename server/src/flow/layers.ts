@@ -1,7 +1,7 @@
-import type { Expr } from '../ir/nodes';
+import type { Expr, FunctionNode, Parameter } from '../ir/nodes';
 import { someNode, type IrNode } from '../ir/traverse';
 import { callOf } from '../workspace/project-search';
-import { spanMatches } from '../workspace/source-file';
+import { spanMatches, spanText } from '../workspace/source-file';
 import { ownerOf } from './heap';
 import type { Machine } from './machine';
 import type { Path } from './path';
@@ -21,12 +21,20 @@ class Wrapped {
   readonly byWrapper = new WeakMap<Closure, Closure | null>();
 }
 
+/** Whether a function takes what another takes and more, as a handler does that is given the user. */
+function takesAllOf(outer: FunctionNode, inner: FunctionNode): boolean {
+  const typeOf = ({ type }: Parameter): string | undefined => type && spanText(type.at);
+  const types = inner.parameters.map(typeOf);
+  return outer.parameters.every((it) => it.type && types.includes(typeOf(it)));
+}
+
 /** The function that a function has captured and calls, if it has the same form or is a factory's too. */
 function findWrapped({ node, scope }: Closure): Closure | undefined {
   for (let it: Scope = scope; it.isCaptured && it.parent; it = it.parent) {
     for (const [name, inner] of it.cells) {
       if (!isValue(inner) || inner.kind !== 'function') continue;
-      const isAlike = inner.node.parameters.length === node.parameters.length;
+      const isAlike =
+        inner.node.parameters.length === node.parameters.length || takesAllOf(node, inner.node);
       const isHandler = isAlike || (inner.scope.isCaptured && inner.node.parameters.length > 0);
       // A helper that the same code declares is no handler that it was given.
       if (isHandler && inner.scope !== it && spanMatches(node.at, callOf(name))) return inner;

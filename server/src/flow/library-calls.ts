@@ -82,7 +82,7 @@ export function libraryInstance(machine: Machine, type: Opaque, at: Span): Opaqu
 }
 
 const AUTH_WORD =
-  /auth|session|token|verif|permission|guard|login|sign ?in|jwt|oidc|saml|sso|keycloak|identity|credential|protect|\b(acl|rbac|casl|user)\b/;
+  /auth|session|token|verif|permission|guard|login|sign ?in|jwt|oidc|saml|sso|keycloak|identity|credential|protect|\b(acl|rbac|casl|user(?! agent))\b/;
 
 const hasAuthWord = memoize((name) => AUTH_WORD.test(wordsOf(name)));
 
@@ -130,6 +130,9 @@ function doubtAbout(
   return { doubt: { ...subject, at: call.at, weak }, mayRefuse };
 }
 
+/** Such a call keeps its callback for later. */
+const FACTORY = /^(create|define)\w*(Middleware|Endpoint|Plugin|Hook)$/;
+
 function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
   const { machine, args, at } = call;
   const next = args.find((arg) => arg.kind === 'object' && arg.continues);
@@ -139,7 +142,8 @@ function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
     callValue(machine, next, [], at);
   }
   const callback = args.findLast(isCallable);
-  if (!callback || (!isCertain && choose(machine, 2) === 1)) return;
+  if (!callback || FACTORY.test(result.library?.calls.at(-1)?.name ?? '')) return;
+  if (!isCertain && choose(machine, 2) === 1) return;
   const unknown = (index: number): Value => opaque(`${result.key}/${index}`, result.origin);
   callValue(machine, callback, [0, 1, 2].map(unknown), at);
 }
@@ -196,7 +200,10 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
   // What a harmless function makes of a missing user is still not known.
   if (!isHarmless || given.check) {
     const { doubt, mayRefuse } = doubtAbout(callee, given, call);
-    result.origin = joinOrigins(result.origin, { doubt });
+    // A harmless function is no check, so it is none to declare.
+    result.origin = joinOrigins(result.origin, {
+      doubt: isHarmless ? { ...doubt, symbol: undefined } : doubt,
+    });
     if (mayRefuse && !isHarmless && machine.run.tape) noteDoubt(machine, doubt);
     if (!isHarmless && machine.run.walk)
       machine.language.writeThrough?.(call.args, result, call.at);

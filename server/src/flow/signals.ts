@@ -1,5 +1,5 @@
 import type { Doubt } from './origin';
-import { opaque, UNDEFINED, type Value } from './values';
+import { constant, modelObject, opaque, UNDEFINED, type Value } from './values';
 
 /** How a statement ends. */
 export type Completion =
@@ -27,7 +27,9 @@ export class PathEnded {}
 
 /** An error that the runtime itself throws. */
 export function builtInError(name: 'SyntaxError' | 'TypeError'): Thrown {
-  return new Thrown(opaque(name, {}, { present: true }));
+  const text = opaque(`${name} text`, {}, { present: true });
+  const fields = { name: constant(name), message: text, stack: text };
+  return new Thrown(modelObject(fields, { brands: ['Error', name], lasting: false }));
 }
 
 /** The step budget is spent, or the code cannot be read: no path from here can be trusted. */

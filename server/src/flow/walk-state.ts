@@ -54,6 +54,8 @@ export class WalkState {
   /** The first library call in the handler that may have been a check, and could not be followed. */
   handlerDoubt: Doubt | undefined;
   stepLimit = 0;
+  /** Turning to a credential earns no more steps. */
+  isLimitFirm = false;
   /** How far into the request a branch has turned on the route's metadata, path or method. */
   routeFactsIn: 'chain' | 'handler' | undefined;
   /** The step at which the handler first turned to a credential. */
@@ -130,7 +132,7 @@ const STEPS_FOR_A_CHECK = 5_000;
 function noteCredentialUse({ run }: Machine): void {
   const { walk, steps } = run;
   if (walk) walk.credentialUses++;
-  if (!walk?.inHandler) return;
+  if (!walk?.inHandler || walk.isLimitFirm) return;
   walk.attentiveSince ??= steps;
   walk.stepLimit = Math.max(walk.stepLimit, walk.attentiveSince + STEPS_FOR_A_CHECK);
 }

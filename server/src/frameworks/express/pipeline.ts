@@ -53,7 +53,9 @@ function stagesOf(ahead: FlatLayer[], route: FlatLayer): Stage[] {
 /** In a handler, `next(error)` is the response, whether or not anything awaits it. */
 const handlerNext = native(
   (call) => {
-    if (!isFailure(call)) throw new Passed();
+    // After a failed check, an error that turns out blank still skips the handler's work.
+    const isBlankError = call.args.length > 0 && call.machine.run.path.denied;
+    if (!isFailure(call) && !isBlankError) throw new Passed();
     noteResponse(call.machine, call.at, 500);
     return UNDEFINED;
   },

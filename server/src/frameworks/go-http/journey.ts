@@ -24,10 +24,10 @@ import type { Link, Walk } from '../../flow/walk';
 import { endPath, noteDoubt, noteResponse } from '../../flow/walk-state';
 import { isFailure } from '../../languages/go/errors';
 import { TYPE, typeInfo } from '../../languages/go/types';
-import type { Span } from '../../workspace/source-file';
+import { spanMatches, type Span } from '../../workspace/source-file';
 import { dropRepeat } from './repeats';
 import { newRequest, pathOf } from './request';
-import { newWriter } from './response';
+import { isErrorStatus, newWriter } from './response';
 import { Routers, type Middleware, type RouteDeclaration, type Router } from './routers';
 import { callHandler, NEXT, requestIn, restyle, STANDARD, type Style } from './style';
 import { layerOf, routersBehind, type Layer } from './wrappers';
@@ -56,7 +56,7 @@ class Prepared {
 /** The status that an error carries to the router's error handler. */
 function statusIn(error: Value): number | undefined {
   const codes = ['Code', 'Status', 'StatusCode'].map((field) => numberOf(cellOf(error, field)));
-  return codes.find((code = 0) => code >= 400 && code < 600);
+  return codes.find(isErrorStatus);
 }
 
 /** Calls a library's handler or middleware. One that is not known to be harmless raises a doubt. */
@@ -268,7 +268,17 @@ class Journey {
     if (handler.kind === 'opaque') callForeign(machine, handler, args, at);
     else if (handler === NULL) return true;
     else this.noteResult(callHandler(machine, handler, args, at), at);
-    return true;
+    return !this.staysOutside();
+  }
+
+  /** After a failed check, a wrapper has neither called the handler that it holds nor served anything. */
+  private staysOutside(): boolean {
+    const { denied, reads, status = 400 } = this.machine.run.path;
+    const [innermost, progress] = [...this.walk.state.layers].at(-1) ?? [];
+    const isHandler = innermost?.node.parameters.some(({ at }) =>
+      spanMatches(at, /\.ResponseWriter$/),
+    );
+    return isHandler === true && progress === 'ahead' && denied && reads === 0 && status >= 300;
   }
 }
 

@@ -4,6 +4,7 @@ import type { Machine } from '../../flow/machine';
 import {
   cellOf,
   constant,
+  heldValues,
   modelObject,
   native,
   NULL,
@@ -68,6 +69,8 @@ export function statusOf(machine: Machine, status: Value | undefined): number {
 
 /** Whether a write is more than the body of the refusal that was sent before it. */
 function outlastsRefusal(sentAt: Span, at: Span, status: number | undefined): boolean {
+  // A wrapper that has held the response back now sends it.
+  if (spanMatches(at, /\.ResponseWriter[.)]/)) return false;
   if (status !== undefined) return status < 300;
   if (!spanMatches(sentAt, /\.(WriteHeader|Status)\([^]*\)$/)) return true;
   if (sentAt.source !== at.source) return false;
@@ -119,4 +122,14 @@ export function newWriter(machine: Machine): Obj {
 /** The writer itself, or a struct that wraps it. */
 export function isWriter(value: Value | undefined): boolean {
   return [value, cellOf(value, 'ResponseWriter')].some((it) => cellOf(it, WRITER));
+}
+
+/** Sends a body, with the error status that a wrapper around the writer may have held back. */
+export function writeTo(writer: Value | undefined, call: Call): Value | undefined {
+  if (writer?.kind !== 'object' || !isWriter(writer)) return undefined;
+  return respond(call, heldValues(writer).map(numberOf).find(isErrorStatus));
+}
+
+export function isErrorStatus(status = 0): boolean {
+  return status >= 400 && status < 600;
 }

@@ -130,6 +130,7 @@ export const companionLibraries: Library[] = [
     modules: ['github.com/justinas/alice', 'github.com/hay-kot/httpkit/errchain'],
     calls: { New: ({ args }) => middlewareChain(args) },
   },
+  { modules: ['github.com/gorilla/csrf'], calls: { Protect: wrapping(() => true) } },
   { modules: ['github.com/hay-kot/httpkit'], role: 'inert', calls: { JSON: respondsWith(1) } },
   {
     modules: ['github.com/julienschmidt/httprouter'],

@@ -5,20 +5,23 @@ import { lastStep } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import {
   cellOf,
+  heldValues,
   isNullish,
   NULL,
+  numberOf,
   opaque,
   type Call,
   type Obj,
   type Value,
 } from '../../flow/values';
+import { CAUSE } from '../../languages/go/errors';
 import { Programs, type Program } from '../../languages/go/program';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
 import { foreignRouters } from '../go-http/foreign-routers';
 import { callForeign } from '../go-http/journey';
-import { httpConstant, isWriter, respond, respondsWith } from '../go-http/response';
+import { httpConstant, isWriter, respond, respondsWith, writeTo } from '../go-http/response';
 import {
   addRoute,
   newRouter,
@@ -87,7 +90,21 @@ function callWrapper(foreign: Value | undefined, { machine, args, at }: Call): V
   return callHandler(machine, single(machine, inner), args, at);
 }
 
-const writesTo: LibraryModel = (call) => (isWriter(call.args[0]) ? respond(call) : undefined);
+const writesTo: LibraryModel = (call) => writeTo(call.args[0], call);
+
+function isErrorOrItsStatus(value: Value): boolean {
+  const parts = value.kind === 'object' && !value.fallback ? heldValues(value) : [value];
+  return (
+    cellOf(value, CAUSE) !== undefined || parts.some((it) => [401, 403].includes(numberOf(it) ?? 0))
+  );
+}
+
+/** After a failed check, a package that is handed the writer and an error sends that error. */
+const sendsError: LibraryModel = (call) => {
+  const { machine, args, library } = call;
+  if (!machine.run.path.denied || machine.libraries.roleOf(library.module)) return undefined;
+  return args.some(isWriter) && args.some(isErrorOrItsStatus) ? respond(call, 400) : undefined;
+};
 
 const libraries: Library[] = [
   {
@@ -131,8 +148,7 @@ const libraries: Library[] = [
   {
     modules: ['encoding'],
     calls: {
-      'NewEncoder().Encode': (call) =>
-        isWriter(call.library.calls[0]?.args[0]) ? respond(call) : undefined,
+      'NewEncoder().Encode': (call) => writeTo(call.library.calls[0]?.args[0], call),
     },
   },
   {
@@ -145,6 +161,7 @@ const libraries: Library[] = [
       // Converting a function to a library's function type changes nothing.
       ...forEach<LibraryModel>('HandlerFunc MiddlewareFunc', ({ args: [first] }) => first),
       '*.ServeHTTP': (call) => callWrapper(call.receiver, call),
+      '*': sendsError,
     },
   },
   ...companionLibraries,

@@ -35,6 +35,13 @@ import {
   zeroValue,
 } from './types';
 
+/** An error that the workspace or a verifier has made is no `*net.OpError`, or the like. */
+function isOtherThanStandard(value: Value, type: Value): boolean {
+  const module = type.kind === 'opaque' ? type.library?.module : undefined;
+  if (!module || module.includes('.') || value.kind !== 'object' || value.brands) return false;
+  return cellOf(value, CAUSE) !== undefined && value.origin.check?.library !== module;
+}
+
 /** `undefined` if the value's type is not known well enough. */
 function knownToHaveType(value: Value, type: Value): boolean | undefined {
   if (type.kind === 'constant') return isNullish(value);
@@ -52,6 +59,7 @@ function knownToHaveType(value: Value, type: Value): boolean | undefined {
   const isLibraryError = value.kind === 'object' && value.brands && cellOf(value, CAUSE);
   if (isLibraryError && type.kind === 'opaque' && value.brands?.includes(type.library?.path ?? ''))
     return true;
+  if (isOtherThanStandard(value, type)) return false;
   const own = cellOf(value, TYPE);
   if (wanted?.kind === 'interface') {
     const hasAll = interfaceMethods(type).every((name) => declares(own, name));

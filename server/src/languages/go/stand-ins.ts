@@ -1,14 +1,17 @@
+import { joinValues } from '../../flow/conditions';
 import { settingKind } from '../../flow/credentials';
 import { lookUp } from '../../flow/heap';
 import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
+import { NO_ORIGIN } from '../../flow/origin';
 import { settingValue } from '../../flow/settings';
 import { modelObject, opaque, stringOf, TRUE, type Value } from '../../flow/values';
 import { dirname } from '../../workspace/paths';
 import { spanKey, type SourceFile, type Span } from '../../workspace/source-file';
 import { outlineOf } from './outline';
 import { declares } from './structs';
-import { shapeOf, TYPE, underlyingType, withoutPointer } from './types';
+import { taggedDefault, taggedVariable } from './tags';
+import { shapeOf, TYPE, underlyingType, withoutPointer, type StructField } from './types';
 
 /** What stands for a value that nobody is seen to supply, as under dependency injection. */
 
@@ -70,11 +73,10 @@ function isInSqlPackage({ workspace }: Machine, { path }: SourceFile): boolean {
     .some((file) => workspace.read(file)?.matches(/\bsql\.Open(DB)?\(/));
 }
 
-/**
- * With two implementations, either could be the one in use. Drivers for several SQL databases are
- * the exception: they differ in dialect, not in what a query finds.
- */
-function onlyImplementation(machine: Machine, type: Value): Value | undefined {
+const MOST_IMPLEMENTATIONS = 3;
+
+/** Drivers for several SQL databases count as one: they differ in dialect, not in what a query finds. */
+function implementationsOf(machine: Machine, type: Value): Value[] {
   const names = interfaceMethods(type);
   const [rarest] = names.toSorted(
     (a, b) => ownersOf(machine, a).length - ownersOf(machine, b).length,
@@ -84,7 +86,20 @@ function onlyImplementation(machine: Machine, type: Value): Value | undefined {
   );
   const owners = ownersOf(machine, rarest ?? '');
   const areDialects = owners.every(({ source }) => isInSqlPackage(machine, source));
-  return found.length === 1 || areDialects ? found[0] : undefined;
+  return areDialects ? found.slice(0, 1) : found;
+}
+
+/** Any implementation could be the one in use, so a request tries each. */
+function anyImplementation(machine: Machine, type: Value, at: Span): Value | undefined {
+  const types = implementationsOf(machine, type);
+  const all = types.flatMap((it) => instanceOfStruct(machine, it) ?? []);
+  if (all.length === 0 || all.length < types.length || all.length > MOST_IMPLEMENTATIONS)
+    return undefined;
+  const { instances } = machine.state(MethodIndex);
+  const condition = { byDefault: undefined, origin: NO_ORIGIN, at };
+  const any = instances.get(type) ?? joinValues(all.map((value) => ({ value, condition })));
+  instances.set(type, any);
+  return any;
 }
 
 export function instanceOf(machine: Machine, declared: Value, at: Span): Value | undefined {
@@ -96,18 +111,27 @@ export function instanceOf(machine: Machine, declared: Value, at: Span): Value |
     const [model] = machine.libraries.valueModels(module, instancePath(path));
     return model?.(machine, at, base.library) ?? libraryInstance(machine, base, at);
   }
-  const struct = shapeOf(type)?.kind === 'interface' ? onlyImplementation(machine, type) : type;
-  if (!struct || shapeOf(struct)?.kind !== 'struct') return undefined;
+  return shapeOf(type)?.kind === 'interface'
+    ? anyImplementation(machine, type, at)
+    : instanceOfStruct(machine, type);
+}
+
+function instanceOfStruct(machine: Machine, struct: Value): Value | undefined {
+  if (shapeOf(struct)?.kind !== 'struct') return undefined;
   const { instances } = machine.state(MethodIndex);
   const instance = instances.get(struct) ?? modelObject({ [TYPE]: struct, [STAND_IN]: TRUE });
   instances.set(struct, instance);
   return instance;
 }
 
-export function standInFor(machine: Machine, type: Value, name: string, at: Span): Value {
+export function standInFor(machine: Machine, { type, name, tag }: StructField, at: Span): Value {
   const instance = instanceOf(machine, type, at);
   if (instance) return instance;
-  const isData = ['basic', 'slice'].includes(shapeOf(type)?.kind ?? '');
+  const shape = shapeOf(type);
+  const variable = taggedVariable(tag);
+  if (variable && shape?.kind === 'basic')
+    return settingValue(variable, at, taggedDefault(tag, shape.zero));
+  const isData = ['basic', 'slice'].includes(shape?.kind ?? '');
   if (isData && settingKind(name) !== 'option') return settingValue(name, at);
   return opaque(
     `${name} ${spanKey(at)}`,

@@ -19,7 +19,7 @@ import {
 import type { FunctionNode } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
 import { isOwnStruct } from './addresses';
-import { instanceOf, STAND_IN, standInFor } from './stand-ins';
+import { instanceOf, interfaceMethods, STAND_IN, standInFor } from './stand-ins';
 import {
   fieldsOf,
   LIBRARY,
@@ -75,21 +75,21 @@ export function declares(
   );
 }
 
-/** For each `nil` in a field or variable of set-up's that points to a library's type: an instance of that type. */
-const standIns = new WeakMap<Value, Value>();
+/** For each `nil` in a field or variable of set-up's, what a call on it must be made on. */
+const standIns = new WeakMap<Value, () => Value | undefined>();
 
 /** A call on `nil` would panic in every request, so code that was not followed must set it. */
 export function unsetPointer(machine: Machine, type: Value, at: Span): Value {
   const isForeign = underlyingType(withoutPointer(type)).kind === 'opaque';
-  const instance = isForeign ? instanceOf(machine, type, at) : undefined;
-  if (!instance) return NULL;
+  if (!isForeign && interfaceMethods(type).length === 0) return NULL;
   const nil = constant(null);
-  standIns.set(nil, instance);
+  let instance: Value | undefined;
+  standIns.set(nil, () => (instance ??= machine.setUp(() => instanceOf(machine, type, at))));
   return nil;
 }
 
 export function standInForNil(value: Value): Value | undefined {
-  return standIns.get(value);
+  return standIns.get(value)?.();
 }
 
 function unassignedField(machine: Machine, struct: Obj, field: StructField, at: Span): Value {
@@ -100,7 +100,7 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
   implicitFields.set(struct, known);
   const key = implicitKey(struct, field.name);
   const create = (): Value => {
-    if (struct.cells.has(STAND_IN)) return standInFor(machine, field.type, field.name, at);
+    if (struct.cells.has(STAND_IN)) return standInFor(machine, field, at);
     const zero = zeroValue(machine, field.type, at);
     const isOfSetUp = struct.lasting || copiesOfLasting.has(struct);
     if (zero === NULL && isOfSetUp && !filled) return unsetPointer(machine, field.type, at);

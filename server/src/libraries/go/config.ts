@@ -1,5 +1,5 @@
 import { presenceOfSecret, single } from '../../flow/branches';
-import { wordsOf } from '../../flow/credentials';
+import { secretSetting, wordsOf } from '../../flow/credentials';
 import { newList, write } from '../../flow/heap';
 import type { Library, LibraryModel } from '../../flow/library';
 import { ownKeys } from '../../flow/lists';
@@ -21,6 +21,7 @@ import { addressOfNew, formOf, isOwnStruct } from '../../languages/go/addresses'
 import { results } from '../../languages/go/errors';
 import { dereference, nameBehind, store } from '../../languages/go/pointers';
 import { fieldValue, standInForNil } from '../../languages/go/structs';
+import { taggedDefault, taggedVariable } from '../../languages/go/tags';
 import {
   fieldsOf,
   LIBRARY,
@@ -41,18 +42,6 @@ function variableName(...parts: (string | undefined)[]): string {
   return wordsOf(parts.join(' ')).replaceAll(' ', '_').toUpperCase();
 }
 
-function tagValue(tag: string, keys: string): string | undefined {
-  return new RegExp(`\\b(?:${keys}):"([^"]*)"`).exec(tag)?.[1];
-}
-
-function taggedDefault(tag: string, zero: Value): Value {
-  const text =
-    tagValue(tag, 'default|envDefault|env-default') ?? /[",]\s*default[:=]([^,"]*)/.exec(tag)?.[1];
-  if (text === undefined || zero.kind !== 'constant') return zero;
-  if (typeof zero.value === 'boolean') return constant(/^(1|t|true)$/i.test(text.trim()));
-  return constant(typeof zero.value === 'number' ? Number.parseFloat(text) : text);
-}
-
 /** Makes each field a setting, whose default is its tag's or the value that it had. */
 function fillSettings(
   machine: Machine,
@@ -62,10 +51,8 @@ function fillSettings(
   depth = DEEPEST_SECTION,
 ): void {
   for (const field of fieldsOf(cellOf(struct, TYPE))) {
-    const declared =
-      tagValue(field.tag, 'env|envconfig')?.split(',')[0] ??
-      /\benv:(\w+)/.exec(tagValue(field.tag, 'arg|conf') ?? '')?.[1];
-    const name = declared || variableName(prefix, field.isEmbedded ? '' : field.name);
+    const name =
+      taggedVariable(field.tag) || variableName(prefix, field.isEmbedded ? '' : field.name);
     let current = single(machine, fieldValue(machine, struct, field, at));
     const type = withoutPointer(field.type);
     if (shapeOf(type)?.kind === 'struct') {
@@ -119,13 +106,23 @@ const lookUpVariable: LibraryModel = ({ machine, args: [name], at }) => {
 
 const FLAG = /^(String|Bool|Int|Int64|Uint|Float64|Duration|StringSlice)(Var)?(P)?$/;
 
+class Flags {
+  readonly byName = new Map<string | undefined, Value>();
+}
+
 const defineFlag: LibraryModel = ({ machine, name, args, at }) => {
   const [, type, isVar, hasShorthand] = FLAG.exec(name) ?? [];
   if (!type) return undefined;
   const [flag, ...rest] = args.slice(isVar ? 1 : 0);
   const value = variable(flag, at, rest[hasShorthand ? 1 : 0]);
   if (value && isVar) store(machine, args[0] ?? NULL, value, at);
+  if (value) machine.state(Flags).byName.set(stringOf(flag), value);
   return value;
+};
+
+const readFlag: LibraryModel = ({ machine, args: [name] }) => {
+  const value = machine.state(Flags).byName.get(stringOf(name));
+  return value && results(machine, value, NULL);
 };
 
 class ViperDefaults {
@@ -168,7 +165,15 @@ export const configLibraries: Library[] = [
   {
     modules: ['flag', 'github.com/spf13/pflag', 'github.com/spf13/cobra'],
     role: 'inert',
-    calls: { '*': defineFlag },
+    calls: {
+      '*': defineFlag,
+      ...forEach('*.GetString *.GetBool *.GetInt', readFlag),
+      '*.Changed': ({ args: [name], at }) => {
+        const origin = originOf(variable(name, at));
+        // A secret is taken to be given, and anything else to be left as it is.
+        return origin.settings && constant(secretSetting(origin) !== undefined, origin);
+      },
+    },
   },
   {
     modules: ['github.com/spf13/viper', 'github.com/knadh/koanf', 'github.com/urfave/cli'],

@@ -3,6 +3,7 @@ import { configLibraries } from './config';
 import { durationLibrary } from './durations';
 import { httpClientLibraries } from './http-client';
 import { inertLibraries } from './inert';
+import { redigo } from './redigo';
 import { regexpLibrary } from './regexp';
 import { sessionLibraries } from './sessions';
 import { sliceLibraries } from './slices';
@@ -18,6 +19,7 @@ export const goLibraries: Library[] = [
   ...httpClientLibraries,
   ...inertLibraries,
   ...writerLibraries,
+  redigo,
   regexpLibrary,
   ...sessionLibraries,
   ...sliceLibraries,

@@ -14,7 +14,7 @@ const ON_GITHUB = `
   gofiber/contrib/swagger gofiber/contrib/fibersentry ansrivas/fiberprometheus arsmn/fiber-swagger valyala/fasthttp
   labstack/gommon labstack/echo-contrib/echoprometheus labstack/echo-contrib/prometheus labstack/echo-contrib/pprof
   swaggo prometheus getsentry/sentry-go newrelic/go-agent DataDog/dd-trace-go opentracing felixge/httpsnoop
-  NYTimes/gziphandler klauspost/compress andybalholm/brotli CAFxX/httpcompression didip/tollbooth ulule/limiter
+  NYTimes/gziphandler klauspost/compress andybalholm/brotli anargu/gin-brotli CAFxX/httpcompression didip/tollbooth ulule/limiter
   throttled/throttled sethvargo/go-limiter juju/ratelimit coder/websocket soheilhy/cmux
   google/uuid gofrs/uuid satori/go.uuid oklog/ulid segmentio/ksuid lithammer/shortuuid shopspring/decimal
   go-playground go-ozzo/ozzo-validation asaskevich/govalidator mitchellh/mapstructure spf13/cast jinzhu/copier

@@ -110,6 +110,16 @@ const runNow: LibraryModel = ({ machine, args, at }) => {
   return NULL;
 };
 
+const DONE = '#done';
+
+const runOnce: LibraryModel = (call) => {
+  const { machine, receiver } = call;
+  // One that is done only under some configuration holds no constant.
+  if (cellOf(receiver, DONE) === TRUE) return NULL;
+  if (receiver?.kind === 'object') write(machine, receiver, DONE, TRUE);
+  return runNow(call);
+};
+
 const sameContext: LibraryModel = ({ machine, args: [parent = NULL] }) =>
   results(machine, parent, NOTHING);
 
@@ -257,7 +267,7 @@ export const standardLibraries: Library[] = [
   {
     modules: ['sync', 'golang.org/x/sync'],
     calls: {
-      '*.Do': (call) => (call.args.length === 1 ? runNow(call) : undefined),
+      '*.Do': (call) => (call.args.length === 1 ? runOnce(call) : undefined),
       '*.Go': runNow,
       '*.Load': load,
       '*.Store': keep,

@@ -62,6 +62,7 @@ const CACHES = [
   'github.com/bradfitz/gomemcache',
   'github.com/allegro/bigcache',
   'github.com/coocood/freecache',
+  'github.com/Xhofe/go-cache',
 ];
 
 const STORED: Origin = { stored: true };
@@ -80,7 +81,7 @@ const GIVES_MANY = /^(All|IDs|CollectRows)X?$/;
 const GIVES_NUMBER = /^(Exists?|Count|CountDocuments)X?$/;
 
 /** Every library's error for "no such record" is this one value. */
-function noRecord(check?: Check): Value {
+export function noRecord(check?: Check): Value {
   return opaque(
     'no record',
     { check },

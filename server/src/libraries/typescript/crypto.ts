@@ -4,7 +4,17 @@ import { presentedCredential } from '../../flow/credentials';
 import { choose } from '../../flow/explore';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { promiseOf } from '../../flow/promises';
-import { constant, isCallable, NULL, originOf, UNDEFINED, type Value } from '../../flow/values';
+import {
+  constant,
+  isCallable,
+  keyOf,
+  NULL,
+  originOf,
+  UNDEFINED,
+  type Value,
+} from '../../flow/values';
+import { escaped } from '../../workspace/project-search';
+import { spanMatches, spanText } from '../../workspace/source-file';
 import { checkOf, failWith, givingFalse, resolvingFalse, throwing } from '../checks';
 import { bringsOwnHash } from '../own-keys';
 
@@ -24,10 +34,29 @@ function constantTimeEqual({
   return equals(machine, a, b, at, { constantTime: true });
 }
 
+/** Whether this path has found a buffer as long as the other. A text's length says nothing of its bytes. */
+function hasRightLength({ machine, args, argSpans }: LibraryCall, index: number): boolean {
+  const { frame, path } = machine.run;
+  const [buffer, written] = [args[index], argSpans?.[index]];
+  if (!frame || !buffer || !written) return false;
+  const length = machine.shorten(`${keyOf(buffer)}.length`);
+  return (
+    path.facts.some(
+      ({ key, choice }) => choice === 0 && key.includes('==') && key.split('==').includes(length),
+    ) &&
+    spanMatches(
+      frame.node.at,
+      new RegExp(`\\b${escaped(spanText(written))}\\.(length|byteLength) [!=]=`),
+    )
+  );
+}
+
 /** Node's throws at a value of another length, and a `catch` may then skip the refusal. */
 const timingSafeEqual: LibraryModel = (call) => {
   const { machine, args } = call;
-  const mayDiffer = args.some((arg) => originOf(arg).inputs && !hashedIn(arg));
+  const mayDiffer =
+    args.some((arg) => originOf(arg).inputs && !hashedIn(arg)) &&
+    ![0, 1].some((index) => hasRightLength(call, index));
   const outcome = constantTimeEqual(call);
   const { check } = originOf(outcome);
   if (check && mayDiffer && machine.run.catchers > 0 && choose(machine, 2) === 1)

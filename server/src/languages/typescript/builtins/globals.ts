@@ -21,6 +21,7 @@ import {
   type Value,
 } from '../../../flow/values';
 import { noteGlance } from '../../../flow/walk-state';
+import type { Primitive } from '../../../ir/nodes';
 import type { Span } from '../../../workspace/source-file';
 import { metadataCalls } from '../metadata';
 import { newCollection } from './collections';
@@ -134,6 +135,13 @@ function sameText(call: LibraryCall): Value | undefined {
   return call.args[0] instanceof RouteText ? call.args[0] : toText(call);
 }
 
+function testing(test: (value: Primitive) => boolean): LibraryModel {
+  return ({ args: [value] }) =>
+    value?.kind === 'constant' && !value.origin.settings
+      ? constant(test(value.value), value.origin)
+      : undefined;
+}
+
 function callSoon({ machine, args: [callback = UNDEFINED], at }: LibraryCall): Value {
   return callValue(machine, callback, [], at);
 }
@@ -177,6 +185,10 @@ export const builtInLibraries: Library[] = [
         negate(machine, negate(machine, args[0] ?? UNDEFINED, at), at),
       String: sameText,
       Number: converting(Number),
+      'Number.isFinite': testing(Number.isFinite),
+      'Number.isInteger': testing(Number.isInteger),
+      'Number.isNaN': testing(Number.isNaN),
+      isNaN: testing((value) => Number.isNaN(Number(value))),
       parseInt: converting((text) => parseInt(text, 10)),
       decodeURIComponent: parsing(sameText),
       decodeURI: parsing(sameText),
