@@ -556,3 +556,18 @@ test("an error of the workspace's own has none of the standard library's types",
   const body = `err := check(r)\n_, isLost := err.(*net.OpError)\n${refusingIf('err != nil && !isLost')}`;
   expect(await behind(body, { imports: ['errors', 'net'], top })).toBe('protected');
 });
+
+test.each([
+  ['VerifiedChains', 'protected'],
+  ['PeerCertificates', 'open'],
+])('a request that must have %s is %s', async (field, access) => {
+  expect(await behind(refusingIf(`r.TLS == nil || len(r.TLS.${field}) == 0`))).toBe(access);
+});
+
+test('a list that doubles with each branch of the set-up ends as an unknown one', async () => {
+  const doubling = (index) =>
+    `if len(os.Args) > ${index} {\nargs = append([]string{"a"}, args...)\n} else {\nargs = append([]string{"b"}, args...)\n}`;
+  const setUp = `args := []string{"x"}\n${Array.from({ length: 60 }, (_, index) => doubling(index)).join('\n')}`;
+  const body = refusingIf('r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")');
+  expect(await behind(body, { setUp })).toBe('protected');
+});

@@ -94,3 +94,23 @@ test('a refusal that is not returned is reported', async () => {
     app.get('/cars', ok);`;
   await checkFindings(workerWith(code));
 });
+
+test('a flag that only a verifier turns on protects, through a harmless timer', async () => {
+  const verdicts = await verdictsOf({
+    'main.ts': `import { Hono } from 'hono';
+import { verify } from 'hono/jwt';
+import { wrapTime } from 'hono/timing';
+const app = new Hono();
+app.use(async (c, next) => {
+  c.set('admin', false);
+  try {
+    await wrapTime(c, 'auth', verify(c.req.header('authorization'), c.env.JWT_SECRET));
+    c.set('admin', true);
+  } catch {}
+  await next();
+});
+app.post('/notes', (c) => (c.get('admin') ? c.text('saved') : c.text('no', 403)));
+export default app;`,
+  });
+  expect(verdicts).toEqual({ 'POST /notes': 'protected' });
+});

@@ -162,3 +162,17 @@ var conn, _ = redis.Dial("tcp", ":6379")`;
   const body = `token := r.Header.Get("Authorization")\n${lookUp}`;
   expect(await verdictIfSkipped(top, body)).toBe(access);
 });
+
+test("Node's own SQLite finds nothing for a made-up token", async () => {
+  const top =
+    "import { DatabaseSync } from 'node:sqlite';\nconst local = new DatabaseSync('a.db');";
+  const guard = "return Boolean(local.prepare('select * from sessions where id = ?').get(token));";
+  expect((await guardedRoute({ top, guard })).access).toBe('protected');
+});
+
+test('what an unknown package makes of a token is not reported as a timing leak', async () => {
+  const guard = `const owner = await db.user.findFirst({ where: { id: request.params.id } });
+    return owner.id === mystery.subjectOf(token);`;
+  const { findings } = await guardedRoute({ guard });
+  expect(findings.map(({ rule }) => rule)).not.toContain('timing-unsafe-compare');
+});

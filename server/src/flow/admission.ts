@@ -58,12 +58,20 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
       ?.every(({ facts }) =>
         facts.some((it) => it.key === fact?.key && it.choice === fact.choice),
       ) === true;
+  // What was not followed may have verified it, and a caller who sends none has raised no doubt.
+  const isOptional = ({ step }: Glance): boolean =>
+    admitted.path.marks.length === 0 &&
+    (passes.get(step) ?? []).some(({ marks }) =>
+      marksOf(marks, 'doubt').some(({ doubt }) => doubt.symbol && !doubt.weak),
+    );
   const getsInWithout = ({ fact }: Glance): boolean =>
     admitted.path.facts.some(({ key, choice }) => key === fact?.key && choice !== fact.choice);
   return state.glances.findLast(
     (glance) =>
+      !glance.input.isAltered &&
       !isSubmitted({ inputs: [glance.input] }) &&
       !getsInWithout(glance) &&
+      !isOptional(glance) &&
       (!verifiesAt(glance.step) || isAllThatPasses(glance)) &&
       isDemanded(glance),
   );

@@ -141,7 +141,8 @@ interface Side {
 }
 
 /** A list that each side changes in its own way can double with each branch. */
-const MOST_DIFFERING_ITEMS = 200;
+export const MOST_CONDITIONAL_ITEMS = 200;
+export const CHANGED_TOO_OFTEN = 'a list that the set-up changes in too many ways';
 
 function joinItems(lists: (readonly Value[])[], conditions: Condition[]): Value[] {
   const [first = []] = lists;
@@ -152,8 +153,8 @@ function joinItems(lists: (readonly Value[])[], conditions: Condition[]): Value[
   );
   const [, second = []] = tails.toSorted((a, b) => b.length - a.length);
   const at = conditions[0]?.at;
-  return at && second.length > MOST_DIFFERING_ITEMS
-    ? [...shared, unfollowed('a list that the set-up changes in too many ways', at)]
+  return at && second.length > MOST_CONDITIONAL_ITEMS
+    ? [...shared, unfollowed(CHANGED_TOO_OFTEN, at)]
     : [...shared, ...tails.flat()];
 }
 

@@ -9,6 +9,7 @@ import { lastStep } from './library';
 import type { Machine } from './machine';
 import { opaqueMember } from './members';
 import { joinOrigins, NO_ORIGIN, type Doubt, type Origin } from './origin';
+import { isPromise } from './promises';
 import {
   deepOrigin,
   isCallable,
@@ -185,12 +186,15 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
       call.at,
     );
 
+  // A harmless package that times a promise, or sets it a limit, gives its result.
+  const promise = role && call.args.find(isPromise);
+  if (promise) return promise;
   const isCallersOwn = !callee.library && callee.origin.inputs && !callee.origin.doubt;
   const isHarmless = role !== undefined || Boolean(isCallersOwn);
   const { inputs, settings, stored, doubt: inherited } = result.origin;
   if (result.origin !== NO_ORIGIN)
     result.origin = {
-      inputs,
+      inputs: isHarmless ? inputs : inputs?.map((it) => ({ ...it, isAltered: true })),
       settings,
       stored,
       check: undefined,

@@ -1,6 +1,6 @@
 import type { Span } from '../workspace/source-file';
 import { holds, resolve } from './branches';
-import { alternatives, onlyIf } from './conditions';
+import { alternatives, CHANGED_TOO_OFTEN, MOST_CONDITIONAL_ITEMS, onlyIf } from './conditions';
 import { rawItems, write } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
@@ -22,6 +22,8 @@ import {
 
 /** Lists stop growing here, so that a loop cannot exhaust memory. */
 const MOST_ITEMS = 5_000;
+
+const ITEMS_PER_STEP = 20;
 
 /** An item that stands for any of those that are not known. */
 export function someItem(machine: Machine, collection: Value, origin: Origin): Value {
@@ -85,7 +87,14 @@ export function spreadItems(machine: Machine, spread: Value): { items: Value[]; 
     const own = machine.run.tape ? itemsOf(machine, value) : rawItems(value);
     return own.map((item) => conditions.reduceRight((inner, it) => onlyIf(it, inner), item));
   });
-  return { items: items.slice(0, MOST_ITEMS), more };
+  if (!machine.run.walk) machine.run.steps += Math.floor(items.length / ITEMS_PER_STEP);
+  const condition = options[0]?.conditions[0];
+  if (!condition || items.length <= MOST_CONDITIONAL_ITEMS)
+    return { items: items.slice(0, MOST_ITEMS), more };
+  return {
+    items: [],
+    more: joinOrigins(more ?? NO_ORIGIN, { doubt: { what: CHANGED_TOO_OFTEN, at: condition.at } }),
+  };
 }
 
 export function append(machine: Machine, collection: Obj, items: readonly Value[]): void {

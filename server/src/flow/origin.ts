@@ -27,6 +27,8 @@ export interface CallerInput {
   name?: string;
   /** Where it was unpacked without being verified. The caller can choose what is inside. */
   decodedAt?: Span;
+  /** It has gone through a call that could not be followed, which may have verified or replaced it. */
+  isAltered?: boolean;
 }
 
 export interface Setting {

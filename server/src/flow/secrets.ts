@@ -63,7 +63,7 @@ export function comparisonCheck(
     text: `Compares ${subject} with ${secret ?? 'a literal in the code'}.`,
     at,
     inputs,
-    comparison: constantTime ? undefined : { at, input, secret, membership },
+    comparison: constantTime || input?.isAltered ? undefined : { at, input, secret, membership },
   };
 }
 

@@ -14,13 +14,13 @@ import type { JudgedEntry } from './rule';
 const FOR_EVERYONE =
   /\b(health\w*|healthz|heartbeat|livez?|liveness|readyz?|readiness|ping|alive|status|version|\w*info|rss|avatars?|robots|sitemap|favicon|\w*manifest|static|assets?|logos?|icons?|docs?|swagger|openapi|well known|public|callback|csrf|captcha|og|unsubscribe)\b/;
 
-const STATIC_FILE = /\.(html?|xml|txt|md|ico|png|jpe?g|webp|svg|css|js|woff2?|ttf)$/;
+const STATIC_FILE = /\.(html?|xml|txt|md|ico|png|jpe?g|webp|svg|css|js|woff2?|ttf|wasm)$/;
 /** Lists that a sign-up form or a landing page shows, and where a payment page sends the buyer back. */
 const SHOWN_TO_VISITORS =
   /^(tags|currencies|countries|languages|locales|timezones)$|^config\b|\bcheckout( success| cancel)?$/;
 /** Signing up or in, a visitor's forms, and what a browser reports by itself. */
 const SENT_BY_VISITORS =
-  /^(users?|accounts?|sessions? (github|google|apple|password)|contact( us)?|newsletter( subscribe)?|waitlist|mcp token|csp reports?)$|^(public|unsubscribe)\b/;
+  /^(users?|accounts?|sessions? (github|google|apple|password)|contact( us)?|newsletter( subscribe)?|waitlist|mcp token|csp reports?)$|^(public|unsubscribe|captcha)\b/;
 
 export function isRead({ entryPoint: { method }, registration }: JudgedEntry): boolean {
   return registration.isRead ?? (method === 'GET' || method === 'HEAD');
@@ -34,6 +34,8 @@ function isForEveryone({ registration, entryPoint }: JudgedEntry): boolean {
   const words = wordsOf(path.replace(/:\w+/g, ''))
     .replace(/\b(api|v\d+)\b/g, '')
     .trim();
+  // Signing out.
+  if (method === 'DELETE') return /\/sessions?\/?$/.test(path) && /^sessions?$/.test(words);
   if (!['GET', 'HEAD', 'ANY'].includes(method))
     return method === 'POST' && SENT_BY_VISITORS.test(words);
   return (

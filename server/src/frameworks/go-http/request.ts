@@ -169,6 +169,17 @@ const METHODS = natives({
   'ParseForm ParseMultipartForm': () => NULL,
 });
 
+/** `PeerCertificates` stays the caller's, since a server may ask for them and verify none. */
+function connectionState(machine: Machine, at: Span): Value {
+  const state = inputNamed('other', 'TLS');
+  if (!machine.run.tape) return state;
+  if (!isTrue(machine, state, at)) return NULL;
+  const text = 'An anonymous caller has no verified client certificate.';
+  const origin = { check: { credential: 'client-certificate', text, at } };
+  const fields = { VerifiedChains: newList(machine, [], { origin }) };
+  return newObject(machine, fields, { fallback: (key) => inputNamed('other', key) });
+}
+
 export function newRequest(machine: Machine, method: string, path: string): Obj {
   const known = ownPath(machine, path);
   const query = newValues(machine, 'query');
@@ -193,6 +204,7 @@ export function newRequest(machine: Machine, method: string, path: string): Obj 
   };
   return newObject(machine, fields, {
     origin: { inputs: [{ place: 'request' }] },
-    fallback: (key) => METHODS[key] ?? inputNamed('other', key),
+    fallback: (key, at) =>
+      key === 'TLS' ? connectionState(machine, at) : (METHODS[key] ?? inputNamed('other', key)),
   });
 }

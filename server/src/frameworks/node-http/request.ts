@@ -3,7 +3,7 @@ import { once } from '../../flow/explore';
 import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
-import type { Check, InputPlace } from '../../flow/origin';
+import { NO_ORIGIN, type Check, type InputPlace } from '../../flow/origin';
 import { mapText } from '../../flow/route-text';
 import {
   constant,
@@ -34,9 +34,12 @@ export function missingIdentity(what: string, at: Span, credential = 'identity')
   return constant(undefined, { check });
 }
 
-/** `null` where a context keeps the user or the session stands for a caller who has none. */
+/** `null` or `false` where a context keeps the user or the session stands for a caller who has none. */
 export function asContextEntry(key: string, value: Value, at: Span): Value {
-  const isBare = value.kind === 'constant' && isNullish(value) && !value.origin.check;
+  const isBare =
+    value.kind === 'constant' &&
+    (isNullish(value) || (value.value === false && value.origin === NO_ORIGIN)) &&
+    !value.origin.check;
   if (!isBare || !(key === 'session' || isIdentityName(key))) return value;
   return constant(value.value, originOf(missingIdentity(`context.${key}`, at)));
 }

@@ -5,13 +5,21 @@ import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { NO_ORIGIN } from '../../flow/origin';
 import { settingValue } from '../../flow/settings';
-import { modelObject, opaque, stringOf, TRUE, type Value } from '../../flow/values';
+import {
+  cellOf,
+  modelObject,
+  opaque,
+  stringOf,
+  TRUE,
+  type Obj,
+  type Value,
+} from '../../flow/values';
 import { dirname } from '../../workspace/paths';
 import { spanKey, type SourceFile, type Span } from '../../workspace/source-file';
 import { outlineOf } from './outline';
 import { declares } from './structs';
 import { taggedDefault, taggedVariable } from './tags';
-import { shapeOf, TYPE, underlyingType, withoutPointer, type StructField } from './types';
+import { shapeOf, TYPE, typeInfo, underlyingType, withoutPointer, type StructField } from './types';
 
 /** What stands for a value that nobody is seen to supply, as under dependency injection. */
 
@@ -124,13 +132,20 @@ function instanceOfStruct(machine: Machine, struct: Value): Value | undefined {
   return instance;
 }
 
-export function standInFor(machine: Machine, { type, name, tag }: StructField, at: Span): Value {
+export function standInFor(
+  machine: Machine,
+  struct: Obj,
+  { type, name, tag }: StructField,
+  at: Span,
+): Value {
   const instance = instanceOf(machine, type, at);
   if (instance) return instance;
   const shape = shapeOf(type);
   const variable = taggedVariable(tag);
+  const owner = typeInfo(cellOf(struct, TYPE));
+  const declaredAt = owner?.kind === 'named' ? owner.at : at;
   if (variable && shape?.kind === 'basic')
-    return settingValue(variable, at, taggedDefault(tag, shape.zero));
+    return settingValue(variable, declaredAt, taggedDefault(tag, shape.zero));
   const isData = ['basic', 'slice'].includes(shape?.kind ?? '');
   if (isData && settingKind(name) !== 'option') return settingValue(name, at);
   return opaque(

@@ -100,7 +100,7 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
   implicitFields.set(struct, known);
   const key = implicitKey(struct, field.name);
   const create = (): Value => {
-    if (struct.cells.has(STAND_IN)) return standInFor(machine, field, at);
+    if (struct.cells.has(STAND_IN)) return standInFor(machine, struct, field, at);
     const zero = zeroValue(machine, field.type, at);
     const isOfSetUp = struct.lasting || copiesOfLasting.has(struct);
     if (zero === NULL && isOfSetUp && !filled) return unsetPointer(machine, field.type, at);
