@@ -6,7 +6,7 @@ import type { Registration } from '../frameworks/framework';
 import type { Bypass, ChainStep, EntryPoint, Marker } from '../model/entry-point';
 import type { Evidence } from '../model/location';
 import { evidenceAt, groupBy } from '../rules/rule';
-import { locate, spanKey, type Span } from '../workspace/source-file';
+import { locate, type Span } from '../workspace/source-file';
 
 /** Turns a verdict into the plain data that outputs show. */
 
@@ -145,7 +145,7 @@ function conclusionOf(verdict: Verdict, at: Span): Evidence[] {
 }
 
 function evidenceOf(verdict: Verdict, chain: ChainStep[], at: Span): Evidence[] {
-  const checks = groupBy(decidingChecks(verdict), (check) => spanKey(check.at))
+  const checks = groupBy(decidingChecks(verdict), ({ at }) => `${at.source.path}:${at.start}`)
     .map(([first]) => first)
     .slice(-MOST_CHECKS_SHOWN);
   const checksAt = (step: number): Evidence[] =>

@@ -3,12 +3,18 @@ import { decide, single } from './branches';
 import { classMember, instanceMember, PROTOTYPE, setterOf } from './classes';
 import { callFunction, callValue } from './calls';
 import { joinValues } from './conditions';
-import { describeInput, isCredentialInput, credentialKindOf, secretSetting } from './credentials';
+import {
+  credentialKindOf,
+  describeInput,
+  isCredentialInput,
+  isIdentityName,
+  secretSetting,
+} from './credentials';
 import { read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
 import { addUnseen, itemsOf, mapCell, ownKeys, someItem, unknownItems, unseenIn } from './lists';
 import type { Machine } from './machine';
-import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { joinOrigins, NO_ORIGIN, type CallerInput, type Origin } from './origin';
 import { asKeyOf } from './route-keys';
 import { builtInError } from './signals';
 import {
@@ -215,6 +221,16 @@ function noteUnknownKey(machine: Machine, table: Value, key: Value): void {
     addUnseen(machine, table, { doubt });
 }
 
+/** `request.user = null` after a failed check stands for that check. */
+function asKeptAfterCheck({ run }: Machine, name: string | undefined, value: Value): Value {
+  const isBlank =
+    value.kind === 'constant' &&
+    value.origin === NO_ORIGIN &&
+    (value.value === false || isNullish(value));
+  if (!run.path.denied || !isBlank || !name || !isIdentityName(name)) return value;
+  return withOrigin(value, { check: [...(run.walk?.checks.values() ?? [])].at(-1) });
+}
+
 /** Assigns as code does, which may call a setter. */
 export function assignMember(
   machine: Machine,
@@ -226,7 +242,7 @@ export function assignMember(
   const name = on.kind === 'object' && on.shape === 'record' ? stringOf(key) : undefined;
   const setter = on.kind === 'object' && name !== undefined && setterOf(machine, on, name);
   if (setter) callValue(machine, setter, [value], at, { receiver: on });
-  else setIndexed(machine, on, key, value);
+  else setIndexed(machine, on, key, asKeptAfterCheck(machine, name, value));
 }
 
 export function setIndexed(machine: Machine, on: Value, index: Value, value: Value): void {

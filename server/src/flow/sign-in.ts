@@ -59,3 +59,9 @@ export function signsOut(name: string, refusals: readonly Ending[]): boolean {
   const redirects = ({ path: { status = 0 } }: Ending): boolean => status >= 300 && status < 400;
   return /\b(log|sign) ?out\b/.test(wordsOf(name)) && refusals.every(redirects);
 }
+
+/** A service's own `/login` is for anonymous callers, even if each way to sign in is off by default. */
+export function isMainSignIn(name: string, checks: readonly Check[]): boolean {
+  const isMain = /^(\/(api|v\d+|auth))*\/(log|sign)-?in$/.test(name);
+  return isMain && !checks.some(({ credential }) => credential === 'basic');
+}

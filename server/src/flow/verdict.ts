@@ -8,6 +8,7 @@ import type { Check, Doubt, RouteFact } from './origin';
 import { marksOf, type Lapse } from './path';
 import {
   checksPassword,
+  isMainSignIn,
   isSignInName,
   redeemsSubmission,
   signsOut,
@@ -48,7 +49,7 @@ function isSigningIn(walk: Walk, name: string, refusals: Ending[]): boolean {
   const checks = verifying.length > 0 ? verifying : met;
   return (
     checksPassword(checks) ||
-    (last === HANDLER && signsOut(name, refusals)) ||
+    (last === HANDLER && (signsOut(name, refusals) || isMainSignIn(name, checks))) ||
     visitsProvider(name, checks) ||
     (last === HANDLER && redeemsSubmission(name, checks))
   );
@@ -122,7 +123,9 @@ function isForbidding(ending: Ending): boolean {
 /** Whether a caller is denied with only some of the switches that an ending throws. */
 function isDeniedShortOf({ path }: Ending, denials: Ending[]): boolean {
   const thrown = marksOf(path.marks, 'bypass').map(({ id }) => id);
+  // A caller who gets in after a failed check is not refused for it, unless the answer says so.
   return denials
+    .filter((it) => !path.denied || (it.path.status ?? 0) < 500)
     .map((denial) => marksOf(denial.path.marks, 'bypass'))
     .some((some) => some.length < thrown.length && some.every(({ id }) => thrown.includes(id)));
 }
@@ -168,7 +171,11 @@ function judgeRefused(name: string, base: Verdict): Verdict {
     return plain ? judgeAdmitted(name, base, plain) : judgeDoubtful(name, base, failsInHandler);
   }
 
-  const ahead = isAbsent ? [] : refusals.filter(mayBeAboutAuth);
+  // A link that may crash has not thereby refused the caller whom it serves otherwise.
+  const isServed = endings.some((it) => it.kind === 'answered' && !hasMark(it, 'bypass'));
+  const ahead = isAbsent
+    ? []
+    : refusals.filter((it) => mayBeAboutAuth(it) && !(isServed && it.path.status === undefined));
   const decisive = [usualDenials, denials, ahead].find((some) => some.length > 0);
   const refusal = decisive?.at(-1);
   const inHandler = endings.find(({ step }) => step === HANDLER);
