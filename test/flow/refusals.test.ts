@@ -47,3 +47,12 @@ test.each([
   const handler = "jwt.verify(req.get('authorization'), process.env.JWT_SECRET); res.end();";
   expect(await accessOf(path, '', handler)).toBe(access);
 });
+
+test('a table of sessions has no entry for a token that was not sent', async () => {
+  const setUp = `const sessions = {};
+  const tokenOf = (req) => (req.headers.authorization ? req.headers.authorization : undefined);
+  app.use((req, res, next) => {
+    try { req.owner = sessions[tokenOf(req)].owner; next(); } catch { res.sendStatus(401); }
+  });`;
+  expect(await accessOf('/orders', setUp)).toBe('protected');
+});

@@ -571,3 +571,35 @@ test('a list that doubles with each branch of the set-up ends as an unknown one'
   const body = refusingIf('r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")');
   expect(await behind(body, { setUp })).toBe('protected');
 });
+
+test.each([
+  ['(\\\\S+)', 'protected'],
+  ['(\\\\S*)', 'open'],
+])('the group %s of a header may be empty only if the pattern says so', async (group, access) => {
+  const body = `found := regexp.MustCompile("^Bearer ${group}").FindStringSubmatch(r.Header.Get("Authorization"))
+		${refusingIf('len(found) != 2 || (found[1] != "" && found[1] != os.Getenv("API_KEY"))')}`;
+  expect(await behind(body, { imports: ['regexp'] })).toBe(access);
+});
+
+test('gorilla/mux tells middleware the template and the parameters of the route', async () => {
+  const code = `func guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		template, _ := mux.CurrentRoute(r).GetPathTemplate()
+		_, isShared := mux.Vars(r)["link"]
+		${refusingIf('template != "/docs/{page}" && !isShared && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY")')}
+	})
+}
+func main() {
+	router := mux.NewRouter()
+	router.Use(guard)
+	for _, path := range []string{"/docs/{page}", "/notes/{id}", "/shared/{link}"} {
+		router.HandleFunc(path, func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
+	}
+	http.ListenAndServe(":80", router)
+}`;
+  expect(await verdictsOf(service(['net/http', 'os', 'github.com/gorilla/mux'], code))).toEqual({
+    'ANY /docs/:page': 'public',
+    'ANY /notes/:id': 'protected',
+    'ANY /shared/:link': 'open',
+  });
+});

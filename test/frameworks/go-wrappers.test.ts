@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { verdictsOf } from '../support/fixture';
+import { analyzeFixture, verdictsOf } from '../support/fixture';
 
 /** The verdict of a route that `serve`, which `top` declares, wraps around a handler of its own type. */
 async function accessUnder(top: string) {
@@ -63,4 +63,67 @@ test('protection against forgery asks for no credential', async () => {
 	return csrf.Protect(nil)(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { w.Write(nil) }))
 }`;
   expect(await accessUnder(top)).toBe('open');
+});
+
+describe('a router of the service’s own, around chi', () => {
+  const files = {
+    'go.mod': 'module app',
+    'main.go': `package main
+import ("errors"; "net/http"; "os"; "github.com/go-chi/chi/v5")
+type check func(w http.ResponseWriter, r *http.Request) error
+func (it check) serve(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if it(w, r) != nil {
+			w.WriteHeader(401)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+type work func(w http.ResponseWriter, r *http.Request) error
+func (it work) serve(w http.ResponseWriter, r *http.Request) { it(w, r) }
+type router struct{ inner chi.Router }
+func (r *router) Use(given check) { r.inner.Use(given.serve) }
+func (r *router) Get(path string, given work) { r.inner.Get(path, given.serve) }
+func (r *router) Route(path string, fill func(*router)) {
+	r.inner.Route(path, func(it chi.Router) { fill(&router{it}) })
+}
+func needsKey(w http.ResponseWriter, r *http.Request) error {
+	if r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+		return errors.New("no")
+	}
+	return nil
+}
+func list(w http.ResponseWriter, r *http.Request) error { w.Write(nil); return nil }
+func main() {
+	root := &router{chi.NewRouter()}
+	root.Get("/notes", list)
+	root.Route("/a", func(r *router) {
+		r.Use(needsKey)
+		r.Route("/b", func(r *router) { r.Route("/c", func(r *router) { r.Route("/d", func(r *router) {
+			r.Get("/notes", list)
+		}) }) })
+	})
+	http.ListenAndServe(":80", root.inner)
+}`,
+  };
+
+  test('is followed through method values, however deep its groups nest', async () => {
+    expect(await verdictsOf(files)).toEqual({
+      'GET /notes': 'open',
+      'GET /a/b/c/d/notes': 'protected',
+    });
+  });
+
+  test('has each route and guard where it is written, and not in the wrapper', async () => {
+    const { analysis } = await analyzeFixture(files);
+    const lines = files['main.go'].split('\n');
+    expect(analysis.entryPoints.map(({ line }) => lines[line - 1].trim()).sort()).toEqual([
+      'r.Get("/notes", list)',
+      'root.Get("/notes", list)',
+    ]);
+    expect(analysis.entryPoints.flatMap(({ chain }) => chain.map(({ name }) => name))).toEqual([
+      'needsKey',
+    ]);
+  });
 });

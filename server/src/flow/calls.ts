@@ -1,4 +1,4 @@
-import type { Span } from '../workspace/source-file';
+import { encloses, type Span } from '../workspace/source-file';
 import { single } from './branches';
 import { construct } from './classes';
 import { ALL_RETURNED, allOf, alternatives, joinValues, joinWrites } from './conditions';
@@ -19,9 +19,11 @@ import {
   deepOrigin,
   isItems,
   isNullish,
-  withOrigin,
+  isValue,
+  numberOf,
   UNDEFINED,
   unfollowed,
+  withOrigin,
   type Call,
   type Closure,
   type Scope,
@@ -37,16 +39,22 @@ const DEEPEST_COUNTED_RECURSION = 10;
 /** The cell in which a method's scope keeps its class, for `super`. */
 export const HOME = '#home';
 
-function isTooDeep({ frame, walk }: Run, { node, scope }: Closure, args: readonly Slot[]): boolean {
+function isTooDeep(
+  { frame, walk }: Run,
+  { node, scope }: Closure,
+  args: readonly Slot[],
+  at: Span,
+): boolean {
   let repeats = 0;
   for (let current = frame; current; current = current.parent) {
     if (current.node === node && (current.home === scope || !scope.lasting)) repeats++;
   }
   if ((frame?.depth ?? 0) >= DEEPEST_CALL) return true;
   if (repeats < DEEPEST_RECURSION) return false;
-  // Set-up that counts its way along a list, as a chain of middleware is built, ends by itself.
+  // Set-up ends by itself if it counts its way along a list of middleware, or follows nested callbacks.
   const counts = (arg: Slot): boolean =>
-    !isItems(arg) && arg.kind === 'constant' && typeof arg.value === 'number';
+    isValue(arg) &&
+    (arg.kind === 'function' ? encloses(at, arg.node.at) : numberOf(arg) !== undefined);
   return walk !== undefined || repeats >= DEEPEST_COUNTED_RECURSION || !args.some(counts);
 }
 
@@ -183,7 +191,7 @@ export function callFunction(
 ): Value {
   const closure = machine.revised(callee);
   machine.tick(at);
-  if (isTooDeep(machine.run, closure, args)) {
+  if (isTooDeep(machine.run, closure, args, at)) {
     const result = unfollowed(`${closure.node.name}(), which recurses or nests too deeply`, at);
     if (result.origin.doubt) noteDoubt(machine, { ...result.origin.doubt, weak: true });
     return result;
@@ -196,11 +204,13 @@ export function callFunction(
       ? withOrigin(result, { settings })
       : result;
   }
-  if (isErrand(closure, args, at) && !carriesModel(receiver))
+  if (isErrand(machine, closure, args, at) && !carriesModel(receiver))
     return mergedValue(machine, () => runErrand(machine, at, body));
+
   if (closure.node.isAsync) return mergedValue(machine, () => promiseOf(machine, body));
   const mayBeCutShort = isChore(machine, args) && !carriesModel(receiver) && closure.scope.lasting;
   const run = mayBeCutShort ? () => runChore(machine, closure, args, at, body) : body;
+
   return mergedValue(machine, run, summaryOf(machine, args, at));
 }
 

@@ -5,9 +5,12 @@ import { mergedValue, withoutForking } from './explore';
 import type { Machine } from './machine';
 import { GaveUp } from './signals';
 import {
+  cellOf,
   deepOrigin,
   heldValues,
+  isCallable,
   isItems,
+  isValue,
   opaque,
   UNDEFINED,
   type Closure,
@@ -51,8 +54,24 @@ function isPlainData(arg: Slot): boolean {
   return arg.kind === 'constant' || arg.kind === 'opaque';
 }
 
-export function isErrand({ node }: Closure, args: readonly Slot[], at: Span): boolean {
-  return droppedResults.has(at) && !node.isAsync && args.length > 0 && args.every(isPlainData);
+/** A link words the answer to an error. Unlike a router's context, a request cannot hand on. */
+function wordsError({ run }: Machine, node: FunctionNode, args: readonly Slot[]): boolean {
+  if (run.walk?.inHandler !== false) return false;
+  const takesError = node.parameters.some(
+    ({ type }) => type?.kind === 'name' && type.name === 'error',
+  );
+  const isRequest = (arg: Slot): boolean => isValue(arg) && cellOf(arg, 'Method') !== undefined;
+  return takesError && args.some(isRequest) && !args.some((arg) => isValue(arg) && isCallable(arg));
+}
+
+export function isErrand(
+  machine: Machine,
+  { node }: Closure,
+  args: readonly Slot[],
+  at: Span,
+): boolean {
+  if (!droppedResults.has(at) || node.isAsync || args.length === 0) return false;
+  return args.every(isPlainData) || wordsError(machine, node, args);
 }
 
 /** Ahead of the handler, a call whose result is used and that is given nothing to check. */

@@ -6,6 +6,7 @@ import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
 import { secretSetting } from './credentials';
 import { RouteText } from './route-text';
+import { GaveUp } from './signals';
 import {
   constant,
   isTyped,
@@ -16,6 +17,7 @@ import {
   originOf,
   TYPE,
   withOrigin,
+  type Condition,
   type Obj,
   type Value,
 } from './values';
@@ -64,10 +66,17 @@ export function unknownItems(machine: Machine, collection: Obj): Origin | undefi
 
 /** The items that a collection has on this path, or under production defaults during set-up. */
 export function itemsOf(machine: Machine, collection: Obj): Value[] {
+  let tests = 0;
+  const isInForce = (condition: Condition): boolean => {
+    const isUnknown = condition.byDefault === undefined && machine.run.tape;
+    if (isUnknown && ++tests > MOST_CONDITIONAL_ITEMS)
+      throw new GaveUp({ what: CHANGED_TOO_OFTEN, at: condition.at }, true);
+    return holds(machine, condition);
+  };
   const isThere = (item: Value): boolean =>
     item.kind !== 'choice' ||
     item.options.length > 1 ||
-    item.options.every((option) => holds(machine, option.condition) && isThere(option.value));
+    item.options.every((option) => isInForce(option.condition) && isThere(option.value));
   const { route } = collection.origin;
   return rawItems(collection)
     .filter(isThere)

@@ -55,8 +55,11 @@ function partsOf(slot: Slot | undefined, except: Cell | undefined, depth: number
     const { module, path, calls } = slot.library;
     return [module, path, ...calls.flatMap(({ args }) => partsOf(args, except, depth))];
   }
-  if (slot.kind === 'function' && slot.cells.size === 0)
-    return [slot.node, slot.self, slot.home, ...ofCaptured(slot, except, depth - 1)];
+  if (slot.kind === 'function' && slot.cells.size === 0) {
+    // A method of a function type has a function for its receiver.
+    const self = slot.self?.kind === 'function' ? within(slot.self) : [slot.self];
+    return [slot.node, ...self, slot.home, ...ofCaptured(slot, except, depth - 1)];
+  }
   return [slot];
 }
 

@@ -10,11 +10,12 @@ import {
   isIdentityName,
   secretSetting,
 } from './credentials';
+import { once } from './explore';
 import { read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
 import { addUnseen, itemsOf, mapCell, ownKeys, someItem, unknownItems, unseenIn } from './lists';
 import type { Machine } from './machine';
-import { joinOrigins, NO_ORIGIN, type CallerInput, type Origin } from './origin';
+import { joinOrigins, NO_ORIGIN, type CallerInput, type Check, type Origin } from './origin';
 import { asKeyOf } from './route-keys';
 import { builtInError } from './signals';
 import {
@@ -34,7 +35,7 @@ import {
   type Opaque,
   type Value,
 } from './values';
-import { endPath, noteDenial, noteDoubt } from './walk-state';
+import { endPath, hasFound, noteDenial, noteDoubt } from './walk-state';
 
 /** Reading from a collection of inputs names the input; a body's fields nest. */
 function narrowInput(input: CallerInput, key: string): CallerInput {
@@ -165,6 +166,18 @@ function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value 
   return (cell && read(machine, table, cell, at)) || UNDEFINED;
 }
 
+/** A table of tokens is asked for one that the caller has not sent. */
+function unsentKey(machine: Machine, table: Obj, key: Value, at: Span): Check | undefined {
+  if (!table.lasting || !isNullish(key) || originOf(key).settings) return undefined;
+  if (!once(machine, () => hasFound(machine, 'credentials', (it) => it.credentialUses > 0)))
+    return undefined;
+  return {
+    credential: 'token',
+    text: 'Looks up a credential that was not sent, and finds nothing.',
+    at,
+  };
+}
+
 /** Reads `object[key]`, or a map's entry. */
 export function getIndexed(machine: Machine, from: Value, index: Value, at: Span): Value {
   const key = asKeyOf(from, single(machine, index));
@@ -189,7 +202,7 @@ export function getIndexed(machine: Machine, from: Value, index: Value, at: Span
       key.kind === 'constant' ? String(key.value) : keyOf(key),
       at,
     );
-  const { route, check } = originOf(key);
+  const { route, check = unsentKey(machine, object, key, at) } = originOf(key);
   if (found && !isNullish(found)) return withOrigin(found, route ? { route } : originOf(UNDEFINED));
   const more = isMap && !check ? unknownItems(machine, object) : undefined;
   if (more) return opaque(machine.shorten(`${keyOf(object)}[${keyOf(key)}]`), more);

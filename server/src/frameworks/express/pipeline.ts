@@ -15,7 +15,7 @@ import {
 } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt, noteResponse } from '../../flow/walk-state';
-import { failNext, isFailure, isPlumbing, linkFor } from '../node-http/middleware';
+import { failNext, isErrorHandler, isFailure, isPlumbing, linkFor } from '../node-http/middleware';
 import { inputs, newRequest, showPath } from '../node-http/request';
 import { isRefusal, newResponse, sendsToSignIn } from '../node-http/response';
 import type { Attached } from '../node-http/set-up';
@@ -33,7 +33,7 @@ interface Stage extends Attached {
 type Exchange = [request: Obj, response: Obj];
 
 function handlesErrors({ value, param }: Stage): boolean {
-  return !param && value.kind === 'function' && value.node.parameters.length === 4;
+  return !param && isErrorHandler(value);
 }
 
 /** The stages ahead of a route's last handler. */

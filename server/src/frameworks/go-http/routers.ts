@@ -1,6 +1,7 @@
 import { single } from '../../flow/branches';
 import { currentConditions } from '../../flow/conditions';
 import { listed } from '../../flow/fields';
+import { asWritten } from '../../flow/forwarding';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { textOf } from '../../flow/text';
@@ -9,6 +10,7 @@ import {
   native,
   NULL,
   opaque,
+  stringOf,
   unfollowed,
   type Call,
   type Condition,
@@ -130,11 +132,12 @@ export function middlewareIn(
   to?: number,
   isGlobal = false,
 ): Middleware[] {
-  const { machine, args, argSpans, at } = call;
+  const { machine, args, at } = call;
+  const placeOf = (index: number): Span => asWritten(call, [index]).argSpans?.[index] ?? at;
   return args.slice(from, to).flatMap((arg, index) =>
     listed(arg).map(({ value, conditions }) => ({
       value,
-      link: linkFor(machine, value, argSpans?.[from + index] ?? at, 'middleware', {
+      link: linkFor(machine, value, placeOf(from + index), 'middleware', {
         isGlobal,
         conditions: [...currentConditions(machine), ...conditions],
       }),
@@ -175,10 +178,15 @@ const SERVES_FILES = native(() => NULL);
 /** Registers a route whose handler is one of the call's arguments; without one, it serves files. */
 export function addRoute(
   router: Router,
-  { machine, args, argSpans, at }: Call,
+  call: Call,
   handlerIndex: number | undefined,
   route: Pick<RouteDeclaration, 'methods' | 'path' | 'middleware'> & Partial<RouteDeclaration>,
 ): RouteDeclaration {
+  const pathIndex = call.args.findIndex((arg) => stringOf(arg)?.includes('/'));
+  const isForwarded = handlerIndex !== undefined && pathIndex !== -1;
+  const { machine, args, argSpans, at } = isForwarded
+    ? asWritten(call, [pathIndex, handlerIndex])
+    : call;
   const declaration = {
     // In a chain of calls over several lines, the path is where the route is.
     at:

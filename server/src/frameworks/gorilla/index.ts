@@ -1,9 +1,21 @@
-import type { Library } from '../../flow/library';
+import { newObject } from '../../flow/heap';
+import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
-import { modelObject, native, NULL, type Call, type Model, type Obj } from '../../flow/values';
+import { getMember } from '../../flow/members';
+import { askText, mapText } from '../../flow/route-text';
+import {
+  modelObject,
+  native,
+  NULL,
+  UNDEFINED,
+  type Call,
+  type Model,
+  type Obj,
+} from '../../flow/values';
+import { results } from '../../languages/go/errors';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
-import { natives, newValues } from '../go-http/request';
+import { inputNamed, isRequest, pathOf, natives } from '../go-http/request';
 import {
   addRoute,
   methodsIn,
@@ -106,13 +118,47 @@ function newRoot(machine: Machine): Obj {
   });
 }
 
+/** The route's parameters. A catch-all has lost its name, so beside one any name may be there. */
+const variablesOf: LibraryModel = ({ machine, args: [request = NULL] }) => {
+  const path = pathOf(request);
+  const mayHave = (name: string): boolean =>
+    path.kind !== 'constant' ||
+    !isRequest(request) ||
+    askText(
+      path,
+      `parameter ${name}`,
+      (text) => /[*?]/.test(text) || text.split(/[^\w:-]|(?=:)/).includes(`:${name}`),
+    );
+  return newObject(
+    machine,
+    {},
+    {
+      origin: { inputs: [{ place: 'param' }] },
+      fallback: (name) => (mayHave(name) ? inputNamed('param', name) : UNDEFINED),
+    },
+  );
+};
+
+const currentRoute: LibraryModel = ({ machine, args: [request], result }) => {
+  const path = isRequest(request) ? pathOf(request) : undefined;
+  if (path?.kind !== 'constant') return undefined;
+  const template = mapText(path, 'template', (text) => text.replace(/:([\w-]+)/g, '{$1}'));
+  const GetPathTemplate = native(() => results(machine, template, NULL));
+  return newObject(
+    machine,
+    { GetPathTemplate },
+    { fallback: (key, at) => getMember(machine, result, key, at) },
+  );
+};
+
 const libraries: Library[] = [
   {
     modules: [MODULE],
     role: 'inert',
     calls: {
       NewRouter: ({ machine }) => newRoot(machine),
-      Vars: ({ machine }) => newValues(machine, 'param'),
+      Vars: variablesOf,
+      CurrentRoute: currentRoute,
     },
     values: {
       'Router{}': (machine, at) => suppliedRouter(machine, ID, at, true, () => newRoot(machine)),

@@ -14,7 +14,7 @@ import type { Link, Route, Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
 import { unfollowedDecorators } from '../../languages/typescript/decorators';
 import { Modules } from '../../languages/typescript/modules';
-import { linkFor, next, runMiddleware } from '../node-http/middleware';
+import { isErrorHandler, linkFor, next, runMiddleware } from '../node-http/middleware';
 import { showPath } from '../node-http/request';
 import { isRefusal } from '../node-http/response';
 import { depthOf } from '../paths';
@@ -160,6 +160,7 @@ export function middlewareStage(
   const { value, conditions, at, isHook } = middleware;
   const depth = depthOf(mount);
   const run = ({ request, response }: Exchange): boolean => {
+    if (!isHook && isErrorHandler(value)) return true;
     showPath(machine, request, depth);
     if (value.kind === 'class') {
       const instance = app.container.instanceOf(value, at);

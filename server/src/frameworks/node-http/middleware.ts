@@ -47,6 +47,11 @@ export const next: Value = native(
   { continues: true },
 );
 
+/** Express calls a function of four parameters only with an error. */
+export function isErrorHandler(middleware: Value): boolean {
+  return middleware.kind === 'function' && middleware.node.parameters.length === 4;
+}
+
 /** Runs `(request, response, next)` middleware as a step of a walk: only `next` lets a request on. */
 export function runMiddleware(
   machine: Machine,

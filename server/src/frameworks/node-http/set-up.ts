@@ -2,6 +2,7 @@ import { single } from '../../flow/branches';
 import { currentConditions } from '../../flow/conditions';
 import { evaluate } from '../../flow/expressions';
 import { fieldOf, listed, type Listed } from '../../flow/fields';
+import { asWritten } from '../../flow/forwarding';
 import type { Machine } from '../../flow/machine';
 import type { Site } from '../../flow/probe';
 import {
@@ -49,7 +50,8 @@ export function layerConditions({ machine, at }: Call): Condition[] {
 }
 
 /** Where a registration's lens goes. In a chain of calls, that is at the method's own name. */
-export function registrationSpan({ at, argSpans }: Call): Span {
+export function registrationSpan(call: Call): Span {
+  const { at, argSpans } = call.args.length > 1 ? asWritten(call, [0, call.args.length - 1]) : call;
   const first = argSpans?.[0];
   if (first?.source !== at.source || first.start < at.start) return at;
   const head = at.source.text.slice(at.start, first.start);

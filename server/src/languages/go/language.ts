@@ -1,5 +1,6 @@
 import { single } from '../../flow/branches';
 import { callFunction, callMethod, callValue } from '../../flow/calls';
+import { newClosure } from '../../flow/classes';
 import { presentedCredential } from '../../flow/credentials';
 import { evaluate } from '../../flow/expressions';
 import { write } from '../../flow/heap';
@@ -13,13 +14,14 @@ import {
   native,
   opaque,
   originOf,
+  unfollowed,
   withOrigin,
   type Call,
   type Closure,
   type Value,
 } from '../../flow/values';
 import { codePattern } from '../../workspace/search';
-import { spanText, type Span } from '../../workspace/source-file';
+import { encloses, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';
@@ -27,7 +29,7 @@ import { runDeferred } from './deferred';
 import { CAUSE, errorIntrinsics, resultAt, resultsIn } from './errors';
 import { literalIntrinsics } from './literals';
 import { writeThrough } from './out-parameters';
-import { statementsOf } from './outline';
+import { outlineOf, statementsOf } from './outline';
 import { dereference, pointerIntrinsics } from './pointers';
 import { Programs } from './program';
 import { instanceOf, typesWithMethod } from './stand-ins';
@@ -58,17 +60,38 @@ function takesParametersOf(type: Value, { node }: Closure): boolean {
   return declared !== undefined && typeNames(declared) === typeNames(own);
 }
 
+/** Whether the function around a place takes a value of a type, as its receiver or a parameter. */
+function isInSignature(type: Value, at: Span): boolean {
+  const info = typeInfo(type);
+  const owner = outlineOf(at.source).functions.find(({ node }) => encloses(node.at, at))?.node;
+  if (info?.kind !== 'named' || !owner) return false;
+  const end = owner.parameters.at(-1)?.at.end ?? owner.nameAt.end;
+  return spanMatches({ ...owner.at, end }, new RegExp(`\\w ${info.name}\\b`));
+}
+
 /** A value that does not remember its type has the method if only one type could supply it. */
-function callUntyped(name: string, { machine, receiver, args, at }: MethodCall): Value | undefined {
+function untypedMethod(
+  machine: Machine,
+  receiver: Value,
+  name: string,
+  at: Span,
+): Closure | undefined {
   const shapes = possibleShapes(receiver);
-  if (shapes.length === 0) return undefined;
   const types = machine.setUp(() => typesWithMethod(machine, name)) ?? [];
   const shaped = types.filter((type) => shapes.includes(shapeOf(type)?.kind ?? ''));
-  const [only, ...others] =
-    shaped.length > 1 && receiver.kind === 'function'
-      ? shaped.filter((type) => takesParametersOf(type, receiver))
+  const narrowed = (types: Value[], fits: (type: Value) => boolean): Value[] =>
+    types.length > 1 ? types.filter(fits) : types;
+  const alike =
+    receiver.kind === 'function'
+      ? narrowed(shaped, (type) => takesParametersOf(type, receiver))
       : shaped;
-  const method = others.length === 0 ? methodOf(only, name) : undefined;
+  const [only, ...others] = narrowed(alike, (type) => isInSignature(type, at));
+  return others.length === 0 ? methodOf(only, name) : undefined;
+}
+
+function callUntyped(name: string, { machine, receiver, args, at }: MethodCall): Value | undefined {
+  if (possibleShapes(receiver).length === 0) return undefined;
+  const method = untypedMethod(machine, receiver, name, at);
   if (method) return callFunction(machine, method, args, at, receiver);
   if (name === 'String' || name === 'Error') return receiver;
   return receiver.kind === 'constant'
@@ -102,6 +125,12 @@ function member(machine: Machine, receiver: Value, key: string, at: Span): Value
   if (receiver.kind === 'object' && receiver.cells.has(TYPE))
     return structMember(machine, receiver, key, at);
   if (key === 'ServeHTTP' && isFunction(receiver)) return receiver;
+  if (receiver.kind === 'function') {
+    const method = untypedMethod(machine, receiver, key, at);
+    return method
+      ? newClosure(machine, method.node, method.scope, { self: receiver })
+      : unfollowed(`the method ${key}`, at);
+  }
   if (isContext(receiver)) return native((call) => callContextMethod(key, { ...call, receiver }));
   const pointee = dereference(machine, receiver, at);
   if (pointee !== receiver) return getMember(machine, pointee, key, at);

@@ -3,7 +3,7 @@ import type { Library } from '../../flow/library';
 /** Packages that decide nothing about who gets in. Their middleware always hands on. */
 
 const ON_GITHUB = `
-  rs/cors rs/xid go-chi/cors go-chi/httprate go-chi/httplog go-chi/hostrouter go-chi/metrics go-chi/traceid
+  sebest/xff rs/cors rs/xid go-chi/cors go-chi/httprate go-chi/httplog go-chi/hostrouter go-chi/metrics go-chi/traceid
   riandyrn/otelchi samber/slog-*
   gorilla/handlers gorilla/csrf gorilla/websocket gorilla/schema justinas/nosurf unrolled/secure
   gin-contrib/cors gin-contrib/gzip gin-contrib/logger gin-contrib/zap gin-contrib/requestid gin-contrib/pprof

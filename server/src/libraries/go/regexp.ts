@@ -1,8 +1,10 @@
+import { isTrue } from '../../flow/branches';
 import { testResult } from '../../flow/compare';
+import { presentedCredential } from '../../flow/credentials';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { askText, RouteText } from '../../flow/route-text';
-import { constant, deepOrigin, stringOf, type Value } from '../../flow/values';
+import { constant, deepOrigin, opaque, stringOf, type Value } from '../../flow/values';
 import { knownTexts } from './text';
 
 function matchesPattern(
@@ -36,11 +38,32 @@ const splitsEmpty: LibraryModel = (call) => {
   return isEmpty ? newList(call.machine, [constant('', deepOrigin(call.args))]) : undefined;
 };
 
+const GROUP = /(?<!\\)\((?!\?[^P<])([^()]*)\)([?*]?)/g;
+
+/** The groups of a credential that is not known. One that ends in `+` is never empty. */
+const findGroups: LibraryModel = ({ machine, args: [text], library, result, at }) => {
+  const pattern = stringOf(library.calls[0]?.args[0]);
+  if (!machine.run.tape || text?.kind !== 'opaque' || !presentedCredential(text.origin) || !pattern)
+    return undefined;
+  const groups = [...pattern.matchAll(GROUP)];
+  // Anything but a plain row of groups is left unknown.
+  if (groups.length === 0 || /[(|]/.test(pattern.replace(GROUP, '').replace('(?i)', '')))
+    return undefined;
+  if (!isTrue(machine, opaque(result.key, text.origin), at)) return newList(machine, []);
+  const parts = groups.map(([, body = '', optional], index) =>
+    opaque(`${result.key}.${index}`, text.origin, {
+      present: !optional && /^[^|]*\+\$?$/.test(body),
+    }),
+  );
+  return newList(machine, [text, ...parts]);
+};
+
 export const regexpLibrary: Library = {
   modules: ['regexp'],
   calls: {
     '*.MatchString': (call) =>
       matchesPattern(stringOf(call.library.calls[0]?.args[0]), call, call.args[0]),
     '*.Split': splitsEmpty,
+    '*.FindStringSubmatch': findGroups,
   },
 };

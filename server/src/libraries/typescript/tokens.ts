@@ -4,7 +4,7 @@ import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { constant, isCallable, stringOf, UNDEFINED } from '../../flow/values';
 import { noteDenial } from '../../flow/walk-state';
 import { decoded } from '../../languages/typescript/builtins/globals';
-import { errorOf, failWith, rejecting, throwing, verifier } from '../checks';
+import { errorOf, failWith, givingFalse, rejecting, throwing, verifier } from '../checks';
 import { isCallersKey } from '../own-keys';
 
 /** `verify(token, key, [options], [callback])`: it throws unless it is given a callback. */
@@ -31,6 +31,7 @@ export const tokenLibraries: Library[] = [
     role: 'inert',
     calls: { verify: (call) => (provesNothing(call) ? decoded : verifyJwt)(call), decode: decoded },
   },
+  { modules: ['jws'], role: 'inert', calls: { verify: givingFalse('jwt'), decode: decoded } },
   { modules: ['jwt-decode'], role: 'inert', calls: { '': decoded, jwtDecode: decoded } },
   {
     modules: ['@nestjs/jwt'],
