@@ -206,11 +206,9 @@ export function callFunction(
   }
   if (isErrand(machine, closure, args, at) && !carriesModel(receiver))
     return mergedValue(machine, () => runErrand(machine, at, body));
-
   if (closure.node.isAsync) return mergedValue(machine, () => promiseOf(machine, body));
   const mayBeCutShort = isChore(machine, args) && !carriesModel(receiver) && closure.scope.lasting;
   const run = mayBeCutShort ? () => runChore(machine, closure, args, at, body) : body;
-
   return mergedValue(machine, run, summaryOf(machine, args, at));
 }
 

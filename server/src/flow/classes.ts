@@ -180,8 +180,10 @@ export function classMember(
   if (key === 'name') return constant(of.name);
   for (const ancestor of lineage(machine, of)) {
     const slot = classInfo(machine, ancestor)?.statics.get(key);
-    const found = read(machine, ancestor, key, at) ?? (slot && force(machine, slot, at));
-    if (found) return machine.run.walk ? atRunTime(machine, ancestor, key, found) : found;
+    const assigned = read(machine, ancestor, key, at);
+    if (assigned) return assigned;
+    const initial = slot && force(machine, slot, at);
+    if (initial) return machine.run.walk ? atRunTime(machine, ancestor, key, initial) : initial;
   }
   const base = foreignBase(machine, of);
   return base && getMember(machine, base, key, at);

@@ -118,33 +118,15 @@ export function runErrand(machine: Machine, at: Span, body: () => Value): Value 
   const { walk, path } = machine.run;
   const checksBefore = walk?.checks.size;
   const isIdle = (): boolean => path.denied || walk?.checks.size === checksBefore;
-  if (!walk || !path.denied || walk.isLimitFirm)
-    return runBriefly(machine, at, body, ERRAND_STEPS, isIdle) ?? UNDEFINED;
+  const run = (): Value => runBriefly(machine, at, body, ERRAND_STEPS, isIdle) ?? UNDEFINED;
+  if (!walk || !path.denied || walk.isLimitFirm) return run();
   // Logging the credential that has just failed is no further check.
   walk.isLimitFirm = true;
   try {
-    return runErrand(machine, at, body);
+    return run();
   } finally {
     walk.isLimitFirm = false;
   }
-}
-
-/** A factory that reads many settings is short if it does not fork on each. */
-function runAsSetUpDoes(
-  machine: Machine,
-  node: FunctionNode,
-  body: () => Value,
-): Value | undefined {
-  const { walk } = machine.run;
-  const usesBefore = walk?.credentialUses;
-  const unforked = (): Value => withoutForking(machine, body);
-  return runBriefly(
-    machine,
-    node.at,
-    unforked,
-    FACTORY_STEPS,
-    () => walk?.credentialUses === usesBefore,
-  );
 }
 
 /** A chore that runs long, as one does that makes an id or translates a message, gives an unknown. */
@@ -158,14 +140,19 @@ export function runChore(
   const { run } = machine;
   const { walk, steps } = run;
   if (!walk || walk.stepLimit < steps + CHORE_STEPS) return mergedValue(machine, body);
-  const isAboutRequest = deepOrigin(args).inputs !== undefined;
+
   const usesBefore = walk.credentialUses;
   const isIdle = (): boolean => walk.credentialUses === usesBefore;
+  // A factory that reads many settings is short if it does not fork on each.
+  const runAsFactory = (): Value | undefined =>
+    deepOrigin(args).inputs
+      ? undefined
+      : runBriefly(machine, node.at, () => withoutForking(machine, body), FACTORY_STEPS, isIdle);
   try {
     const doubt = { what: `${node.name}(), which takes too many steps`, at, weak: true };
     return (
       runBriefly(machine, at, body, CHORE_STEPS, isIdle) ??
-      (isAboutRequest ? undefined : runAsSetUpDoes(machine, node, body)) ??
+      runAsFactory() ??
       opaque(`?${spanKey(at)}`, { doubt })
     );
   } catch (signal) {

@@ -22,29 +22,39 @@ function argumentsOf(machine: Machine, { calledAt }: Frame): readonly Expr[] {
   return call?.kind === 'call' ? call.args : [];
 }
 
+/** An argument with text or a function of its own is more than passed on. */
+const OWN_CONTENT = /['"`][^'"`]*\w|=>|\bfunc/;
+
+/** Where a thin wrapper's caller has written some arguments, if each is a parameter passed on. */
+function passedIn(
+  machine: Machine,
+  wrapper: Frame,
+  written: readonly (Span | undefined)[],
+): Span[] | undefined {
+  const { node } = wrapper;
+  if (node.name === '' || node.body().length > MOST_STATEMENTS) return undefined;
+  const parameters = written.map((at) =>
+    at && !spanMatches(at, OWN_CONTENT) ? parameterIn(wrapper, at) : -1,
+  );
+  if (parameters.includes(-1) || new Set(parameters).size < written.length) return undefined;
+  const given = argumentsOf(machine, wrapper);
+  const spans = parameters.flatMap((index) => given[index]?.at ?? []);
+  return spans.length === written.length ? spans : undefined;
+}
+
 /** A call as it is written outside the wrappers that pass some of its arguments on to it. */
 export function asWritten(call: Call, indexes: readonly number[]): Call {
   const { machine } = call;
   let { at, argSpans = [] } = call;
   for (let { frame } = machine.run; frame && encloses(frame.node.at, at); frame = frame.parent) {
-    const wrapper = frame;
-    const parameters = indexes.map((index) =>
-      argSpans[index] ? parameterIn(wrapper, argSpans[index]) : -1,
+    const outer = passedIn(
+      machine,
+      frame,
+      indexes.map((index) => argSpans[index]),
     );
-    const isThin = wrapper.node.name !== '' && wrapper.node.body().length <= MOST_STATEMENTS;
-    if (!isThin || parameters.includes(-1) || new Set(parameters).size < indexes.length) break;
-    if (
-      indexes.some(
-        (index) => argSpans[index] && spanMatches(argSpans[index], /['"`][^'"`]*\w|=>|\bfunc/),
-      )
-    )
-      break;
-    const given = argumentsOf(machine, wrapper);
-    if (parameters.some((index) => !given[index])) break;
-    at = wrapper.calledAt;
-    argSpans = argSpans.map(
-      (_, index) => given[parameters[indexes.indexOf(index)] ?? -1]?.at ?? at,
-    );
+    if (!outer) break;
+    at = frame.calledAt;
+    argSpans = argSpans.map((_, index) => outer[indexes.indexOf(index)] ?? at);
   }
   return { ...call, at, argSpans };
 }

@@ -66,8 +66,9 @@ export function noteLateWrites({ machine, args, at }: Call, doubt: Doubt | undef
   const options = args.flatMap((arg) => (arg.kind === 'object' && arg.at ? heldValues(arg) : []));
   for (const given of [...args, ...options])
     if (given.kind === 'function') noteWritesOf(machine, given, at);
-  for (const given of doubt ? args : []) {
+  if (!doubt) return;
+  for (const given of args) {
     if (given.kind === 'object' && isFlagOrList(given) && rawItems(given).length === 0)
-      given.more ??= { stored: true, doubt: doubt && { ...doubt, weak: false } };
+      given.more ??= { stored: true, doubt: { ...doubt, weak: false } };
   }
 }

@@ -35,7 +35,7 @@ import {
   type Opaque,
   type Value,
 } from './values';
-import { endPath, hasFound, noteDenial, noteDoubt } from './walk-state';
+import { endPath, hasMetCredential, lastCheck, noteDenial, noteDoubt } from './walk-state';
 
 /** Reading from a collection of inputs names the input; a body's fields nest. */
 function narrowInput(input: CallerInput, key: string): CallerInput {
@@ -169,8 +169,7 @@ function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value 
 /** A table of tokens is asked for one that the caller has not sent. */
 function unsentKey(machine: Machine, table: Obj, key: Value, at: Span): Check | undefined {
   if (!table.lasting || !isNullish(key) || originOf(key).settings) return undefined;
-  if (!once(machine, () => hasFound(machine, 'credentials', (it) => it.credentialUses > 0)))
-    return undefined;
+  if (!once(machine, () => hasMetCredential(machine))) return undefined;
   return {
     credential: 'token',
     text: 'Looks up a credential that was not sent, and finds nothing.',
@@ -235,13 +234,13 @@ function noteUnknownKey(machine: Machine, table: Value, key: Value): void {
 }
 
 /** `request.user = null` after a failed check stands for that check. */
-function asKeptAfterCheck({ run }: Machine, name: string | undefined, value: Value): Value {
+function asKeptAfterCheck(machine: Machine, name: string | undefined, value: Value): Value {
   const isBlank =
     value.kind === 'constant' &&
     value.origin === NO_ORIGIN &&
     (value.value === false || isNullish(value));
-  if (!run.path.denied || !isBlank || !name || !isIdentityName(name)) return value;
-  return withOrigin(value, { check: [...(run.walk?.checks.values() ?? [])].at(-1) });
+  if (!machine.run.path.denied || !isBlank || !name || !isIdentityName(name)) return value;
+  return withOrigin(value, { check: lastCheck(machine) });
 }
 
 /** Assigns as code does, which may call a setter. */

@@ -126,6 +126,14 @@ export function hasFound(
   return test(walk.before);
 }
 
+export function hasMetCredential(machine: Machine): boolean {
+  return hasFound(machine, 'credentials', (it) => it.credentialUses > 0);
+}
+
+export function lastCheck({ run: { walk } }: Machine): Check | undefined {
+  return [...(walk?.checks.values() ?? [])].at(-1);
+}
+
 const STEPS_FOR_A_CHECK = 5_000;
 
 /** Gives a handler that has turned to a credential the steps to finish its check. */

@@ -15,7 +15,7 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
-import { hasFound } from '../../flow/walk-state';
+import { hasMetCredential, lastCheck } from '../../flow/walk-state';
 import type { Primitive } from '../../ir/nodes';
 import type { Span } from '../../workspace/source-file';
 import { contextCell, entryIn } from './context-keys';
@@ -38,10 +38,10 @@ export function isContext(value: Value | undefined): boolean {
 
 /** An error that middleware leaves for the next one, after a check has failed, stands for that check. */
 export function keptAfterCheck(machine: Machine, value: Value): Value {
-  const { walk, path } = machine.run;
+  const { path } = machine.run;
   if (!path.denied || value.kind !== 'object' || !cellOf(value, CAUSE) || value.origin.check)
     return value;
-  const check = [...(walk?.checks.values() ?? [])].at(-1);
+  const check = lastCheck(machine);
   return newObject(machine, new Map(value.cells), { ...value, origin: { check } });
 }
 
@@ -74,8 +74,7 @@ class Servers {
 function meaningOfMissing(machine: Machine, key: Value): 'identity' | 'nothing' | 'unseen' {
   const writer = (): Writer => machine.state(ContextWriters).of(key);
   if (machine.state(Servers).fillContexts && writer() === 'other') return 'unseen';
-  const hasChecked =
-    machine.run.path.denied || hasFound(machine, 'credentials', (it) => it.credentialUses > 0);
+  const hasChecked = machine.run.path.denied || hasMetCredential(machine);
   if (hasChecked || writer() === 'guard') return 'identity';
   return key.kind === 'opaque' ? 'unseen' : 'nothing';
 }

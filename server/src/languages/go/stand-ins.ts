@@ -99,13 +99,15 @@ function implementationsOf(machine: Machine, type: Value): Value[] {
 
 /** Any implementation could be the one in use, so a request tries each. */
 function anyImplementation(machine: Machine, type: Value, at: Span): Value | undefined {
+  const { instances } = machine.state(MethodIndex);
+  const known = instances.get(type);
+  if (known) return known;
   const types = implementationsOf(machine, type);
   const all = types.flatMap((it) => instanceOfStruct(machine, it) ?? []);
   if (all.length === 0 || all.length < types.length || all.length > MOST_IMPLEMENTATIONS)
     return undefined;
-  const { instances } = machine.state(MethodIndex);
   const condition = { byDefault: undefined, origin: NO_ORIGIN, at };
-  const any = instances.get(type) ?? joinValues(all.map((value) => ({ value, condition })));
+  const any = joinValues(all.map((value) => ({ value, condition })));
   instances.set(type, any);
   return any;
 }

@@ -27,7 +27,6 @@ import { Metadata } from './metadata';
 
 class Decorations {
   readonly done = new Set<ClassValue>();
-
   readonly owners = new Map<Value, ClassValue>();
   /** By class or method. */
   readonly doubts = new Map<Value, Doubt[]>();
