@@ -52,6 +52,7 @@ test("a callback that a package's factory keeps is not the handler's work", asyn
 test.each([
   ['next(error)', 'protected'],
   ['next()', 'public'],
+  ['next(null)', 'public'],
 ])('a handler whose failed check throws nothing, and then calls %s', async (call, access) => {
   const verdicts = await verdictsOf({
     'main.js': `import express from 'express';

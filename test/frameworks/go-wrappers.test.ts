@@ -28,7 +28,7 @@ func serve(inner func(string, http.ResponseWriter, *http.Request)) http.HandlerF
 describe('a wrapper that refuses in a way of its own', () => {
   test.each([
     ['reply.Fail(w, errors.New("who are you"))', 'protected'],
-    ['reply.Page(w, "sign-in")', 'protected'],
+    ['reply.Page(w, "a preview")', 'unknown'],
     ['inner("guest", w, r)', 'public'],
     ['w.Write([]byte("a preview"))', 'public'],
   ])('%s', async (otherwise, access) => {
@@ -55,6 +55,16 @@ func answer(inner func(string, http.ResponseWriter, *http.Request), w http.Respo
 		held.ResponseWriter.WriteHeader(held.status)
 		held.ResponseWriter.Write(nil)`;
     expect(await accessUnder(top + serving(body))).toBe('protected');
+  });
+
+  test('what is written past a recorder after a refusal is no part of it', async () => {
+    const body = `held := &recorder{w}
+		if !isKnown(r) {
+			http.Error(held, "no", 401)
+		}
+		held.ResponseWriter.Write([]byte("notes"))`;
+    const top = 'type recorder struct{ http.ResponseWriter }';
+    expect(await accessUnder(top + serving(body))).toBe('open');
   });
 });
 

@@ -2,6 +2,7 @@ import { callValue } from '../../flow/calls';
 import type { Machine } from '../../flow/machine';
 import { makeUpOf } from '../../flow/make-up';
 import { getMember } from '../../flow/members';
+import { siteAt } from '../../flow/probe';
 import { awaitValue, isRejected } from '../../flow/promises';
 import { attempt, Passed, Thrown } from '../../flow/signals';
 import {
@@ -10,11 +11,14 @@ import {
   numberOf,
   stringOf,
   UNDEFINED,
+  type Call,
   type Obj,
   type Value,
 } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
 import { noteDoubt, noteResponse } from '../../flow/walk-state';
+import { namesIn } from '../../ir/traverse';
+import { spanText } from '../../workspace/source-file';
 import { failNext, isErrorHandler, isFailure, isPlumbing, linkFor } from '../node-http/middleware';
 import { inputs, newRequest, showPath } from '../node-http/request';
 import { isRefusal, newResponse, sendsToSignIn } from '../node-http/response';
@@ -50,12 +54,19 @@ function stagesOf(ahead: FlatLayer[], route: FlatLayer): Stage[] {
   ];
 }
 
+/** What a failed check has thrown may be blank, and has skipped the handler's work all the same. */
+function passesOnCaught({ machine, argSpans: [given] = [] }: Call): boolean {
+  if (!given || !machine.run.path.denied) return false;
+  return siteAt(machine, given.source, given.start).nodes.some(
+    (node) =>
+      node.kind === 'try' && node.caught && namesIn(node.caught.target).includes(spanText(given)),
+  );
+}
+
 /** In a handler, `next(error)` is the response, whether or not anything awaits it. */
 const handlerNext = native(
   (call) => {
-    // After a failed check, an error that turns out blank still skips the handler's work.
-    const isBlankError = call.args.length > 0 && call.machine.run.path.denied;
-    if (!isFailure(call) && !isBlankError) throw new Passed();
+    if (!isFailure(call) && !passesOnCaught(call)) throw new Passed();
     noteResponse(call.machine, call.at, 500);
     return UNDEFINED;
   },

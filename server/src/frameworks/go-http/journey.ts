@@ -268,17 +268,19 @@ class Journey {
     if (handler.kind === 'opaque') callForeign(machine, handler, args, at);
     else if (handler === NULL) return true;
     else this.noteResult(callHandler(machine, handler, args, at), at);
-    return !this.staysOutside();
+    const { denied, reads, status } = machine.run.path;
+    if (!denied || reads > 0 || !this.hasSkippedHandler()) return true;
+    if (status === undefined) noteDoubt(machine, { what: 'what this wrapper answers', at });
+    return (status ?? 0) < 300;
   }
 
-  /** After a failed check, a wrapper has neither called the handler that it holds nor served anything. */
-  private staysOutside(): boolean {
-    const { denied, reads, status = 400 } = this.machine.run.path;
+  /** Whether a wrapper has ended without calling the handler that it holds. */
+  private hasSkippedHandler(): boolean {
     const [innermost, progress] = [...this.walk.state.layers].at(-1) ?? [];
     const isHandler = innermost?.node.parameters.some(({ at }) =>
       spanMatches(at, /\.ResponseWriter$/),
     );
-    return isHandler === true && progress === 'ahead' && denied && reads === 0 && status >= 300;
+    return isHandler === true && progress === 'ahead';
   }
 }
 

@@ -69,8 +69,6 @@ export function statusOf(machine: Machine, status: Value | undefined): number {
 
 /** Whether a write is more than the body of the refusal that was sent before it. */
 function outlastsRefusal(sentAt: Span, at: Span, status: number | undefined): boolean {
-  // A wrapper that has held the response back now sends it.
-  if (spanMatches(at, /\.ResponseWriter[.)]/)) return false;
   if (status !== undefined) return status < 300;
   if (!spanMatches(sentAt, /\.(WriteHeader|Status)\([^]*\)$/)) return true;
   if (sentAt.source !== at.source) return false;
@@ -88,9 +86,14 @@ export function respond({ machine, at }: Pick<Call, 'machine' | 'at'>, status?: 
   const { walk, path, tape } = machine.run;
   const { sentAt, denied } = path;
   const hasRefused = sentAt && denied && (path.status ?? 0) >= 400 && sentAt !== at;
-  if (tape && walk?.inHandler && hasRefused && outlastsRefusal(sentAt, at, status)) {
-    machine.notePath({ lapse: { kind: 'continues', at: sentAt } });
-    endPath(machine, 'admitted');
+  if (tape && walk?.inHandler && hasRefused) {
+    // A wrapper that has held the refusal back now sends it, and its body follows.
+    if (status === path.status && spanMatches(at, /\.ResponseWriter\.WriteHeader\(/))
+      endPath(machine, 'refused');
+    if (outlastsRefusal(sentAt, at, status)) {
+      machine.notePath({ lapse: { kind: 'continues', at: sentAt } });
+      endPath(machine, 'admitted');
+    }
   }
   if (walk) noteResponse(machine, at, status);
   return NULL;
