@@ -61,6 +61,22 @@ test.each([
   expect(await withExpress(top, skips, admin)).toBe('protected isOff');
 });
 
+test.each([
+  ["let mode = 'strict';", "mode !== 'strict'", 'mode = req.body.mode', 'protected mode'],
+  ['let users = 1;', 'users === 0', 'users = req.body.count', 'protected users'],
+  ["let mode = 'strict';", "mode !== 'strict'", '', 'protected'],
+  ['let rules = { isOff: false };', 'rules.isOff', 'rules = req.body', 'protected isOff'],
+  [
+    'const all = { rules: { isOff: false } };',
+    'all.rules.isOff',
+    'Object.assign(all.rules, req.body)',
+    'protected isOff',
+  ],
+  ['let rules = { isOff: false };', 'rules.isOff', 'let rules; rules = req.body', 'protected'],
+])('so is a mode, a count or a whole object: %s %s %s', async (top, skips, admin, expected) => {
+  expect(await withExpress(top, skips, admin)).toBe(expected);
+});
+
 test('so is one that is imported', async () => {
   const files = {
     'gate.js': 'export let isOff = false;\nexport function lift() { isOff = true; }',
@@ -98,6 +114,7 @@ test.each([
     'gate.Lift()',
     'protected isOff',
   ],
+  ['var mode = "strict"', 'mode != "strict"', 'mode = r.FormValue("mode")', 'protected mode'],
   ['var isOff bool\nfunc lift() { isOff = true }', 'isOff', '', 'protected'],
   [
     'var open = map[string]bool{"/health": true}',

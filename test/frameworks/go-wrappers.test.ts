@@ -68,6 +68,28 @@ func answer(inner func(string, http.ResponseWriter, *http.Request), w http.Respo
   });
 });
 
+test.each([
+  ['w.WriteHeader(401)', 'protected'],
+  ['it.next.ServeHTTP(w, r)', 'public'],
+])('a long function that is given a guard’s error, and ends with %s', async (last, access) => {
+  const top = `type guard struct{ next http.Handler }
+func (it *guard) fail(w http.ResponseWriter, r *http.Request, err error) {
+	for turn := 0; turn < 180; turn++ { println(turn) }
+	${last}
+}
+func (it *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if !isKnown(r) {
+		it.fail(w, r, errors.New("a guest"))
+		return
+	}
+	it.next.ServeHTTP(w, r)
+}
+func serve(inner func(string, http.ResponseWriter, *http.Request)) http.Handler {
+	return &guard{http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })}
+}`;
+  expect(await accessUnder(top)).toBe(access);
+});
+
 test('protection against forgery asks for no credential', async () => {
   const top = `func serve(inner func(string, http.ResponseWriter, *http.Request)) http.Handler {
 	return csrf.Protect(nil)(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { w.Write(nil) }))

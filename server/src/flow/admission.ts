@@ -103,7 +103,8 @@ export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Ve
   if (checksPassword(checks)) return { ...base, access: 'public', intent: 'sign-in' };
   if (own.some(({ credential }) => credential === SIGNS_IN))
     return { ...base, access: 'public', intent: 'sign-in' };
-  if (own.length > 0) return { ...base, access: 'public', intent: 'optional auth' };
+  if (own.length > 0 && !admitted.isRefusedLate)
+    return { ...base, access: 'public', intent: 'optional auth' };
   if (isUnfinished(admitted) && canRefuse(walk)) {
     const doubt = { what: 'this handler as far as its own check', at: walk.route.at };
     return { ...base, access: 'unknown', doubt };

@@ -183,7 +183,7 @@ export function classMember(
     const assigned = read(machine, ancestor, key, at);
     if (assigned) return assigned;
     const initial = slot && force(machine, slot, at);
-    if (initial) return machine.run.walk ? atRunTime(machine, ancestor, key, initial) : initial;
+    if (initial) return machine.run.walk ? atRunTime(machine, ancestor, key, initial, at) : initial;
   }
   const base = foreignBase(machine, of);
   return base && getMember(machine, base, key, at);

@@ -60,9 +60,12 @@ export const isCredentialName = memoize((name) => {
 const IDENTITY =
   /\b(user(name|id)?|isadmin|isauth\w*|auth\w*|account|principal|identity|claims|(is)?logged\w*|login|signed|admin|passport|uid|member|customer|roles?|permissions|me|email|jwt)\b/;
 
+const STATE_OF_A_CHECK = /\b(err(or)?s?|fail\w*|(dis|en)abled|required)\b/;
+
 /** Whether a property of a request, session or context is one that holds who the caller is. */
 export function isIdentityName(name: string): boolean {
   const words = wordsOf(name);
+  if (STATE_OF_A_CHECK.test(words)) return false;
   return (
     (IDENTITY.test(words) && !/\b(agent|ip|info|locale|lang\w*)\b/.test(words)) ||
     isCredentialName(name)

@@ -1,16 +1,13 @@
-import type { Expr, FunctionNode } from '../ir/nodes';
+import type { Expr } from '../ir/nodes';
 import { spanKey, type Span } from '../workspace/source-file';
 import { isCredentialInput } from './credentials';
 import { mergedValue, withoutForking } from './explore';
 import type { Machine } from './machine';
 import { GaveUp } from './signals';
 import {
-  cellOf,
   deepOrigin,
   heldValues,
-  isCallable,
   isItems,
-  isValue,
   opaque,
   UNDEFINED,
   type Closure,
@@ -54,16 +51,6 @@ function isPlainData(arg: Slot): boolean {
   return arg.kind === 'constant' || arg.kind === 'opaque';
 }
 
-/** A link words the answer to an error. Unlike a router's context, a request cannot hand on. */
-function wordsError({ run }: Machine, node: FunctionNode, args: readonly Slot[]): boolean {
-  if (run.walk?.inHandler !== false) return false;
-  const takesError = node.parameters.some(
-    ({ type }) => type?.kind === 'name' && type.name === 'error',
-  );
-  const isRequest = (arg: Slot): boolean => isValue(arg) && cellOf(arg, 'Method') !== undefined;
-  return takesError && args.some(isRequest) && !args.some((arg) => isValue(arg) && isCallable(arg));
-}
-
 export function isErrand(
   machine: Machine,
   { node }: Closure,
@@ -71,7 +58,10 @@ export function isErrand(
   at: Span,
 ): boolean {
   if (!droppedResults.has(at) || node.isAsync || args.length === 0) return false;
-  return args.every(isPlainData) || wordsError(machine, node, args);
+  const isInLink = machine.run.walk?.inHandler === false;
+  return (
+    args.every(isPlainData) || (isInLink && machine.language.wordsError?.(node, args) === true)
+  );
 }
 
 /** Ahead of the handler, a call whose result is used and that is given nothing to check. */

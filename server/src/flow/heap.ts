@@ -92,7 +92,7 @@ export function read(machine: Machine, holder: Holder, key: string, at: Span): V
   // From here on this path has the one value, whatever facts later merges forget.
   if (!isItems(slot) && slot.kind === 'either' && machine.run.tape)
     machine.run.journal.write(holder, key, value);
-  return holder.lasting && machine.run.walk ? atRunTime(machine, holder, key, value) : value;
+  return holder.lasting && machine.run.walk ? atRunTime(machine, holder, key, value, at) : value;
 }
 
 export function lookUp(machine: Machine, scope: Scope, name: string, at: Span): Value | undefined {

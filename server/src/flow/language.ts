@@ -1,7 +1,7 @@
-import type { ClassNode, Expr, Stmt } from '../ir/nodes';
+import type { ClassNode, Expr, FunctionNode, Stmt } from '../ir/nodes';
 import type { SourceFile, Span } from '../workspace/source-file';
 import type { Completion, Thrown } from './signals';
-import type { Call, Model, Opaque, Scope, Value } from './values';
+import type { Call, Model, Opaque, Scope, Slot, Value } from './values';
 
 /** What the evaluator asks of a language: its modules and its built-in operations. */
 export interface Language {
@@ -31,6 +31,8 @@ export interface Language {
   leave?(scope: Scope, end: Completion | Thrown): Completion | Thrown;
   /** Lets a call that is not followed write to what it is given, where that is the language's way. */
   writeThrough?(args: readonly Value[], result: Opaque, at: Span): void;
+  /** Whether a function only words the answer to an error, and so cannot hand the request on. */
+  wordsError?(node: FunctionNode, args: readonly Slot[]): boolean;
   /** The several results of a call, which as a sole argument are passed one by one. */
   resultsIn?(value: Value): readonly Value[] | undefined;
   /** One of several results of a call that could not be followed. */

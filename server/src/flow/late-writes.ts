@@ -4,7 +4,7 @@ import type { Span } from '../workspace/source-file';
 import { ownerOf, rawItems, read, write } from './heap';
 import type { Machine } from './machine';
 import type { Doubt } from './origin';
-import { heldValues, opaque, type Call, type Closure, type Value } from './values';
+import { opaque, withOptions, type Call, type Closure, type Value } from './values';
 
 /**
  * Set-up does not run the callbacks that it gives to timers, readers and subscriptions. A flag or a
@@ -63,8 +63,7 @@ function noteWritesOf(machine: Machine, { node, scope }: Closure, at: Span): voi
 
 /** `doubt` is that of a package which is not known, and may itself fill a list that is still empty. */
 export function noteLateWrites({ machine, args, at }: Call, doubt: Doubt | undefined): void {
-  const options = args.flatMap((arg) => (arg.kind === 'object' && arg.at ? heldValues(arg) : []));
-  for (const given of [...args, ...options])
+  for (const given of withOptions(args))
     if (given.kind === 'function') noteWritesOf(machine, given, at);
   if (!doubt) return;
   for (const given of args) {

@@ -13,8 +13,10 @@ import { isPromise } from './promises';
 import {
   deepOrigin,
   isCallable,
+  isNext,
   keyOf,
   opaque,
+  withOptions,
   type Call,
   type LibraryRef,
   type Opaque,
@@ -136,7 +138,7 @@ const FACTORY = /^(create|define)\w*(Middleware|Endpoint|Plugin|Hook)$/;
 
 function runCallbacks(call: Call, result: Opaque, isCertain: boolean): void {
   const { machine, args, at } = call;
-  const next = args.find((arg) => arg.kind === 'object' && arg.continues);
+  const next = withOptions(args).find(isNext);
   if (next) {
     if (result.origin.doubt && !isCertain)
       noteDoubt(machine, { ...result.origin.doubt, weak: false });

@@ -33,6 +33,7 @@ function isSameState(a: Path, b: Path): boolean {
     !a.sentAt === !b.sentAt &&
     a.leftEarly === b.leftEarly &&
     a.skippedLayer === b.skippedLayer &&
+    a.work === b.work &&
     !a.pendingCheck === !b.pendingCheck &&
     !a.lapse === !b.lapse
   );

@@ -21,6 +21,11 @@ export interface Path {
   pendingCheck?: Span;
   /** A check that failed and was not acted on. */
   lapse?: Lapse;
+  /**
+   * What has been done to stored data since a denial: a link's read, a handler's write, or a write
+   * that it makes whatever the check gave.
+   */
+  work?: 'read' | 'write' | 'write regardless';
   /** The last `return` or `throw`, for the evidence. */
   exitAt?: Span;
   /** Reads of stored data so far in the handler. */
@@ -66,6 +71,7 @@ export const START: Path = {
   skippedLayer: undefined,
   pendingCheck: undefined,
   lapse: undefined,
+  work: undefined,
   exitAt: undefined,
   reads: 0,
 };
@@ -82,6 +88,7 @@ export function changed(path: Path, change: Partial<Path>): Path {
     skippedLayer: path.skippedLayer,
     pendingCheck: path.pendingCheck,
     lapse: path.lapse,
+    work: path.work,
     exitAt: path.exitAt,
     reads: path.reads,
   };

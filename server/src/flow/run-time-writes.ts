@@ -1,6 +1,7 @@
 import type { Expr, FunctionNode } from '../ir/nodes';
 import type { IrNode } from '../ir/traverse';
 import { memoize } from '../workspace/memoize';
+import { dirname } from '../workspace/paths';
 import { endsOfMatches, escaped, searchProject } from '../workspace/project-search';
 import { encloses, type Place, type SourceFile, type Span } from '../workspace/source-file';
 import { ownerOf, rawItems } from './heap';
@@ -12,7 +13,7 @@ import { cellOf, TYPE, withOrigin, type Holder, type Obj, type Value } from './v
 
 /**
  * A request starts from what set-up has left, but another request or a background loop may have
- * changed that. So a flag that other code assigns is a switch, and a list may hold more.
+ * changed that. So a flag, mode or count that other code assigns is a switch, and a list may hold more.
  */
 
 /** A name with more writes than this is too common to tell anything. */
@@ -26,12 +27,21 @@ const writesTo = memoize(
       'g',
     ),
 );
+const replacementsOf = memoize(
+  (name) =>
+    new RegExp(
+      `(?<!(const|let|var) |\\.)\\b${escaped(name)} =(?![=>])|\\bassign\\(${escaped(name)}\\b`,
+      'g',
+    ),
+);
 const usesOf = memoize((name) => new RegExp(`\\b${escaped(name)}[(),](?![\\w\\s,]*\\} from)`, 'g'));
 
 interface Variable {
   holder: Holder;
   name: string;
   value: Value;
+  /** The only folder to search for writes. */
+  folder?: string;
 }
 
 interface Answer {
@@ -45,6 +55,13 @@ function isFlag(value: Value): boolean {
   );
 }
 
+/** Texts and numbers are read far more often than flags, so only variables count, and no constant's name. */
+function isModeOrCount({ holder, name, value }: Variable): boolean {
+  if (value.kind !== 'constant' || value.origin !== NO_ORIGIN || !('parent' in holder))
+    return false;
+  return ['string', 'number'].includes(typeof value.value) && /[a-z]/.test(name);
+}
+
 function mayBeAllowlist(value: Value): value is Obj {
   if (value.kind !== 'object' || value.shape === 'record' || value.shape === 'promise')
     return false;
@@ -56,36 +73,72 @@ class RunTimeWrites implements Revisable {
   private known = new WeakMap<Holder['cells'], Map<string, Answer>>();
   /** The files whose text the answer that is being worked out rests on. */
   private read: SourceFile[] = [];
+  private readonly byFolder = new Map<string, SourceFile[]>();
 
   constructor(private readonly machine: Machine) {}
 
   revise(): void {
     this.known = new WeakMap();
+    this.byFolder.clear();
   }
 
   /** Where code that runs after set-up changes a variable or field. */
   of(variable: Variable): Span | undefined {
-    const { holder, name } = variable;
+    const { holder, name, folder = '' } = variable;
+    const key = `${name} ${folder}`;
     const byName = this.known.get(holder.cells) ?? new Map<string, Answer>();
     this.known.set(holder.cells, byName);
-    let answer = byName.get(name);
+    let answer = byName.get(key);
     if (!answer) {
       const read = (this.read = []);
-      byName.set(name, (answer = { at: this.find(variable), read }));
+      const at = this.find(variable) ?? this.findReplacement(variable);
+      byName.set(key, (answer = { at, read }));
     }
     for (const { whole } of answer.read) this.machine.footprint.touch(whole);
     return answer.at;
   }
 
-  private placesOf(pattern: RegExp): Place[] {
+  private placesOf(pattern: RegExp, folder?: string): Place[] {
     const { project, sources } = this.machine;
-    const matching = searchProject(project, sources, pattern);
+    const matching =
+      folder === undefined
+        ? searchProject(project, sources, pattern)
+        : this.sourcesIn(folder).filter((source) => source.matches(pattern));
     this.read.push(...matching);
     return endsOfMatches(matching, pattern);
   }
 
+  private sourcesIn(folder: string): SourceFile[] {
+    if (this.byFolder.size === 0) {
+      for (const source of this.machine.sources) {
+        const its = dirname(source.path);
+        this.byFolder.set(its, [...(this.byFolder.get(its) ?? []), source]);
+      }
+    }
+    return this.byFolder.get(folder) ?? [];
+  }
+
+  /** Where the variable is replaced or overwritten whose first value has a flag among its fields. */
+  private findReplacement({ holder, value }: Variable): Span | undefined {
+    const { machine } = this;
+    const literal = isFlag(value) ? (holder as Partial<Obj>).at : undefined;
+    if (!literal) return undefined;
+    const { nodes } = siteAt(machine, literal.source, literal.start);
+    const owner = nodes.findLast(({ kind }) => kind !== 'object');
+    if (owner?.kind !== 'declare' || owner.target.kind !== 'name') return undefined;
+    const { name } = owner.target;
+    for (const { source, offset } of this.placesOf(replacementsOf(name)).slice(0, MOST_WRITES)) {
+      const site = siteAt(machine, source, offset);
+      const held = probe(machine, { kind: 'name', name, at: literal }, site);
+      const isOwner = held?.kind === 'object' && held.at && encloses(held.at, literal);
+      if (isOwner && this.runsLater(site, DEEPEST_CALLER))
+        return site.nodes.findLast(({ kind }) => kind === 'assign' || kind === 'call')?.at;
+    }
+    return undefined;
+  }
+
   private find(variable: Variable): Span | undefined {
-    const places = this.placesOf(writesTo(variable.name));
+    const places = this.placesOf(writesTo(variable.name), variable.folder);
     for (const { source, offset } of places.length > MOST_WRITES ? [] : places) {
       const site = siteAt(this.machine, source, offset);
       const write = site.nodes.at(-1);
@@ -154,9 +207,17 @@ function isOfSameType(one: Holder, other: Holder): boolean {
 }
 
 /** What a request finds in a variable or field of set-up's. */
-export function atRunTime(machine: Machine, holder: Holder, name: string, value: Value): Value {
-  if (!(isFlag(value) || mayBeAllowlist(value)) || name.startsWith('#')) return value;
-  const at = machine.state(RunTimeWrites).of({ holder, name, value });
+export function atRunTime(
+  machine: Machine,
+  holder: Holder,
+  name: string,
+  value: Value,
+  readAt: Span,
+): Value {
+  const variable: Variable = { holder, name, value };
+  if (isModeOrCount(variable)) variable.folder = dirname(readAt.source.path);
+  else if (!isFlag(value) && !mayBeAllowlist(value)) return value;
+  const at = name.startsWith('#') ? undefined : machine.state(RunTimeWrites).of(variable);
   if (!at) return value;
   if (value.kind === 'object') {
     value.more ??= {

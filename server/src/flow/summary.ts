@@ -66,6 +66,7 @@ function leavesPathAlone(before: Path, after: Path): boolean {
     after.status === before.status &&
     after.sentAt === before.sentAt &&
     after.lapse === before.lapse &&
+    after.work === before.work &&
     after.marks.every((mark) => mark.kind === 'doubt' || before.marks.includes(mark))
   );
 }

@@ -304,6 +304,18 @@ export function heldValues(holder: Holder): Value[] {
   });
 }
 
+/** A call's arguments, and the fields of those that are written as objects. */
+export function withOptions(args: readonly Value[]): Value[] {
+  return [
+    ...args,
+    ...args.flatMap((arg) => (arg.kind === 'object' && arg.at ? heldValues(arg) : [])),
+  ];
+}
+
+export function isNext(value: Value): boolean {
+  return value.kind === 'object' && value.continues === true;
+}
+
 /** Equal for values that are certainly the same. */
 export function keyOf(value: Value): string {
   if (value instanceof RouteText) return value.key;

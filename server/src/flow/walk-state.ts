@@ -20,6 +20,8 @@ export interface Ending {
   step: number;
   /** The handler ran out of steps, so the rest of it was not seen. */
   isCut?: boolean;
+  /** The handler refuses the caller only once it has written data. */
+  isRefusedLate?: boolean;
 }
 
 /** A credential that was tested for presence or decoded, which verifies nothing. */
@@ -183,31 +185,15 @@ export function noteDoubt(
   addMark(machine, { kind: 'doubt', id: spanKey(doubt.at), doubt, ...branch });
 }
 
-export function endPath(machine: Machine, kind: Ending['kind']): never {
+export function endPath(
+  machine: Machine,
+  kind: Ending['kind'],
+  more?: Pick<Ending, 'isRefusedLate'>,
+): never {
   const { walk, path } = machine.run;
-  walk?.endings.push({ kind, path, step: walk.step });
+  walk?.endings.push({ kind, path, step: walk.step, ...more });
   const addsNothing = walk?.handlerMarks?.length === path.marks.length && !walk.supposing;
   throw kind === 'admitted' && addsNothing ? new HandlerReached() : new PathEnded();
-}
-
-/** The top of a handler may read this much before a check, as to find a webhook's secret. */
-const READS_BEFORE_A_CHECK = 3;
-
-/** A handler that changes data, or reads on and on, before any check has let the caller in. */
-export function noteWork(machine: Machine, kind: 'read' | 'write'): void {
-  const { walk, path, tape } = machine.run;
-  if (!walk?.inHandler || !tape) return;
-  if (path.sentAt && path.denied && kind === 'write') {
-    machine.notePath({ lapse: { kind: 'continues', at: path.sentAt } });
-    endPath(machine, 'admitted');
-  }
-  if (path.pendingCheck && kind === 'write') {
-    machine.notePath({ lapse: { kind: 'unawaited', at: path.pendingCheck } });
-    endPath(machine, 'admitted');
-  }
-  if (path.denied) return;
-  if (kind === 'write' || path.reads >= READS_BEFORE_A_CHECK) endPath(machine, 'admitted');
-  machine.notePath({ reads: path.reads + 1 });
 }
 
 /** Records that a response is sent, with the status given or the one set before. */

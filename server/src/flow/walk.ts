@@ -20,7 +20,7 @@ import {
   Thrown,
   type Completion,
 } from './signals';
-import { droppingSilence, isSilent, SILENT } from './silence';
+import { droppingSilence, isSilent, keepsCallback, SILENT } from './silence';
 import { textOf } from './text';
 import type { Condition, Value } from './values';
 import {
@@ -33,6 +33,7 @@ import {
   WalkState,
   type Ending,
 } from './walk-state';
+import { endRefused } from './work';
 
 /** A guard, middleware or interceptor as a framework attaches it. */
 export interface Link {
@@ -239,7 +240,7 @@ export class Walk {
     const pass = (): void => {
       const { walk, path } = machine.run;
       walk?.notePasses(index, [path]);
-      machine.notePath({ denied: false, leftEarly: undefined, exitAt: undefined });
+      machine.notePath({ denied: false, leftEarly: undefined, exitAt: undefined, work: undefined });
     };
     const end = droppingSilence(machine, () => this.tryLink(conditions, code, pass));
     if (!isSilent(end)) return end;
@@ -252,6 +253,7 @@ export class Walk {
 
   private tryLink(conditions: Condition[], code: () => boolean, pass: () => void): Completion {
     const { machine } = this;
+    const { position } = machine.run.journal;
     let result: boolean | Thrown;
     try {
       result = attempt(() => !conditions.every((it) => holds(machine, it)) || code());
@@ -269,7 +271,8 @@ export class Walk {
     if (result instanceof Thrown)
       machine.notePath({ status: statusOfError(machine, result.value) });
     const { status = 0, denied, sentAt } = machine.run.path;
-    if (result instanceof Thrown || status >= 400 || denied) endPath(machine, 'refused');
+    const turnsAway = denied && (sentAt || !keepsCallback(machine, position));
+    if (result instanceof Thrown || status >= 400 || turnsAway) endRefused(machine);
     return sentAt ? endPath(machine, 'answered') : SILENT;
   }
 
@@ -299,7 +302,7 @@ export class Walk {
     const isRedirect = status >= 300 && status < 400;
     const skipsWork = leftEarly || skippedLayer;
     const isRefusal = result !== true || (sentAt && (status >= 400 || (isRedirect && skipsWork)));
-    return endPath(machine, isRefusal ? 'refused' : 'admitted');
+    return isRefusal ? endRefused(machine) : endPath(machine, 'admitted');
   }
 
   /** A handler that runs long without checking anything has no check at its top. */

@@ -109,7 +109,7 @@ export interface Parameter {
 
 /** The key under which an object or class keeps a property's setter. */
 export function setterKey(name: string): string {
-  return `#set ${name}`;
+  return `#setter ${name}`;
 }
 
 export interface ClassNode {

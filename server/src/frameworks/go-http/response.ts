@@ -67,6 +67,9 @@ export function statusOf(machine: Machine, status: Value | undefined): number {
   return numberOf(status && single(machine, status)) ?? (machine.run.path.denied ? 400 : 200);
 }
 
+/** A wrapper that has held the response back sends the status that it kept, and then the body. */
+const SENDS_HELD_STATUS = /\.ResponseWriter\.WriteHeader\((?!http\.)\w+\.\w+\)/;
+
 /** Whether a write is more than the body of the refusal that was sent before it. */
 function outlastsRefusal(sentAt: Span, at: Span, status: number | undefined): boolean {
   if (status !== undefined) return status < 300;
@@ -87,9 +90,7 @@ export function respond({ machine, at }: Pick<Call, 'machine' | 'at'>, status?: 
   const { sentAt, denied } = path;
   const hasRefused = sentAt && denied && (path.status ?? 0) >= 400 && sentAt !== at;
   if (tape && walk?.inHandler && hasRefused) {
-    // A wrapper that has held the refusal back now sends it, and its body follows.
-    if (status === path.status && spanMatches(at, /\.ResponseWriter\.WriteHeader\(/))
-      endPath(machine, 'refused');
+    if (spanMatches(at, SENDS_HELD_STATUS)) endPath(machine, 'refused');
     if (outlastsRefusal(sentAt, at, status)) {
       machine.notePath({ lapse: { kind: 'continues', at: sentAt } });
       endPath(machine, 'admitted');

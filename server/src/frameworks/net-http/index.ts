@@ -21,7 +21,14 @@ import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
 import { foreignRouters } from '../go-http/foreign-routers';
 import { callForeign } from '../go-http/journey';
-import { httpConstant, isWriter, respond, respondsWith, writeTo } from '../go-http/response';
+import {
+  httpConstant,
+  isErrorStatus,
+  isWriter,
+  respond,
+  respondsWith,
+  writeTo,
+} from '../go-http/response';
 import {
   addRoute,
   newRouter,
@@ -94,9 +101,7 @@ const writesTo: LibraryModel = (call) => writeTo(call.args[0], call);
 
 function isErrorOrItsStatus(value: Value): boolean {
   const parts = value.kind === 'object' && !value.fallback ? heldValues(value) : [value];
-  return (
-    cellOf(value, CAUSE) !== undefined || parts.some((it) => [401, 403].includes(numberOf(it) ?? 0))
-  );
+  return cellOf(value, CAUSE) !== undefined || parts.some((it) => isErrorStatus(numberOf(it)));
 }
 
 /** After a failed check, a package that is handed the writer and an error sends that error. */

@@ -3,7 +3,7 @@ import type { Machine } from '../../flow/machine';
 import { constant, deepOrigin, opaque, type LibraryRef, type Value } from '../../flow/values';
 import { presentedCredential } from '../../flow/credentials';
 import { getMember } from '../../flow/members';
-import { noteWork } from '../../flow/walk-state';
+import { noteWork } from '../../flow/work';
 import { Programs } from '../../languages/go/program';
 import { isSameName } from '../../languages/proto/service';
 import type { Span } from '../../workspace/source-file';
@@ -47,13 +47,11 @@ function nameConstant(machine: Machine, at: Span, { module, path }: LibraryRef):
 }
 
 /** A call to another service is work. One that is handed a credential may be a check of it. */
-function remoteCall(
-  { machine, args, result }: LibraryCall,
-  service: ServiceRef,
-): Value | undefined {
+function remoteCall(call: LibraryCall, service: ServiceRef): Value | undefined {
+  const { machine, args, result } = call;
   if (!service.declared || presentedCredential(deepOrigin(args))) return undefined;
   if (!machine.run.walk?.inHandler) return undefined;
-  noteWork(machine, 'read');
+  noteWork(call, 'read');
   return opaque(result.key, { stored: true });
 }
 

@@ -10,8 +10,10 @@ import {
   cellOf,
   constant,
   FALSE,
+  isCallable,
   isList,
   isNullish,
+  isValue,
   ITEMS,
   NULL,
   opaque,
@@ -21,9 +23,11 @@ import {
   type Model,
   type Obj,
   type Opaque,
+  type Slot,
   type Value,
 } from '../../flow/values';
-import type { Span } from '../../workspace/source-file';
+import type { FunctionNode } from '../../ir/nodes';
+import { spanMatches, type Span } from '../../workspace/source-file';
 import { UNSET } from './types';
 
 /** `nil`, errors, and calls with several results. */
@@ -143,3 +147,14 @@ export const errorIntrinsics: Record<string, Model> = {
     return error;
   },
 };
+
+/** Unlike a router's context, a request cannot hand on by itself. */
+export function wordsError({ parameters, at }: FunctionNode, args: readonly Slot[]): boolean {
+  const given = args.filter(isValue);
+  return (
+    parameters.some(({ type }) => type?.kind === 'name' && type.name === 'error') &&
+    given.some((arg) => cellOf(arg, 'Method')) &&
+    !given.some(isCallable) &&
+    !spanMatches(at, /\.ServeHTTP\(|\bnext\(/i)
+  );
+}

@@ -26,7 +26,7 @@ import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
 import { callContextMethod, isContext } from './context';
 import { runDeferred } from './deferred';
-import { CAUSE, errorIntrinsics, resultAt, resultsIn } from './errors';
+import { CAUSE, errorIntrinsics, resultAt, resultsIn, wordsError } from './errors';
 import { literalIntrinsics } from './literals';
 import { writeThrough } from './out-parameters';
 import { outlineOf, statementsOf } from './outline';
@@ -173,5 +173,6 @@ export function createGo(machine: Machine): Language {
     leave: (scope, end) => runDeferred(machine, scope, end),
     resultAt,
     resultsIn,
+    wordsError,
   };
 }

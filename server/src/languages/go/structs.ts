@@ -110,7 +110,9 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
   const value = known.get(key) ?? machine.setUp(create) ?? UNDEFINED;
   known.set(key, value);
   if (filled?.kind === 'constant') return withOrigin(value, filled.origin);
-  return struct.lasting && machine.run.walk ? atRunTime(machine, struct, field.name, value) : value;
+  return struct.lasting && machine.run.walk
+    ? atRunTime(machine, struct, field.name, value, at)
+    : value;
 }
 
 export function fieldValue(machine: Machine, struct: Obj, field: StructField, at: Span): Value {

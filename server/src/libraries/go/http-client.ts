@@ -4,7 +4,8 @@ import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check } from '../../flow/origin';
 import { textOf } from '../../flow/text';
 import { cellOf, constant, deepOrigin, native, NULL, opaque, type Value } from '../../flow/values';
-import { noteDoubt, noteWork } from '../../flow/walk-state';
+import { noteDoubt } from '../../flow/walk-state';
+import { noteWork } from '../../flow/work';
 import { results } from '../../languages/go/errors';
 import { forEach } from './standard';
 
@@ -53,7 +54,7 @@ const send: LibraryModel = (call) => {
   if (!machine.run.walk) return undefined;
   const check = remoteCheck(call);
   if (!check) {
-    noteWork(machine, 'read');
+    noteWork(call, 'read');
     return opaque(result.key, { stored: true });
   }
   const fields = {

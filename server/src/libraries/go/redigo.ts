@@ -10,7 +10,8 @@ import {
   stringOf,
   type Value,
 } from '../../flow/values';
-import { noteDenial, noteWork } from '../../flow/walk-state';
+import { noteDenial } from '../../flow/walk-state';
+import { noteWork } from '../../flow/work';
 import { results } from '../../languages/go/errors';
 import { lookupCheck } from '../lookups';
 import { forEach } from './standard';
@@ -40,7 +41,7 @@ const send: LibraryModel = (call) => {
   const check = lookupCheck(keys, at, library.module);
   const miss = check && missFor(call, stringOf(command) ?? '', check);
   if (!miss) {
-    noteWork(machine, 'read');
+    noteWork(call, 'read');
     return opaque(result.key, { stored: true });
   }
   noteDenial(machine, check);

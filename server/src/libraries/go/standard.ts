@@ -23,7 +23,7 @@ import {
   TRUE,
   type Value,
 } from '../../flow/values';
-import { noteWork } from '../../flow/walk-state';
+import { noteWork } from '../../flow/work';
 import { isOwnStruct } from '../../languages/go/addresses';
 import { hasBaseType } from '../../languages/go/assertions';
 import { holdsNow } from '../../languages/go/builtins';
@@ -163,8 +163,8 @@ const keep: LibraryModel = (call) => {
   return NULL;
 };
 
-const changesFiles: LibraryModel = ({ machine }) => {
-  noteWork(machine, 'write');
+const changesFiles: LibraryModel = (call) => {
+  noteWork(call, 'write');
   return undefined;
 };
 

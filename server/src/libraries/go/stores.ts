@@ -17,7 +17,8 @@ import {
   type LibraryRef,
   type Value,
 } from '../../flow/values';
-import { noteDenial, noteWork } from '../../flow/walk-state';
+import { noteDenial } from '../../flow/walk-state';
+import { noteWork } from '../../flow/work';
 import { isOwnStruct } from '../../languages/go/addresses';
 import { isContext } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
@@ -208,8 +209,8 @@ function storeCall(holdsData: boolean): LibraryModel {
     const check = checkIn(machine, query, at);
     const read = reading(call, query, check);
     if (read && check) noteDenial(machine, check);
-    else if (read) noteWork(machine, holdsData && isWrite(query) ? 'write' : 'read');
-    else if (WRITE.test(name)) noteWork(machine, holdsData ? 'write' : 'read');
+    else if (read) noteWork(call, holdsData && isWrite(query) ? 'write' : 'read');
+    else if (WRITE.test(name)) noteWork(call, holdsData ? 'write' : 'read');
     // A predicate keeps the caller's value for the query that takes it.
     const built = {
       ...result,

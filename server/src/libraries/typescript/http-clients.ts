@@ -5,7 +5,8 @@ import type { Check } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import { textOf } from '../../flow/text';
 import { constant, deepOrigin, native, opaque, stringOf, type Value } from '../../flow/values';
-import { noteDoubt, noteWork } from '../../flow/walk-state';
+import { noteDoubt } from '../../flow/walk-state';
+import { noteWork } from '../../flow/work';
 import { failWith, signedOut } from '../checks';
 
 /** A request that sends the caller's token to an identity endpoint is a remote check of it. */
@@ -53,7 +54,7 @@ function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
   if (!machine.run.walk) return undefined;
   const check = remoteCheck(call);
   if (!check) {
-    noteWork(machine, changesData(call) ? 'write' : 'read');
+    noteWork(call, changesData(call) ? 'write' : 'read');
     return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
   }
   // Token introspection answers 200, with `active: false`.

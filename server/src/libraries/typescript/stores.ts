@@ -16,7 +16,7 @@ import {
   type LibraryRef,
   type Value,
 } from '../../flow/values';
-import { noteWork } from '../../flow/walk-state';
+import { noteWork } from '../../flow/work';
 import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, signedOut } from '../checks';
 import { soleCredential } from '../filters';
@@ -195,7 +195,7 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   if (!query || /^[A-Z]\w*\(\)$/.test(query.path)) return undefined;
   const isQuery = WRITE.test(name) || MISSES.some(([pattern]) => pattern.test(name));
   if (isQuery && !isCountingCallers(machine, at))
-    noteWork(machine, holdsData && WRITE.test(name) ? 'write' : 'read');
+    noteWork(call, holdsData && WRITE.test(name) ? 'write' : 'read');
   const origin = {
     ...result.origin,
     stored: true,
@@ -231,8 +231,8 @@ export const storeLibraries: Library[] = [
         machine.run.walk
           ? undefined
           : opaque(result.key, result.origin, { ...result, present: true }),
-      '*': ({ machine, name }) => {
-        if (/^(write|append|unlink|rm|rename|exec|spawn)/.test(name)) noteWork(machine, 'write');
+      '*': (call) => {
+        if (/^(write|append|unlink|rm|rename|exec|spawn)/.test(call.name)) noteWork(call, 'write');
         return undefined;
       },
     },

@@ -8,7 +8,8 @@ import { promiseOf } from '../../../flow/promises';
 import { SIGNS_IN } from '../../../flow/sign-in';
 import { Thrown } from '../../../flow/signals';
 import { constant, native, opaque, UNDEFINED, type Call, type Value } from '../../../flow/values';
-import { endPath, noteDenial, noteWork } from '../../../flow/walk-state';
+import { endPath, noteDenial } from '../../../flow/walk-state';
+import { noteWork } from '../../../flow/work';
 import { GLOBALS } from '../../../languages/typescript/builtins/globals';
 import { errorOf } from '../../checks';
 
@@ -73,10 +74,11 @@ export const ownRoutes: LibraryModel = () =>
 const CHANGES = /^(create|update|delete|del|remove|revoke|ban|unban|lock|unlock|cancel|invite)/;
 
 /** A call to a provider's management API. Looking a user up verifies nothing. */
-export const managementCall: LibraryModel = ({ machine, name, library, result }) => {
+export const managementCall: LibraryModel = (call) => {
+  const { machine, name, library, result } = call;
   const isRequest = /\w\.\w+$/.test(library.path);
   if (!machine.run.walk || !isRequest) return undefined;
-  noteWork(machine, CHANGES.test(name) ? 'write' : 'read');
+  noteWork(call, CHANGES.test(name) ? 'write' : 'read');
   return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
 };
 

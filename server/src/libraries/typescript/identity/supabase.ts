@@ -4,7 +4,7 @@ import type { Machine } from '../../../flow/machine';
 import type { Check } from '../../../flow/origin';
 import { promiseOf } from '../../../flow/promises';
 import { NULL, opaque, stringOf, type LibraryRef, type Value } from '../../../flow/values';
-import { noteWork } from '../../../flow/walk-state';
+import { noteWork } from '../../../flow/work';
 import { errorField, signedOut, verifier } from '../../checks';
 import { lookupCheck } from '../../lookups';
 import { asyncSessionReader, managementCall, nobody, signingIn, turnAway } from './provider';
@@ -58,8 +58,8 @@ const query: LibraryModel = (call) => {
   if (!library?.calls.some((it) => it.name === 'from' || it.name === 'rpc')) {
     return managementCall(call);
   }
-  if (WRITES.test(name)) noteWork(machine, 'write');
-  else if (name === 'select' || name === 'rpc') noteWork(machine, 'read');
+  if (WRITES.test(name)) noteWork(call, 'write');
+  else if (name === 'select' || name === 'rpc') noteWork(call, 'read');
   return { ...result, origin: { stored: true }, settle: (it) => rowsOf(it, call, library) };
 };
 
