@@ -73,3 +73,19 @@ export function sendPlainHeaders({ passes, state: { checks, endings } }: Walk): 
     endings.splice(0, endings.length, ...others.map((it) => ({ ...it, path: having(it.path) })));
   }
 }
+
+/**
+ * Whether the path has just thrown a switch at a link that checks nothing and hands on without it,
+ * as one for tracing does. Each such switch is tried, but no two of different links together.
+ */
+export function hasThrownSideSwitch({ machine, passes, state }: Walk, before: Path): boolean {
+  const { marks } = machine.run.path;
+  if (marks === before.marks) return false;
+  const isSwitched = (some: readonly Mark[]): boolean => some.some(({ kind }) => kind === 'bypass');
+  const isHere = ({ step }: { step: number }): boolean => step === state.step;
+  return (
+    isSwitched(marks.filter(({ id }) => !before.marks.some((known) => known.id === id))) &&
+    passes.get(state.step)?.some((path) => !isSwitched(path.marks)) === true &&
+    ![...state.checks.values(), ...state.glances].some(isHere)
+  );
+}

@@ -176,9 +176,9 @@ function opaqueEquals(
   options: CompareOptions,
 ): Value {
   let origin = joinOrigins(unknown.origin, originOf(other));
-  // Against what is neither a caller's nor a setting, a route's text need not be read.
-  const isUnread =
-    other instanceof RouteText && !origin.inputs && !origin.settings && isTruthy(other);
+  // Against what is no credential, custom input or setting, a route's text need not be read.
+  const isTelling = origin.settings ?? presentedCredential(origin) ?? customInput(origin);
+  const isUnread = other instanceof RouteText && !isTelling && isTruthy(other);
   if (other.kind === 'constant' && !isUnread) {
     const { check, settings } = other.origin;
     // A missing user matches no record, though it does match an input that is missing too.

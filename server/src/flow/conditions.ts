@@ -188,6 +188,7 @@ export function joinWrites(machine: Machine, sides: readonly Side[], firstLocalI
       cell.bySide.set(side, write);
     }
   }
+  machine.run.steps += Math.floor((cells.size * Math.max(0, sides.length - 2)) / WRITES_PER_STEP);
   for (const { write, bySide } of cells.values()) {
     const { holder, key } = write;
     // What was made on one side does not exist on the others.

@@ -15,15 +15,20 @@ interface Reading {
   facts: Fact[];
 }
 
-function isRuledOut({ key, facts }: Way, known: readonly Fact[]): boolean {
-  return known.some(
-    (fact) =>
-      (fact.key === key && fact.choice !== TAKEN) ||
-      facts.some((own) => own.key === fact.key && own.choice !== fact.choice),
+type Known = (key: string) => number | undefined;
+
+function knowing(facts: readonly Fact[], earlier?: Known): Known {
+  const choices = new Map(facts.map(({ key, choice }) => [key, choice]));
+  return (key) => choices.get(key) ?? earlier?.(key);
+}
+
+function isRuledOut({ key, facts }: Way, known: Known): boolean {
+  return (
+    known(key) === NOT_TAKEN || facts.some(({ key, choice }) => (known(key) ?? choice) !== choice)
   );
 }
 
-function readingsOf(either: Either, known: readonly Fact[]): Reading[] {
+function readingsOf(either: Either, known: Known): Reading[] {
   const open = either.ways.filter((way) => !isRuledOut(way, known));
   return open.flatMap((way) => {
     // With a fact for each way, paths that merge again keep what they have all ruled out.
@@ -31,7 +36,7 @@ function readingsOf(either: Either, known: readonly Fact[]): Reading[] {
     const facts = [...taken, ...way.facts];
     const slot = either.slots[either.ways.indexOf(way)];
     if (slot?.kind !== 'either') return slot ? [{ value: slot, facts }] : [];
-    return readingsOf(slot, [...known, ...facts]).map((inner) => ({
+    return readingsOf(slot, knowing(facts, known)).map((inner) => ({
       value: inner.value,
       facts: [...facts, ...inner.facts],
     }));
@@ -41,7 +46,7 @@ function readingsOf(either: Either, known: readonly Fact[]): Reading[] {
 export function readEither(machine: Machine, either: Either): Leaf {
   const { path, tape } = machine.run;
   const groups: { value: Leaf; members: Reading[] }[] = [];
-  for (const reading of readingsOf(either, path.facts)) {
+  for (const reading of readingsOf(either, knowing(path.facts))) {
     const group = groups.find(({ value }) => isSameLeaf(value, reading.value));
     if (group) group.members.push(reading);
     else groups.push({ value: reading.value, members: [reading] });

@@ -146,9 +146,11 @@ function contentOf(key: Value): string {
 export function removeKey(machine: Machine, collection: Obj, key: Value): boolean {
   const cell = mapCell(key);
   const items = rawItems(collection);
-  const kept = items.filter(
-    (item) => !alternatives(item).every(({ value }) => mapCell(value) === cell),
-  );
+  const isKey = (item: Value): boolean =>
+    item.kind === 'choice'
+      ? item.options.every(({ value }) => isKey(value))
+      : mapCell(item) === cell;
+  const kept = items.filter((item) => !isKey(item));
   if (kept.length === items.length) return false;
   write(machine, collection, ITEMS, kept);
   write(machine, collection, cell, undefined);

@@ -2,12 +2,14 @@ import type { Expr, ExprOf } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { alternatives, allOf, joinValues, opposite } from './conditions';
+import { merged } from './explore';
 import { evaluate } from './expressions';
-import { force, newList, newObject } from './heap';
+import { force, newList, newObject, write } from './heap';
 import { ownKeys, someItem, spreadItems, unseenIn } from './lists';
 import type { Machine } from './machine';
 import { joinOrigins, type Origin } from './origin';
 import { evaluateKept } from './promises';
+import { NORMAL } from './signals';
 import {
   keyOf,
   UNDEFINED,
@@ -65,14 +67,58 @@ export function evaluateArguments(
   };
 }
 
+type Field = ExprOf<'object'>['fields'][number];
+
+const FEWEST_BRANCHES_TO_JOIN = 3;
+/** Each merged field takes a level of the stack. */
+const MOST_MERGED_FIELDS = 64;
+
+function branchesIn(fields: readonly Field[]): number {
+  return fields.reduce((sum, { value }) => {
+    if (value.kind === 'object') return sum + branchesIn(value.fields);
+    return value.kind === 'logical' || value.kind === 'conditional' ? sum + 1 : sum;
+  }, 0);
+}
+
+function keyText(machine: Machine, key: Expr, scope: Scope): string {
+  const value = single(machine, evaluate(machine, key, scope));
+  return value.kind === 'constant' ? String(value.value) : keyOf(value);
+}
+
+/** Paths would double with each `field: row.x ?? 0`, so those of the fields so far are merged first. */
+function fillInTurn(machine: Machine, object: Obj, fields: readonly Field[], scope: Scope): void {
+  const last = fields.at(-1);
+  if (!last?.key) return;
+  const { key, value } = last;
+  merged(machine, () => {
+    fillInTurn(machine, object, fields.slice(0, -1), scope);
+    const held = evaluateKept(machine, value, scope);
+    write(machine, object, keyText(machine, key, scope), held);
+    return NORMAL;
+  });
+}
+
+function isFilledInTurn(fields: readonly Field[]): boolean {
+  return (
+    fields.length <= MOST_MERGED_FIELDS &&
+    branchesIn(fields) >= FEWEST_BRANCHES_TO_JOIN &&
+    fields.every(({ key }) => key)
+  );
+}
+
 export function evaluateObject(machine: Machine, expr: ExprOf<'object'>, scope: Scope): Obj {
+  const { tape, walk } = machine.run;
+  if (tape && walk?.watcher?.allowsJoins !== false && isFilledInTurn(expr.fields)) {
+    const object = newObject(machine, undefined, { at: expr.at });
+    fillInTurn(machine, object, expr.fields, scope);
+    return object;
+  }
   const fields = new Map<string, Slot>();
   const more: Partial<Obj> = { at: expr.at };
   for (const field of expr.fields) {
     const value = evaluateKept(machine, field.value, scope);
     if (field.key) {
-      const key = single(machine, evaluate(machine, field.key, scope));
-      fields.set(key.kind === 'constant' ? String(key.value) : keyOf(key), value);
+      fields.set(keyText(machine, field.key, scope), value);
       continue;
     }
     const sources = machine.run.tape

@@ -9,7 +9,16 @@ import type { Machine } from './machine';
 import { NO_ORIGIN } from './origin';
 import { probe, siteAt, type Site } from './probe';
 import type { Revisable } from './revision';
-import { cellOf, TYPE, withOrigin, type Holder, type Obj, type Value } from './values';
+import { RouteText } from './route-text';
+import {
+  cellOf,
+  TYPE,
+  withOrigin,
+  type Constant,
+  type Holder,
+  type Obj,
+  type Value,
+} from './values';
 
 /**
  * A request starts from what set-up has left, but another request or a background loop may have
@@ -49,16 +58,18 @@ interface Answer {
   read: SourceFile[];
 }
 
+/** Looking at a route's text would keep the step to that route. */
+function isPlainConstant(value: Value): value is Constant {
+  return value.kind === 'constant' && value.origin === NO_ORIGIN && !(value instanceof RouteText);
+}
+
 function isFlag(value: Value): boolean {
-  return (
-    value.kind === 'constant' && typeof value.value === 'boolean' && value.origin === NO_ORIGIN
-  );
+  return isPlainConstant(value) && typeof value.value === 'boolean';
 }
 
 /** Texts and numbers are read far more often than flags, so only variables count, and no constant's name. */
 function isModeOrCount({ holder, name, value }: Variable): boolean {
-  if (value.kind !== 'constant' || value.origin !== NO_ORIGIN || !('parent' in holder))
-    return false;
+  if (!isPlainConstant(value) || !('parent' in holder)) return false;
   return ['string', 'number'].includes(typeof value.value) && /[a-z]/.test(name);
 }
 

@@ -19,11 +19,12 @@ export interface CompareOptions {
   membership?: boolean;
 }
 
+const FRAMING_WORD =
+  /^(bearer|basic|token|digest|api|(api)?key|jwt|hmac|negotiate|ntlm|dpop|aws\d|sha\d+|v\d|undefined|null)?$/i;
+
 /** Words that frame a credential, such as an authentication scheme, and are no secret. */
 export function isFraming(text: string): boolean {
-  return /^\W*(bearer|basic|token|digest|api-?key|key|jwt|hmac|negotiate|sha\d+|v\d|undefined|null)?\W*$/i.test(
-    text,
-  );
+  return text.split(/[^a-z\d]+/i).every((word) => FRAMING_WORD.test(word));
 }
 
 /** The name of the secret that `held` is, when a caller's `given` is compared with it. */

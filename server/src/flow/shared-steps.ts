@@ -7,7 +7,7 @@ import type { Note } from './observations';
 import type { Revisable, Revision } from './revision';
 import { GaveUp, type Completion } from './signals';
 import { nextId } from './values';
-import { CHAIN_STEPS, type WalkState } from './walk-state';
+import type { WalkState } from './walk-state';
 
 /**
  * The routes of a service send their requests through the same middleware. Each such step is run
@@ -16,8 +16,7 @@ import { CHAIN_STEPS, type WalkState } from './walk-state';
  */
 
 const MOST_VERSIONS = 64;
-const MOST_OVERRUNS = 2;
-const STEPS_AFTER_OVERRUNS = 6_000;
+
 /** Outcomes hold on to all that they have made. */
 const MOST_WRITES_KEPT = 300_000;
 
@@ -48,7 +47,7 @@ function compacted(outcome: Outcome): Outcome {
 
 export class SharedSteps implements Revisable {
   private readonly byKey = new Map<string, Recording[]>();
-  private readonly overruns = new Map<string, number>();
+
   private writesKept = 0;
 
   constructor(private readonly machine: Machine) {}
@@ -76,13 +75,8 @@ export class SharedSteps implements Revisable {
 
   revise({ outdates }: Revision): void {
     const holds = ({ trace }: Recording): boolean => ![...trace.touched].some(outdates);
-    this.overruns.clear();
-    for (const [key, versions] of this.byKey) this.byKey.set(key, versions.filter(holds));
-  }
 
-  /** A step that has twice run out is likely to end only for routes that leave it early. */
-  private stepsFor(key: string): number {
-    return (this.overruns.get(key) ?? 0) < MOST_OVERRUNS ? CHAIN_STEPS : STEPS_AFTER_OVERRUNS;
+    for (const [key, versions] of this.byKey) this.byKey.set(key, versions.filter(holds));
   }
 
   /** It has steps and findings of its own, so that what came before cannot change how it ends. */
@@ -90,7 +84,7 @@ export class SharedSteps implements Revisable {
     const { machine } = this;
     const { run, inquiry, observations, footprint } = machine;
     const { steps, at } = run;
-    const found = walk.part(walk.watcher ? walk.stepLimit : steps + this.stepsFor(key));
+    const found = walk.part(walk.watcher ? walk.stepLimit : steps + walk.sharedSteps);
     const dealings = new Dealings();
     const notes: Note[] = [];
     const trace: Trace = { touched: new Set(), used: new Set() };
@@ -106,7 +100,6 @@ export class SharedSteps implements Revisable {
     } catch (signal) {
       if (!(signal instanceof GaveUp)) throw signal;
       result = signal;
-      if (signal.outOfSteps) this.overruns.set(key, (this.overruns.get(key) ?? 0) + 1);
     } finally {
       run.walk = walk;
       found.before = found.watcher = undefined;

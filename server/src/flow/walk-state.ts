@@ -56,6 +56,8 @@ export class WalkState {
   /** The first library call in the handler that may have been a check, and could not be followed. */
   handlerDoubt: Doubt | undefined;
   stepLimit = 0;
+  /** The budget of a shared step that starts now. */
+  sharedSteps = CHAIN_STEPS;
   /** Turning to a credential earns no more steps. */
   isLimitFirm = false;
   /** How far into the request a branch has turned on the route's metadata, path or method. */

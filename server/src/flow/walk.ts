@@ -1,13 +1,14 @@
 import type { Span } from '../workspace/source-file';
 import { Approach, type Choices, type Parts } from './approach';
 import { holds } from './branches';
-import { throwsSwitch } from './bypasses';
+import { hasThrownSideSwitch, throwsSwitch } from './bypasses';
 import { explore } from './explore';
 import { UNREADABLE } from './expressions';
 import { newList, rawItems } from './heap';
 import type { RequestLine } from './inquiry';
 import type { Machine } from './machine';
 import type { Doubt } from './origin';
+import { withinItsSteps } from './overruns';
 import { implies, marksOf, type Mark, type Path } from './path';
 import {
   attempt,
@@ -94,6 +95,8 @@ export class Walk {
   /** Why the walk is incomplete, if it is. */
   gaveUp: Doubt | undefined;
   readonly approach: Approach;
+  /** At how many links the current path has thrown a switch that it did not need to get past. */
+  private sideSwitches = 0;
 
   constructor(
     readonly machine: Machine,
@@ -136,13 +139,16 @@ export class Walk {
    * that `code` goes by besides the request: with them, routes that have begun alike share the step.
    */
   step(link: Link, code: () => boolean, parts?: Parts): readonly Value[] {
+    const before = this.machine.run.path;
+    let passed: readonly Value[] = [];
     try {
       this.approach.run(...this.asUnit(link, code, parts));
     } catch (signal) {
-      if (signal instanceof Passed) return signal.values;
-      throw signal;
+      if (!(signal instanceof Passed)) throw signal;
+      passed = signal.values;
     }
-    return [];
+    if (hasThrownSideSwitch(this, before) && ++this.sideSwitches > 1) throw new PathEnded();
+    return passed;
   }
 
   /** The ways past a link, for a walk that picks one itself. */
@@ -193,6 +199,7 @@ export class Walk {
       try {
         explore(machine, () => {
           this.approach.leave();
+          this.sideSwitches = 0;
           this.route.travel(this);
           return NORMAL;
         });
@@ -242,7 +249,9 @@ export class Walk {
       walk?.notePasses(index, [path]);
       machine.notePath({ denied: false, leftEarly: undefined, exitAt: undefined, work: undefined });
     };
-    const end = droppingSilence(machine, () => this.tryLink(conditions, code, pass));
+    const end = withinItsSteps(machine, link, () =>
+      droppingSilence(machine, () => this.tryLink(conditions, code, pass)),
+    );
     if (!isSilent(end)) return end;
     // If it does hand on in some way that was not followed, the later links still run.
     const at = link.definition ?? link.at;

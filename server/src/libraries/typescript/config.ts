@@ -122,8 +122,15 @@ function validatedEnvironment(call: LibraryCall): Obj | undefined {
     return isAssembled
       ? resultOf(name, withDefaults(machine, given, schemas.slice(0, 1), at))
       : undefined;
-  const fallback = (key: string, readAt: Span): Value =>
-    settingValue(key, readAt, schemaDefault(machine, schemas, key, readAt));
+  const defaults = new Map<string, Value | undefined>();
+  const fallback = (key: string, readAt: Span): Value => {
+    if (!defaults.has(key))
+      defaults.set(
+        key,
+        machine.setUp(() => schemaDefault(machine, schemas, key, readAt)),
+      );
+    return settingValue(key, readAt, defaults.get(key));
+  };
   return resultOf(name, modelObject({ [ENVIRONMENT]: UNDEFINED }, { fallback }));
 }
 
