@@ -52,6 +52,11 @@ function bypassOf(marks: BypassMark[]): Bypass[] {
   ];
 }
 
+/** Sets of marks may differ only in where the same switches are tested. */
+function distinctBypasses({ bypasses }: Verdict): Bypass[] {
+  return [...new Map(bypasses.flatMap(bypassOf).map((it) => [JSON.stringify(it), it])).values()];
+}
+
 /** The checks that an anonymous caller meets under production defaults. */
 function decidingChecks({ walk, refusal }: Verdict): (Check & { step: number })[] {
   const last = refusal?.step ?? HANDLER;
@@ -185,7 +190,7 @@ export function describeEntry(
     reason: reasonOf(verdict, credentials),
     credentials,
     roles: [],
-    bypasses: verdict.bypasses.flatMap(bypassOf),
+    bypasses: distinctBypasses(verdict),
     evidence: evidenceOf(verdict, chain, at),
     chain,
     ...(marker && { marker }),

@@ -1,25 +1,32 @@
 import type { Machine } from '../flow/machine';
 import type { Framework, Listing, Registration } from '../frameworks/framework';
 import { entryLabel } from '../model/entry-point';
-import type { SourceFile } from '../workspace/source-file';
+import { spanKey, type SourceFile } from '../workspace/source-file';
 import { contained } from './contained';
 
 export interface Discovered {
   /** The same for this entry point in the next analysis, wherever it has moved in its file. */
   key: string;
+  /** The key of the first that the same code has registered, with links from the same places. */
+  repeats?: string;
   registration: Registration;
   framework: Framework;
 }
 
 function withKeys(found: readonly Omit<Discovered, 'key'>[]): Discovered[] {
   const counts = new Map<string, number>();
+  const firsts = new Map<string, string>();
   return found.map(({ registration, framework }) => {
     const { at, links } = registration;
     const chain = links.map(({ name }) => name).join();
     const name = `${framework.id} ${entryLabel(registration)} ${at.source.path} ${chain}`;
     const count = counts.get(name) ?? 0;
     counts.set(name, count + 1);
-    return { key: `${name} ${count}`, registration, framework };
+    const key = `${name} ${count}`;
+    const places = [name, at.start, ...links.map((link) => spanKey(link.at))].join();
+    const repeats = firsts.get(places);
+    if (!repeats) firsts.set(places, key);
+    return { key, repeats, registration, framework };
   });
 }
 

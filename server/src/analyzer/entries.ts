@@ -40,7 +40,7 @@ function judgeEntry(machine: Machine, { registration, framework }: Discovered): 
 class Trial {
   private readonly touched = new Set<Span>();
   private readonly notes: Note[] = [];
-  private readonly entry: WalkedEntry | undefined;
+  readonly entry: WalkedEntry | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -77,11 +77,16 @@ export async function judgeEntries(
   shortcut: Shortcut = {},
 ): Promise<Map<string, EntryResult>> {
   const trials = new Map<string, Trial>();
+  // The laxest of some repeats counts, so another is worth judging only after `protected`.
+  const isSettled = (key = ''): boolean => {
+    const access = (kept.get(key) ?? trials.get(key)?.entry)?.entryPoint.access;
+    return access !== undefined && access !== 'protected';
+  };
   for (const subject of discovered) {
     const known = kept.get(subject.key);
     if (known) {
       machine.observations.restore(known.notes);
-    } else {
+    } else if (!isSettled(subject.repeats)) {
       await pacer.pause();
       trials.set(subject.key, new Trial(machine, subject));
     }
@@ -89,9 +94,9 @@ export async function judgeEntries(
 
   machine.isSurveying = true;
   const results = new Map<string, EntryResult>();
-  for (const { key } of discovered) {
-    if (!kept.has(key)) await pacer.pause();
-    const result = kept.get(key) ?? trials.get(key)?.finish(shortcut);
+  for (const { key, repeats = key } of discovered) {
+    if (trials.has(key)) await pacer.pause();
+    const result = kept.get(key) ?? trials.get(key)?.finish(shortcut) ?? results.get(repeats);
     if (result) results.set(key, result);
     trials.delete(key);
   }

@@ -43,6 +43,8 @@ export class Run {
   readonly conditions: Condition[] = [];
   frame: Frame | undefined;
   steps = 0;
+  /** Those of the steps that it took itself, and did not share with another. */
+  ownSteps = 0;
   /** How many `try` blocks with a `catch` are running. */
   catchers = 0;
   /** How many routes and the like set-up has registered. */
@@ -139,7 +141,8 @@ export class Machine {
     const { run } = this;
     run.at = at;
     const limit = run.walk?.stepLimit ?? (this.isSurveying ? SURVEY_STEPS : SET_UP_STEPS);
-    const isSpent = ++this.allSteps > PROJECT_STEPS && run.steps > STEPS_WHEN_SPENT;
+    run.ownSteps++;
+    const isSpent = ++this.allSteps > PROJECT_STEPS && run.ownSteps > STEPS_WHEN_SPENT;
     if (++run.steps > limit || isSpent) {
       throw new GaveUp({ what: 'code that takes too many steps', at }, true);
     }
