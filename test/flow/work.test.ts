@@ -48,7 +48,7 @@ test.each([
 test.each([
   ['res.json(await db.order.findMany())', 'unknown'],
   ['res.status(401).json(await db.notice.findMany())', 'protected'],
-  ['res.json({ code: 401 })', 'protected'],
+  ['res.json({ code: 401, text: await db.notice.findMany() })', 'protected'],
   ['waiting.push(next)', 'unknown'],
   ['waiting.push(() => next())', 'unknown'],
   ['waiting.push(req.ip)', 'protected'],

@@ -56,7 +56,7 @@ export function withinItsSteps<T>(machine: Machine, link: Link, code: () => T): 
   } finally {
     const taken = run.steps - steps;
     if (!hasRunOut) history.longest = Math.max(history.longest, taken);
-    else if (taken > allowed / 2) history.overruns++;
+    else if (taken >= STEPS_AFTER_OVERRUNS) history.overruns++;
     walk.stepLimit = stepLimit;
     walk.sharedSteps = CHAIN_STEPS;
   }

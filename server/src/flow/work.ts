@@ -67,13 +67,14 @@ export function noteWork(
   machine.notePath({ reads: path.reads + 1 });
 }
 
-const TURNS_AWAY = /(log|sign)[-_]?(in|out)|auth|error|denied|['"`]\/['"`?]/i;
+/** In a response or a redirect's target: the words of an error, a sign-in page, or the home page. */
+const TURNS_AWAY =
+  /(log|sign)[-_]?(in|out)|auth|err|denied|fail|\b(code|msg|message)\b|['"`]\/['"`?]/i;
 
 function doubtAboutRefusal({ work, status = 0, sentAt }: Path): string | undefined {
-  if (!work || !sentAt || status >= 400) return undefined;
+  if (!work || !sentAt || status >= 400 || spanMatches(sentAt, TURNS_AWAY)) return undefined;
   if (work === 'read') return status < 300 ? 'this answer, which may hold stored data' : undefined;
-  const isRedirect = status >= 300 && !spanMatches(sentAt, TURNS_AWAY);
-  return isRedirect ? 'this redirect, which comes after a write' : undefined;
+  return status >= 300 ? 'this redirect, which comes after a write' : undefined;
 }
 
 /** Ends a path with a refusal, unless that comes too late or may be how a guest is served. */
