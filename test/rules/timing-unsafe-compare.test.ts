@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { guardExample } from '../../server/src/rules/examples';
 import { analyzeFixture, checkFindings } from '../support/fixture';
+import { guardedRoute } from '../support/guarded-route';
 
 const RULE = 'timing-unsafe-compare';
 
@@ -29,6 +30,13 @@ test('finds secrets by where they come from', async () => {
     `,
     RULE,
   );
+});
+
+test('the name of a scheme is no secret', async () => {
+  const guard = `if (request.headers.authorization.split(' ')[0] !== 'AWS4-HMAC-SHA256') return false;
+    return jwt.verify(token, process.env.JWT_SECRET);`;
+  const { access, findings } = await guardedRoute({ guard });
+  expect([access, findings]).toEqual(['protected', []]);
 });
 
 test('finds stored secrets that decide access', async () => {

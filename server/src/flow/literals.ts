@@ -1,4 +1,5 @@
 import type { Expr, ExprOf } from '../ir/nodes';
+import { someNode } from '../ir/traverse';
 import type { Span } from '../workspace/source-file';
 import { single } from './branches';
 import { alternatives, allOf, joinValues, opposite } from './conditions';
@@ -12,6 +13,7 @@ import { evaluateKept } from './promises';
 import { NORMAL } from './signals';
 import {
   keyOf,
+  opaque,
   UNDEFINED,
   unfollowed,
   type Obj,
@@ -85,6 +87,20 @@ function keyText(machine: Machine, key: Expr, scope: Scope): string {
   return value.kind === 'constant' ? String(value.value) : keyOf(value);
 }
 
+/** `row.x ?? 0` is as much in doubt as `row.x`, so one unknown stands for both sides. */
+function unknownFallback(machine: Machine, value: Expr, scope: Scope): Value | undefined {
+  if (value.kind !== 'logical' || value.operator === '&&' || value.right.kind !== 'literal')
+    return undefined;
+  if (someNode(value.left, ({ kind }) => !['name', 'member', 'literal'].includes(kind)))
+    return undefined;
+  const left = evaluate(machine, value.left, scope);
+  if (left.kind !== 'opaque' || left.settle || !left.origin.doubt || left.origin.inputs)
+    return undefined;
+  return opaque(machine.shorten(`${left.key} or ${value.at.start}`), left.origin, {
+    name: left.name,
+  });
+}
+
 /** Paths would double with each `field: row.x ?? 0`, so those of the fields so far are merged first. */
 function fillInTurn(machine: Machine, object: Obj, fields: readonly Field[], scope: Scope): void {
   const last = fields.at(-1);
@@ -92,7 +108,7 @@ function fillInTurn(machine: Machine, object: Obj, fields: readonly Field[], sco
   const { key, value } = last;
   merged(machine, () => {
     fillInTurn(machine, object, fields.slice(0, -1), scope);
-    const held = evaluateKept(machine, value, scope);
+    const held = unknownFallback(machine, value, scope) ?? evaluateKept(machine, value, scope);
     write(machine, object, keyText(machine, key, scope), held);
     return NORMAL;
   });

@@ -65,3 +65,10 @@ export function isMainSignIn(name: string, checks: readonly Check[]): boolean {
   const isMain = /^(\/(api|v\d+|auth))*\/(log|sign)-?in$/.test(name);
   return isMain && !checks.some(({ credential }) => credential === 'basic');
 }
+
+/** A provider's callback fails without the state that signing in has left. One that wants a user says 401. */
+export function lacksSignInState(name: string, refusals: readonly Ending[]): boolean {
+  const isOtherError = ({ path: { status = 0 } }: Ending): boolean =>
+    status >= 400 && status !== 401;
+  return /\bo?auth2?\/[:{]\w+\}?\/callback$/.test(name) && refusals.every(isOtherError);
+}

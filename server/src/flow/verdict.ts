@@ -10,6 +10,7 @@ import {
   checksPassword,
   isMainSignIn,
   isSignInName,
+  lacksSignInState,
   redeemsSubmission,
   signsOut,
   visitsProvider,
@@ -50,6 +51,11 @@ function isSigningIn(walk: Walk, name: string, refusals: Ending[]): boolean {
   return (
     checksPassword(checks) ||
     (last === HANDLER && (signsOut(name, refusals) || isMainSignIn(name, checks))) ||
+    (last === HANDLER &&
+      lacksSignInState(
+        name,
+        refusals.filter(({ step }) => step === last),
+      )) ||
     visitsProvider(name, checks) ||
     (last === HANDLER && redeemsSubmission(name, checks))
   );
