@@ -53,7 +53,7 @@ function rowsOf(
 const WRITES = /^(insert|update|upsert|delete|upload|remove)$/;
 
 const query: LibraryModel = (call) => {
-  const { machine, name, result } = call;
+  const { name, result } = call;
   const { library } = result;
   if (!library?.calls.some((it) => it.name === 'from' || it.name === 'rpc')) {
     return managementCall(call);
