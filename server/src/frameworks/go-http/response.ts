@@ -17,38 +17,11 @@ import {
 } from '../../flow/values';
 import { endPath, noteResponse } from '../../flow/walk-state';
 import { outlineOf, type FunctionOutline } from '../../languages/go/outline';
+import { statusNamed } from '../../libraries/http-statuses';
 import { encloses, spanMatches, type Span } from '../../workspace/source-file';
 import { natives } from './request';
 
 const WRITER = '#writer';
-
-const STATUS_CODES: Record<string, number> = {
-  Continue: 100,
-  SwitchingProtocols: 101,
-  OK: 200,
-  Created: 201,
-  Accepted: 202,
-  NoContent: 204,
-  PartialContent: 206,
-  MultiStatus: 207,
-  MultipleChoices: 300,
-  MovedPermanently: 301,
-  Found: 302,
-  SeeOther: 303,
-  NotModified: 304,
-  TemporaryRedirect: 307,
-  PermanentRedirect: 308,
-  BadRequest: 400,
-  Unauthorized: 401,
-  PaymentRequired: 402,
-  Forbidden: 403,
-  NotFound: 404,
-  MethodNotAllowed: 405,
-  Conflict: 409,
-  TooManyRequests: 429,
-  InternalServerError: 500,
-  ServiceUnavailable: 503,
-};
 
 /** `StatusOK`, `MethodGet` and `HeaderAuthorization`, which every router spells alike. */
 export function httpConstant(name: string): Value | undefined {
@@ -59,7 +32,7 @@ export function httpConstant(name: string): Value | undefined {
       : undefined;
   if (kind === 'Header') return constant(rest.replace(/(?<=[a-z])(?=[A-Z])|(?<=^X)/g, '-'));
   // The codes that are not listed are all errors.
-  return kind && rest !== 'Text' ? constant(STATUS_CODES[rest] ?? 400) : undefined;
+  return kind && rest !== 'Text' ? constant(statusNamed(rest) ?? 400) : undefined;
 }
 
 /** A status that is not known is taken for a refusal only after a failed check. */

@@ -1,13 +1,6 @@
-import { STATUS_CODES } from 'node:http';
 import { lastStep, type Library } from '../../flow/library';
 import { constant } from '../../flow/values';
-
-const BY_NAME = new Map(
-  Object.entries(STATUS_CODES).map(([code, text = '']) => [
-    text.toUpperCase().replace(/\W+/g, '_'),
-    Number(code),
-  ]),
-);
+import { statusNamed } from '../http-statuses';
 
 /** `HttpStatus.UNAUTHORIZED` and its like. */
 export const statusCodeLibraries: Library[] = [
@@ -15,7 +8,8 @@ export const statusCodeLibraries: Library[] = [
     modules: ['http-status', 'http-status-codes', '@nestjs/common', 'stoker/http-status-codes'],
     values: {
       '*': (_machine, _at, { path }) => {
-        const code = BY_NAME.get(lastStep(path));
+        const name = lastStep(path);
+        const code = name === name.toUpperCase() ? statusNamed(name) : undefined;
         return code === undefined ? undefined : constant(code);
       },
     },
