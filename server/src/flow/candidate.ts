@@ -4,7 +4,7 @@ import { RouteText } from './route-text';
 import { Passed } from './signals';
 import { isItems, type Holder, type Obj, type Slot, type Value } from './values';
 
-type Cells = ReadonlyMap<string, Slot | undefined>;
+export type Cells = ReadonlyMap<string, Slot | undefined>;
 
 export function isLocal(holder: Holder, firstLocalId: number): boolean {
   return !holder.lasting && holder.id > firstLocalId;
@@ -23,65 +23,92 @@ export function cellIn(holder: Holder, key: string, written: Cells | undefined):
 
 /** Cheap, since it only spares comparisons. */
 function roughHash(text: string): number {
-  return text.length * 961 + text.charCodeAt(0) * 31 + text.charCodeAt(text.length - 1) || 0;
+  if (text === '') return 0;
+  return text.length * 961 + text.charCodeAt(0) * 31 + text.charCodeAt(text.length - 1);
 }
 
 /** Sums over the leaves of an outcome's own objects. Outcomes whose sums differ are not alike. */
-export interface Sums {
-  constants: number;
-  unknowns: number;
+class Sums {
+  constants = 0;
+  unknowns = 0;
+  private readonly seen: Obj[] = [];
+
+  constructor(
+    private readonly writes: ReadonlyMap<Holder, Cells>,
+    private readonly firstLocalId: number,
+  ) {}
+
+  add(place: number, slot: Slot | undefined): void {
+    if (slot === undefined) return;
+    if (isItems(slot)) {
+      for (let index = 0; index < slot.length; index++) this.add(place + index, slot[index]);
+    } else if (slot.kind === 'opaque') {
+      this.unknowns = (this.unknowns + Math.imul(place, roughHash(slot.key))) | 0;
+    } else if (slot.kind !== 'constant') {
+      this.enter(slot);
+    } else if (!(slot instanceof RouteText)) {
+      this.constants = (this.constants + Math.imul(place, roughHash(String(slot.value)))) | 0;
+    }
+  }
+
+  enter(slot: Slot | undefined): void {
+    if (!slot || isItems(slot) || slot.kind !== 'object') return;
+    if (isLocalData(slot, this.firstLocalId) && !this.seen.includes(slot)) this.addCells(slot);
+  }
+
+  private addCells(object: Obj): void {
+    this.seen.push(object);
+    const written = this.writes.get(object);
+    object.cells.forEach((held, key) => {
+      if (!written?.has(key)) this.add(roughHash(key), held);
+    });
+    written?.forEach((held, key) => this.add(roughHash(key), held));
+  }
 }
+
+const NO_WRITES = new Map<Holder, Cells>();
 
 /** An outcome of a unit, made ready to be compared with the others. */
 export class Candidate {
-  private written: Map<Holder, Map<string, Slot | undefined>> | undefined;
-  private summed: Sums | undefined;
-
-  constructor(readonly outcome: Outcome) {}
+  constructor(
+    readonly outcome: Outcome,
+    private written?: ReadonlyMap<Holder, Cells>,
+    private summed?: Sums,
+  ) {}
 
   get writes(): ReadonlyMap<Holder, Cells> {
     if (this.written) return this.written;
-    this.written = new Map();
+    if (this.outcome.writes.length === 0) return NO_WRITES;
+    const written = new Map<Holder, Map<string, Slot | undefined>>();
     for (const { holder, key, slot } of this.outcome.writes) {
-      const cells = this.written.get(holder);
+      const cells = written.get(holder);
       if (cells) cells.set(key, slot);
-      else this.written.set(holder, new Map<string, Slot | undefined>().set(key, slot));
+      else written.set(holder, new Map<string, Slot | undefined>().set(key, slot));
     }
-    return this.written;
+    return (this.written = written);
   }
 
   withPath(path: Path): Candidate {
-    const { written, summed, outcome } = this;
-    return Object.assign(new Candidate({ ...outcome, path }), { written, summed });
-  }
-
-  keysOf(holder: Holder): string[] {
-    return [...holder.cells.keys(), ...(this.writes.get(holder)?.keys() ?? [])];
+    const { end, writes } = this.outcome;
+    return new Candidate({ end, path, writes }, this.written, this.summed);
   }
 
   sums(firstLocalId: number): Sums {
     if (this.summed) return this.summed;
-    const sums = (this.summed = { constants: 0, unknowns: 0 });
-    const seen = new Set<Obj>();
-    const enter = (slot: Slot | undefined): void => {
-      if (!slot || isItems(slot) || slot.kind !== 'object') return;
-      if (!isLocalData(slot, firstLocalId) || seen.has(slot)) return;
-      seen.add(slot);
-      const written = this.writes.get(slot);
-      for (const [key, held] of slot.cells) if (!written?.has(key)) add(roughHash(key), held);
-      for (const [key, held] of written ?? []) add(roughHash(key), held);
-    };
-    const add = (place: number, slot: Slot | undefined): void => {
-      if (isItems(slot)) slot.forEach((item, index) => add(place + index, item));
-      else if (slot?.kind === 'opaque') sums.unknowns += place * roughHash(slot.key);
-      else if (slot?.kind !== 'constant') enter(slot);
-      else if (!(slot instanceof RouteText))
-        sums.constants += place * roughHash(String(slot.value));
-    };
+    const sums = new Sums(this.writes, firstLocalId);
     const { end } = this.outcome;
-    add(1, end instanceof Passed ? end.values : 'value' in end ? end.value : undefined);
-    for (const [holder, cells] of this.writes)
-      if (!isLocal(holder, firstLocalId)) for (const slot of cells.values()) enter(slot);
-    return sums;
+    sums.add(1, end instanceof Passed ? end.values : 'value' in end ? end.value : undefined);
+    this.writes.forEach((cells, holder) => {
+      if (!isLocal(holder, firstLocalId)) for (const slot of cells.values()) sums.enter(slot);
+    });
+    return (this.summed = sums);
   }
+}
+
+export function candidateOf(outcome: Outcome): Candidate {
+  return new Candidate(outcome);
+}
+
+export function outcomeOf({ outcome }: Candidate): Outcome {
+  return outcome;
 }

@@ -1,9 +1,8 @@
 import { credentialKindOf, isCredentialName, presentedCredential } from './credentials';
-import { Candidate } from './candidate';
-import { Comparison } from './likeness';
-import type { Outcome } from './explore';
+import type { Candidate } from './candidate';
+import { Comparison, endInSameWay } from './likeness';
 import type { Origin } from './origin';
-import { changed, implies, SUCCEEDS, type Fact, type Path } from './path';
+import { changed, hasFact, implies, SUCCEEDS, type Fact, type Path } from './path';
 import { constant, isTyped, type Constant, type Holder, type Opaque, type Value } from './values';
 
 /**
@@ -56,16 +55,25 @@ function isCheckedAlike(a: Opaque, b: Opaque): boolean {
 function answersAbout({ key }: Opaque, { facts }: Path): ReadonlyMap<string, Fact> {
   let answers: Map<string, Fact> | undefined;
   for (const fact of facts) {
-    if (fact.key.startsWith(key)) (answers ??= new Map()).set(fact.key.slice(key.length), fact);
+    if (fact.key.length >= key.length && fact.key.startsWith(key))
+      (answers ??= new Map()).set(fact.key.slice(key.length), fact);
   }
   return answers ?? NO_ANSWERS;
 }
 
 class Covering extends Comparison {
   /** The wider path's facts that the other has too, about the unknown in the same place. */
-  readonly mirrored = new Set<Fact>();
+  private readonly mirrored: Fact[] = [];
   /** Its facts about unknowns that now stand for a blank too. */
-  readonly unmirrored = new Set<Fact>();
+  private readonly unmirrored: Fact[] = [];
+
+  pathForBoth(): Path {
+    const { path } = this.left.outcome;
+    const { facts: others, reads } = this.right.outcome.path;
+    const isShared = (fact: Fact): boolean => this.mirrored.includes(fact) || hasFact(others, fact);
+    const facts = path.facts.filter((fact) => !this.unmirrored.includes(fact) && isShared(fact));
+    return changed(path, { facts, reads: Math.min(path.reads, reads) });
+  }
 
   protected override isSameLeaf(wider: Constant | Opaque, other: Value): boolean {
     if (super.isSameLeaf(wider, other)) return true;
@@ -86,7 +94,7 @@ class Covering extends Comparison {
     if (wider.present || wider.settle || mayBeChecked || isCredentialName(wider.name ?? ''))
       return false;
     for (const fact of answersAbout(wider, this.left.outcome.path).values())
-      this.unmirrored.add(fact);
+      this.unmirrored.push(fact);
     return true;
   }
 
@@ -98,7 +106,7 @@ class Covering extends Comparison {
     if (!areErrors && !isCheckedAlike(wider, other)) return false;
     for (const [question, fact] of own) {
       if (others.get(question)?.choice !== fact.choice) return false;
-      this.mirrored.add(fact);
+      this.mirrored.push(fact);
     }
     return true;
   }
@@ -106,21 +114,15 @@ class Covering extends Comparison {
 
 /** The wider outcome as it stands for both, if it can. */
 function cover(wider: Candidate, other: Candidate, firstLocalId: number): Candidate | undefined {
-  const { path } = wider.outcome;
-  const { marks, facts: others, reads } = other.outcome.path;
-  const hasSameConstants =
-    wider.sums(firstLocalId).constants === other.sums(firstLocalId).constants;
-  if (!hasSameConstants || !implies(path.marks, marks)) return undefined;
-  const covering = new Covering(wider, other, firstLocalId);
-  if (!covering.holds()) return undefined;
-  const isShared = (fact: Fact): boolean =>
-    covering.mirrored.has(fact) ||
-    others.some(({ key, choice }) => key === fact.key && choice === fact.choice);
-  const facts = path.facts.filter((fact) => !covering.unmirrored.has(fact) && isShared(fact));
-  return wider.withPath(changed(path, { facts, reads: Math.min(path.reads, reads) }));
+  const mayCover =
+    endInSameWay(wider, other) &&
+    wider.sums(firstLocalId).constants === other.sums(firstLocalId).constants &&
+    implies(wider.outcome.path.marks, other.outcome.path.marks);
+  const covering = mayCover ? new Covering(wider, other, firstLocalId) : undefined;
+  return covering?.holds() ? wider.withPath(covering.pathForBoth()) : undefined;
 }
 
-export function withoutCovered(outcomes: readonly Outcome[], firstLocalId: number): Outcome[] {
+export function withoutCovered(outcomes: readonly Candidate[], firstLocalId: number): Candidate[] {
   let kept: Candidate[] = [];
   const absorb = (candidate: Candidate): boolean =>
     kept.some((wider, index) => {
@@ -128,8 +130,7 @@ export function withoutCovered(outcomes: readonly Outcome[], firstLocalId: numbe
       if (both) kept[index] = both;
       return both !== undefined;
     });
-  for (const outcome of outcomes) {
-    let candidate = new Candidate(outcome);
+  for (let candidate of outcomes) {
     if (absorb(candidate)) continue;
     kept = kept.filter((narrower) => {
       const both = cover(candidate, narrower, firstLocalId);
@@ -138,5 +139,5 @@ export function withoutCovered(outcomes: readonly Outcome[], firstLocalId: numbe
     });
     kept.push(candidate);
   }
-  return kept.map(({ outcome }) => outcome);
+  return kept;
 }

@@ -18,8 +18,7 @@ interface Reading {
 type Known = (key: string) => number | undefined;
 
 function knowing(facts: readonly Fact[], earlier?: Known): Known {
-  const choices = new Map(facts.map(({ key, choice }) => [key, choice]));
-  return (key) => choices.get(key) ?? earlier?.(key);
+  return (key) => facts.findLast((fact) => fact.key === key)?.choice ?? earlier?.(key);
 }
 
 function isRuledOut({ key, facts }: Way, known: Known): boolean {
@@ -43,20 +42,33 @@ function readingsOf(either: Either, known: Known): Reading[] {
   });
 }
 
-export function readEither(machine: Machine, either: Either): Leaf {
-  const { path, tape } = machine.run;
-  const groups: { value: Leaf; members: Reading[] }[] = [];
-  for (const reading of readingsOf(either, knowing(path.facts))) {
+type Groups = { value: Leaf; members: Reading[] }[];
+
+/** Each path that parts at a cell comes to it again with the same facts. */
+const lastReadings = new WeakMap<Either, { facts: readonly Fact[]; groups: Groups }>();
+
+function readingsByValue(either: Either, facts: readonly Fact[]): Groups {
+  const last = lastReadings.get(either);
+  if (last?.facts === facts) return last.groups;
+  const groups: Groups = [];
+  for (const reading of readingsOf(either, knowing(facts))) {
     const group = groups.find(({ value }) => isSameLeaf(value, reading.value));
     if (group) group.members.push(reading);
     else groups.push({ value: reading.value, members: [reading] });
   }
+  lastReadings.set(either, { facts, groups });
+  return groups;
+}
+
+export function readEither(machine: Machine, either: Either): Leaf {
+  const { path, tape } = machine.run;
+  const groups = readingsByValue(either, path.facts);
   if (!tape && groups.length !== 1) return opaque(`either ${either.ways[0]?.key}`, either.origin);
   const group = groups.length > 0 ? groups[choose(machine, groups.length)] : undefined;
   if (!group) throw new PathEnded();
   const learnt = sharedFacts(group.members).filter(
     (fact) => !path.facts.some(({ key }) => key === fact.key),
   );
-  if (learnt.length > 0) machine.notePath({ facts: [...path.facts, ...learnt] });
+  if (learnt.length > 0) machine.notePath({ facts: path.facts.concat(learnt) });
   return group.value;
 }

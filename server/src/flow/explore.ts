@@ -1,3 +1,4 @@
+import { candidateOf, outcomeOf } from './candidate';
 import { joinOutcomes } from './joining';
 import type { Write } from './journal';
 import type { Machine } from './machine';
@@ -12,7 +13,7 @@ import { nextId, UNDEFINED, type Value } from './values';
 export interface Outcome {
   end: Completion | Thrown | Passed;
   path: Path;
-  writes: Write[];
+  writes: readonly Write[];
 }
 
 const COMPARISONS_PER_STEP = 20;
@@ -46,7 +47,7 @@ export function explore(
   const position = run.journal.position;
   const firstId = nextId();
   const tape = new Tape();
-  const outcomes: Outcome[] = [];
+  let outcomes: Outcome[] | undefined;
   do {
     if (tape.hasForked && run.at) machine.tick(run.at);
     let end: Outcome['end'] | undefined;
@@ -61,7 +62,10 @@ export function explore(
       const isKept = end !== undefined && keepsOnlyPath && !tape.hasForked;
       if (end) {
         const writes = run.journal.lastingWritesSince(position, firstId, isKept);
-        outcomes.push({ end, path: run.path, writes });
+        const outcome = { end, path: run.path, writes };
+        // Most code ends in one way, and a list that is pushed to makes room for seventeen.
+        if (outcomes) outcomes.push(outcome);
+        else outcomes = [outcome];
       }
       if (!isKept) {
         run.journal.rollBack(position);
@@ -69,7 +73,7 @@ export function explore(
       }
     }
   } while (tape.advance());
-  return outcomes;
+  return outcomes ?? [];
 }
 
 /** The distinct ways in which some code can end. If there is only one, it has been taken. */
@@ -77,15 +81,17 @@ export function outcomesOf(machine: Machine, code: () => Completion, reduce?: Re
   const { run } = machine;
   const firstLocalId = nextId();
   const all = explore(machine, code, true);
-  if (all.length === 1) return all;
+  if (all.length <= 1) return all;
   // Each pair may be compared, which must count against the budget too.
   const comparing = Math.floor(all.length ** 2 / COMPARISONS_PER_STEP);
   run.steps += comparing;
   if (comparing >= MANY_STEPS && run.at) machine.tick(run.at);
-  const unlike = mergeOutcomes(all, firstLocalId);
+  const unlike = mergeOutcomes(all.map(candidateOf), firstLocalId);
   const distinct = run.walk?.supposing ? poolSuppositions(unlike, firstLocalId) : unlike;
-  const fewer = reduce ? reduce(distinct, firstLocalId) : distinct;
-  return run.walk?.watcher?.allowsJoins === false ? fewer : joinOutcomes(fewer, firstLocalId);
+  const outcomes = distinct.map(outcomeOf);
+  const fewer = reduce ? reduce(outcomes, firstLocalId) : outcomes;
+  if (fewer.length < 2 || run.walk?.watcher?.allowsJoins === false) return fewer;
+  return joinOutcomes(fewer === outcomes ? distinct : fewer.map(candidateOf), firstLocalId);
 }
 
 /** Forks the current path, once for each outcome. */
@@ -114,7 +120,9 @@ export function merged(machine: Machine, code: () => Completion, reduce?: Reduce
   const { tape, journal } = machine.run;
   if (!tape) return code();
   const { position } = journal;
-  const outcomes = tape.once(() => outcomesOf(machine, code, reduce));
+  const outcomes = tape.isReplaying
+    ? tape.repeat<Outcome[]>()
+    : tape.keep(outcomesOf(machine, code, reduce));
   return goOnWith(machine, oneOf(machine, outcomes), position);
 }
 

@@ -1,8 +1,8 @@
 import { isCredentialInput, isCredentialName } from './credentials';
 import type { Outcome } from './explore';
 import type { Write } from './journal';
-import { Candidate } from './candidate';
-import { Comparison } from './likeness';
+import { outcomeOf, type Candidate } from './candidate';
+import { Comparison, endInSameWay } from './likeness';
 import { changed, sharedFacts, type Mark } from './path';
 import { RouteText } from './route-text';
 import {
@@ -66,16 +66,23 @@ function leavesOf(slot: Plain): number {
   return slot.kind === 'either' ? slot.slots.reduce((sum, it) => sum + leavesOf(it), 0) : 1;
 }
 
+function isSameMark(a: Mark, b: Mark): boolean {
+  return (a.kind === 'doubt' && a.side) === (b.kind === 'doubt' && b.side) && a.id === b.id;
+}
+
 function haveSameMarks(a: readonly Mark[], b: readonly Mark[]): boolean {
-  const sideOf = (mark: Mark): unknown => mark.kind === 'doubt' && mark.side;
-  return (
-    a.length === b.length &&
-    a.every((mark) => b.some((other) => other.id === mark.id && sideOf(other) === sideOf(mark)))
-  );
+  if (a.length !== b.length) return false;
+  // Paths that fork from one another start with the same marks, and differ in the last.
+  for (let index = a.length - 1; index >= 0; index--) {
+    const mark = a[index];
+    if (mark && mark !== b[index] && !b.some((other) => isSameMark(mark, other))) return false;
+  }
+  return true;
 }
 
 function tryToAdd(group: Group, candidate: Candidate, firstLocalId: number): boolean {
   const { outcome } = candidate;
+  if (!endInSameWay(group.first, candidate)) return false;
   if (!haveSameMarks(group.first.outcome.path.marks, outcome.path.marks)) return false;
   const joining = new Joining(group.first, candidate, firstLocalId);
   if (!joining.holds()) return false;
@@ -115,13 +122,11 @@ function joined({ first: { outcome: first }, others }: Group): Outcome[] {
   return [{ end: first.end, path, writes: [...first.writes, ...writes] }];
 }
 
-export function joinOutcomes(outcomes: Outcome[], firstLocalId: number): Outcome[] {
-  if (outcomes.length < 2) return outcomes;
+export function joinOutcomes(outcomes: Candidate[], firstLocalId: number): Outcome[] {
   const groups: Group[] = [];
-  for (const outcome of outcomes) {
-    const first = new Candidate(outcome);
+  for (const first of outcomes) {
     if (!groups.some((group) => tryToAdd(group, first, firstLocalId)))
       groups.push({ first, others: [], leaves: 1 });
   }
-  return groups.length === outcomes.length ? outcomes : groups.flatMap(joined);
+  return groups.length === outcomes.length ? outcomes.map(outcomeOf) : groups.flatMap(joined);
 }

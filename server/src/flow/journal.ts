@@ -9,6 +9,8 @@ export interface Write {
 
 type Entry = Write & { previous: Slot | undefined };
 
+const NO_WRITES: readonly Write[] = [];
+
 function store(holder: Holder, key: string, slot: Slot | undefined): void {
   if (slot === undefined) holder.cells.delete(key);
   else holder.cells.set(key, slot);
@@ -40,16 +42,19 @@ export class Journal {
    * Like `writesSince`, without those to the variables of code that has ended: scopes made after
    * `firstId` that nothing has captured. With `forgets`, they can no longer be undone.
    */
-  lastingWritesSince(position: number, firstId: number, forgets: boolean): Write[] {
+  lastingWritesSince(position: number, firstId: number, forgets: boolean): readonly Write[] {
     const { log } = this;
-    const lasting: Entry[] = [];
-    for (let index = position; index < log.length; index++) {
-      const entry = log[index] as Entry;
+    if (log.length === position) return NO_WRITES;
+    const lasting = log.slice(position);
+    let count = 0;
+    for (const entry of lasting) {
       const holder: Scope = entry.holder;
-      if (holder.id <= firstId || holder.isCaptured !== false) lasting.push(entry);
+      if (holder.id <= firstId || holder.isCaptured !== false) lasting[count++] = entry;
     }
-    if (forgets && position + lasting.length < log.length) {
-      log.length = position;
+    if (count === lasting.length) return lasting;
+    while (lasting.length > count) lasting.pop();
+    if (forgets) {
+      while (log.length > position) log.pop();
       for (const entry of lasting) log.push(entry);
     }
     return lasting;

@@ -1,4 +1,4 @@
-import { cellIn, isLocal, isLocalData, type Candidate } from './candidate';
+import { cellIn, isLocal, isLocalData, type Candidate, type Cells } from './candidate';
 import type { Origin } from './origin';
 import { sharedFacts, type Path } from './path';
 import { RouteText } from './route-text';
@@ -17,9 +17,9 @@ import {
 
 /** Whether later code could tell two outcomes of one unit apart. */
 
-function hasKeysOf(a: Holder, b: Holder): boolean {
-  for (const key of b.cells.keys()) if (!a.cells.has(key)) return false;
-  return true;
+function isInFirst(tables: readonly (Cells | undefined)[], count: number, key: string): boolean {
+  for (let index = 0; index < count; index++) if (tables[index]?.has(key)) return true;
+  return false;
 }
 
 function supposition({ marks }: Path): string | undefined {
@@ -37,6 +37,14 @@ function isSameState(a: Path, b: Path): boolean {
     !a.pendingCheck === !b.pendingCheck &&
     !a.lapse === !b.lapse
   );
+}
+
+/** A first test of any comparison, which most pairs fail. */
+export function endInSameWay({ outcome: a }: Candidate, { outcome: b }: Candidate): boolean {
+  if (!isSameState(a.path, b.path)) return false;
+  if (a.end instanceof Thrown) return b.end instanceof Thrown;
+  if (a.end instanceof Passed) return b.end instanceof Passed;
+  return !(b.end instanceof Thrown || b.end instanceof Passed) && a.end.kind === b.end.kind;
 }
 
 function isSameOrigin(a: Origin, b: Origin): boolean {
@@ -60,8 +68,8 @@ export function isSameLeaf(a: Leaf, b: Value): boolean {
 
 /** Objects made inside the unit are compared by content, and older ones by identity. */
 export class Comparison {
-  /** Each local object that has been met, with its counterpart. */
-  private readonly pairs: [object, object][] = [];
+  /** Each local object that has been met, followed by its counterpart. */
+  private pairs: object[] | undefined;
 
   constructor(
     protected readonly left: Candidate,
@@ -95,15 +103,22 @@ export class Comparison {
 
   private writesAlike(): boolean {
     const { left, right } = this;
-    for (const [holder, cells] of left.writes) {
-      if (!isLocal(holder, this.firstLocalId) && !this.areSameCells(holder, holder, cells.keys()))
-        return false;
-    }
-    for (const [holder, cells] of right.writes) {
+    for (const holder of left.writes.keys())
+      if (!isLocal(holder, this.firstLocalId) && !this.areWrittenAlike(holder)) return false;
+    for (const holder of right.writes.keys()) {
       if (isLocal(holder, this.firstLocalId)) continue;
-      const own = [...cells.keys()].filter((key) => !left.writes.get(holder)?.has(key));
-      if (!this.areSameCells(holder, holder, own)) return false;
+      const [own, other] = [left.writes.get(holder), right.writes.get(holder)];
+      for (const key of other?.keys() ?? [])
+        if (!own?.has(key) && !this.isSameCell(holder, holder, key, own, other)) return false;
     }
+    return true;
+  }
+
+  private areWrittenAlike(holder: Holder): boolean {
+    const own = this.left.writes.get(holder);
+    const other = this.right.writes.get(holder);
+    for (const key of own?.keys() ?? [])
+      if (!this.isSameCell(holder, holder, key, own, other)) return false;
     return true;
   }
 
@@ -112,22 +127,15 @@ export class Comparison {
 
   protected mayDiffer?(holder: Holder, key: string, own?: Slot, other?: Slot): boolean;
 
-  private areSameCells(a: Holder, b: Holder, keys: Iterable<string>): boolean {
-    const [ownWrites, otherWrites] = [this.left.writes.get(a), this.right.writes.get(b)];
-    for (const key of keys) {
-      const own = cellIn(a, key, ownWrites);
-      const other = cellIn(b, key, otherWrites) ?? (own && this.unsetIn?.(b));
-      if (!this.isSame(own, other) && !this.mayDiffer?.(a, key, own, other)) return false;
-    }
-    return true;
+  private isSameCell(a: Holder, b: Holder, key: string, inA?: Cells, inB?: Cells): boolean {
+    const own = cellIn(a, key, inA);
+    const other = cellIn(b, key, inB) ?? (own && this.unsetIn?.(b));
+    return this.isSame(own, other) || this.mayDiffer?.(a, key, own, other) === true;
   }
 
   private isSame(a: Slot | undefined, b: Slot | undefined): boolean {
     if (a === undefined || b === undefined) return a === b;
-    if (isItems(a) || isItems(b)) {
-      if (!isItems(a) || !isItems(b) || a.length !== b.length) return false;
-      return a.every((item, index) => this.isSame(item, b[index]));
-    }
+    if (isItems(a) || isItems(b)) return isItems(a) && isItems(b) && this.areSameItems(a, b);
     if (a.kind === 'thunk' || b.kind === 'thunk') return a.kind === b.kind;
     if (a.kind === 'either' || b.kind === 'either')
       return a.kind === 'either' && b.kind === 'either' && this.isSameEither(a, b);
@@ -137,38 +145,53 @@ export class Comparison {
     return 'id' in b && a.id === b.id;
   }
 
+  private areSameItems(a: readonly Value[], b: readonly Value[]): boolean {
+    if (a.length !== b.length) return false;
+    for (let index = 0; index < a.length; index++)
+      if (!this.isSame(a[index], b[index])) return false;
+    return true;
+  }
+
   private isSameEither(a: Either, b: Either): boolean {
-    if (a.ways.length !== b.ways.length || !this.pair(a.ways, b.ways)) return false;
+    if (a.ways.length !== b.ways.length || this.pair(a.ways, b.ways) === false) return false;
     const isSameWay = (way: Way, index: number): boolean =>
       this.isSame(a.slots[index], b.slots[index]) &&
       sharedFacts([way, b.ways[index] ?? way]).length === way.facts.length;
     return a === b || a.ways.every(isSameWay);
   }
 
-  /** Whether two things can be counterparts, given those that have been met. */
-  private pair(a: object, b: object): boolean {
-    const known = this.pairs.find(([left, right]) => left === a || right === b);
-    if (!known) this.pairs.push([a, b]);
-    return !known || (known[0] === a && known[1] === b);
+  /** Whether two things are counterparts, if either has been met. From here on they have been. */
+  private pair(a: object, b: object): boolean | undefined {
+    const { pairs } = this;
+    for (let index = 0; pairs && index < pairs.length; index += 2)
+      if (pairs[index] === a || pairs[index + 1] === b)
+        return pairs[index] === a && pairs[index + 1] === b;
+    if (pairs) pairs.push(a, b);
+    else this.pairs = [a, b];
+    return undefined;
   }
 
   private haveSameCells(a: Obj, b: Obj): boolean {
-    const [own, other] = [this.left.writes.get(a), this.right.writes.get(b)];
-    // Most are literals with the same keys that nothing has written to.
-    if (!own && !other && a.cells.size === b.cells.size)
-      return this.areSameCells(a, b, a.cells.keys()) && hasKeysOf(a, b);
-    return this.areSameCells(a, b, new Set([...this.left.keysOf(a), ...this.right.keysOf(b)]));
+    const own = this.left.writes.get(a);
+    const other = this.right.writes.get(b);
+    // Each key is compared once, in the first of these that has it.
+    const tables = [a.cells, own, b.cells, other];
+    for (let index = 0; index < tables.length; index++) {
+      const table = tables[index];
+      if (!table) continue;
+      for (const key of table.keys())
+        if (!isInFirst(tables, index, key) && !this.isSameCell(a, b, key, own, other)) return false;
+    }
+    return true;
   }
 
   private isSameObject(a: Obj, b: Obj): boolean {
-    const pair = this.pairs.find(([left, right]) => left === a || right === b);
-    if (pair) return pair[0] === a && pair[1] === b;
-    this.pairs.push([a, b]);
     return (
-      a.shape === b.shape &&
-      a.class === b.class &&
-      isSameOrigin(a.origin, b.origin) &&
-      this.haveSameCells(a, b)
+      this.pair(a, b) ??
+      (a.shape === b.shape &&
+        a.class === b.class &&
+        isSameOrigin(a.origin, b.origin) &&
+        this.haveSameCells(a, b))
     );
   }
 }

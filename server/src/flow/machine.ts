@@ -1,4 +1,5 @@
 import type { FunctionNode } from '../ir/nodes';
+import { digest } from '../workspace/digest';
 import type { SourceFile, Span } from '../workspace/source-file';
 import type { Project, WorkspaceView } from '../workspace/types';
 import { Footprint } from './footprint';
@@ -179,15 +180,7 @@ export class Machine {
 
   /** Keeps the keys of derived values from growing with every derivation. */
   shorten(key: string): string {
-    if (key.length <= 60) return key;
-    // Two independent hashes, since a table of all keys would outlive the walks that made them.
-    let [first, second] = [0, 0];
-    for (let index = 0; index < key.length; index++) {
-      const code = key.charCodeAt(index);
-      first = Math.imul(first ^ code, 0x01000193);
-      second = Math.imul(second + code, 0x5bd1e995) ^ (second >>> 15);
-    }
-    return `$${first >>> 2}_${second >>> 2}`;
+    return key.length <= 60 ? key : digest(key);
   }
 
   notePath(change: Partial<Path>): void {

@@ -1,3 +1,4 @@
+import { digest } from '../workspace/digest';
 import type { Span } from '../workspace/source-file';
 import type { SecretComparison } from './origin';
 
@@ -50,8 +51,9 @@ export class Observations {
   /** Drops what is kept by its place in a file. */
   forget(path: string): void {
     this.problems.delete(path);
+    const file = digest(path);
     for (const table of [this.comparisons, this.idleRouteTests])
-      for (const key of table.keys()) if (key.startsWith(`${path}:`)) table.delete(key);
+      for (const key of table.keys()) if (key.includes(file)) table.delete(key);
   }
 
   restore(notes: readonly Note[]): void {

@@ -99,7 +99,10 @@ function union<T>(
   same: (x: T, y: T) => boolean,
 ): readonly T[] | undefined {
   if (!a || !b) return a ?? b;
-  return [...a, ...b.filter((y) => !a.some((x) => same(x, y)))].slice(0, MOST_SOURCES);
+  const added = a === b ? [] : b.filter((y) => !a.some((x) => same(x, y)));
+  return added.length === 0 && a.length <= MOST_SOURCES
+    ? a
+    : a.concat(added).slice(0, MOST_SOURCES);
 }
 
 function sameInput(a: CallerInput, b: CallerInput): boolean {

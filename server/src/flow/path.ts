@@ -102,25 +102,31 @@ export function marksOf<Kind extends Mark['kind']>(
   return marks.filter((mark): mark is Extract<Mark, { kind: Kind }> => mark.kind === kind);
 }
 
+function covers(marks: readonly Mark[], mark: Mark): boolean {
+  // One doubt is as good as another: the verdict names only the first.
+  for (const other of marks)
+    if (other.kind === mark.kind && (mark.kind === 'doubt' || other.id === mark.id)) return true;
+  return false;
+}
+
 /** Whether a path with the first marks assumes no more than one with the second. */
 export function implies(wider: readonly Mark[], narrower: readonly Mark[]): boolean {
-  const covers = (mark: Mark): boolean =>
-    // One doubt is as good as another: the verdict names only the first.
-    narrower.some(
-      (other) => other.kind === mark.kind && (mark.kind === 'doubt' || other.id === mark.id),
-    );
-  return wider.every(covers);
+  if (wider === narrower) return true;
+  for (const mark of wider) if (!covers(narrower, mark)) return false;
+  return true;
+}
+
+export function hasFact(facts: readonly Fact[], { key, choice }: Fact): boolean {
+  for (const fact of facts) if (fact.choice === choice && fact.key === key) return true;
+  return false;
 }
 
 export function sharedFacts(paths: readonly Pick<Path, 'facts'>[]): readonly Fact[] {
-  return paths.reduce<readonly Fact[]>(
-    (shared, { facts }) =>
-      shared.filter(
-        (fact, index) =>
-          // Paths that fork from one another start with the same facts.
-          facts[index] === fact ||
-          facts.some(({ key, choice }) => key === fact.key && choice === fact.choice),
-      ),
-    paths[0]?.facts ?? [],
-  );
+  let shared = paths[0]?.facts ?? [];
+  for (const { facts } of paths) {
+    if (facts === shared) continue;
+    // Paths that fork from one another start with the same facts.
+    shared = shared.filter((fact, index) => facts[index] === fact || hasFact(facts, fact));
+  }
+  return shared;
 }

@@ -1,5 +1,5 @@
 import type { Outcome } from './explore';
-import { Candidate } from './candidate';
+import type { Candidate } from './candidate';
 import { Comparison } from './likeness';
 import { changed, implies, marksOf, sharedFacts, type Mark, type Path } from './path';
 
@@ -31,15 +31,15 @@ function pooled(first: Path, other: Path): Path {
   });
 }
 
-export function poolSuppositions(outcomes: Outcome[], firstLocalId: number): Outcome[] {
+export function poolSuppositions(outcomes: Candidate[], firstLocalId: number): Candidate[] {
   const kept: Candidate[] = [];
-  for (const outcome of outcomes) {
-    const candidate = new Candidate(outcome);
+  for (const candidate of outcomes) {
+    const { outcome } = candidate;
     const isAlike = (it: Candidate): boolean =>
       supposes(it.outcome) && new Pooling(it, candidate, firstLocalId).holds();
     const pool = supposes(outcome) ? kept.find(isAlike) : undefined;
     if (pool) kept[kept.indexOf(pool)] = pool.withPath(pooled(pool.outcome.path, outcome.path));
     else kept.push(candidate);
   }
-  return kept.map(({ outcome }) => outcome);
+  return kept;
 }

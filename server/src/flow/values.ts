@@ -1,5 +1,5 @@
 import type { ClassNode, FunctionNode, Primitive } from '../ir/nodes';
-import type { Span } from '../workspace/source-file';
+import { spanKey, type Span } from '../workspace/source-file';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Origin } from './origin';
 import type { Fact } from './path';
@@ -186,7 +186,7 @@ export function opaque(key: string, origin: Origin = NO_ORIGIN, more?: Partial<O
 }
 
 export function unfollowed(what: string, at: Span): Opaque {
-  return opaque(`?${at.source.path}:${at.start}-${at.end}`, { doubt: { what, at } });
+  return opaque(`?${spanKey(at)}`, { doubt: { what, at } });
 }
 
 export function thunk(compute: () => Value): Thunk {

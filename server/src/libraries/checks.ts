@@ -58,7 +58,7 @@ export function checkOf({ args, at, library }: LibraryCall, credential: string):
 
 /** The error that a failed check gives. */
 export function errorOf(check: Check): Value {
-  return opaque(`error ${check.at.source.path}:${check.at.start}`, { check }, { present: true });
+  return opaque(`error ${check.at.source.key}:${check.at.start}`, { check }, { present: true });
 }
 
 /** An error in a result's field. Testing it is acting on the check. */

@@ -1,4 +1,5 @@
 import type { Location } from '../model/location';
+import { digest } from './digest';
 import { codePattern, searchFor, searchWithKey, type Search } from './search';
 import { mayMatch, trigramsIn, type Needs } from './trigrams';
 
@@ -12,6 +13,7 @@ export class SourceFile {
   forwarding: ((span: Span) => Span) | undefined;
   private finds: Map<string, RegExpExecArray[]> | undefined;
   private trigrams: Int32Array | undefined;
+  private digested: string | undefined;
   private lineStarts: number[] | undefined;
   private readonly searches = new Map<string, boolean>();
 
@@ -20,6 +22,11 @@ export class SourceFile {
     readonly text: string,
   ) {
     this.whole = { source: this, start: 0, end: text.length };
+  }
+
+  /** Stands for the path in keys, which must not depend on its words or its length. */
+  get key(): string {
+    return (this.digested ??= digest(this.path));
   }
 
   /** Remembered, since every analysis asks the same of the files that have not changed. */
@@ -119,5 +126,5 @@ export function encloses(outer: Span, inner: Span): boolean {
 }
 
 export function spanKey({ source, start, end }: Span): string {
-  return `${source.path}:${start}-${end}`;
+  return `${source.key}:${start}-${end}`;
 }

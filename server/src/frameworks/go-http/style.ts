@@ -31,12 +31,17 @@ export const NEXT = native(
 export const REQUEST = '#request';
 export const RESPONSE = '#response';
 
+function heldBy(value: Value | undefined): Obj | undefined {
+  return value && [value, cellOf(value, 'Request'), cellOf(value, REQUEST)].find(isRequest);
+}
+
 /** The request among a handler's arguments: itself, in a context, or in a struct that embeds one. */
 export function requestIn(args: readonly Value[]): Obj | undefined {
-  return args
-    .flatMap((arg) => [arg, cellOf(arg, 'Context'), cellOf(arg, 'Ctx')])
-    .flatMap((arg) => [arg, cellOf(arg, 'Request'), cellOf(arg, REQUEST)])
-    .find(isRequest);
+  for (const arg of args) {
+    const request = heldBy(arg) ?? heldBy(cellOf(arg, 'Context')) ?? heldBy(cellOf(arg, 'Ctx'));
+    if (request) return request;
+  }
+  return undefined;
 }
 
 /** The same request as another style's handlers take it. */

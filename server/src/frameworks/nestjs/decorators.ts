@@ -132,7 +132,7 @@ function setMetadata(key: Value, value: Value): Value {
 
 const createDecorator: LibraryModel = ({ machine, args: [options], at }) => {
   const key =
-    fieldOf(machine, options, 'key', at) ?? constant(`decorator ${at.source.path}:${at.start}`);
+    fieldOf(machine, options, 'key', at) ?? constant(`decorator ${at.source.key}:${at.start}`);
   const transform = fieldOf(machine, options, 'transform', at);
   const invoke = ({ args }: Call): Value => {
     const value = transform ? callValue(machine, transform, args, at) : args[0];

@@ -25,6 +25,7 @@ export function generated(
 
 /** `Orders_List_FullMethodName`, Connect's `OrdersListProcedure` and `OrdersName`. */
 function nameConstant(machine: Machine, at: Span, { module, path }: LibraryRef): Value | undefined {
+  if (!path.endsWith('Name') && !path.endsWith('Procedure')) return undefined;
   const isConnect = module.endsWith('connect');
   const [, whole] =
     /^(\w+)_ServiceDesc\.ServiceName$/.exec(path) ??

@@ -143,7 +143,7 @@ export function callObject(
   const methods = Object.entries(getters).map(([name, value]) => [name, native(() => value)]);
   const other = (name: string): Value =>
     native(({ at }) => {
-      const outcome = opaque(`${name} ${at.source.path}:${at.start}`);
+      const outcome = opaque(`${name} ${at.source.key}:${at.start}`);
       return name === 'Recv' ? results(machine, requestMessage(), outcome) : outcome;
     });
   return newObject(

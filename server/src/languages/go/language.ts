@@ -20,6 +20,7 @@ import {
   type Closure,
   type Value,
 } from '../../flow/values';
+import { memoize } from '../../workspace/memoize';
 import { codePattern } from '../../workspace/search';
 import { encloses, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
@@ -60,13 +61,15 @@ function takesParametersOf(type: Value, { node }: Closure): boolean {
   return declared !== undefined && typeNames(declared) === typeNames(own);
 }
 
+const parameterOfType = memoize((name) => new RegExp(`\\w ${name}\\b`));
+
 /** Whether the function around a place takes a value of a type, as its receiver or a parameter. */
 function isInSignature(type: Value, at: Span): boolean {
   const info = typeInfo(type);
   const owner = outlineOf(at.source).functions.find(({ node }) => encloses(node.at, at))?.node;
   if (info?.kind !== 'named' || !owner) return false;
   const end = owner.parameters.at(-1)?.at.end ?? owner.nameAt.end;
-  return spanMatches({ ...owner.at, end }, new RegExp(`\\w ${info.name}\\b`));
+  return spanMatches({ ...owner.at, end }, parameterOfType(info.name));
 }
 
 /** A value that does not remember its type has the method if only one type could supply it. */

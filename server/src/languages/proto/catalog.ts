@@ -28,6 +28,7 @@ export class ProtoCatalog {
     const candidates = this.declarationsOf(shortName(name)).filter(
       ({ service }) => !name.includes('.') || service.fullName === name,
     );
+    if (candidates.length < 2) return candidates[0]?.service;
     const ranks = new Map(candidates.map((each) => [each, this.rank(each, origin)]));
     return candidates.sort((a, b) => (ranks.get(b) ?? 0) - (ranks.get(a) ?? 0))[0]?.service;
   }

@@ -15,7 +15,7 @@ import { Modules } from './modules';
 
 const intrinsics: Record<string, Model> = {
   last: ({ args }) => args.at(-1) ?? UNDEFINED,
-  unknown: ({ machine, at }) => derived(machine, `${at.source.path}@${at.start}`),
+  unknown: ({ machine, at }) => derived(machine, `${at.source.key}@${at.start}`),
   delete: ({ machine, args: [object = UNDEFINED, key = UNDEFINED] }) =>
     deleteProperty(machine, object, key),
   markup: ({ machine }) => newObject(machine),

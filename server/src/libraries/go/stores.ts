@@ -124,7 +124,7 @@ function isBlankCondition({ machine, name, args: [filter], library, at }: Librar
 const secretColumnIn = memoize((sql): string | undefined => {
   const condition = sql.replace(/^[^]*\bwhere\b/i, '');
   if (WRITING_SQL.test(condition)) return undefined;
-  return Array.from(condition.matchAll(/(\w+)["`]?\s*=\s*[?$@:]/g), ([, name = '']) => name).find(
+  return Array.from(condition.matchAll(/\b(\w+)["`]?\s*=\s*[?$@:]/g), ([, name = '']) => name).find(
     isCredentialName,
   );
 });
@@ -233,7 +233,7 @@ function storeValue(machine: Machine, at: Span, query: LibraryRef): Value | unde
   if (!query.module.includes('gorm') || (name !== 'Error' && name !== 'RowsAffected'))
     return undefined;
   const check = checkIn(machine, query, at);
-  if (!check) return opaque(`${name} ${at.source.path}:${at.start}`, STORED);
+  if (!check) return opaque(`${name} ${at.source.key}:${at.start}`, STORED);
   if (name === 'RowsAffected') return constant(0, { check });
   return /^(First|Last|Take)$/.test(query.calls.at(-1)?.name ?? '') ? noRecord(check) : NULL;
 }

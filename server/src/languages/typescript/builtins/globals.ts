@@ -199,7 +199,7 @@ export const builtInLibraries: Library[] = [
       'TextEncoder().encode': sameText,
       'JSON.parse': parsing(parseJson),
       Symbol: ({ args, at }) =>
-        constant(`Symbol(${stringOf(args[0])})@${at.source.path}:${at.start}`),
+        constant(`Symbol(${stringOf(args[0])})@${at.source.key}:${at.start}`),
       'Symbol.for': ({ args }) => constant(`Symbol(${stringOf(args[0])})`),
       RegExp: parsing(({ args }) => {
         const source = stringOf(args[0]);
