@@ -19,6 +19,17 @@ app.use((request, response, next) => {
 ${routes.map((it) => `app.${it.method.toLowerCase()}('${it.path}', (_, response) => response.end());`).join('\n')}
 app.listen(3000);`,
   }),
+  fastify: (exempt, routes) => ({
+    'main.js': `import Fastify from 'fastify';
+const app = Fastify();
+app.addHook('onRequest', async (request, reply) => {
+  const { url: path, method } = request;
+  if (${exempt}) return;
+  if (request.headers['x-api-key'] !== process.env.API_KEY) return reply.code(401).send();
+});
+${routes.map((it) => `app.${it.method.toLowerCase()}('${it.path}', async () => 'ok');`).join('\n')}
+app.listen({ port: 3000 });`,
+  }),
   hono: (exempt, routes) => ({
     'index.js': `import { Hono } from 'hono';
 const app = new Hono();
@@ -261,5 +272,36 @@ app.listen(3000);`,
     'GET /strict': 'protected',
     'GET /lax': 'let in',
     'GET /stern': 'protected',
+  });
+});
+
+test.each([
+  'request.routeOptions.config.isOpen',
+  'reply.context.config.isOpen',
+  "request.routeOptions.url === '/lax/a'",
+  'request.server.isOpen',
+  'this.isOpen',
+  'request.isOpen',
+])('Fastify routes behind one hook are told apart by %s', async (exempt) => {
+  const fixture = {
+    'main.js': `import Fastify from 'fastify';
+const app = Fastify();
+app.addHook('onRequest', async function (request, reply) {
+  if (${exempt}) return;
+  if (request.headers['x-api-key'] !== process.env.API_KEY) return reply.code(401).send();
+});
+for (const [prefix, isOpen] of [['/first', false], ['/lax', true], ['/last', false]]) {
+  app.register(async (scope) => {
+    scope.decorate('isOpen', isOpen);
+    scope.decorateRequest('isOpen', isOpen);
+    scope.get('/a', { config: { isOpen } }, async () => 'ok');
+  }, { prefix });
+}
+app.listen({ port: 3000 });`,
+  };
+  expect(await outcomes(fixture)).toEqual({
+    'GET /first/a': 'protected',
+    'GET /lax/a': 'let in',
+    'GET /last/a': 'protected',
   });
 });

@@ -11,6 +11,7 @@ import { awaitValue } from '../../flow/promises';
 import {
   constant,
   isCallable,
+  isNullish,
   modelObject,
   native,
   opaque,
@@ -23,6 +24,7 @@ import {
 } from '../../flow/values';
 import { spanMatches, type Span } from '../../workspace/source-file';
 import { pathText } from '../node-http/path-text';
+import { missingIdentity } from '../node-http/request';
 import {
   attachedAt,
   attachedIn,
@@ -215,9 +217,12 @@ export class Instance {
   private methods(): Methods {
     const queue = this.machine.state(LoadQueue);
     const decorating =
-      (table: Map<string, Value>) =>
-      ({ args: [name, value = UNDEFINED] }: Call): void => {
-        table.set(stringOf(name) ?? '', value);
+      (kind: 'request' | 'reply') =>
+      ({ args: [key, value = UNDEFINED], at }: Call): void => {
+        const name = stringOf(key) ?? '';
+        // A decorator that starts empty is there for a hook to fill.
+        const isEmpty = isNullish(value) || stringOf(value) === '';
+        this.decorators[kind].set(name, isEmpty ? missingIdentity(`${kind}.${name}`, at) : value);
       };
     const afterPlugins = ({ machine, args: [callback], at }: Call): void => {
       queue.loadPending();
@@ -240,8 +245,8 @@ export class Instance {
         this.hooks.push(...attached.map((each) => ({ ...each, phase: 'onRequest', mount })));
       },
       decorate: ({ args: [name, value = UNDEFINED] }) => this.decorate(stringOf(name) ?? '', value),
-      decorateRequest: decorating(this.decorators.request),
-      decorateReply: decorating(this.decorators.reply),
+      decorateRequest: decorating('request'),
+      decorateReply: decorating('reply'),
       getDecorator: ({ args: [name], at }) => this.decorator(stringOf(name) ?? '', at),
       hasDecorator: ({ args: [name] }) =>
         constant(this.lineage.some(({ object }) => object.cells.has(stringOf(name) ?? ''))),

@@ -1,29 +1,18 @@
 import { callValue } from '../../flow/calls';
 import { fieldOf } from '../../flow/fields';
-import { ownKeys } from '../../flow/lists';
 import type { Machine } from '../../flow/machine';
-import { getMember, setIndexed } from '../../flow/members';
+import { makeUpOf } from '../../flow/make-up';
 import { awaitValue } from '../../flow/promises';
-import {
-  constant,
-  isNullish,
-  modelObject,
-  native,
-  originOf,
-  stringOf,
-  thunk,
-  UNDEFINED,
-  withOrigin,
-  type Obj,
-  type Value,
-} from '../../flow/values';
+import { isNullish, originOf, type Obj, type Value } from '../../flow/values';
 import type { Link, Walk } from '../../flow/walk';
-import { noteDoubt, noteResponse } from '../../flow/walk-state';
+import { noteDoubt } from '../../flow/walk-state';
+import { spanMatches } from '../../workspace/source-file';
 import { linkFor, runMiddleware } from '../node-http/middleware';
-import { inputs, missingIdentity, newRequest, ownMethod, routePath } from '../node-http/request';
-import { isRefusal, newResponse, sendsToSignIn } from '../node-http/response';
+import { inputs } from '../node-http/request';
+import { isRefusal, sendsToSignIn } from '../node-http/response';
 import { attachedAt } from '../node-http/set-up';
 import { patternCovers } from '../paths';
+import { beginExchange, optionSpan } from './exchange';
 import { runHook } from './hooks';
 import type { Hook, Route } from './instance';
 
@@ -31,51 +20,10 @@ import type { Hook, Route } from './instance';
 
 const PHASES = ['onRequest', 'preParsing', 'preValidation', 'preHandler'];
 
-/** The replies of `@fastify/sensible`. */
-const ERROR_REPLIES = {
-  badRequest: 400,
-  unauthorized: 401,
-  paymentRequired: 402,
-  forbidden: 403,
-  notFound: 404,
-  callNotFound: 404,
-  conflict: 409,
-  gone: 410,
-  unprocessableEntity: 422,
-  tooManyRequests: 429,
-  internalServerError: 500,
-  serviceUnavailable: 503,
-};
-
-function sending(statusFor: (body: Value | undefined) => number | undefined): Value {
-  return native(({ machine, args: [body], at, receiver }) => {
-    noteResponse(machine, at, statusFor(body));
-    return receiver ?? UNDEFINED;
-  });
+/** A hook is called on the route's own instance. */
+function mayUseReceiver(hook: Value): boolean {
+  return hook.kind !== 'function' || spanMatches(hook.node.at, /\bthis\b/);
 }
-
-/** Sending an error sends its status. */
-function statusOfBody(body: Value | undefined): number | undefined {
-  if (body?.kind !== 'opaque' || !body.present) return undefined;
-  return body.origin.check || /Error\(\)$/.test(body.library?.path ?? '') ? 401 : undefined;
-}
-
-const REPLY_METHODS = {
-  ...Object.fromEntries(
-    Object.entries(ERROR_REPLIES).map(([name, status]) => [name, sending(() => status)]),
-  ),
-  send: sending(statusOfBody),
-};
-
-const REQUEST_METHODS = {
-  getDecorator: native(({ machine, receiver = UNDEFINED, args, at }) =>
-    getMember(machine, receiver, stringOf(args[0]) ?? '', at),
-  ),
-  setDecorator: native(({ machine, receiver = UNDEFINED, args: [name, value] }) => {
-    if (name && value) setIndexed(machine, receiver, name, value);
-    return UNDEFINED;
-  }),
-};
 
 export class Pipeline {
   readonly links: Link[];
@@ -108,23 +56,14 @@ export class Pipeline {
 
   enter(walk: Walk): Obj[] {
     const { machine, route, path } = this;
-    const server = route.instance.object;
-    const url = routePath(path);
-    const config = this.config();
-    const schema = fieldOf(machine, route.options, 'schema', route.at) ?? UNDEFINED;
-    const request = newRequest(machine, route.method, path, {
-      ...REQUEST_METHODS,
-      server,
-      routeOptions: modelObject({ url, method: ownMethod(machine, route.method), config, schema }),
-      routeConfig: config,
-      context: modelObject({ config }),
-      is404: constant(false),
-      ...this.decorators('request'),
-    });
-    const fields = { ...REPLY_METHODS, server, request, ...this.decorators('reply') };
-    const exchange = [request, newResponse(machine, fields)] as const;
-    for (const { hook, link } of this.stages) walk.step(link, () => this.run(hook, ...exchange));
-    return [...exchange];
+    const exchange = beginExchange(walk, route, path);
+    for (const { hook, link } of this.stages) {
+      const { value, phase, mount } = hook;
+      const receiver = mayUseReceiver(value) ? route.instance : undefined;
+      const parts = [makeUpOf(machine, value), phase, mount, receiver];
+      walk.step(link, () => this.run(hook, ...exchange), parts);
+    }
+    return exchange;
   }
 
   travel(walk: Walk): void {
@@ -155,41 +94,4 @@ export class Pipeline {
       machine.notePath({ lapse: { kind: 'continues', at }, status: undefined });
     return goesOn;
   }
-
-  /** A route's `config` is its metadata: what a hook reads there may be an opt-out. */
-  private config(): Obj {
-    const { machine, route } = this;
-    const at = optionSpan(route, 'config');
-    const given = fieldOf(machine, route.options, 'config', at);
-    const config = modelObject({ url: routePath(this.path) });
-    if (given?.kind !== 'object') return config;
-    for (const key of ownKeys(given)) {
-      const fact = { kind: 'decorator' as const, name: `config.${key}`, at };
-      const marked = (): Value => withOrigin(getMember(machine, given, key, at), { route: fact });
-      config.cells.set(key, thunk(marked));
-    }
-    return config;
-  }
-
-  /** A decorator that starts empty is there for a hook to fill. */
-  private decorators(kind: 'request' | 'reply'): Record<string, Value> {
-    const { instance, at } = this.route;
-    const all = instance.lineage.flatMap(({ decorators }) => [...decorators[kind]]);
-    return Object.fromEntries(
-      all.map(([name, value]) => {
-        const isEmpty = isNullish(value) || stringOf(value) === '';
-        return [name, isEmpty ? missingIdentity(`${kind}.${name}`, at) : value];
-      }),
-    );
-  }
-}
-
-/** Where an option's value is written, or else the route. */
-function optionSpan({ options, at }: Route, key: string): Route['at'] {
-  const literal = options.at;
-  const text = literal?.source.text.slice(literal.start, literal.end) ?? '';
-  const match = new RegExp(`(?<=\\b${key}\\s*:\\s*\\[?\\s*)[^\\s[][^,\\]\\n]*`).exec(text);
-  if (!literal || !match) return at;
-  const start = literal.start + match.index;
-  return { source: literal.source, start, end: start + match[0].length };
 }
