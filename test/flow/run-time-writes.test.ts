@@ -77,7 +77,23 @@ test.each([
   expect(await withExpress(top, skips, admin)).toBe(expected);
 });
 
-test('so is one that is imported', async () => {
+const VERIFIED = 'jwt.verify(req.body.token, process.env.JWT_SECRET)';
+
+test.each([
+  ['let user;', 'user', `user = ${VERIFIED}`, 'unknown'],
+  ['const state = { user: null };', 'state.user', `state.user = ${VERIFIED}`, 'unknown'],
+  ['let user;', 'user', 'user = null', 'protected'],
+  ['let user;', '((user = null), user)', `user = ${VERIFIED}`, 'protected'],
+])(
+  'a user may be left over from another request: %s %s %s',
+  async (top, skips, admin, expected) => {
+    expect(await withExpress(`import jwt from 'jsonwebtoken';\n${top}`, skips, admin)).toBe(
+      expected,
+    );
+  },
+);
+
+test('a flag that is imported is a bypass too', async () => {
   const files = {
     'gate.js': 'export let isOff = false;\nexport function lift() { isOff = true; }',
   };
@@ -115,6 +131,7 @@ test.each([
     'protected isOff',
   ],
   ['var mode = "strict"', 'mode != "strict"', 'mode = r.FormValue("mode")', 'protected mode'],
+  ['type User struct{}\nvar user *User', 'user != nil', 'user = &User{}', 'unknown'],
   ['var isOff bool\nfunc lift() { isOff = true }', 'isOff', '', 'protected'],
   [
     'var open = map[string]bool{"/health": true}',

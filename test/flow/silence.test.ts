@@ -43,3 +43,29 @@ func main() {
   });
   expect(verdicts).toEqual({ 'GET /orders': 'protected' });
 });
+
+test.each([
+  ['jobs <- func() { next.ServeHTTP(w, r) }', 'unknown'],
+  ['jobs <- Job{next, w, r}', 'unknown'],
+  ['jobs <- func() { println(r.URL.Path) }; w.WriteHeader(401)', 'protected'],
+])('a Go guard may leave a caller to a worker: %s', async (otherwise, access) => {
+  const verdicts = await verdictsOf({
+    'go.mod': 'module app',
+    'main.go': `package main
+import ("net/http"; "os")
+type Job struct { handler http.Handler; w http.ResponseWriter; r *http.Request }
+var jobs = make(chan any)
+func guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("X-Api-Key") == os.Getenv("API_KEY") { next.ServeHTTP(w, r); return }
+		${otherwise}
+	})
+}
+func main() {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /orders", func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
+	http.ListenAndServe(":80", guard(mux))
+}`,
+  });
+  expect(verdicts).toEqual({ 'GET /orders': access });
+});

@@ -4,6 +4,7 @@ import { memoize } from '../workspace/memoize';
 import { dirname } from '../workspace/paths';
 import { endsOfMatches, escaped, searchProject } from '../workspace/project-search';
 import { encloses, type Place, type SourceFile, type Span } from '../workspace/source-file';
+import { isIdentityName } from './credentials';
 import { ownerOf, rawItems } from './heap';
 import type { Machine } from './machine';
 import { NO_ORIGIN } from './origin';
@@ -12,6 +13,8 @@ import type { Revisable } from './revision';
 import { RouteText } from './route-text';
 import {
   cellOf,
+  isNullish,
+  opaque,
   TYPE,
   withOrigin,
   type Constant,
@@ -22,7 +25,8 @@ import {
 
 /**
  * A request starts from what set-up has left, but another request or a background loop may have
- * changed that. So a flag, mode or count that other code assigns is a switch, and a list may hold more.
+ * changed that. So a flag, mode or count that other code assigns is a switch, a list may hold more, and
+ * a user may be left over from another request.
  */
 
 /** A name with more writes than this is too common to tell anything. */
@@ -71,6 +75,11 @@ function isFlag(value: Value): boolean {
 function isModeOrCount({ holder, name, value }: Variable): boolean {
   if (!isPlainConstant(value) || !('parent' in holder)) return false;
   return ['string', 'number'].includes(typeof value.value) && /[a-z]/.test(name);
+}
+
+/** Other things that start unset are clients and caches, which the first request makes for itself. */
+function mayKeepUser({ name, value }: Variable): boolean {
+  return isPlainConstant(value) && isNullish(value) && isIdentityName(name);
 }
 
 function mayBeAllowlist(value: Value): value is Obj {
@@ -202,8 +211,8 @@ class RunTimeWrites implements Revisable {
       return write.callee.kind === 'member' && isVariable(write.callee.object);
     if (write.kind !== 'assign') return false;
     const { target, value: assigned } = write;
-    if (assigned.kind === 'literal' && value.kind === 'constant' && assigned.value === value.value)
-      return false;
+    const isLiteral = assigned.kind === 'literal' && value.kind === 'constant';
+    if (isLiteral && (assigned.value ?? null) === (value.value ?? null)) return false;
     if (target.kind === 'name') return ownerOf(site.scope, name)?.cells === holder.cells;
     if (target.kind !== 'member') return false;
     const isField = target.key.kind === 'literal' && target.key.value === name;
@@ -227,7 +236,7 @@ export function atRunTime(
 ): Value {
   const variable: Variable = { holder, name, value };
   if (isModeOrCount(variable)) variable.folder = dirname(readAt.source.path);
-  else if (!isFlag(value) && !mayBeAllowlist(value)) return value;
+  else if (!isFlag(value) && !mayBeAllowlist(value) && !mayKeepUser(variable)) return value;
   const at = name.startsWith('#') ? undefined : machine.state(RunTimeWrites).of(variable);
   if (!at) return value;
   if (value.kind === 'object') {
@@ -240,5 +249,8 @@ export function atRunTime(
   const isOwnWrite = machine.run.journal
     .writesSince(0)
     .some((it) => it.holder.cells === holder.cells && it.key === name);
-  return isOwnWrite ? value : withOrigin(value, { settings: [{ name, kind: 'option', at }] });
+  if (isOwnWrite) return value;
+  if (!isNullish(value)) return withOrigin(value, { settings: [{ name, kind: 'option', at }] });
+  const doubt = { what: `${name}, which may be left over from another request`, at };
+  return opaque(`${holder.id} ${name}`, { doubt });
 }

@@ -25,6 +25,7 @@ import { codePattern } from '../../workspace/search';
 import { encloses, spanMatches, spanText, type Span } from '../../workspace/source-file';
 import { assertionIntrinsics } from './assertions';
 import { builtInIntrinsics } from './builtins';
+import { channelIntrinsics } from './channels';
 import { callContextMethod, isContext } from './context';
 import { runDeferred } from './deferred';
 import { CAUSE, errorIntrinsics, resultAt, resultsIn, wordsError } from './errors';
@@ -159,6 +160,7 @@ export function createGo(machine: Machine): Language {
       ...errorIntrinsics,
       ...assertionIntrinsics,
       ...builtInIntrinsics,
+      ...channelIntrinsics,
     },
     member: (receiver, key, at) => member(machine, receiver, key, at),
     callMethod: callGoMethod,

@@ -196,7 +196,13 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
     case 'expression_statement':
       return [{ kind: 'expression', value: first(), at }];
     case 'send_statement':
-      return [{ kind: 'expression', value: lowerField(context, node, 'value'), at }];
+      return [
+        {
+          kind: 'expression',
+          value: intrinsic('send', [lowerField(context, node, 'value')], at),
+          at,
+        },
+      ];
     case 'go_statement': {
       // Servers start in goroutines. In a request, one counts only if it is waited for.
       const start = { ...at, end: at.start };
