@@ -121,3 +121,17 @@ func register() { http.HandleFunc("GET /notes", work) }`;
     { file: `${ROOT}/routes.go`, reason: expect.stringContaining('routes that it registers') },
   ]);
 });
+
+test('a local may take the name of what it is made from, where no caller is seen', async () => {
+  const code = `${WORK}
+func prefix() string { return "/api" }
+func main() {
+	prefix := prefix()
+	kit.Run(kit.Command{Action: func() {
+		http.HandleFunc("GET "+prefix+"/notes", work)
+		http.ListenAndServe(":80", nil)
+	}})
+}`;
+  const files = service(['net/http', 'example.org/kit'], code);
+  expect(await verdictsOf(files)).toEqual({ 'GET /api/notes': 'open' });
+});

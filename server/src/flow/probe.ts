@@ -1,5 +1,5 @@
-import type { ClassNode, Expr, FunctionNode, Parameter, Pattern, Stmt } from '../ir/nodes';
-import { blocksOf, childrenOf, functionsOf, namesIn, type IrNode } from '../ir/traverse';
+import type { ClassNode, Expr, FunctionNode, Parameter, Pattern, Stmt, StmtOf } from '../ir/nodes';
+import { blocksOf, childrenOf, functionsOf, namesIn, someNode, type IrNode } from '../ir/traverse';
 import { spanKey, type Place, type SourceFile, type Span } from '../workspace/source-file';
 import { callFunction } from './calls';
 import { classInfo, construct, newClosure } from './classes';
@@ -104,13 +104,19 @@ function assignedValue(
     .findLast((value) => value !== undefined);
 }
 
+/** Go's `config := config.Load()`. */
+function usesWhatItShadows({ target, value }: StmtOf<'declare'>): boolean {
+  const names = namesIn(target);
+  return someNode(value, (node) => node.kind === 'name' && names.includes(node.name));
+}
+
 function blockScope(
   machine: Machine,
   statements: readonly Stmt[],
   parent: Scope,
   offset: number,
 ): Scope {
-  const scope = newScope(machine, parent);
+  let scope = newScope(machine, parent);
   for (const statement of statements) {
     if (statement.kind !== 'declare' || (statement.at.start > offset && !statement.hoisted))
       continue;
@@ -118,7 +124,12 @@ function blockScope(
     const isBlank =
       statement.value.kind === 'literal' && !statement.value.value && target.kind === 'name';
     const value = (isBlank && assignedValue(statements, target.name, offset)) || statement.value;
-    declareLazily(machine, scope, target, () => evaluate(machine, value, scope), at);
+    const seen = scope;
+    if (usesWhatItShadows(statement)) {
+      if (contains(at, offset)) continue;
+      scope = newScope(machine, scope);
+    }
+    declareLazily(machine, scope, target, () => evaluate(machine, value, seen), at);
   }
   return scope;
 }
