@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkFindings } from '../support/fixture';
+import { analyzeFixture, checkFindings, ROOT } from '../support/fixture';
 
 const MARK = '// finding: weak-secret';
 
@@ -58,4 +58,15 @@ func main() {
 }
 `;
   await checkFindings({ 'go.mod': 'module example.com/app', 'main.go': code }, 'weak-secret');
+});
+
+test('a guessable value counts in the env file for development, and not in that for tests', async () => {
+  const files = {
+    ...express('process.env.JWT_SECRET;', GUARDS[0]),
+    '.env.development': 'JWT_SECRET=secret\n',
+    '.env.test': 'JWT_SECRET=secret\n',
+  };
+  const { analysis } = await analyzeFixture(files);
+  const weak = analysis.findings.filter(({ rule }) => rule === 'weak-secret');
+  expect(weak.map(({ file }) => file)).toEqual([`${ROOT}/.env.development`]);
 });

@@ -1,5 +1,5 @@
 import type { RouteFact } from './origin';
-import { marksOf } from './path';
+import { marksOf, type Fact, type Path } from './path';
 import { checksPassword, isSignInName, isSubmitted, SIGNS_IN } from './sign-in';
 import { canRefuse } from './unseen-refusal';
 import type { Verdict } from './verdict';
@@ -38,6 +38,11 @@ function demandsInHandler({ machine, route }: Walk): boolean {
   );
 }
 
+/** Whether a path has decided against the fact that a credential is sent. */
+function isWithout({ facts }: Path, sent: Fact | undefined): boolean {
+  return facts.some(({ key, choice }) => key === sent?.key && choice !== sent.choice);
+}
+
 /** A credential that a caller must send, and that may be anything. */
 function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined {
   const { state, passes } = walk;
@@ -45,12 +50,17 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
   let isRefusedInHandler: boolean | undefined;
   const verifiesAt = (step: number): boolean =>
     checks.some((check) => check.step === step && check.credential !== 'identity');
+  // A link that hands on a caller who has sent none refuses only for some other failure.
+  const passesWithout = ({ step, fact }: Glance): boolean =>
+    (passes.get(step) ?? []).some((path) => path.marks.length === 0 && isWithout(path, fact));
   // A later link that verifies something refuses for that, and not for want of this.
-  const demands = ({ kind, path, step }: Ending, since: number): boolean =>
-    kind === 'refused' && path.denied && (step === since || (step > since && !verifiesAt(step)));
-  const isDemanded = ({ step }: Glance): boolean =>
-    state.endings.some((ending) => demands(ending, step)) ||
-    (step === HANDLER && !admitted.isCut && (isRefusedInHandler ??= demandsInHandler(walk)));
+  const demands = ({ kind, path, step }: Ending, glance: Glance): boolean =>
+    kind === 'refused' &&
+    path.denied &&
+    (step === glance.step ? !passesWithout(glance) : step > glance.step && !verifiesAt(step));
+  const isDemanded = (glance: Glance): boolean =>
+    state.endings.some((ending) => demands(ending, glance)) ||
+    (glance.step === HANDLER && !admitted.isCut && (isRefusedInHandler ??= demandsInHandler(walk)));
   // Whatever else a guard checks, a made-up credential passes it and a missing one does not.
   const isAllThatPasses = ({ step, fact }: Glance): boolean =>
     passes
@@ -64,13 +74,11 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
     (passes.get(step) ?? []).some(({ marks }) =>
       marksOf(marks, 'doubt').some(({ doubt }) => doubt.symbol && !doubt.weak),
     );
-  const getsInWithout = ({ fact }: Glance): boolean =>
-    admitted.path.facts.some(({ key, choice }) => key === fact?.key && choice !== fact.choice);
   return state.glances.findLast(
     (glance) =>
       !glance.input.isAltered &&
       !isSubmitted({ inputs: [glance.input] }) &&
-      !getsInWithout(glance) &&
+      !isWithout(admitted.path, glance.fact) &&
       !isOptional(glance) &&
       (!verifiesAt(glance.step) || isAllThatPasses(glance)) &&
       isDemanded(glance),
@@ -103,7 +111,11 @@ export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Ve
   if (checksPassword(checks)) return { ...base, access: 'public', intent: 'sign-in' };
   if (own.some(({ credential }) => credential === SIGNS_IN))
     return { ...base, access: 'public', intent: 'sign-in' };
-  if (own.length > 0 && !admitted.isRefusedLate)
+  // Middleware finds many things missing from a context. That says little if nothing verifies a caller.
+  const looksForUser =
+    own.some(({ step }) => step === HANDLER) ||
+    (own.length > 0 && checks.some(({ credential }) => credential !== 'identity'));
+  if (looksForUser && !admitted.isRefusedLate)
     return { ...base, access: 'public', intent: 'optional auth' };
   if (isUnfinished(admitted) && canRefuse(walk)) {
     const doubt = { what: 'this handler as far as its own check', at: walk.route.at };

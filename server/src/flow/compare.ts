@@ -168,6 +168,13 @@ function equalsLiteral(
   return asMagicValue(machine, input, at);
 }
 
+/** A value from nowhere that is known, as a random one is, which a credential has to match. */
+function mayBeSecret({ origin, library }: Opaque, given: Opaque): boolean {
+  const isConstant = library?.calls.length === 0;
+  const isUntraced = !origin.inputs && !origin.doubt && !origin.settings && !origin.stored;
+  return isUntraced && !isConstant && presentedCredential(given.origin) !== undefined;
+}
+
 function opaqueEquals(
   machine: Machine,
   unknown: Opaque,
@@ -202,6 +209,8 @@ function opaqueEquals(
       origin = { ...origin, doubt: { what: `whether ${settings[0].name} is a secret`, at } };
     }
   }
+  if (other.kind === 'opaque' && (mayBeSecret(other, unknown) || mayBeSecret(unknown, other)))
+    origin = { ...origin, doubt: { what: 'the value that the credential is compared with', at } };
   return proposition(machine, `${unknown.key}==${keyOf(other)}`, origin);
 }
 
