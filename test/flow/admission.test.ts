@@ -59,3 +59,9 @@ test('a check that stops nobody on purpose is', async () => {
     reason: 'optional auth',
   });
 });
+
+test('a secret that is cut to the length of the guess protects nothing for certain', async () => {
+  const middleware = `guess := r.Header.Get("X-Api-Key")
+		if guess != os.Getenv("API_KEY")[:len(guess)] { w.WriteHeader(401); return }`;
+  expect(await routeBehind(middleware)).toMatchObject({ access: 'unknown' });
+});

@@ -109,6 +109,7 @@ test.each([
   ['let isOff = false;', 'isOff', 'let isOff; isOff = true'],
   ['const state = { isOff: false };', 'state.isOff', 'const lamp = {}; lamp.isOff = true'],
   ['let isOff = false;\nfunction reset(to) { isOff = to; }\nreset(false);', 'isOff', ''],
+  ['const keys = {};', "keys[req.get('authorization')]", 'keys[req.body.key] = true'],
   ['const keys = [];', "keys.includes(req.get('authorization'))", 'keys.push(req.body.key)'],
 ])('nothing opens the route: %s, %s, %s', async (top, skips, admin) => {
   expect(await withExpress(top, skips, admin)).toBe('protected');
@@ -117,6 +118,7 @@ test.each([
 test.each([
   ["const open = ['/health'];", 'open.includes(req.path)', 'open.push(req.body.path)'],
   ["const open = new Set(['/health']);", 'open.has(req.path)', 'open.add(req.body.path)'],
+  ['const open = {};', 'open[req.path]', 'open[req.body.path] = true'],
   ['let open = [];', 'open.includes(req.path)', 'open = req.body.paths'],
 ])('an allowlist that another request adds to is not known: %s', async (top, skips, admin) => {
   expect(await withExpress(top, skips, admin)).toBe('unknown');

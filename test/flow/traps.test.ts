@@ -45,6 +45,15 @@ test.each([
     'if (!(await db.coin.findFirst({ where: { symbol: (await request.json()).token } }))) return no(404);',
     'open',
   ],
+  [
+    `${TOKEN} if (!token || process.env.API_KEYS.indexOf(token) === -1) return no();`,
+    'open unverified-token',
+  ],
+  [
+    `${TOKEN} if (!token || token !== process.env.API_KEY.slice(0, token.length)) return no();`,
+    'unknown',
+  ],
+  [`${TOKEN} if (!token || token !== process.env.API_KEY.slice(0, 32)) return no();`, 'protected'],
   ['await refusal();', 'open ineffective-guard'],
   ['const refused = await refusal(); if (refused) return refused;', 'protected'],
 ])('a route handler with %s is %s', async (body, outcome) => {

@@ -83,8 +83,8 @@ function mayKeepUser({ name, value }: Variable): boolean {
 }
 
 function mayBeAllowlist(value: Value): value is Obj {
-  if (value.kind !== 'object' || value.shape === 'record' || value.shape === 'promise')
-    return false;
+  if (value.kind !== 'object' || value.shape === 'promise') return false;
+  if (value.shape === 'record') return value.lasting && value.cells.size === 0 && !!value.at;
   const [first] = rawItems(value);
   return value.lasting && (first ? first.kind === 'constant' : value.shape === 'list');
 }

@@ -7,9 +7,9 @@ import {
   presentedCredential,
   secretSetting,
 } from './credentials';
-import type { Check } from './origin';
+import type { Check, Origin } from './origin';
 import { RouteText } from './route-text';
-import { keyOf, originOf, stringOf, type Opaque, type Value } from './values';
+import { deepOrigin, keyOf, originOf, stringOf, type Opaque, type Value } from './values';
 
 export interface CompareOptions {
   /** `null` equals `undefined`. */
@@ -94,4 +94,12 @@ export function differenceCheck(difference: Opaque, at: Span): Check | undefined
   const secret = secretSetting(origin);
   if (!secret || origin.doubt || origin.stored || !presentedCredential(origin)) return undefined;
   return { ...comparisonCheck(difference, secret.name, at, { constantTime: true }), secret };
+}
+
+/** `secret.slice(0, guess.length)` is no secret, since the caller may make it as short as they like. */
+export function originOfPart(whole: Origin, bounds: readonly Value[], at: Span): Origin {
+  const isCallersPick = secretSetting(whole) && !whole.inputs && deepOrigin(bounds).inputs;
+  return isCallersPick
+    ? { doubt: { what: 'a part of a secret that the caller picks', at } }
+    : whole;
 }

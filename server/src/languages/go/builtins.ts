@@ -8,6 +8,7 @@ import { getIndexed } from '../../flow/members';
 import { negate } from '../../flow/operators';
 import { joinOrigins } from '../../flow/origin';
 import { isTruthy } from '../../flow/route-text';
+import { originOfPart } from '../../flow/secrets';
 import { GaveUp } from '../../flow/signals';
 import {
   cellOf,
@@ -190,17 +191,18 @@ const indexOk: Model = (call) => {
   return results(machine, copyIfValue(machine, orZero(call, entry)), constant(isThere, origin));
 };
 
-const slice: Model = ({ machine, args: [from = NULL, low, high] }) => {
+const slice: Model = ({ machine, args: [from = NULL, low = NULL, high = NULL], at }) => {
   const value = single(machine, from);
-  const isKnown = [low, high].every((bound) => bound?.kind === 'constant');
+  const isKnown = [low, high].every((bound) => bound.kind === 'constant');
   const [start, end] = [numberOf(low), numberOf(high)];
   if (isNullish(low) && isNullish(high)) return value;
   if (isKnown && value.kind === 'constant')
     return constant(stringOf(value)?.slice(start, end) ?? null, value.origin);
   if (isKnown && isList(value))
     return newList(machine, rawItems(value).slice(start, end), { more: value.more });
-  const bounds = [low, high].map((bound) => keyOf(bound ?? NULL)).join();
-  return derived(machine, `${keyOf(value)}[${bounds}]`, deepOrigin([value]));
+  const bounds = [low, high].map(keyOf).join();
+  const origin = originOfPart(deepOrigin([value]), [low, high], at);
+  return derived(machine, `${keyOf(value)}[${bounds}]`, origin);
 };
 
 const arithmetic: Model = ({ machine, args }) => {

@@ -4,7 +4,7 @@ import { derived, newList } from '../../../flow/heap';
 import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
 import { mapText, RouteText } from '../../../flow/route-text';
-import { secretCheck } from '../../../flow/secrets';
+import { originOfPart, secretCheck } from '../../../flow/secrets';
 import { isVariableText } from '../../../flow/settings';
 import {
   constant,
@@ -21,6 +21,7 @@ import {
 import { regexOf } from './regex';
 
 const TESTS = ['startsWith', 'endsWith', 'includes'];
+const CUTS = ['slice', 'substring', 'substr'];
 const REWRITES = [
   'toLowerCase',
   'toUpperCase',
@@ -29,9 +30,7 @@ const REWRITES = [
   'trim',
   'trimStart',
   'trimEnd',
-  'slice',
-  'substring',
-  'substr',
+  ...CUTS,
   'replace',
   'replaceAll',
   'normalize',
@@ -137,12 +136,14 @@ export function callOpaqueStringMethod(name: string, text: Opaque, call: Call): 
   const key = machine.shorten(`${text.key}.${name}(${args.map(keyOf).join()})`);
   if (name === 'toString' || name === 'valueOf') return { ...text, library: undefined };
   if (REWRITES.includes(name) || name === 'split' || name === 'match') {
-    return opaque(key, text.origin, { name: text.name, present: name === 'split' });
+    const origin = CUTS.includes(name) ? originOfPart(text.origin, args, at) : text.origin;
+    const kept = origin === text.origin ? text.name : undefined;
+    return opaque(key, origin, { name: kept, present: name === 'split' });
   }
   const [other = UNDEFINED] = args;
   // Any one character of a secret is part of it.
-  if (TESTS.includes(name) && isVariableText(text) && originOf(other).inputs)
-    return proposition(machine, key, originOf(other));
+  if (name !== 'localeCompare' && isVariableText(text) && originOf(other).inputs)
+    return (TESTS.includes(name) ? proposition : derived)(machine, key, originOf(other));
   const check = secretCheck(text, single(machine, other), at, { membership: !text.origin.inputs });
   if (check) return constant(TESTS.includes(name) ? false : -1, { check });
   const origin = joinOrigins(text.origin, deepOrigin(args));
