@@ -144,3 +144,20 @@ test('a route that is open is not judged again for each time that its router is 
   expect(once).toBeGreaterThan(0);
   expect(counter.steps).toBe(2 * once);
 });
+
+test.each([
+  ['if (!isKnown) throw new Refusal();', 'protected'],
+  ['if (!isKnown) return res.sendStatus(403);', 'protected'],
+  ['if (!process.env.HAS_ORDERS) return res.sendStatus(404);', 'unknown'],
+])('where the search for bypasses uses up the steps, %s gives %s', async (refusal, access) => {
+  const files = express(`class Refusal extends Error {}
+app.use((req, res, next) => {
+  if (process.env.TRACE) for (let a = 0; a < 200; a++) for (let b = 0; b < 200; b++) req.n = b;
+  const isKnown = req.get('x-api-key') === process.env.API_KEY;
+  if (isKnown) req.tier = 'paid';
+  ${refusal}
+  next();
+});
+app.get('/orders', (req, res) => res.end());`);
+  expect(await verdictsOf(files)).toEqual({ 'GET /orders': access });
+});

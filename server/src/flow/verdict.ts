@@ -212,6 +212,23 @@ function ranOut({ gaveUp, state }: Walk): boolean {
   );
 }
 
+/**
+ * Whether a refusal is a 401, or that of a link whose own verifier has failed. Any other may be
+ * that of a feature which is only switched off.
+ */
+function asksForCredential({ walk, refusal }: Verdict): boolean {
+  const hasVerifier = [...walk.state.checks.values()].some(
+    ({ step, credential }) =>
+      step === refusal?.step && step !== HANDLER && credential !== 'identity',
+  );
+  return walk.state.endings.some((ending) => {
+    const { status, denied, marks } = ending.path;
+    if (ending.step !== refusal?.step || hasMark(ending, 'bypass')) return false;
+    if (status === 401 && marks.length === 0) return true;
+    return hasVerifier && denied && [undefined, 401, 403].includes(status);
+  });
+}
+
 /** Sends an anonymous request to an entry point, and says what came of it. */
 export function judge(machine: Machine, route: Route, name: string): Verdict {
   const walk = new Walk(machine, route).run();
@@ -224,12 +241,7 @@ export function judge(machine: Machine, route: Route, name: string): Verdict {
   if (ranOut(plain.run())) return verdict;
   plain.state.endings.push(...walk.state.endings.filter((it) => hasMark(it, 'bypass')));
   const second = verdictOf(plain, name);
-  // Any other refusal may be that of a feature which is only switched off.
-  const asksForCredential = plain.state.endings.some(
-    ({ path, step }) =>
-      path.status === 401 && path.marks.length === 0 && step === second.refusal?.step,
-  );
-  return second.access !== 'protected' || asksForCredential ? second : verdict;
+  return second.access !== 'protected' || asksForCredential(second) ? second : verdict;
 }
 
 function verdictOf(walk: Walk, name: string): Verdict {
