@@ -93,6 +93,20 @@ test.each([
   },
 );
 
+test.each([
+  'return (auth ??= create());',
+  'auth = auth || create(); return auth;',
+  'if (!auth) auth = create(); return auth;',
+  'if(auth===undefined){auth=create();} return auth;',
+  'if (auth) return auth; auth = create(); return auth;',
+])('a verifier that the first request makes is none: %s', async (getter) => {
+  const top = `let auth;
+const create = () => ({ accepts: (key) => key === process.env.ADMIN_KEY });
+function getAuth() { ${getter} }`;
+  const skips = "getAuth().accepts(req.get('authorization'))";
+  expect(await withExpress(top, skips, 'getAuth()')).toBe('protected');
+});
+
 test('a flag that is imported is a bypass too', async () => {
   const files = {
     'gate.js': 'export let isOff = false;\nexport function lift() { isOff = true; }',
@@ -134,6 +148,12 @@ test.each([
   ],
   ['var mode = "strict"', 'mode != "strict"', 'mode = r.FormValue("mode")', 'protected mode'],
   ['type User struct{}\nvar user *User', 'user != nil', 'user = &User{}', 'unknown'],
+  [
+    'type Auth struct{ isOff bool }\nvar auth *Auth\nfunc get() *Auth { if auth == nil { auth = &Auth{} }; return auth }',
+    'get().isOff',
+    'get()',
+    'protected',
+  ],
   ['var isOff bool\nfunc lift() { isOff = true }', 'isOff', '', 'protected'],
   [
     'var open = map[string]bool{"/health": true}',

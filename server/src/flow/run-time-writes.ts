@@ -1,9 +1,15 @@
 import type { Expr, FunctionNode } from '../ir/nodes';
-import type { IrNode } from '../ir/traverse';
+import { lastNameIn, type IrNode } from '../ir/traverse';
 import { memoize } from '../workspace/memoize';
 import { dirname } from '../workspace/paths';
 import { endsOfMatches, escaped, searchProject } from '../workspace/project-search';
-import { encloses, type Place, type SourceFile, type Span } from '../workspace/source-file';
+import {
+  encloses,
+  spanMatches,
+  type Place,
+  type SourceFile,
+  type Span,
+} from '../workspace/source-file';
 import { isIdentityName } from './credentials';
 import { ownerOf, rawItems } from './heap';
 import type { Machine } from './machine';
@@ -25,8 +31,8 @@ import {
 
 /**
  * A request starts from what set-up has left, but another request or a background loop may have
- * changed that. So a flag, mode or count that other code assigns is a switch, a list may hold more, and
- * a user may be left over from another request.
+ * changed that. So a flag, mode or count that other code assigns is a switch, a list may hold more,
+ * and a user may be left over from another request.
  */
 
 /** A name with more writes than this is too common to tell anything. */
@@ -47,6 +53,10 @@ const replacementsOf = memoize(
       'g',
     ),
 );
+const firstUseTestOf = memoize((name) => {
+  const variable = `\\b${escaped(name)}`;
+  return new RegExp(`\\bif \\(?!?[\\w.]*${variable}(\\)| [=!]=)|${variable} (\\?\\?|\\|\\|)`);
+});
 const usesOf = memoize((name) => new RegExp(`\\b${escaped(name)}[(),](?![\\w\\s,]*\\} from)`, 'g'));
 
 interface Variable {
@@ -213,11 +223,19 @@ class RunTimeWrites implements Revisable {
     const { target, value: assigned } = write;
     const isLiteral = assigned.kind === 'literal' && value.kind === 'constant';
     if (isLiteral && (assigned.value ?? null) === (value.value ?? null)) return false;
+    if (isNullish(value) && fillsOnFirstUse(write.at, site, name)) return false;
     if (target.kind === 'name') return ownerOf(site.scope, name)?.cells === holder.cells;
     if (target.kind !== 'member') return false;
     const isField = target.key.kind === 'literal' && target.key.value === name;
     return isField ? isHolder(valueOf(target.object)) : isVariable(target.object);
   }
+}
+
+/** `auth ??= createAuth()` and its longer forms, which give every request the same. */
+function fillsOnFirstUse(write: Span, { functions, nodes }: Site, name: string): boolean {
+  const start = functions.at(-1)?.node.at.start ?? write.start;
+  const runsOnce = nodes.some((node) => node.kind === 'call' && lastNameIn(node) === 'Do');
+  return runsOnce || spanMatches({ ...write, start }, firstUseTestOf(name));
 }
 
 /** A method's receiver is a stand-in, so only its type can be compared. */
