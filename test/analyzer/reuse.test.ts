@@ -96,6 +96,28 @@ export class Gate {
     expect(result.access['/tags']).not.toBe('protected');
   });
 
+  describe('with a comparison that a walk has noted', () => {
+    const check = `@Get('hook') hook(@Req() request) {
+    if (request.headers['x-api-key'] !== process.env.API_KEY) throw new UnauthorizedException();
+  }`;
+    const noted = {
+      ...files,
+      'exempt.ts': "export const exempt = ['/notes/hook'];",
+      'notes.ts': controller('notes', check).replace('Get }', 'Get, Req, UnauthorizedException }'),
+    };
+
+    test('an edit above it moves its one finding, and leaves other controllers as they were', async () => {
+      const result = await edit(noted, 'notes.ts', 'return [];', 'return [1,\n2];');
+      expect(result.kept).toContain('/tags');
+      expect(result.access['/notes/hook']).toBe('protected');
+    });
+
+    test('a new route above it does the same', async () => {
+      const result = await edit(noted, 'notes.ts', '@Get()', "@Get('all') all() {}\n@Get()");
+      expect(result.kept).toEqual(['/tags']);
+    });
+  });
+
   test('a comment in a guard moves the evidence', async () => {
     const result = await edit(files, 'gate.ts', 'export class', '// Why.\n\nexport class');
     expect(result.access).toEqual({ '/notes': 'protected', '/tags': 'protected' });

@@ -1,4 +1,5 @@
 import { digest } from '../workspace/digest';
+import { memoize } from '../workspace/memoize';
 import type { Span } from '../workspace/source-file';
 import type { SecretComparison } from './origin';
 
@@ -9,6 +10,13 @@ export interface Note {
   table: TableName;
   key: string;
   value: unknown;
+}
+
+const digestOfPath = memoize(digest);
+
+/** Whether an observation is kept under a file, or under a place in it. */
+export function isKeptUnder(key: string, path: string): boolean {
+  return key === path || key.includes(digestOfPath(path));
 }
 
 class Table<T> extends Map<string, T> {
@@ -50,10 +58,8 @@ export class Observations {
 
   /** Drops what is kept by its place in a file. */
   forget(path: string): void {
-    this.problems.delete(path);
-    const file = digest(path);
-    for (const table of [this.comparisons, this.idleRouteTests])
-      for (const key of table.keys()) if (key.includes(file)) table.delete(key);
+    for (const table of [this.problems, this.comparisons, this.idleRouteTests])
+      for (const key of table.keys()) if (isKeptUnder(key, path)) table.delete(key);
   }
 
   restore(notes: readonly Note[]): void {

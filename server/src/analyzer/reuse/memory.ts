@@ -1,5 +1,6 @@
 import type { Footprint } from '../../flow/footprint';
 import type { LibraryTable } from '../../flow/library';
+import { isKeptUnder } from '../../flow/observations';
 import type { FunctionNode } from '../../ir/nodes';
 import type { EntryResult } from '../entries';
 import type { LanguageSupport } from '../languages';
@@ -43,7 +44,7 @@ export function restsOn(entry: EntryResult, edit: Edit): boolean {
   return (
     mentions(entry, edit) &&
     (entry.touched.some((code) => edit.mayChange(code)) ||
-      entry.notes.some(({ key }) => key.includes(edit.path)))
+      entry.notes.some(({ key }) => isKeptUnder(key, edit.path)))
   );
 }
 
@@ -106,7 +107,7 @@ export function castsDoubt(
     [...entries.values()].flatMap(({ notes }) => notes.map(({ key }) => key));
   const noted = new Set(notesOf(now));
   const isLost = (key: string): boolean =>
-    !noted.has(key) && !earlier.edits.some(({ path }) => key.includes(path));
+    !noted.has(key) && !earlier.edits.some(({ path }) => isKeptUnder(key, path));
   if (notesOf(earlier).some(isLost)) return true;
 
   if (earlier.edits.every(({ path }) => now.footprint.isPrivate(path))) return false;
