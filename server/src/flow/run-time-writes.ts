@@ -92,9 +92,15 @@ function mayKeepUser({ name, value }: Variable): boolean {
   return isPlainConstant(value) && isNullish(value) && isIdentityName(name);
 }
 
+/** A `{}` that is there to be filled. Their names are common, so only the reader's folder counts. */
+function isBlankTable(value: Value): boolean {
+  if (value.kind !== 'object' || value.shape !== 'record') return false;
+  return value.lasting && value.cells.size === 0 && value.at !== undefined;
+}
+
 function mayBeAllowlist(value: Value): value is Obj {
-  if (value.kind !== 'object' || value.shape === 'promise') return false;
-  if (value.shape === 'record') return value.lasting && value.cells.size === 0 && !!value.at;
+  if (value.kind !== 'object' || value.shape === 'record' || value.shape === 'promise')
+    return false;
   const [first] = rawItems(value);
   return value.lasting && (first ? first.kind === 'constant' : value.shape === 'list');
 }
@@ -253,7 +259,7 @@ export function atRunTime(
   readAt: Span,
 ): Value {
   const variable: Variable = { holder, name, value };
-  if (isModeOrCount(variable)) variable.folder = dirname(readAt.source.path);
+  if (isModeOrCount(variable) || isBlankTable(value)) variable.folder = dirname(readAt.source.path);
   else if (!isFlag(value) && !mayBeAllowlist(value) && !mayKeepUser(variable)) return value;
   const at = name.startsWith('#') ? undefined : machine.state(RunTimeWrites).of(variable);
   if (!at) return value;
