@@ -1,5 +1,5 @@
 import type { RouteFact } from './origin';
-import { marksOf, type Fact, type Path } from './path';
+import { hasFact, marksOf, type Fact, type Path } from './path';
 import { checksPassword, isSignInName, isSubmitted, SIGNS_IN } from './sign-in';
 import { canRefuse } from './unseen-refusal';
 import type { Verdict } from './verdict';
@@ -63,11 +63,7 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
     (glance.step === HANDLER && !admitted.isCut && (isRefusedInHandler ??= demandsInHandler(walk)));
   // Whatever else a guard checks, a made-up credential passes it and a missing one does not.
   const isAllThatPasses = ({ step, fact }: Glance): boolean =>
-    passes
-      .get(step)
-      ?.every(({ facts }) =>
-        facts.some((it) => it.key === fact?.key && it.choice === fact.choice),
-      ) === true;
+    passes.get(step)?.every(({ facts }) => fact !== undefined && hasFact(facts, fact)) === true;
   // What was not followed may have verified it, and a caller who sends none has raised no doubt.
   const isOptional = ({ step }: Glance): boolean =>
     admitted.path.marks.length === 0 &&

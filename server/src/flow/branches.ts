@@ -27,9 +27,10 @@ const SET_UP_CONDITION = { what: 'a condition in the set-up', isOfSetUp: true };
 /** Forks on an unknown, or repeats what this path has already decided about it. */
 export function decide(machine: Machine, key: string, count = 2): number {
   const { facts } = machine.run.path;
-  for (const fact of facts) if (fact.key === key) return fact.choice;
+  const known = facts.find((fact) => fact.key === key);
+  if (known) return known.choice;
   const choice = choose(machine, count);
-  machine.notePath({ facts: facts.toSpliced(facts.length, 0, { key, choice }) });
+  machine.notePath({ facts: [...facts, { key, choice }] });
   return choice;
 }
 

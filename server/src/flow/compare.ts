@@ -13,6 +13,7 @@ import { choose } from './explore';
 import { derived } from './heap';
 import type { Machine } from './machine';
 import { joinOrigins, type CallerInput, type Origin } from './origin';
+import { hasFact } from './path';
 import { askText, isTruthy, RouteText, tested } from './route-text';
 import {
   comparisonCheck,
@@ -110,7 +111,7 @@ function isAbsent(machine: Machine, value: Opaque, empty: Constant, at: Span): V
   if (secret) return constant(false, secret.origin);
   // A signature that is computed with a secret is never the empty text of a missing header.
   if (empty.value === '' && value.origin.inputs && secretSetting(value.origin)) return FALSE;
-  const isKnownPresent = machine.run.path.facts.some((f) => f.key === value.key && f.choice === 0);
+  const isKnownPresent = hasFact(machine.run.path.facts, { key: value.key, choice: 0 });
   if (value.present || isKnownPresent) return FALSE;
   const key = `${value.key}==${keyOf(empty)}`;
   const absent = proposition(machine, key, value.origin);

@@ -55,8 +55,7 @@ function isCheckedAlike(a: Opaque, b: Opaque): boolean {
 function answersAbout({ key }: Opaque, { facts }: Path): ReadonlyMap<string, Fact> {
   let answers: Map<string, Fact> | undefined;
   for (const fact of facts) {
-    if (fact.key.length >= key.length && fact.key.startsWith(key))
-      (answers ??= new Map()).set(fact.key.slice(key.length), fact);
+    if (fact.key.startsWith(key)) (answers ??= new Map()).set(fact.key.slice(key.length), fact);
   }
   return answers ?? NO_ANSWERS;
 }

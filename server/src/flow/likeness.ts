@@ -78,9 +78,13 @@ export class Comparison {
   ) {}
 
   holds(): boolean {
-    const a = this.left.outcome.path;
-    const b = this.right.outcome.path;
-    return isSameState(a, b) && this.supposesAlike(a, b) && this.endsAlike() && this.writesAlike();
+    const { left, right } = this;
+    return (
+      endInSameWay(left, right) &&
+      this.supposesAlike(left.outcome.path, right.outcome.path) &&
+      this.endsAlike() &&
+      this.writesAlike()
+    );
   }
 
   protected supposesAlike(a: Path, b: Path): boolean {
@@ -91,14 +95,13 @@ export class Comparison {
     return isSameLeaf(a, b);
   }
 
+  /** Given that both end in the same way. */
   private endsAlike(): boolean {
     const { end: a } = this.left.outcome;
     const { end: b } = this.right.outcome;
-    if (a instanceof Thrown) return b instanceof Thrown && this.isSame(a.value, b.value);
-    if (a instanceof Passed) return b instanceof Passed && this.isSame(a.values, b.values);
-    if (b instanceof Thrown || b instanceof Passed || a.kind !== b.kind) return false;
+    if ('values' in a) return 'values' in b && this.isSame(a.values, b.values);
     if ('value' in a) return 'value' in b && this.isSame(a.value, b.value);
-    return !('value' in b) && a.label === b.label;
+    return !('value' in b || 'values' in b) && a.label === b.label;
   }
 
   private writesAlike(): boolean {

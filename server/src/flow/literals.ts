@@ -24,25 +24,12 @@ import {
 
 /** Lists, objects and argument lists: the expressions that may hold a spread. */
 
-function isSpread({ kind }: Expr): boolean {
-  return kind === 'spread';
-}
-
-function placeOf({ at }: Expr): Span {
-  return at;
-}
-
 function evaluateItems(
   machine: Machine,
   exprs: readonly Expr[],
   scope: Scope,
   evaluateItem = evaluate,
 ): { items: Value[]; spans: Span[]; more?: Origin } {
-  if (!exprs.some(isSpread))
-    return {
-      items: exprs.map((it) => evaluateItem(machine, it, scope)),
-      spans: exprs.map(placeOf),
-    };
   const items: Value[] = [];
   const spans: Span[] = [];
   let more: Origin | undefined;
@@ -71,7 +58,7 @@ export function evaluateArguments(
   scope: Scope,
 ): { args: Value[]; argSpans: Span[] } {
   const { items, spans, more } = evaluateItems(machine, exprs, scope);
-  const spread = more && exprs.findLast(isSpread);
+  const spread = more && exprs.findLast((expr) => expr.kind === 'spread');
   if (!more || !spread) return { args: items, argSpans: spans };
   // Arguments that cannot be seen may be guards, so one stands for them, in the spread's place.
   const unseen = someItem(machine, unfollowed('', spread.at), more);
