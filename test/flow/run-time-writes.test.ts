@@ -154,6 +154,18 @@ test.each([
     'get()',
     'protected',
   ],
+  [
+    'import "sync"\ntype Auth struct{ isOff bool }\nvar auth *Auth\nvar once sync.Once\nfunc get() *Auth { once.Do(func() { auth = &Auth{} }); return auth }',
+    'auth != nil && auth.isOff',
+    'get()',
+    'protected',
+  ],
+  [
+    'type User struct{}\nvar user *User\nfunc Do(task func()) { task() }',
+    'user != nil',
+    'Do(func() { user = &User{} })',
+    'unknown',
+  ],
   ['var isOff bool\nfunc lift() { isOff = true }', 'isOff', '', 'protected'],
   [
     'var open = map[string]bool{"/health": true}',

@@ -11,6 +11,7 @@ import {
   type Span,
 } from '../workspace/source-file';
 import { ownerOf } from './heap';
+import { libraryPath } from './library-calls';
 import type { Machine } from './machine';
 import { probe, siteAt, type Site } from './probe';
 import type { Revisable } from './revision';
@@ -190,7 +191,7 @@ export class WriteSearch implements Revisable {
     const { target, value: assigned } = write;
     const isLiteral = assigned.kind === 'literal' && value.kind === 'constant';
     if (isLiteral && (assigned.value ?? null) === (value.value ?? null)) return false;
-    if (isNullish(value) && fillsOnFirstUse(write.at, site, name)) return false;
+    if (isNullish(value) && fillsOnFirstUse(this.machine, write.at, site, name)) return false;
     if (target.kind === 'name') return ownerOf(site.scope, name)?.cells === holder.cells;
     if (target.kind !== 'member') return false;
     const isField = target.key.kind === 'literal' && target.key.value === name;
@@ -199,10 +200,13 @@ export class WriteSearch implements Revisable {
 }
 
 /** `auth ??= createAuth()` and its longer forms, which give every request the same. */
-function fillsOnFirstUse(write: Span, { functions, nodes }: Site, name: string): boolean {
-  const start = functions.at(-1)?.node.at.start ?? write.start;
-  const runsOnce = nodes.some((node) => node.kind === 'call' && lastNameIn(node) === 'Do');
-  return runsOnce || spanMatches({ ...write, start }, firstUseTestOf(name));
+function fillsOnFirstUse(machine: Machine, write: Span, site: Site, name: string): boolean {
+  const start = site.functions.at(-1)?.node.at.start ?? write.start;
+  const runsOnce = (node: IrNode): boolean =>
+    node.kind === 'call' &&
+    lastNameIn(node) === 'Do' &&
+    libraryPath(probe(machine, node.callee, site), 'sync') !== undefined;
+  return spanMatches({ ...write, start }, firstUseTestOf(name)) || site.nodes.some(runsOnce);
 }
 
 /** A method's receiver is a stand-in, so only its type can be compared. */
