@@ -123,7 +123,7 @@ test.each([
   ['let isOff = false;', 'isOff', 'let isOff; isOff = true'],
   ['const state = { isOff: false };', 'state.isOff', 'const lamp = {}; lamp.isOff = true'],
   ['let isOff = false;\nfunction reset(to) { isOff = to; }\nreset(false);', 'isOff', ''],
-  ['const keys = {};', "keys[req.get('authorization')]", 'keys[req.body.key] = true'],
+  ['const keys = {};', "keys[req.get('authorization')] === true", 'keys[req.body.key] = true'],
   ['const keys = [];', "keys.includes(req.get('authorization'))", 'keys.push(req.body.key)'],
 ])('nothing opens the route: %s, %s, %s', async (top, skips, admin) => {
   expect(await withExpress(top, skips, admin)).toBe('protected');

@@ -1,11 +1,13 @@
+import { isFlaw } from '../model/entry-point';
 import { spanKey, type Span } from '../workspace/source-file';
 import { isCredentialInput, secretSetting } from './credentials';
 import { choose } from './explore';
 import type { Machine } from './machine';
 import { joinOrigins, NO_ORIGIN, type Doubt, type Origin, type Setting } from './origin';
-import { marksOf, type Switch } from './path';
+import { marksOf, type Path, type Switch } from './path';
 import { settledValue } from './promises';
 import { isTruthy } from './route-text';
+import { PathEnded } from './signals';
 import {
   constant,
   isNullish,
@@ -52,15 +54,22 @@ function switchOf({ name, kind }: Setting): Switch {
   return { name, kind: kinds[kind] };
 }
 
+export function restsOnFlaw({ marks }: Path): boolean {
+  return marks.some((it) => it.kind === 'bypass' && it.switches.some(({ kind }) => isFlaw(kind)));
+}
+
 export function markBypass(machine: Machine, switches: readonly Switch[], at: Span): void {
-  const thrown = marksOf(machine.run.path.marks, 'bypass').flatMap((mark) => mark.switches);
+  const { path } = machine.run;
+  const thrown = marksOf(path.marks, 'bypass').flatMap((mark) => mark.switches);
   if (switches.every(({ name }) => thrown.some((known) => known.name === name))) return;
+  if (restsOnFlaw(path)) throw new PathEnded();
   addMark(machine, { kind: 'bypass', id: spanKey(at), switches, at });
 }
 
-function isFullySwitched({ run: { walk, path } }: Machine): boolean {
+export function isFullySwitched({ run: { walk, path } }: Machine): boolean {
   if (walk) walk.defaults ??= 'tried';
-  return walk?.defaults === 'kept' || marksOf(path.marks, 'bypass').length >= MOST_SWITCHES;
+  if (walk?.defaults === 'kept' || restsOnFlaw(path)) return true;
+  return marksOf(path.marks, 'bypass').length >= MOST_SWITCHES;
 }
 
 /** Forks off a path on which settings differ from their production defaults. */

@@ -128,6 +128,16 @@ function evaluateCall(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Val
   });
 }
 
+function evaluateCatching(machine: Machine, expr: ExprOf<'call'>, scope: Scope): Value {
+  const { run } = machine;
+  run.catchers++;
+  try {
+    return evaluateCall(machine, expr, scope);
+  } finally {
+    run.catchers--;
+  }
+}
+
 export function evaluate(machine: Machine, expr: Expr, scope: Scope): Value {
   const watcher = machine.run.walk?.watcher;
   const value = watcher
@@ -158,7 +168,7 @@ function compute(machine: Machine, expr: Expr, scope: Scope): Value {
         : getIndexed(machine, object, evaluate(machine, expr.key, scope), expr.at);
     }
     case 'call':
-      return evaluateCall(machine, expr, scope);
+      return (expr.catches ? evaluateCatching : evaluateCall)(machine, expr, scope);
     default:
       return computeOther(machine, expr, scope);
   }

@@ -46,7 +46,7 @@ export class Run {
   steps = 0;
   /** Those of the steps that it took itself, and did not share with another. */
   ownSteps = 0;
-  /** How many `try` blocks with a `catch` are running. */
+  /** How many `try` blocks and calls that catch errors are running. */
   catchers = 0;
   /** How many routes and the like set-up has registered. */
   registrations = 0;

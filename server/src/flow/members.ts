@@ -11,6 +11,7 @@ import {
   secretSetting,
 } from './credentials';
 import { once } from './explore';
+import { sendsInheritedKey } from './flaws';
 import { read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
 import { addUnseen, itemsOf, mapCell, ownKeys, someItem, unknownItems, unseenIn } from './lists';
@@ -24,6 +25,7 @@ import {
   isNullish,
   ITEMS,
   keyOf,
+  native,
   opaque,
   originOf,
   stringOf,
@@ -152,11 +154,12 @@ export function missInStore(key: Value, at: Span): Value | undefined {
 }
 
 const MOST_GUESSED_KEYS = 4;
+const INHERITED_METHOD = native(() => UNDEFINED);
 
 /** Reads a table under a key that is not known: any of its values, or nothing. */
 function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value {
   const miss = missInStore(key, at);
-  if (miss) return miss;
+  if (miss) return sendsInheritedKey(machine, table, key, at) ? INHERITED_METHOD : miss;
   const origin: Origin = joinOrigins(unknownItems(machine, table) ?? table.origin, key.origin);
   const name = machine.shorten(`${keyOf(table)}[${key.key}]`);
   const cells = table.shape === 'map' ? rawItems(table).map(mapCell) : ownKeys(table);

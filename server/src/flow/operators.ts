@@ -3,9 +3,11 @@ import type { Span } from '../workspace/source-file';
 import { conditionOf, isTrue, presenceOfSecret, resolve, single } from './branches';
 import { isInstanceOf } from './classes';
 import { equals, proposition, testResult } from './compare';
+import { sendsInheritedKey } from './flaws';
 import { derived } from './heap';
 import { unseenIn } from './lists';
 import type { Machine } from './machine';
+import { missInStore } from './members';
 import { joinOrigins, NO_ORIGIN } from './origin';
 import { isTruthy, RouteText } from './route-text';
 import { constant, keyOf, numberOf, opaque, originOf, stringOf, type Value } from './values';
@@ -63,13 +65,33 @@ function compute(operator: BinaryOperator, left: Primitive, right: Primitive): P
   return operations[operator]?.();
 }
 
-function hasProperty(object: Value, key: Value): Value | undefined {
+function knownProperty(object: Value, key: Value): Value | undefined {
   const name = stringOf(key);
   if (object.kind === 'constant') return constant(false, object.origin);
   if (object.kind !== 'object' || name === undefined) return undefined;
   const isComplete = !object.fallback && !object.class && !unseenIn(object);
   if (!object.cells.has(name) && !isComplete) return undefined;
   return testResult(object.cells.has(name), joinOrigins(originOf(key), object.origin));
+}
+
+/** Whether an object has a property. With `inherits`, those of its prototype count. */
+export function hasProperty(
+  machine: Machine,
+  table: Value,
+  index: Value,
+  at: Span,
+  inherits = false,
+): Value {
+  const [key, object] = [resolve(machine, index), resolve(machine, table)];
+  if (object.kind === 'object' && object.lasting && key.kind === 'opaque') {
+    const miss = missInStore(key, at);
+    if (miss && inherits && sendsInheritedKey(machine, object, key, at)) return constant(true);
+    if (miss) return constant(false, originOf(miss));
+  }
+  const origin = joinOrigins(originOf(key), originOf(object));
+  return (
+    knownProperty(object, key) ?? proposition(machine, `${keyOf(key)}in${keyOf(object)}`, origin)
+  );
 }
 
 export function operate(
@@ -84,6 +106,7 @@ export function operate(
     const equal = equals(machine, first, second, at, { loose });
     return operator === '==' ? equal : negate(machine, equal, at);
   }
+  if (operator === 'in') return hasProperty(machine, second, first, at, true);
   const left = resolve(machine, first);
   const right = resolve(machine, second);
   const origin = joinOrigins(originOf(left), originOf(right));
@@ -95,7 +118,6 @@ export function operate(
       proposition(machine, key, { doubt: originOf(left).doubt })
     );
   }
-  if (operator === 'in') return hasProperty(right, left) ?? proposition(machine, key, origin);
   const isNumeric = (value: Value): boolean => numberOf(value) !== undefined;
   if (operator === '+' && !(isNumeric(left) && isNumeric(right))) {
     return concatenate(machine, [left, right]);

@@ -26,7 +26,7 @@ export class Passed {
 export class PathEnded {}
 
 /** An error that the runtime itself throws. */
-export function builtInError(name: 'SyntaxError' | 'TypeError'): Thrown {
+export function builtInError(name: 'Error' | 'SyntaxError' | 'TypeError'): Thrown {
   const text = opaque(`${name} text`, {}, { present: true });
   const fields = { name: constant(name), message: text, stack: text };
   return new Thrown(modelObject(fields, { brands: ['Error', name], lasting: false }));

@@ -1,6 +1,7 @@
 import type { Access } from '../model/entry-point';
 import { spanKey, type Span } from '../workspace/source-file';
 import { judgeAdmitted } from './admission';
+import { restsOnFlaw } from './branches';
 import { bypassesOf, sendPlainHeaders, type BypassMark } from './bypasses';
 import { withBackDoors } from './fixed-user';
 import type { Machine } from './machine';
@@ -139,7 +140,8 @@ function isDeniedShortOf({ path }: Ending, denials: Ending[]): boolean {
 /** No path lets the caller in under production defaults. */
 function judgeRefused(name: string, base: Verdict): Verdict {
   const { walk } = base;
-  const { endings } = walk.state;
+  // What a flaw leads to is no part of how the route is meant to work.
+  const endings = walk.state.endings.filter(({ path }) => !restsOnFlaw(path));
   // A gate that is off by default, as for maintenance, says nothing of a request that got past it.
   const getsPast = endings.some((it) => it.step === HANDLER && !hasMark(it, 'bypass'));
   const refusals = endings.filter(
@@ -147,7 +149,7 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   );
   const denials = refusals.filter((it) => isDenial(it) && !isSwitchedOff(it, endings));
   const usualDenials = denials.filter((ending) => !hasMark(ending, 'bypass'));
-  const switched = endings.filter(
+  const switched = walk.state.endings.filter(
     (ending) => ending.kind === 'admitted' && !hasMark(ending, 'doubt'),
   );
   const isConfined = ({ path }: Ending): boolean =>

@@ -20,7 +20,8 @@ export type Expr = { at: Span; isHandedOn?: boolean } & (
   | { kind: 'super' }
   /** `indexed` is `object[key]`, which on a map means an entry. */
   | { kind: 'member'; object: Expr; key: Expr; optional?: boolean; indexed?: boolean }
-  | { kind: 'call'; callee: Expr; args: Expr[]; optional?: boolean }
+  /** `catches`: it handles the errors of what it is called on, as a `try` block would. */
+  | { kind: 'call'; callee: Expr; args: Expr[]; optional?: boolean; catches?: boolean }
   | { kind: 'new'; callee: Expr; args: Expr[] }
   | { kind: 'spread'; value: Expr }
   | { kind: 'list'; items: Expr[] }

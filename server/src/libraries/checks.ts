@@ -1,11 +1,12 @@
 import { describeInput, isCredentialInput, secretSetting } from '../flow/credentials';
+import { isDown } from '../flow/flaws';
 import { newObject } from '../flow/heap';
 import type { LibraryCall, LibraryModel } from '../flow/library';
 import { describeLibrary } from '../flow/library-calls';
 import type { Machine } from '../flow/machine';
 import type { Check } from '../flow/origin';
 import { promiseOf } from '../flow/promises';
-import { Thrown } from '../flow/signals';
+import { builtInError, Thrown } from '../flow/signals';
 import {
   constant,
   deepOrigin,
@@ -75,6 +76,13 @@ export function errorField(check: Check): Value {
 export function failWith(machine: Machine, check: Check): never {
   noteDenial(machine, check);
   throw new Thrown(errorOf(check));
+}
+
+/** Throws on a path where a store or service does not answer, if some `catch` may then hand on. */
+export function mayBreakDown(machine: Machine, check: Check): void {
+  if (machine.run.catchers === 0 || !isDown(machine, check.at)) return;
+  noteDenial(machine, check);
+  throw builtInError('Error');
 }
 
 /** An object that is there, and whose every other property is missing because of the check. */

@@ -51,12 +51,22 @@ export interface Marker extends Location {
   definition?: Location;
 }
 
-export type BypassKind = 'variable' | 'stage' | 'missing-secret' | 'header' | 'query' | 'options';
+/** The ways past a guard that its author has not meant. Each is tried with no other switch. */
+const FLAW_KINDS = ['outage', 'query-string', 'inherited-key'] as const;
+
+export type FlawKind = (typeof FLAW_KINDS)[number];
+
+export type BypassKind =
+  'variable' | 'stage' | 'missing-secret' | 'header' | 'query' | 'options' | FlawKind;
+
+export function isFlaw(kind: BypassKind): kind is FlawKind {
+  return FLAW_KINDS.some((it) => it === kind);
+}
 
 /** A branch that admits a caller with no credential. Its location is the condition. */
 export interface Bypass extends Location {
   kind: BypassKind;
-  /** The variable, header or parameter that turns it on. Never its value. */
+  /** The variable, header or parameter that turns it on, or a few words for a flaw. Never a value. */
   switch: string;
   /** The variable whose value a header or parameter must have. */
   expects?: string;
@@ -66,7 +76,7 @@ export interface Bypass extends Location {
 
 /** The variables among the things that turn a bypass on. */
 export function variablesOf({ kind, switch: names, expects }: Bypass): string[] {
-  const all = kind === 'options' ? [] : names.split(' + ');
+  const all = kind === 'options' || isFlaw(kind) ? [] : names.split(' + ');
   const isSent = kind === 'header' || kind === 'query';
   return [...(isSent ? all.slice(0, -1) : all), ...(expects ? [expects] : [])];
 }

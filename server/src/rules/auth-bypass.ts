@@ -30,6 +30,12 @@ function describe({ kind, switch: name, expects, inProduction }: Bypass): string
       if (expects)
         return `A caller whose ${name} ${kind === 'query' ? 'query parameter' : 'header'} equals ${expects} is signed in as a fixed user. ${reach}`;
       return `A caller who sends the right ${name} ${kind === 'query' ? 'query parameter' : 'header'} skips authentication. ${reach}`;
+    case 'outage':
+      return 'Authentication fails open when this look-up gives an error: the caller is let in unchecked.';
+    case 'query-string':
+      return 'This test searches the query string too, so a caller who adds the right text to a URL skips authentication. Test the path alone.';
+    case 'inherited-key':
+      return 'Every object has a key such as "constructor", so a caller who sends that passes this look-up. Use a Map or Object.hasOwn.';
     case 'variable':
       return `${name} can switch authentication off. ${reach}`;
   }
@@ -118,11 +124,14 @@ function furtherSkips(machine: Machine, bypass: Bypass): Report[] {
 export const authBypass: Rule = {
   id: 'auth-bypass',
   severity: 'warning',
-  summary: 'A variable, stage, missing secret or magic value lets callers in without a credential.',
+  summary:
+    'A variable, stage, missing secret, magic value or flaw lets callers in without a credential.',
   explanation:
     'Under production defaults the entry point is protected, but this branch admits a caller who has no credential. ' +
     'One wrong variable in a deployment, or one caller who has read the code, is then enough. Remove the branch, ' +
     'or refuse to start when the switch is on in production. A missing secret should refuse every caller.\n\n' +
+    'Three flaws of a guard count too: it hands on when its database or identity service gives an error, it ' +
+    'searches the whole URL for an exempt path, or it looks a token up in a plain object, which has `constructor`.\n\n' +
     'Letting `OPTIONS` requests through is usual for CORS, and is reported as information.',
   examples: {
     bad: guardExample(

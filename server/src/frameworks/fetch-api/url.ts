@@ -1,5 +1,6 @@
 import { single } from '../../flow/branches';
 import { fieldOf } from '../../flow/fields';
+import { asWholeUrl } from '../../flow/flaws';
 import { newObject } from '../../flow/heap';
 import type { LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
@@ -29,7 +30,7 @@ export function routeHref(machine: Machine, path: string): Value {
 }
 
 function hrefOf(path: Constant): Constant {
-  return mapText(path, 'href', (text) => OWN_ORIGIN + text);
+  return asWholeUrl(mapText(path, 'href', (text) => OWN_ORIGIN + text));
 }
 
 export function isUrl(value: Value | undefined): value is Obj {

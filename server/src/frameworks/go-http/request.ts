@@ -1,5 +1,6 @@
 import { isTrue, single } from '../../flow/branches';
 import { isPreference } from '../../flow/credentials';
+import { asWholeUrl } from '../../flow/flaws';
 import { newList, newObject, write } from '../../flow/heap';
 import { libraryRoot } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
@@ -182,13 +183,18 @@ function connectionState(machine: Machine, at: Span): Value {
 
 export function newRequest(machine: Machine, method: string, path: string): Obj {
   const known = ownPath(machine, path);
+  const whole = asWholeUrl(known);
   const query = newValues(machine, 'query');
   const url = newObject(
     machine,
     {
       Path: known,
       RawPath: known,
-      ...natives({ Query: () => query, 'String RequestURI EscapedPath': () => known }),
+      ...natives({
+        Query: () => query,
+        'String RequestURI': () => whole,
+        EscapedPath: () => known,
+      }),
     },
     { fallback: (key) => inputNamed('other', key) },
   );
@@ -196,7 +202,7 @@ export function newRequest(machine: Machine, method: string, path: string): Obj 
     [CONTEXT]: newContext(machine),
     Method: ownMethod(machine, method),
     URL: url,
-    RequestURI: known,
+    RequestURI: whole,
     Header: newValues(machine, 'header'),
     Form: query,
     PostForm: newValues(machine, 'body'),

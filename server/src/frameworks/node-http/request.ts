@@ -1,5 +1,6 @@
 import { isIdentityName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
+import { asWholeUrl } from '../../flow/flaws';
 import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
@@ -103,7 +104,7 @@ export function showPath(machine: Machine, request: Obj, depth: number): void {
   const base = depth === 0 ? constant('') : part('above', (all) => all.slice(0, depth));
   for (const [key, value] of [
     ['path', below],
-    ['url', below],
+    ['url', asWholeUrl(below)],
     ['baseUrl', base],
   ] as const) {
     const shown = request.cells.get(key);
@@ -153,8 +154,8 @@ export function newRequest(
     [WHOLE]: url,
     method: ownMethod(machine, method),
     path: url,
-    url,
-    originalUrl: url,
+    url: asWholeUrl(url),
+    originalUrl: asWholeUrl(url),
     routerPath: url,
     baseUrl: constant(''),
     route: modelObject({ path: url }),

@@ -1,4 +1,5 @@
 import { describeInput, presentedCredential, wordsOf } from '../../flow/credentials';
+import { isDown } from '../../flow/flaws';
 import { newObject, write } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check } from '../../flow/origin';
@@ -6,7 +7,7 @@ import { textOf } from '../../flow/text';
 import { cellOf, constant, deepOrigin, native, NULL, opaque, type Value } from '../../flow/values';
 import { noteDoubt } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
-import { results } from '../../languages/go/errors';
+import { failure, results } from '../../languages/go/errors';
 import { forEach } from './standard';
 
 /** A request that sends the caller's token to an identity endpoint is a remote check of it. */
@@ -57,6 +58,7 @@ const send: LibraryModel = (call) => {
     noteWork(call, 'read');
     return opaque(result.key, { stored: true });
   }
+  if (isDown(machine, check.at)) return failure(machine, check);
   const fields = {
     StatusCode: constant(401, { check }),
     Body: opaque(

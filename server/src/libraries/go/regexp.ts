@@ -1,11 +1,20 @@
 import { isTrue } from '../../flow/branches';
 import { testResult } from '../../flow/compare';
 import { presentedCredential } from '../../flow/credentials';
+import { searchedText } from '../../flow/flaws';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { askText, RouteText } from '../../flow/route-text';
 import { constant, deepOrigin, opaque, stringOf, type Value } from '../../flow/values';
 import { knownTexts } from './text';
+
+function compiled(pattern: string): RegExp | undefined {
+  try {
+    return new RegExp(pattern.replace('(?i)', ''), pattern.startsWith('(?i)') ? 'i' : '');
+  } catch {
+    return undefined;
+  }
+}
 
 function matchesPattern(
   pattern: string | undefined,
@@ -21,14 +30,16 @@ function matchesPattern(
     /[+*}]\)[+*{]/.test(pattern)
   )
     return undefined;
-  try {
-    const flags = pattern.startsWith('(?i)') ? 'i' : '';
-    const regex = new RegExp(pattern.replace('(?i)', ''), flags);
-    const matches = askText(text, `matches ${regex}`, (subject) => regex.test(subject));
-    return testResult(matches, deepOrigin(call.args));
-  } catch {
-    return undefined;
-  }
+  const regex = compiled(pattern);
+  if (!regex) return undefined;
+  const finds = (subject: string): boolean => regex.test(subject);
+  const searched = searchedText(
+    call.machine,
+    text,
+    { name: 'match', sought: regex, finds },
+    call.at,
+  );
+  return testResult(askText(searched, `matches ${regex}`, finds), deepOrigin([searched]));
 }
 
 /** A pattern splits the empty text of an unset variable into that one text. */

@@ -1,6 +1,7 @@
 import { callValue } from '../../flow/calls';
 import { proposition } from '../../flow/compare';
 import { isCredentialName, presentedCredential } from '../../flow/credentials';
+import { isDown } from '../../flow/flaws';
 import { newList } from '../../flow/heap';
 import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
@@ -21,7 +22,7 @@ import { noteDenial } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
 import { isOwnStruct } from '../../languages/go/addresses';
 import { isContext } from '../../languages/go/context';
-import { results } from '../../languages/go/errors';
+import { newError, results } from '../../languages/go/errors';
 import { fill, leaveEmpty } from '../../languages/go/pointers';
 import { isFunction, TYPE } from '../../languages/go/types';
 import { memoize } from '../../workspace/memoize';
@@ -88,6 +89,14 @@ export function noRecord(check?: Check): Value {
     { check },
     { present: true, library: { module: 'database/sql', path: 'ErrNoRows', calls: [] } },
   );
+}
+
+const IN_MEMORY = /go-cache|lru|ristretto|bigcache|freecache/;
+
+/** The error of a look-up that finds nothing, or on another path that of a store which is down. */
+function errorOfMiss(machine: Machine, { module }: LibraryRef, check: Check, usual: Value): Value {
+  const fails = !IN_MEMORY.test(module) && isDown(machine, check.at);
+  return fails ? newError(machine, NULL, { check }) : usual;
 }
 
 function isWrite({ calls }: LibraryRef): boolean {
@@ -166,28 +175,34 @@ function reading(
     const isAggregate = query.calls.some((it) =>
       it.args.some((arg) => /^\s*select\s+(count|exists)\b/i.test(sqlIn(arg))),
     );
-    return SCANS_MANY.test(name) || isAggregate ? NULL : noRecord(check);
+    const usual = SCANS_MANY.test(name) || isAggregate ? NULL : noRecord(check);
+    return errorOfMiss(machine, query, check, usual);
   }
   const isCommand = /redis/.test(query.module) && name === 'Get';
   const isBuilder = args.length > 0 && !isContext(args[0]) && !/^(Get|Collect)/.test(name);
   if (isCommand || isBuilder) return undefined;
-  const give = (value: Value, failure: Value = NULL): Value =>
-    name.endsWith('X') ? value : results(machine, value, failure);
   if (name === 'Next')
     return check
       ? constant(false, { check })
       : proposition(machine, `${result.key} ${machine.run.steps}`, STORED);
   if (name === 'Err' || name === 'Val') {
     if (!check || !/redis|mongo/.test(query.module)) return name === 'Err' ? error : data;
-    return name === 'Err' ? noRecord(check) : constant('', { check });
+    return name === 'Err'
+      ? errorOfMiss(machine, query, check, noRecord(check))
+      : constant('', { check });
   }
   if (![GIVES_ONE, GIVES_MANY, GIVES_NUMBER].some((it) => it.test(name))) return undefined;
   if (!check) return data;
+  const give = (value: Value, usual: Value = NULL): Value =>
+    name.endsWith('X') ? value : results(machine, value, errorOfMiss(machine, query, check, usual));
   if (GIVES_MANY.test(name)) return give(newList(machine, [], { origin: { check } }));
   if (GIVES_NUMBER.test(name) || /(Exists|IsMember)\(\)\.Result/.test(query.path))
     return give(constant(0, { check }));
-  const isInMemory = /go-cache|lru|ristretto/.test(query.module);
-  return give(constant(null, { check }), isInMemory ? constant(false, { check }) : noRecord(check));
+  const tellsIfFound = /go-cache|lru|ristretto/.test(query.module);
+  return give(
+    constant(null, { check }),
+    tellsIfFound ? constant(false, { check }) : noRecord(check),
+  );
 }
 
 function storeCall(holdsData: boolean): LibraryModel {
@@ -235,7 +250,10 @@ function storeValue(machine: Machine, at: Span, query: LibraryRef): Value | unde
   const check = checkIn(machine, query, at);
   if (!check) return opaque(`${name} ${at.source.key}:${at.start}`, STORED);
   if (name === 'RowsAffected') return constant(0, { check });
-  return /^(First|Last|Take)$/.test(query.calls.at(-1)?.name ?? '') ? noRecord(check) : NULL;
+  const { name: method = '', at: sentAt = at } = query.calls.at(-1) ?? {};
+  const usual = /^(First|Last|Take)$/.test(method) ? noRecord(check) : NULL;
+  // Each read of the field is about the one query.
+  return errorOfMiss(machine, query, { ...check, at: sentAt }, usual);
 }
 
 export const storeLibraries: Library[] = [

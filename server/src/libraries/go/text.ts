@@ -1,6 +1,7 @@
 import { single } from '../../flow/branches';
 import { equals, proposition, testResult } from '../../flow/compare';
 import { secretSetting } from '../../flow/credentials';
+import { recased, searchedText } from '../../flow/flaws';
 import { newList, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
@@ -91,12 +92,27 @@ function searched(find: (text: string, part: string) => number): LibraryModel {
 /** Changing case or trimming space leaves an unknown text as present or absent as it was. */
 function tidied(compute: (text: string) => string): LibraryModel {
   return (call) =>
-    call.args[0] instanceof RouteText || knownTexts(call) ? rewritten(compute)(call) : call.args[0];
+    call.args[0] instanceof RouteText || knownTexts(call)
+      ? recased(call.args[0] ?? NULL, rewritten(compute)(call))
+      : call.args[0];
+}
+
+/** The arguments of a search, of which the first may be a URL that the caller has added to. */
+function searchArguments(
+  { machine, name, args, at }: LibraryCall,
+  test: (text: string, part: string) => boolean,
+): readonly Value[] {
+  const [text = NULL, part] = args;
+  const sought = part instanceof RouteText ? undefined : stringOf(part);
+  if (sought === undefined) return args;
+  const finds = (url: string): boolean => test(url, sought);
+  return args.with(0, searchedText(machine, text, { name, sought, finds }, at));
 }
 
 function predicate(test: (text: string, part: string) => boolean): LibraryModel {
   return (call) => {
-    const { machine, args, at } = call;
+    const { machine, at } = call;
+    const args = searchArguments(call, test);
     const asked = (arg: Value, index: number): Value =>
       index === 0
         ? tested(arg, args[1], call.name, (text, part) => test(text, String(part ?? '')))

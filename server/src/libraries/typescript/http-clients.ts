@@ -7,7 +7,7 @@ import { textOf } from '../../flow/text';
 import { constant, deepOrigin, native, opaque, stringOf, type Value } from '../../flow/values';
 import { noteDoubt } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
-import { failWith, signedOut } from '../checks';
+import { failWith, mayBreakDown, signedOut } from '../checks';
 
 /** A request that sends the caller's token to an identity endpoint is a remote check of it. */
 
@@ -60,6 +60,7 @@ function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
   // Token introspection answers 200, with `active: false`.
   const isOk = /introspect/.test(addressWords(call));
   return promiseOf(machine, () => {
+    mayBreakDown(machine, check);
     if (throwsOnError && !isOk) failWith(machine, check);
     const body = signedOut(machine, check);
     const status = constant(isOk ? 200 : 401, { check });

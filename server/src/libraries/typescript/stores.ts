@@ -18,7 +18,7 @@ import {
 } from '../../flow/values';
 import { noteWork } from '../../flow/work';
 import { spanText, type Span } from '../../workspace/source-file';
-import { failWith, signedOut } from '../checks';
+import { failWith, mayBreakDown, signedOut } from '../checks';
 import { soleCredential } from '../filters';
 import { lookupCheck, missingUserCheck, requiredValues } from '../lookups';
 
@@ -72,6 +72,8 @@ const CACHES = [
   '@liaoliaots/nestjs-redis',
   '@nestjs-modules/ioredis',
 ];
+
+const IN_MEMORY = /^(node|lru)-cache/;
 
 /** What a query gives when it matches nothing, by the method that decides its shape. */
 const MISSES: [RegExp, 'throws' | 'nothing' | 'zero' | 'rows' | 'record'][] = [
@@ -153,6 +155,7 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
       { present: miss === 'rows' || miss === 'throws' },
     );
   }
+  if (!IN_MEMORY.test(query.module)) mayBreakDown(machine, check);
   switch (miss) {
     case 'throws':
       return failWith(machine, check);

@@ -4,7 +4,7 @@ import { derived, rawItems } from '../../../flow/heap';
 import { itemsOf, spreadItems, unknownItems } from '../../../flow/lists';
 import type { Machine } from '../../../flow/machine';
 import { getIndexed } from '../../../flow/members';
-import { operate } from '../../../flow/operators';
+import { hasProperty } from '../../../flow/operators';
 import { RouteText } from '../../../flow/route-text';
 import { builtInError } from '../../../flow/signals';
 import { isUnsent } from '../../../flow/unsent';
@@ -171,7 +171,7 @@ function callObjectMethod(name: string, receiver: Obj, call: MethodCall): Value 
   if (receiver.shape !== 'record') return callCollectionMethod(name, receiver, call);
   if (isRegex(receiver)) return callRegexMethod(name, receiver, call);
   if (name === 'hasOwnProperty')
-    return operate(call.machine, 'in', call.args[0] ?? UNDEFINED, receiver, call.at);
+    return hasProperty(call.machine, receiver, call.args[0] ?? UNDEFINED, call.at);
   return receiver.invoke && !receiver.fallback ? callFunctionMethod(name, call) : undefined;
 }
 

@@ -6,7 +6,7 @@ import type { Library, LibraryCall } from '../../../flow/library';
 import { addUnseen, ownKeys, spreadItems, unseenIn, unseenOf } from '../../../flow/lists';
 import type { Machine } from '../../../flow/machine';
 import { getIndexed, getMember, setIndexed } from '../../../flow/members';
-import { operate } from '../../../flow/operators';
+import { hasProperty } from '../../../flow/operators';
 import {
   cellOf,
   constant,
@@ -151,7 +151,7 @@ export const objectCalls: Library['calls'] = {
   'Object.freeze': first,
   'Object.seal': first,
   'Object.hasOwn': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>
-    operate(machine, 'in', key, object, at),
+    hasProperty(machine, object, key, at),
   'Reflect.get': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>
     getIndexed(machine, object, key, at),
   'Reflect.set'({ machine, args: [object = UNDEFINED, key = UNDEFINED, value = UNDEFINED] }) {

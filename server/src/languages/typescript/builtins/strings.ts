@@ -1,5 +1,6 @@
 import { single } from '../../../flow/branches';
 import { proposition, testResult } from '../../../flow/compare';
+import { recased, searchedText } from '../../../flow/flaws';
 import { derived, newList } from '../../../flow/heap';
 import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
@@ -21,6 +22,7 @@ import {
 import { regexOf } from './regex';
 
 const TESTS = ['startsWith', 'endsWith', 'includes'];
+const SEARCHES = ['endsWith', 'includes', 'indexOf', 'match', 'search'];
 const CUTS = ['slice', 'substring', 'substr'];
 const REWRITES = [
   'toLowerCase',
@@ -56,9 +58,12 @@ function listOf(
   return newList(machine, items, { origin: name === 'match' ? { route } : { settings }, more });
 }
 
+function isMiss(result: unknown): boolean {
+  return result === false || result === null || result === -1;
+}
+
 function resultValue(call: Call, name: string, result: unknown, origin: Origin): Value {
-  const isMiss = result === false || result === null || result === -1;
-  const kept = isMiss ? testResult(false, origin).origin : origin;
+  const kept = isMiss(result) ? testResult(false, origin).origin : origin;
   if (!Array.isArray(result)) return constant(result as Constant['value'], kept);
   const items = result.map((item: string | undefined) => constant(item, origin));
   return listOf(call, name, items, origin);
@@ -90,6 +95,41 @@ function routeResult(
   return listOf(call, name, items, text.origin);
 }
 
+/** Runs a method whose text and arguments are all known. */
+function applyKnown(
+  name: string,
+  given: Constant,
+  args: unknown[],
+  origin: Origin,
+  call: Call,
+): Value | undefined {
+  const method = String.prototype[name as 'slice'] as (...args: unknown[]) => unknown;
+  const apply = (subject: string): unknown =>
+    method.apply(
+      subject,
+      args.map((it) => (it instanceof RegExp ? new RegExp(it) : it)),
+    );
+  const [sought] = args;
+  const isSearch =
+    SEARCHES.includes(name) && (typeof sought === 'string' || sought instanceof RegExp);
+  const finds = (subject: string): boolean => !isMiss(apply(subject));
+  try {
+    const text = isSearch
+      ? searchedText(call.machine, given, { name, sought, finds }, call.at)
+      : given;
+    const kept = text === given ? origin : text.origin;
+    const result =
+      text instanceof RouteText
+        ? routeResult(call, name, text.withOrigin(kept), args, apply)
+        : resultValue(call, name, apply(String(text.value)), kept);
+    return name.endsWith('Case') ? recased(text, result) : result;
+  } catch (signal) {
+    // The method has refused its arguments.
+    if (signal instanceof Error) return undefined;
+    throw signal;
+  }
+}
+
 /** A method of a string whose text is known, or of a setting that is unset by default. */
 export function callStringMethod(name: string, text: Constant, call: Call): Value | undefined {
   const { machine, at } = call;
@@ -114,19 +154,7 @@ export function callStringMethod(name: string, text: Constant, call: Call): Valu
       doubt,
     });
   }
-  try {
-    const method = String.prototype[name as 'slice'] as (...args: unknown[]) => unknown;
-    const apply = (subject: string): unknown =>
-      method.apply(
-        subject,
-        known.map((it) => (it instanceof RegExp ? new RegExp(it) : it)),
-      );
-    return text instanceof RouteText
-      ? routeResult(call, name, text.withOrigin(origin), known, apply)
-      : resultValue(call, name, apply(String(text.value)), origin);
-  } catch {
-    return undefined;
-  }
+  return applyKnown(name, text, known, origin, call);
 }
 
 /** A string method of a value that is not known. A rewritten credential is still a credential. */
@@ -156,16 +184,17 @@ export function callOpaqueStringMethod(name: string, text: Opaque, call: Call): 
 export function callRegexMethod(name: string, regex: Value, call: Call): Value | undefined {
   const { machine, args } = call;
   if (name !== 'test' && name !== 'exec') return undefined;
-  const text = single(machine, args[0] ?? UNDEFINED);
+  const given = single(machine, args[0] ?? UNDEFINED);
+  const pattern = regexOf(regex);
+  const finds = (it: string): boolean => pattern !== undefined && it.search(pattern) !== -1;
+  const text = pattern
+    ? searchedText(machine, given, { name, sought: pattern, finds }, call.at)
+    : given;
   const matching = { ...call, args: [regex] };
   if (text.kind === 'opaque') return callOpaqueStringMethod('match', text, matching);
   if (text.kind !== 'constant') return undefined;
-  const pattern = regexOf(regex);
   if (name === 'test' && pattern && text instanceof RouteText)
-    return testResult(
-      text.ask(`test ${pattern}`, (it) => it.search(pattern) !== -1),
-      text.origin,
-    );
+    return testResult(text.ask(`test ${pattern}`, finds), text.origin);
   const match = callStringMethod('match', mapText(text, 'text', String), matching);
   if (name === 'exec' || !match || match.kind === 'opaque') return match;
   return testResult(match.kind === 'object', text.origin);

@@ -224,6 +224,8 @@ export function lowerExpression(context: Lowering, written: ts.Expression): Expr
       callee: lower(node.expression),
       args: node.arguments.map(lower),
       optional,
+      catches:
+        ts.isPropertyAccessExpression(node.expression) && node.expression.name.text === 'catch',
       at,
     };
   }

@@ -1,0 +1,173 @@
+import { describe, expect, test } from 'vitest';
+import { nextApp } from '../frameworks/nextjs-fixtures';
+import { analyzeFixture } from '../support/fixture';
+
+/** For each entry point, its verdict and the kinds of its bypasses. */
+async function outcomesOf(files) {
+  const { entryPoints, skipped } = (await analyzeFixture(files)).analysis;
+  expect(skipped).toEqual([]);
+  return entryPoints.map((it) => [it.access, ...it.bypasses.map(({ kind }) => kind)].join(' '));
+}
+
+function expressApp(guard: string) {
+  return {
+    'main.js': `import express from 'express';
+import Redis from 'ioredis';
+import { LRUCache } from 'lru-cache';
+import { createHash } from 'node:crypto';
+import { PrismaClient } from '@prisma/client';
+const db = new PrismaClient();
+const redis = new Redis();
+const recent = new LRUCache();
+const clients = { [process.env.API_KEY]: { scopes: ['read'] } };
+const bare = Object.create(null);
+const app = express();
+app.use(async (req, res, next) => {
+  const token = req.get('x-api-key');
+  const no = () => res.sendStatus(401);
+  ${guard}
+});
+app.get('/orders', (req, res) => res.end());
+app.get('/users', (req, res) => res.end());
+app.listen(80);`,
+  };
+}
+
+function goApp(guard: string) {
+  return {
+    'go.mod': 'module app',
+    'main.go': `package main
+import ("database/sql"; "errors"; "net/http"; "os"; "regexp"; "strings"; "gorm.io/gorm")
+type Session struct{ Token string }
+var assets = regexp.MustCompile(\`\\.(css|js)$\`)
+func main() {
+	db, _ := sql.Open("postgres", os.Getenv("DSN"))
+	orm, _ := gorm.Open(nil)
+	refuses := func(r *http.Request) bool {
+		token := r.Header.Get("X-Api-Key")
+		var count int
+		${guard}
+	}
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /orders", func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
+	mux.HandleFunc("GET /users", func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
+	http.ListenAndServe(":80", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if refuses(r) {
+			w.WriteHeader(401)
+			return
+		}
+		mux.ServeHTTP(w, r)
+	}))
+}`,
+  };
+}
+
+async function expectBoth(files, outcome: string) {
+  expect(await outcomesOf(files)).toEqual([outcome, outcome]);
+}
+
+describe('a store or service that gives an error', () => {
+  const FIND = 'db.session.findUnique({ where: { token } })';
+  const ASK = 'fetch(process.env.AUTH_URL, { headers: { authorization: token } })';
+
+  test.each([
+    `try { if (!(await ${FIND})) return no(); } catch (error) { console.error(error); } next();`,
+    `${FIND}.then((found) => (found ? next() : no())).catch(() => next());`,
+    `if (!(await ${FIND}.catch(() => true))) return no(); next();`,
+    'try { if (!(await redis.get(token))) return no(); } catch {} next();',
+    `try { if (!(await ${ASK}).ok) return no(); } catch {} next();`,
+  ])('lets the caller past: %s', (guard) => expectBoth(expressApp(guard), 'protected outage'));
+
+  test.each([
+    `try { if (!(await ${FIND})) return no(); } catch { return res.sendStatus(500); } next();`,
+    `try { if (!(await ${FIND})) return no(); next(); } catch (error) { next(error); }`,
+    `if (!(await ${FIND}.catch(() => null))) return no(); next();`,
+    `let user; try { user = await redis.get(token); } catch {} if (user ?? (await ${FIND})) next(); else no();`,
+    'try { if (!recent.get(token)) return no(); } catch {} next();',
+  ])('does not: %s', (guard) => expectBoth(expressApp(guard), 'protected'));
+
+  const SCAN = 'err := db.QueryRow("select id from sessions where token = $1", token).Scan(&count)';
+  const COUNT = SCAN.replace('id from', 'count(*) from');
+  const FIRST = 'found := orm.Where("token = ?", token).First(&Session{})';
+  const REMOTE = `ask, _ := http.NewRequest("GET", os.Getenv("AUTH_URL"), nil)
+		ask.Header.Set("Authorization", token)
+		answer, err := http.DefaultClient.Do(ask)`;
+
+  test.each([
+    [SCAN, 'err == sql.ErrNoRows', 'protected outage'],
+    [SCAN, 'errors.Is(err, sql.ErrNoRows)', 'protected outage'],
+    [SCAN, 'err == sql.ErrNoRows || err != nil', 'protected'],
+    [COUNT, 'err == nil && count == 0', 'protected outage'],
+    [COUNT, 'count == 0', 'protected'],
+    [FIRST, 'errors.Is(found.Error, gorm.ErrRecordNotFound)', 'protected outage'],
+    [FIRST, 'errors.Is(found.Error, gorm.ErrRecordNotFound) || found.Error != nil', 'protected'],
+    [REMOTE, 'err == nil && answer.StatusCode != 200', 'protected outage'],
+    [REMOTE, 'err != nil || answer.StatusCode != 200', 'protected'],
+  ])('in Go, after %s, refusing if %s', (query, refusal, outcome) =>
+    expectBoth(goApp(`${query}\nreturn ${refusal}`), outcome),
+  );
+
+  test.each([
+    ['console.error(error);', 'protected outage'],
+    ["return Response.json({ error: 'Try again' }, { status: 500 });", 'protected'],
+  ])('in a handler whose catch does %s', async (caught, outcome) => {
+    const route = `import { PrismaClient } from '@prisma/client';
+      const db = new PrismaClient();
+      export async function POST(request) {
+        const token = request.headers.get('x-api-key');
+        try { if (!(await ${FIND})) return new Response(null, { status: 401 }); }
+        catch (error) { ${caught} }
+        await db.post.deleteMany();
+      }`;
+    expect(await outcomesOf(nextApp({ 'app/api/posts/route.ts': route }))).toEqual([outcome]);
+  });
+});
+
+describe('an exemption that is searched for', () => {
+  test.each([
+    ["req.url.includes('/login')", 'protected query-string'],
+    ["req.originalUrl.toLowerCase().endsWith('.css')", 'protected query-string'],
+    ["req.url.indexOf('/login') !== -1", 'protected query-string'],
+    ['/\\.(css|js)$/.test(req.url)', 'protected query-string'],
+    ["req.path.includes('/login')", 'protected'],
+    ["req.url.split('?')[0].endsWith('.css')", 'protected'],
+    ["req.url.startsWith('/login')", 'protected'],
+    ["req.url.indexOf('/login') === 0", 'protected'],
+    ['/^\\/login/.test(req.url)', 'protected'],
+  ])('%s', (exempt, outcome) =>
+    expectBoth(expressApp(`${exempt} || token === process.env.API_KEY ? next() : no();`), outcome),
+  );
+
+  test.each([
+    ['strings.Contains(r.RequestURI, "/login")', 'protected query-string'],
+    ['strings.HasSuffix(strings.ToLower(r.URL.String()), ".css")', 'protected query-string'],
+    ['assets.MatchString(r.RequestURI)', 'protected query-string'],
+    ['strings.Contains(r.URL.Path, "/login")', 'protected'],
+    ['strings.HasPrefix(r.RequestURI, "/login")', 'protected'],
+  ])('%s', (exempt, outcome) =>
+    expectBoth(goApp(`return !${exempt} && token != os.Getenv("API_KEY")`), outcome),
+  );
+
+  test('leaves the exempt route public, and names no variable', async () => {
+    const guard = "req.url.includes('/users') || token === process.env.API_KEY ? next() : no();";
+    const { entryPoints, findings, services } = (await analyzeFixture(expressApp(guard))).analysis;
+    expect(entryPoints.map(({ access }) => access)).toEqual(['protected', 'public']);
+    expect(findings.filter(({ rule }) => rule === 'auth-bypass')).toMatchObject([
+      { severity: 'warning', line: 15, message: expect.stringContaining('query string') },
+    ]);
+    expect(services[0].bypassVariables ?? []).toEqual([]);
+  });
+});
+
+test.each([
+  ['clients[token]', 'protected inherited-key'],
+  ["clients[req.headers.authorization.split(' ')[1]]", 'protected inherited-key'],
+  ['token in clients', 'protected inherited-key'],
+  ['Object.hasOwn(clients, token)', 'protected'],
+  ['clients.hasOwnProperty(token) && clients[token]', 'protected'],
+  ['clients[token]?.scopes', 'protected'],
+  ["clients[createHash('sha256').update(token).digest('hex')]", 'protected'],
+  ['bare[token]', 'protected'],
+])('a token that is looked up in an object: %s', (found, outcome) =>
+  expectBoth(expressApp(`${found} ? next() : no();`), outcome),
+);
