@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { analyzeFixture } from '../support/fixture';
+import { analyzeFixture, checkFindings } from '../support/fixture';
 
 async function routeBehind(middleware: string, top = '') {
   const { analysis } = await analyzeFixture({
@@ -64,4 +64,18 @@ test('a secret that is cut to the length of the guess protects nothing for certa
   const middleware = `guess := r.Header.Get("X-Api-Key")
 		if guess != os.Getenv("API_KEY")[:len(guess)] { w.WriteHeader(401); return }`;
   expect(await routeBehind(middleware)).toMatchObject({ access: 'unknown' });
+});
+
+test('an unverified credential is reported where it is demanded, not where it is passed on', async () => {
+  await checkFindings(
+    `
+    //- main.js
+    import express from 'express';
+    function guard(req, res, next) {
+      if (!req.cookies.session) return res.sendStatus(401); // finding: unverified-token
+      req.forwarded = req.cookies.session ? { session: req.cookies.session } : {};
+      next();
+    }
+    express().get('/a', guard, (req, res) => res.end()).listen(80);`,
+  );
 });

@@ -149,6 +149,8 @@ test.each([
   ['if (!isKnown) throw new Refusal();', 'protected'],
   ['if (!isKnown) return res.sendStatus(403);', 'protected'],
   ['if (!process.env.HAS_ORDERS) return res.sendStatus(404);', 'unknown'],
+  ['if (!process.env.HAS_ORDERS) return res.sendStatus(403);', 'unknown'],
+  ['if (!process.env.HAS_ORDERS) { throw new Refusal(); }', 'unknown'],
 ])('where the search for bypasses uses up the steps, %s gives %s', async (refusal, access) => {
   const files = express(`class Refusal extends Error {}
 app.use((req, res, next) => {

@@ -166,6 +166,7 @@ test.each([
   ['Object.hasOwn(clients, token)', 'protected'],
   ['clients.hasOwnProperty(token) && clients[token]', 'protected'],
   ['clients[token]?.scopes', 'protected'],
+  ['clients[token].scopes.length', 'protected'],
   ["clients[createHash('sha256').update(token).digest('hex')]", 'protected'],
   ['bare[token]', 'protected'],
 ])('a token that is looked up in an object: %s', (found, outcome) =>

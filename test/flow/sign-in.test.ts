@@ -14,3 +14,20 @@ app.listen(80);`,
   });
   expect(verdicts).toEqual({ [`GET ${path}`]: access });
 });
+
+test.each([
+  ["req.get('x-api-key') !== process.env.API_KEY", 'unknown'],
+  ['req.body.password !== process.env.PASSWORD', 'public'],
+])('a route under /auth that refuses if %s, or else is in doubt', async (refuses, access) => {
+  const verdicts = await verdictsOf({
+    'main.js': `import express from 'express';
+import { isTrustedSession } from 'mystery';
+const app = express();
+app.post('/auth/invite', (req, res) => {
+  if (req.query.sso && isTrustedSession(req)) return res.end();
+  res.sendStatus(${refuses} ? 401 : 200);
+});
+app.listen(80);`,
+  });
+  expect(verdicts).toEqual({ 'POST /auth/invite': access });
+});

@@ -58,3 +58,8 @@ test('a header that anyone may send is no guard, and no bypass of the guard behi
     ['public', 'sign-in', []],
   ]);
 });
+
+test('a handler that is off by default keeps its optional auth', async () => {
+  const gate = `if (!process.env.BETA) return res.sendStatus(400); ${LOOKS}`;
+  expect(await verdictOf(gate, true)).toBe('public');
+});

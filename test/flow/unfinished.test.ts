@@ -14,7 +14,13 @@ const PRELUDE = `
 const LONG = 'let sum = 0; for (let i = 0; i < 190; i++) { sum += i; sum -= 1; }';
 
 test.each([
-  [`${LONG} await member();`, 'unknown'],
+  [`${LONG} await member();`, 'protected'],
+  [`${`{ ${LONG} }`.repeat(10)} await member();`, 'unknown'],
+  [
+    `${LONG} if (request.headers.get('x-signature') !== process.env.HOOK_SECRET) return new Response(null, { status: 400 });`,
+    'protected',
+  ],
+  [`${LONG} console.log(request.headers.get('authorization'));`, 'open'],
   [`${'await db.post.findMany();'.repeat(4)} await member();`, 'unknown'],
   [LONG, 'open'],
   [
@@ -65,4 +71,9 @@ test.each([
     import { withScope } from '@sentry/nextjs';
     export const POST = ${handler};`;
   expect(await verdictsOf(nextApp({ 'app/a/route.ts': route }))).toEqual({ 'POST /a': access });
+});
+
+test('a handler that seems to refuse every caller, with no check, is unknown', async () => {
+  const body = 'const found = null; if (!found) return new Response(null, { status: 401 });';
+  expect(await handlerVerdict('', body)).toBe('unknown');
 });

@@ -167,3 +167,32 @@ func main() {
     expect(verdicts).toEqual({ 'GET /tags': 'protected' });
   });
 });
+
+test.each([
+  ['r.Context().Value("store") == nil', 'unknown'],
+  ['!r.Context().Value("store").(Store).Knows(token)', 'protected'],
+  ['!r.Context().Value("store").(Store).IsUp()', 'open'],
+])(
+  'a store that unseen middleware leaves in the context: refusing if %s',
+  async (refuses, access) => {
+    const demands = `token := r.Header.Get("Authorization")
+		if token == "" || ${refuses} { w.WriteHeader(401); return }`;
+    const verdicts = await verdictsOf({
+      'go.mod': 'module app',
+      'main.go': `package main
+import ("context"; "net/http"; "os")
+type Store interface { Knows(token string) bool; IsUp() bool }
+type keys struct{}
+func (keys) Knows(token string) bool { return token == os.Getenv("API_KEY") }
+func (keys) IsUp() bool { return true }
+${middleware('guard', demands)}
+${middleware('attachedElsewhere', keeping('"store"'))}
+func main() {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /orders", func(w http.ResponseWriter, r *http.Request) { w.Write(nil) })
+	http.ListenAndServe(":80", guard(mux))
+}`,
+    });
+    expect(verdicts).toEqual({ 'GET /orders': access });
+  },
+);

@@ -262,3 +262,50 @@ func routes(users Users) {
   const imports = ['github.com/gin-gonic/gin', 'golang.org/x/crypto/bcrypt'];
   expect(await verdictsOf(service(imports, code))).toEqual({ 'POST /sessions': 'public' });
 });
+
+test('a gorilla subrouter of one path matches that path alone', async () => {
+  const code = `
+func main() {
+	r := mux.NewRouter()
+	done := func(w http.ResponseWriter, r *http.Request) {}
+	r.Path("/ping").Subrouter().Methods("GET").HandlerFunc(done)
+	r.PathPrefix("/files").Subrouter().Methods("GET").HandlerFunc(done)
+	http.ListenAndServe(":80", r)
+}`;
+  const verdicts = await verdictsOf(service(['net/http', 'github.com/gorilla/mux'], code));
+  expect(Object.keys(verdicts)).toEqual(['GET /ping', 'GET /files/*']);
+});
+
+test.each([
+  ['return err', 'protected'],
+  ['c.Logger().Warn(err)', 'public'],
+])("a handler that calls Echo's guard itself, and then does %s", async (onError, access) => {
+  const code = `
+var check = middleware.KeyAuth(func(key string, c echo.Context) (bool, error) {
+	return key == os.Getenv("API_KEY"), nil
+})(func(c echo.Context) error { return nil })
+func main() {
+	e := echo.New()
+	e.POST("/bounces", func(c echo.Context) error {
+		if err := check(c); err != nil { ${onError} }
+		return c.NoContent(200)
+	})
+	e.Start(":80")
+}`;
+  const imports = ['os', 'github.com/labstack/echo/v4', 'github.com/labstack/echo/v4/middleware'];
+  expect(await verdictsOf(service(imports, code))).toEqual({ 'POST /bounces': access });
+});
+
+test.each([
+  ['func main() { tokens, _ := jwt.New(&jwt.GinJWTMiddleware{})', 'ParseToken'],
+  ['func routes(tokens *jwt.GinJWTMiddleware) {', 'GetClaimsFromJWT'],
+])("a guard made of gin-jwt's parsers: %s %s", async (start, parse) => {
+  const code = `${start}
+	guard := func(c *gin.Context) {
+		if _, err := tokens.${parse}(c); err != nil { c.AbortWithStatus(401) }
+	}
+	gin.New().GET("/chores", guard, func(c *gin.Context) { c.JSON(200, nil) })
+}`;
+  const imports = ['github.com/gin-gonic/gin', 'github.com/appleboy/gin-jwt/v2'];
+  expect(await verdictsOf(service(imports, code))).toEqual({ 'GET /chores': 'protected' });
+});

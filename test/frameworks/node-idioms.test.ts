@@ -130,3 +130,24 @@ test("a cookie that must match the session's entry is checked by the session", a
   const { analysis } = await analyzeFixture(app(setUp));
   expect(analysis.entryPoints).toMatchObject([{ access: 'protected', credentials: ['session'] }]);
 });
+
+test('a wrapper is named with the function in it, and with no other argument', async () => {
+  const code = `import express from 'express';
+    const caught = (run) => (req, res, next) => run(req, res, next);
+    const tagged = (tag) => (req, res, next) => next();
+    const steps = { first: (req, res, next) => next() };
+    const label = 'a';
+    express().get('/a', caught(steps.first), tagged(label), (req, res) => res.end()).listen(80);`;
+  const [{ chain }] = (await analyzeFixture({ 'main.js': code })).analysis.entryPoints;
+  expect(chain.map(({ name }) => name)).toEqual(['caught(steps.first)', 'tagged()']);
+});
+
+test('a key from a settings file is named as the field, not as the folder of the file', async () => {
+  const code = `import express from 'express';
+    import fs from 'node:fs';
+    const settings = JSON.parse(fs.readFileSync(process.env.SETTINGS_FILE));
+    const guard = (req, res, next) => (req.get('x-api-key') === settings.apiKey ? next() : res.sendStatus(401));
+    express().get('/a', guard, (req, res) => res.end()).listen(80);`;
+  const [{ evidence }] = (await analyzeFixture({ 'main.js': code })).analysis.entryPoints;
+  expect(evidence.map(({ text }) => text)).toContain('Compares the x-api-key header with apiKey.');
+});

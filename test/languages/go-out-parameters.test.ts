@@ -2,12 +2,14 @@ import { expect, test } from 'vitest';
 import { verdictIfSkipped } from '../support/go-guard';
 
 const top = `import ("net/http"; "os"; "reflect"; "example.org/lib")
-type Query struct { Open bool; Next *Query }`;
+type Query struct { Open bool; Next *Query }
+type Row struct { *Query }`;
 
 test.each([
   'var q Query\nlib.Load(&q)\nreturn q.Open',
   'q := &Query{}\nlib.Load(q)\nreturn q.Next != nil',
   'q := &Query{}\nlib.New().Load(r.Context(), []any{q})\nreturn q.Open',
+  'var row Row\nlib.Load(&row)\nreturn row.Query != nil && row.Open',
   'var open bool\nlib.Load(&open)\nreturn open',
   'q := &Query{}\nreflect.ValueOf(lib.Load).Call([]reflect.Value{reflect.ValueOf(q)})\nreturn q.Open',
   'q := &Query{}\nreflect.ValueOf(q).Elem().Field(0).SetBool(true)\nreturn q.Open',

@@ -129,3 +129,17 @@ test('certificate checks that are off, or that a setting can switch off', async 
     { message: expect.stringContaining('SKIP can switch') },
   ]);
 });
+
+test.each([
+  ['account.allowSelfSigned', 'information'],
+  ['!account.verifiesPeer', 'information'],
+  ['process.env.SKIP_VERIFY', 'information'],
+  ['!process.env.VERIFY_PEER', 'warning'],
+  ['account.usesTls', 'warning'],
+])('certificate checks that are off if %s: %s', async (condition, severity) => {
+  const code = `export const optionsFor = (account) =>
+    ${condition} ? { rejectUnauthorized: false } : {}; // finding: tls-verification-off`;
+  expect((await checkFindings({ 'mail.ts': code }, ...RULES)).findings).toMatchObject([
+    { severity },
+  ]);
+});

@@ -1,7 +1,7 @@
+import { judge } from '../flow/judge';
 import { keptVerdict } from '../flow/kept-verdict';
 import type { Machine } from '../flow/machine';
 import type { Note } from '../flow/observations';
-import { judge } from '../flow/verdict';
 import type { Registration } from '../frameworks/framework';
 import { entryLabel } from '../model/entry-point';
 import type { JudgedEntry, WalkedEntry } from '../rules/rule';

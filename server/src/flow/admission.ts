@@ -70,7 +70,7 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
     (passes.get(step) ?? []).some(({ marks }) =>
       marksOf(marks, 'doubt').some(({ doubt }) => doubt.symbol && !doubt.weak),
     );
-  return state.glances.findLast(
+  const last = state.glances.findLast(
     (glance) =>
       !glance.input.isAltered &&
       !isSubmitted({ inputs: [glance.input] }) &&
@@ -79,6 +79,10 @@ function unverifiedCredential(walk: Walk, admitted: Ending): Glance | undefined 
       (!verifiesAt(glance.step) || isAllThatPasses(glance)) &&
       isDemanded(glance),
   );
+  // Of several tests that it is there, the first is the one that demands it.
+  const isSameTest = ({ step, fact }: Glance): boolean =>
+    step === last?.step && fact?.key === last.fact?.key;
+  return last?.fact ? state.glances.find(isSameTest) : last;
 }
 
 const MANY_READS = 3;
@@ -95,7 +99,11 @@ export function judgeAdmitted(name: string, base: Verdict, admitted: Ending): Ve
   const marker = optOut(walk);
   if (marker) return { ...base, access: 'public', intent: marker };
 
-  const checks = [...walk.state.checks.values()].filter((check) => check.byDefault);
+  // A handler that is off by default meets its checks only once it is switched on.
+  const isSwitchedOn = hasMark(admitted, 'bypass');
+  const checks = [...walk.state.checks.values()].filter(
+    (it) => it.byDefault || (isSwitchedOn && it.step === HANDLER),
+  );
   // Middleware that looks up the user for a whole app says nothing about one route.
   const own = checks.filter((check) => !walk.links[check.step]?.isGlobal);
   const isGuardOptional = own.some((check) => check.step !== HANDLER);

@@ -68,12 +68,15 @@ export function markBypass(machine: Machine, switches: readonly Switch[], at: Sp
 
 export function isFullySwitched({ run: { walk, path } }: Machine): boolean {
   if (walk) walk.defaults ??= 'tried';
+  if (walk?.inHandler) walk.hasSwitchInHandler = true;
   if (walk?.defaults === 'kept' || restsOnFlaw(path)) return true;
   return marksOf(path.marks, 'bypass').length >= MOST_SWITCHES;
 }
 
 /** Forks off a path on which settings differ from their production defaults. */
 function departs(machine: Machine, settings: readonly Setting[], at: Span): boolean {
+  const { walk } = machine.run;
+  if (walk?.defaults === 'kept') walk.keptSwitches.add(at);
   if (isFullySwitched(machine) || choose(machine, 2) === 0) return false;
   markBypass(machine, settings.map(switchOf), at);
   // Refusing because the secret is missing is a refusal for want of a credential too.

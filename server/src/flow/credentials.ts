@@ -40,7 +40,7 @@ export const wordsOf = memoize((name) =>
 );
 
 const CREDENTIAL_WORD =
-  /\b(auth|authorization|authentication|bearer|credentials?|jwt|otp|hmac|sig|signature|sid|sess|pwd|passwd|passcode|passphrase)\b|(token|secret|password|apikey)s?\b|\b(api|access|admin|auth|app|master|private|service|internal|license) keys?\b/;
+  /\b(auth|authorization|authentication|bearer|credentials?|jwt|otp|hmac|sig|signature|sid|sess|pwd?|passwd|passcode|passphrase)\b|(token|secret|password|(api|auth|secret)key)s?\b|\b(api|access|admin|auth|app|master|private|service|internal|license) keys?\b/;
 const HEADER_WORD = /\b(key|cookie)$|session/;
 const NOT_A_CREDENTIAL =
   /\b(csrf|xsrf|captcha|recaptcha|turnstile|idempotency|websocket key|page|next|pagination|continuation|cursor|sync|push|fcm|device|cart|basket|guest|visitor|anon(ymous)?|analytics|tracking)\b|\b(type|kind|name|address|symbol|count|length|url|uri|provider|method|source|scheme|mode|at|expiry)$|token id$/;
@@ -138,7 +138,7 @@ export function credentialKindOf(input: CallerInput | undefined, fallback: strin
   const words = wordsOf(input?.name ?? '');
   if (/\b(sig|signature|hmac)\b/.test(words)) return 'hmac';
   if (/key/.test(words)) return 'api-key';
-  if (/(?<!by)pass|pwd/.test(words)) return 'password';
+  if (/(?<!by)pass|pwd|\bpw\b/.test(words)) return 'password';
   if (words === 'authorization' && input?.decodedAt) return 'basic';
   return input?.place === 'cookie' || /session|cookie/.test(words) ? 'session' : fallback;
 }

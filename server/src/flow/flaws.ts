@@ -1,12 +1,13 @@
 import type { FlawKind } from '../model/entry-point';
 import { spanKey, type Span } from '../workspace/source-file';
 import { isFullySwitched, isPresent, markBypass } from './branches';
-import { choose } from './explore';
+import { choose, once } from './explore';
 import type { Machine } from './machine';
 import { NO_ORIGIN } from './origin';
 import { askText, mapText, RouteText } from './route-text';
 import { PathEnded } from './signals';
 import { constant, isTyped, type Constant, type Obj, type Opaque, type Value } from './values';
+import type { WalkState } from './walk-state';
 
 /** Ways past a guard that its author has not meant. One that lets the caller in is a bypass. */
 
@@ -16,13 +17,23 @@ const SWITCHES: Record<FlawKind, string> = {
   'inherited-key': 'a key such as constructor',
 };
 
+/** A loop may come to one place hundreds of times, and its first turns are as good as any. */
+const MOST_TRIES = 3;
+
+function isWorthTrying({ flawTries }: WalkState, at: Span): boolean {
+  const tries = flawTries.get(at) ?? 0;
+  flawTries.set(at, tries + 1);
+  return tries < MOST_TRIES;
+}
+
 /** Forks off a path on which the flaw is used. Only the walk for a verdict tries one. */
 function usesFlaw(machine: Machine, kind: FlawKind, at: Span): boolean {
   const { walk, tape, path } = machine.run;
   if (!tape || !walk || walk.watcher || walk.supposing) return false;
   const thrown = path.marks.find((mark) => mark.kind === 'bypass');
   if (thrown) return thrown.id === spanKey(at);
-  if (isFullySwitched(machine) || choose(machine, 2) === 0) return false;
+  if (isFullySwitched(machine) || !once(machine, () => isWorthTrying(walk, at))) return false;
+  if (choose(machine, 2) === 0) return false;
   markBypass(machine, [{ kind, name: SWITCHES[kind] }], at);
   return true;
 }

@@ -12,7 +12,7 @@ import {
 } from './credentials';
 import { once } from './explore';
 import { sendsInheritedKey } from './flaws';
-import { read, rawItems, write } from './heap';
+import { newObject, read, rawItems, write } from './heap';
 import { libraryMember } from './library-calls';
 import { addUnseen, itemsOf, mapCell, ownKeys, someItem, unknownItems, unseenIn } from './lists';
 import type { Machine } from './machine';
@@ -25,7 +25,6 @@ import {
   isNullish,
   ITEMS,
   keyOf,
-  native,
   opaque,
   originOf,
   stringOf,
@@ -154,12 +153,17 @@ export function missInStore(key: Value, at: Span): Value | undefined {
 }
 
 const MOST_GUESSED_KEYS = 4;
-const INHERITED_METHOD = native(() => UNDEFINED);
+
+/** What `table.constructor` is: something, with none of the fields of a real entry. */
+function inheritedMethod(machine: Machine, miss: Value): Value {
+  return newObject(machine, {}, { origin: originOf(miss), invoke: () => UNDEFINED });
+}
 
 /** Reads a table under a key that is not known: any of its values, or nothing. */
 function guessEntry(machine: Machine, table: Obj, key: Opaque, at: Span): Value {
   const miss = missInStore(key, at);
-  if (miss) return sendsInheritedKey(machine, table, key, at) ? INHERITED_METHOD : miss;
+  if (miss)
+    return sendsInheritedKey(machine, table, key, at) ? inheritedMethod(machine, miss) : miss;
   const origin: Origin = joinOrigins(unknownItems(machine, table) ?? table.origin, key.origin);
   const name = machine.shorten(`${keyOf(table)}[${key.key}]`);
   const cells = table.shape === 'map' ? rawItems(table).map(mapCell) : ownKeys(table);

@@ -45,7 +45,8 @@ function secretMet(given: Value, held: Value): string | undefined {
   const isNamedSecret = name !== undefined && isCredentialName(name);
   if (stored && (isPresented || isNamedSecret)) return name ?? 'a stored value';
   // A service's answer depends on its address, and on whatever was sent to it.
-  if (settings?.[0]?.kind === 'option' && isPresented && !caller.settings) return settings[0].name;
+  if (settings?.[0]?.kind === 'option' && isPresented && !caller.settings)
+    return isNamedSecret ? name : settings[0].name;
   const isCredential = caller.inputs.some(isCredentialInput);
   return doubt && !inputs && isNamedSecret && isCredential ? name : undefined;
 }

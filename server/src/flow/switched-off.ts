@@ -1,3 +1,4 @@
+import type { Span } from '../workspace/source-file';
 import { marksOf } from './path';
 import type { Ending } from './walk-state';
 
@@ -7,6 +8,12 @@ const NOT_THERE = [404, 405, 410, 501, 503];
 
 export function saysNotThere({ kind, path }: Ending): boolean {
   return kind === 'refused' && NOT_THERE.includes(path.status ?? 0);
+}
+
+/** Whether some code is the first that a test decides, with no other test beside it. */
+export function followsDirectly(test: Span, at: Span): boolean {
+  const isAfter = test.source === at.source && test.end <= at.start;
+  return isAfter && !/[&|;}]/.test(at.source.text.slice(test.start, at.start));
 }
 
 /** Whether a refusal follows from a test of a switch alone, whatever check has failed before it. */
@@ -21,10 +28,5 @@ export function isSwitchedOff(refusal: Ending, endings: readonly Ending[]): bool
   return endings
     .filter(({ kind }) => kind === 'admitted')
     .flatMap(({ path }) => marksOf(path.marks, 'bypass'))
-    .some(
-      ({ at: test }) =>
-        test.source === at.source &&
-        test.end <= at.start &&
-        !/[&|;}]/.test(at.source.text.slice(test.start, at.start)),
-    );
+    .some(({ at: test }) => followsDirectly(test, at));
 }

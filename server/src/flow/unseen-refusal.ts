@@ -1,7 +1,8 @@
 import type { FunctionNode } from '../ir/nodes';
 import type { IrNode } from '../ir/traverse';
 import { callOf } from '../workspace/project-search';
-import { spanMatches, type SourceFile } from '../workspace/source-file';
+import { spanMatches, spanText, type SourceFile } from '../workspace/source-file';
+import { isCredentialInput } from './credentials';
 import { siteAt } from './probe';
 import { HANDLER, type Walk } from './walk';
 
@@ -17,19 +18,34 @@ function sortsErrors(nodes: readonly IrNode[], offset: number): boolean {
   return caught !== -1 && nodes.slice(caught).some(({ kind }) => kind === 'if');
 }
 
+function enteredByHandler({ state }: Walk): FunctionNode[] {
+  return [...state.entered].flatMap(([node, { step }]) => (step === HANDLER ? node : []));
+}
+
+const HEADER_READ = /[hH]eaders?(?:\(\)\)?)?(?:\.[gG]et\(['"`]|[([]['"`]|\.)([\w-]+)/g;
+
+/** Whether a function that the handler has entered names a header that holds a credential. */
+export function readsCredential(walk: Walk): boolean {
+  return enteredByHandler(walk).some(({ at }) =>
+    [...spanText(at).matchAll(HEADER_READ)].some(([, name]) =>
+      isCredentialInput({ place: 'header', name }),
+    ),
+  );
+}
+
 /**
  * Whether a handler can refuse for want of a credential, in a function that the request entered or
  * in one of the same file that it calls. This may raise a doubt, and never settles one.
  */
-export function canRefuse({ machine, state }: Walk): boolean {
-  const entered = [...state.entered].flatMap(([node, { step }]) => (step === HANDLER ? node : []));
+export function canRefuse(walk: Walk): boolean {
+  const entered = enteredByHandler(walk);
   const isUsed = (node: FunctionNode, source: SourceFile): boolean =>
     entered.includes(node) ||
     (node.name !== '' &&
       entered.some(({ at }) => at.source === source && spanMatches(at, callOf(node.name))));
   return [...new Set(entered.map(({ at }) => at.source))].some((source) =>
     source.findAll(REFUSAL).some(({ index }) => {
-      const { functions, nodes } = siteAt(machine, source, index);
+      const { functions, nodes } = siteAt(walk.machine, source, index);
       const owner = functions.at(-1);
       return owner !== undefined && isUsed(owner.node, source) && !sortsErrors(nodes, index);
     }),

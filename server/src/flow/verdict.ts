@@ -4,7 +4,6 @@ import { judgeAdmitted } from './admission';
 import { restsOnFlaw } from './branches';
 import { bypassesOf, sendPlainHeaders, type BypassMark } from './bypasses';
 import { withBackDoors } from './fixed-user';
-import type { Machine } from './machine';
 import type { Check, Doubt, RouteFact } from './origin';
 import { marksOf, type Lapse } from './path';
 import {
@@ -17,7 +16,7 @@ import {
   visitsProvider,
 } from './sign-in';
 import { isSwitchedOff, saysNotThere } from './switched-off';
-import { HANDLER, Walk, type Route } from './walk';
+import { HANDLER, type Walk } from './walk';
 import { hasMark, type Ending, type Glance } from './walk-state';
 
 export type { BypassMark };
@@ -105,7 +104,12 @@ function judgeDoubtful(name: string, base: Verdict, doubtful: Ending[]): Verdict
   const isChainClear = links.every((_, index) =>
     passes.get(index)?.some(({ marks }) => marks.length === 0),
   );
-  if (first && isChainClear && isSignInName(name)) return judgeAdmitted(name, base, first);
+  // A route such as `/auth/invite` may be for those who are signed in.
+  const wantsUser =
+    state.endings.some(({ path }) => path.status === 401 && path.marks.length === 0) &&
+    base.checks.some(({ inputs = [] }) => inputs.some(({ place }) => place === 'header'));
+  if (first && isChainClear && isSignInName(name) && !wantsUser)
+    return judgeAdmitted(name, base, first);
   const doubts = first ? doubtsOf(first) : [];
   return { ...base, doubt: doubts.find((doubt) => !doubt.weak) ?? doubts[0] };
 }
@@ -189,6 +193,11 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   const inHandler = endings.find(({ step }) => step === HANDLER);
   if (decisive && refusal && (isDenial(refusal) || !inHandler || hasMark(inHandler, 'bypass'))) {
     if (isSigningIn(walk, name, decisive)) return { ...base, access: 'public', intent: 'sign-in' };
+    // No handler is written to refuse everyone, so its way in has been missed.
+    if (refusal.step === HANDLER && base.checks.length === 0 && switched.length === 0) {
+      const at = refusal.path.sentAt ?? refusal.path.exitAt ?? walk.route.at;
+      return { ...base, doubt: { what: 'how any caller gets past this refusal', at } };
+    }
     return withBackDoors({
       ...base,
       access: 'protected',
@@ -207,46 +216,8 @@ function judgeRefused(name: string, base: Verdict): Verdict {
   };
 }
 
-function ranOut({ gaveUp, state }: Walk): boolean {
-  const isCutInDoubt = (it: Ending): boolean => it.isCut === true && hasMark(it, 'doubt');
-  return (
-    gaveUp !== undefined || state.endings.some((it) => isCutInDoubt(it) && !hasMark(it, 'bypass'))
-  );
-}
-
-/**
- * Whether a refusal is a 401, or that of a link whose own verifier has failed. Any other may be
- * that of a feature which is only switched off.
- */
-function asksForCredential({ walk, refusal }: Verdict): boolean {
-  const hasVerifier = [...walk.state.checks.values()].some(
-    ({ step, credential }) =>
-      step === refusal?.step && step !== HANDLER && credential !== 'identity',
-  );
-  return walk.state.endings.some((ending) => {
-    const { status, denied, marks } = ending.path;
-    if (ending.step !== refusal?.step || hasMark(ending, 'bypass')) return false;
-    if (status === 401 && marks.length === 0) return true;
-    return hasVerifier && denied && [undefined, 401, 403].includes(status);
-  });
-}
-
-/** Sends an anonymous request to an entry point, and says what came of it. */
-export function judge(machine: Machine, route: Route, name: string): Verdict {
-  const walk = new Walk(machine, route).run();
-  const verdict = verdictOf(walk, name);
-  if (verdict.access !== 'unknown' || walk.state.defaults !== 'tried' || !ranOut(walk))
-    return verdict;
-  // The search for bypasses may have used up the steps that the verdict itself needs.
-  const plain = new Walk(machine, route);
-  plain.state.defaults = 'kept';
-  if (ranOut(plain.run())) return verdict;
-  plain.state.endings.push(...walk.state.endings.filter((it) => hasMark(it, 'bypass')));
-  const second = verdictOf(plain, name);
-  return second.access !== 'protected' || asksForCredential(second) ? second : verdict;
-}
-
-function verdictOf(walk: Walk, name: string): Verdict {
+/** Reads the verdict off a walk's endings. */
+export function verdictOf(walk: Walk, name: string): Verdict {
   sendPlainHeaders(walk);
   keepComparisons(walk);
   const { endings, checks, entered } = walk.state;

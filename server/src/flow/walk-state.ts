@@ -11,6 +11,7 @@ import type { Closure, Slot } from './values';
 export const CHAIN_STEPS = 60_000;
 /** The top of a handler. It gets more steps once it turns to a credential. */
 export const HANDLER_STEPS = 500;
+export const STEPS_FOR_A_CHECK = 5_000;
 
 export interface Ending {
   /** `answered`: something ahead of the handler replied, and not with a refusal. */
@@ -56,6 +57,7 @@ export class WalkState {
   /** The first library call in the handler that may have been a check, and could not be followed. */
   handlerDoubt: Doubt | undefined;
   stepLimit = 0;
+  handlerSteps = HANDLER_STEPS;
   /** The budget of a shared step that starts now. */
   sharedSteps = CHAIN_STEPS;
   /** Turning to a credential earns no more steps. */
@@ -64,11 +66,18 @@ export class WalkState {
   routeFactsIn: 'chain' | 'handler' | undefined;
   /** The step at which the handler first turned to a credential. */
   attentiveSince: number | undefined;
+  /** On some path, the handler has turned to a credential. */
+  wasAttentive = false;
   /** How often any path has turned to a credential. */
   credentialUses = 0;
   watcher: Watcher | undefined;
   /** `tried`: some path has supposed that a setting differs from its default. `kept`: none may. */
   defaults: 'tried' | 'kept' | undefined;
+  hasSwitchInHandler = false;
+  /** The tests of settings that no path has tried the other way, because defaults are kept. */
+  readonly keptSwitches = new Set<Span>();
+  /** How often a flaw has been tried at each place. */
+  readonly flawTries = new Map<Span, number>();
   /** The functions that wrappers in the handler have been seen to hold. */
   readonly layers = new Map<Closure, 'ahead' | 'entered'>();
   /** The paths that got past each link. */
@@ -104,6 +113,7 @@ export class WalkState {
     for (const glance of part.glances) this.glances.push(glance);
     for (const [key, check] of part.checks)
       if (!this.checks.get(key)?.byDefault) this.checks.set(key, check);
+    for (const test of part.keptSwitches) this.keptSwitches.add(test);
     for (const [id, fact] of part.supposed) this.supposed.set(id, fact);
     for (const [node, entry] of part.entered)
       if (!this.entered.has(node)) this.entered.set(node, entry);
@@ -138,14 +148,13 @@ export function lastCheck({ run: { walk } }: Machine): Check | undefined {
   return [...(walk?.checks.values() ?? [])].at(-1);
 }
 
-const STEPS_FOR_A_CHECK = 5_000;
-
 /** Gives a handler that has turned to a credential the steps to finish its check. */
 function noteCredentialUse({ run }: Machine): void {
   const { walk, steps } = run;
   if (walk) walk.credentialUses++;
   if (!walk?.inHandler || walk.isLimitFirm) return;
   walk.attentiveSince ??= steps;
+  walk.wasAttentive = true;
   walk.stepLimit = Math.max(walk.stepLimit, walk.attentiveSince + STEPS_FOR_A_CHECK);
 }
 

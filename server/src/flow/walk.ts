@@ -27,7 +27,6 @@ import type { Condition, Value } from './values';
 import {
   CHAIN_STEPS,
   endPath,
-  HANDLER_STEPS,
   HandlerReached,
   hasMark,
   noteDoubt,
@@ -173,7 +172,7 @@ export class Walk {
     const { steps, path } = run;
     state.step = HANDLER;
     state.handlerMarks = path.marks;
-    state.stepLimit = steps + HANDLER_STEPS;
+    state.stepLimit = steps + state.handlerSteps;
     try {
       explore(machine, () => this.runHandler(code));
     } catch (signal) {

@@ -1,8 +1,16 @@
 import type { Machine } from '../flow/machine';
+import type { Site } from '../flow/probe';
 import { originOf, type Value } from '../flow/values';
-import { encloses, locate, type Span } from '../workspace/source-file';
+import { encloses, locate, spanMatches, type Span } from '../workspace/source-file';
 import type { Report, Rule } from './rule';
-import { branchesAround, firstLine, isDevelopmentOnly, isFixedByStage, valueAt } from './sites';
+import {
+  branchesAround,
+  firstLine,
+  isDevelopmentOnly,
+  isFixedByStage,
+  valueAt,
+  type Branch,
+} from './sites';
 import {
   disables,
   NODE_SWITCH,
@@ -15,21 +23,37 @@ const WHOLE_PROCESS = `Certificate verification is off for every connection of t
 
 type Evaluated = VerificationOption & { result: Value | undefined };
 
-function describe({ name, result, site, at }: Evaluated): Omit<Report, 'at'> | undefined {
+function switchable(setting = 'A setting'): Omit<Report, 'at'> {
+  const message = `${setting} can switch certificate verification off. Then ${CONSEQUENCE}`;
+  return { severity: 'information', message };
+}
+
+const ABOUT_VERIFYING = /verif|insecure|self.?signed|unauthori[sz]ed/i;
+
+/** `if (skipVerify)` says what `InsecureSkipVerify: skipVerify` does, unlike `if (useTls)`. */
+function isOptIn(machine: Machine, { test, needs }: Branch, site: Site): boolean {
+  if (!spanMatches(test.at, ABOUT_VERIFYING)) return false;
+  const usual = valueAt(machine, test, site);
+  return usual?.kind !== 'constant' || Boolean(usual.value) !== needs;
+}
+
+function describe(
+  machine: Machine,
+  { name, result, site, at }: Evaluated,
+): Omit<Report, 'at'> | undefined {
   const setting = originOf(result).settings?.find(({ kind }) => kind !== 'stage')?.name;
   if (result?.kind === 'constant' && disables(name, result.value)) {
     if (name === NODE_SWITCH) return { message: WHOLE_PROCESS };
-    const branch = branchesAround(site, at).length > 0 ? ' in this branch' : '';
+    const branches = branchesAround(site, at);
+    if (!setting && branches.some((it) => isOptIn(machine, it, site))) return switchable();
+    const branch = branches.length > 0 ? ' in this branch' : '';
     const when = setting ? ` unless ${setting} turns it on` : branch;
     return { message: `Certificate verification is off${when}: ${CONSEQUENCE}` };
   }
   const isSchema = result?.kind === 'opaque' && result.library && !result.origin.doubt;
   const isFixed = result?.kind === 'constant' && (!setting || isFixedByStage(result));
   if (isSchema || isFixed || result?.kind === 'object') return undefined;
-  return {
-    severity: 'information',
-    message: `${setting ?? 'A setting'} can switch certificate verification off. Then ${CONSEQUENCE}`,
-  };
+  return switchable(setting);
 }
 
 /** A configuration object's field is reported where it is used, and not a second time itself. */
@@ -46,7 +70,7 @@ function inCode(machine: Machine): Report[] {
     .filter(({ site, at }) => !isDevelopmentOnly(machine, site, at))
     .map((option) => ({ ...option, result: valueAt(machine, option.value, option.site) }));
   return options.flatMap((option) => {
-    const found = feedsAnother(option, options) ? undefined : describe(option);
+    const found = feedsAnother(option, options) ? undefined : describe(machine, option);
     return found ? [{ ...found, at: locate(firstLine(option.at)) }] : [];
   });
 }

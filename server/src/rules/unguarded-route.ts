@@ -3,6 +3,7 @@ import { locationOf } from '../model/location';
 import { nestExample } from './examples';
 import { isCatalogue, isExpectedOpen, isLocalDebugging, isRead } from './expected-open';
 import { guardFixes } from './fixes/add-guard';
+import { guardsThatAreOff } from './guards-off';
 import { explainedByServer } from './rpc-servers';
 import { groupBy, type JudgedEntry, type Report, type Rule } from './rule';
 
@@ -58,7 +59,7 @@ export const unguardedRoute: Rule = {
     'that checks credentials elsewhere, that is usually a forgotten guard. Add the guard, or mark the entry ' +
     'point as public on purpose.\n\nHealth checks, static files, sign-in routes and plain pages get a lens only. ' +
     'So does a read in a service whose reads are often open, as a blog’s or a catalogue’s are, ' +
-    'or of a resource whose reads are all open while its writes are guarded.',
+    'or of a resource whose reads are all open while its writes are guarded. Routes whose one guard is off by default share a finding.',
   examples: { bad: example(''), good: example("\n  @UseGuards(AuthGuard('jwt'))") },
   check({ machine, entries, requiresAuth }) {
     const all = entries.map((entry) => entry.entryPoint);
@@ -83,18 +84,21 @@ export const unguardedRoute: Rule = {
       );
       return !requiresAuth && ((opened >= 3 && opened >= closed) || isCatalogue(entries, read));
     };
-    const suspects = open
-      .filter((entry) => !(isRead(entry) && readsArePublic(entry)))
+    const suspects = open.filter((entry) => !(isRead(entry) && readsArePublic(entry)));
+    const switchedOff = guardsThatAreOff(suspects, entries);
+    const unguarded = suspects
+      .filter((entry) => !switchedOff.some(({ explains }) => explains.includes(entry)))
       .map((entry) => entry.entryPoint);
     // Go's profiling handlers come as a set, and one finding says it for all.
     const causeOf = ({ path, file, line, column }: EntryPoint): string =>
       path.startsWith('/debug/') ? `debug ${file}` : `${file}:${line}:${column}`;
-    return groupBy(suspects, causeOf).map(([entry]) => {
+    const reports = groupBy(unguarded, causeOf).map(([entry]) => {
       const [own, sibling] = [entry, siblingOf(entry, guarded)].map((it) =>
         entries.find(({ entryPoint }) => entryPoint === it),
       );
       const fixes = own && sibling && guardFixes(machine, own, sibling);
       return { ...report(entry, guarded, all.length), fixes };
     });
+    return [...switchedOff.map((it) => it.report), ...reports];
   },
 };

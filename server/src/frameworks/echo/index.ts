@@ -13,6 +13,7 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
+import { lastCheck } from '../../flow/walk-state';
 import { isFailure, makesError, newError } from '../../languages/go/errors';
 import { isFunction } from '../../languages/go/types';
 import { forEach } from '../../libraries/go/standard';
@@ -157,6 +158,12 @@ function newEcho(machine: Machine): Obj {
   return newGroup(machine, newRouter(machine, ID, STYLE), [], '');
 }
 
+/** Echo's guards send nothing themselves, so a handler that calls one decides what to answer. */
+function unauthorized({ machine }: Call): Value {
+  machine.notePath({ status: 401 });
+  return newError(machine, NULL, { check: lastCheck(machine) });
+}
+
 /** Echo's guards let a request on if it is skipped, is valid, or has its error ignored. */
 function guard(
   credential: string,
@@ -174,7 +181,7 @@ function guard(
       callValue(machine, onError, inOrderOf(onError, args, [newError(machine)]), at),
       at,
     );
-  });
+  }, unauthorized);
 }
 
 /** Version 5 and echo-jwt pass the context to a callback first, and version 4 last. */

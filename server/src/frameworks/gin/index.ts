@@ -18,11 +18,12 @@ import {
   type Obj,
   type Value,
 } from '../../flow/values';
-import { results } from '../../languages/go/errors';
+import { failure, results } from '../../languages/go/errors';
 import { forEach } from '../../libraries/go/standard';
+import { failing } from '../../libraries/go/verifiers';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
-import { noteGuardsKey, refuse } from '../go-http/guards';
+import { guardCheck, noteGuardsKey, refuse } from '../go-http/guards';
 import { bindsInput, natives, pathOf, readCookie, readsInput } from '../go-http/request';
 import { respond, respondsWith } from '../go-http/response';
 import {
@@ -188,14 +189,22 @@ function guard(made: LibraryCall, credential: string): Value {
   });
 }
 
+const JWT_PARSERS = 'ParseToken ParseTokenString GetClaimsFromJWT CheckIfTokenExpire';
+
 /** appleboy/gin-jwt: a struct whose methods are the guard and the sign-in handlers. */
 const jwtMiddleware: LibraryModel = (made) => {
   noteGuardsKey(made, 'identity', 'IdentityKey');
   noteGuardsKey(made, 'JWT_PAYLOAD');
   const signsIn = native(() => NULL);
-  const value = modelObject(natives({ MiddlewareFunc: () => guard(made, 'jwt') }), {
-    fallback: () => signsIn,
-  });
+  const value = modelObject(
+    natives({
+      MiddlewareFunc: () => guard(made, 'jwt'),
+      [JWT_PARSERS]: ({ machine }) => failure(machine, guardCheck(made, 'jwt')),
+    }),
+    {
+      fallback: () => signsIn,
+    },
+  );
   return results(made.machine, value, NULL);
 };
 
@@ -229,7 +238,11 @@ const libraries: Library[] = [
   {
     modules: ['github.com/appleboy/gin-jwt'],
     role: 'inert',
-    calls: { New: jwtMiddleware, '*.MiddlewareFunc': (made) => guard(made, 'jwt') },
+    calls: {
+      New: jwtMiddleware,
+      '*.MiddlewareFunc': (made) => guard(made, 'jwt'),
+      ...forEach(JWT_PARSERS.replace(/\w+/g, '*.$&'), failing('jwt')),
+    },
   },
 ];
 

@@ -14,6 +14,7 @@ import {
   native,
   NULL,
   type Call,
+  type Model,
   type Obj,
   type Value,
 } from '../../flow/values';
@@ -93,23 +94,31 @@ export function validated(
 }
 
 /** A handler that puts a test ahead of another. */
-export function guardedHandler(name: string, next: Value, admits: Admits): Obj {
+export function guardedHandler(
+  name: string,
+  next: Value,
+  admits: Admits,
+  turnAway: Model = (call) => respond(call, 401),
+): Obj {
   const handler: Obj = modelObject(
     { [WRAPPED]: next, '#name': constant(name) },
     {
       invoke: (call) =>
         admits(call)
           ? callHandler(call.machine, cellOf(handler, WRAPPED) ?? next, call.args, call.at)
-          : respond(call, 401),
+          : turnAway(call),
     },
   );
   return handler;
 }
 
 /** A factory of `func(next) handler` middleware, as net/http, chi, gorilla and Echo take it. */
-export function wrapping(admits: (request: Call, made: LibraryCall) => boolean): LibraryModel {
+export function wrapping(
+  admits: (request: Call, made: LibraryCall) => boolean,
+  turnAway?: Model,
+): LibraryModel {
   return (made) =>
     native(({ args: [next = NULL] }) =>
-      guardedHandler(made.name, next, (call) => admits(call, made)),
+      guardedHandler(made.name, next, (call) => admits(call, made), turnAway),
     );
 }

@@ -37,6 +37,8 @@ const MODULE = 'github.com/gorilla/mux';
 /** What a router's routes inherit. Middleware is looked up per request, so its order is free. */
 interface Inherited {
   prefix: string;
+  /** Unless a route extends it, only that very path matches. */
+  isExact?: boolean;
   methods: string[];
   middleware(): Middleware[];
 }
@@ -46,7 +48,7 @@ const OTHER_MATCHERS = 'Host Schemes Headers HeadersRegexp Queries MatcherFunc N
 /** A route is built by calls in any order, before or after it gets its handler. */
 function newRoute(machine: Machine, router: Router, inherited: Inherited): Obj {
   let { prefix, methods } = inherited;
-  let isPrefix = true;
+  let isPrefix = !inherited.isExact;
   let declaration: RouteDeclaration | undefined;
   const matching = (): { methods: string[]; path: string } => ({
     methods,
@@ -79,7 +81,8 @@ function newRoute(machine: Machine, router: Router, inherited: Inherited): Obj {
         extendPath(call, false);
         handle(call, 1);
       }),
-      Subrouter: () => newSubrouter(machine, router, { ...inherited, prefix, methods }),
+      Subrouter: () =>
+        newSubrouter(machine, router, { ...inherited, prefix, isExact: !isPrefix, methods }),
     }),
     { fallback: () => native(() => route) },
   );

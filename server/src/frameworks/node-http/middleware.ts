@@ -84,6 +84,11 @@ export function isPlumbing(machine: Machine, value: Value, { isGlobal }: Link): 
   );
 }
 
+/** Whether a function was made by a call that was given another function. */
+function wrapsFunction(value: Value): boolean {
+  return value.kind === 'function' && heldValues(value.scope).some(isCallable);
+}
+
 /** What to call a guard or middleware: its own name, or else how it is written where it is attached. */
 export function nameOf(value: Value, at: Span): string {
   if (value.kind === 'class') return value.name;
@@ -96,7 +101,10 @@ export function nameOf(value: Value, at: Span): string {
     value.node.at.source === at.source;
   if (isInline || !written)
     return (value.kind === 'function' && value.node.name) || 'inline function';
-  return written[2] ? `${written[1]}()` : (written[1] ?? '');
+  if (!written[2]) return written[1] ?? '';
+  // A wrapper such as `asyncHandler(guard)` is told from its likes only by the function in it.
+  const inner = /^[^(]*\(([a-z_$][\w$]*(?:\.[\w$]+)*)\)$/i.exec(spanText(at))?.[1];
+  return `${written[1]}(${inner && wrapsFunction(value) ? inner : ''})`;
 }
 
 export function linkFor(

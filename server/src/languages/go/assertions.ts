@@ -18,6 +18,7 @@ import {
 import { noteDenial } from '../../flow/walk-state';
 import { spanText, type Span } from '../../workspace/source-file';
 import { isOwnStruct, isPointer } from './addresses';
+import { isLeftForAll } from './context';
 import { CAUSE, results } from './errors';
 import { firstPointee } from './pointers';
 import { instanceOf, interfaceMethods } from './stand-ins';
@@ -100,12 +101,15 @@ function hasType(machine: Machine, value: Value, asserted: Value, at: Span): Val
   return constant(isPointed === (type !== asserted), matches.origin);
 }
 
-/** What a library has kept for the workspace has the workspace's methods, which may check anything. */
+/** What a library or a context has kept for the workspace has the workspace's methods, which may check anything. */
 function viewedAs(machine: Machine, value: Value, type: Value, at: Span): Value {
   const isKeptByLibrary = value.kind === 'opaque' && value.library && !value.origin.check;
-  if (!isKeptByLibrary || interfaceMethods(type).length === 0) return value;
+  const isKept = isKeptByLibrary || isLeftForAll(value);
+  if (!isKept || interfaceMethods(type).length === 0) return value;
   const doubt = { what: `which type ${spanText(at).replace(/\(.*/s, '')} gives`, at, weak: true };
-  return machine.setUp(() => instanceOf(machine, type, at)) ?? opaque(`${value.key} as`, { doubt });
+  return (
+    machine.setUp(() => instanceOf(machine, type, at)) ?? opaque(`${keyOf(value)} as`, { doubt })
+  );
 }
 
 export const assertionIntrinsics: Record<string, Model> = {

@@ -1,4 +1,5 @@
 import { single } from '../../flow/branches';
+import { isIdentityName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
 import { newObject } from '../../flow/heap';
 import { libraryPath } from '../../flow/library-calls';
@@ -11,6 +12,7 @@ import {
   NULL,
   opaque,
   originOf,
+  stringOf,
   type Call,
   type Obj,
   type Value,
@@ -25,6 +27,7 @@ import { CAUSE } from './errors';
 /** `context.Context`, and the values that middleware leaves in one. */
 
 const CONTEXT = '#context';
+const FOR_ALL = 'a context value';
 
 /** The context of a request. A model may keep what it needs in `cells`, which derived ones inherit. */
 export function newContext(machine: Machine, cells: Record<string, Value> = {}): Obj {
@@ -70,12 +73,22 @@ class Servers {
   }
 }
 
-/** What an entry that a request lacks stands for. `unseen`: it may be there after all. */
-function meaningOfMissing(machine: Machine, key: Value): 'identity' | 'nothing' | 'unseen' {
+/**
+ * What an entry that a request lacks stands for. `unseen`: it may be there after all. `for all`:
+ * so it may, and a check may rest on it.
+ */
+type Meaning = 'identity' | 'nothing' | 'unseen' | 'for all';
+
+function meaningOfMissing(machine: Machine, key: Value): Meaning {
   const writer = (): Writer => machine.state(ContextWriters).of(key);
   if (machine.state(Servers).fillContexts && writer() === 'other') return 'unseen';
-  const hasChecked = machine.run.path.denied || hasMetCredential(machine);
-  if (hasChecked || writer() === 'guard') return 'identity';
+  if (machine.run.path.denied) return 'identity';
+  // Middleware that was not seen to run may leave a database or a logger there for every caller.
+  const name = stringOf(key);
+  const isForAll = (): boolean =>
+    name !== undefined && !isIdentityName(name) && writer() === 'other';
+  if (hasMetCredential(machine)) return isForAll() ? 'for all' : 'identity';
+  if (writer() === 'guard') return 'identity';
   return key.kind === 'opaque' ? 'unseen' : 'nothing';
 }
 
@@ -105,11 +118,18 @@ export function missingValue(
   if (doubtful) return doubtful;
   const meaning = machine.run.walk && once(machine, () => meaningOfMissing(machine, key));
   if (meaning === 'identity') return missingIdentity(machine, at, zero);
-  if (meaning !== 'unseen') return constant(zero);
+  if (!meaning || meaning === 'nothing') return constant(zero);
   // The key of a package that is not known may be that of its guard.
   const library = key.kind === 'opaque' ? key.library : undefined;
-  const weak = !library || machine.libraries.roleOf(library.module) !== undefined;
-  return opaque(contextCell(key), { doubt: { what: 'what sets this context value', at, weak } });
+  const isHarmless = !library || machine.libraries.roleOf(library.module) !== undefined;
+  const weak = meaning === 'unseen' && isHarmless;
+  const doubt = { what: 'what sets this context value', at, weak };
+  return opaque(contextCell(key), { doubt }, { name: meaning === 'for all' ? FOR_ALL : undefined });
+}
+
+/** Whether a value is one that unseen middleware leaves in every request's context. */
+export function isLeftForAll(value: Value): boolean {
+  return value.kind === 'opaque' && value.name === FOR_ALL;
 }
 
 export function contextValue(machine: Machine, context: Value, given: Value, at: Span): Value {

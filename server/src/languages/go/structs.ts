@@ -101,7 +101,9 @@ function unassignedField(machine: Machine, struct: Obj, field: StructField, at: 
   const key = implicitKey(struct, field.name);
   const create = (): Value => {
     if (struct.cells.has(STAND_IN)) return standInFor(machine, struct, field, at);
-    const zero = zeroValue(machine, field.type, at);
+    // A decoder or a query makes the struct that an embedded pointer stands for.
+    const type = filled?.kind === 'opaque' ? withoutPointer(field.type) : field.type;
+    const zero = zeroValue(machine, type, at);
     const isOfSetUp = struct.lasting || copiesOfLasting.has(struct);
     if (zero === NULL && isOfSetUp && !filled) return unsetPointer(machine, field.type, at);
     if (filled && zero.kind === 'object') zero.cells.set(FILLED, filled);

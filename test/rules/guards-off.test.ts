@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { checkFindings } from '../support/fixture';
+
+function app(routes: string) {
+  return {
+    'main.js': `import express from 'express';
+import passport from 'passport';
+const app = express();
+const member = passport.authenticate('jwt');
+const done = (req, res) => res.end();
+if (process.env.AUTH_ON) app.use(passport.authenticate('basic'));
+${routes}
+app.listen(80);`,
+  };
+}
+
+test('routes whose one guard is off by default share a finding', async () => {
+  const { findings } = await checkFindings(
+    app(`app.post('/keys', member, done);
+app.post('/orders', done); // finding: unguarded-route
+app.put('/orders', done);
+app.delete('/orders', done);`),
+  );
+  expect(findings).toMatchObject([
+    {
+      message: expect.stringMatching(/^POST \/orders and 2 more .* unless AUTH_ON turns it on/),
+      related: [{ line: 6 }, { line: 9 }, { line: 10 }],
+    },
+  ]);
+});
+
+test('behind an extra guard that is off, each route that lacks the usual one is reported', async () => {
+  await checkFindings(
+    app(`app.post('/keys', member, done);
+app.put('/keys', member, done);
+app.post('/orders', done); // finding: unguarded-route
+app.put('/orders', done); // finding: unguarded-route`),
+  );
+});
