@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { nextApp } from '../frameworks/nextjs-fixtures';
 import { analyzeFixture } from '../support/fixture';
+import { guardedRoute } from '../support/guarded-route';
 
 /** For each entry point, its verdict and the kinds of its bypasses. */
 async function outcomesOf(files) {
@@ -172,3 +173,49 @@ test.each([
 ])('a token that is looked up in an object: %s', (found, outcome) =>
   expectBoth(expressApp(`${found} ? next() : no();`), outcome),
 );
+
+describe('a guard that picks its routes by their path', () => {
+  const guardIf = (applies: string) =>
+    `${applies} && token !== process.env.API_KEY ? no() : next();`;
+
+  test.each([
+    ['/^\\/(orders|users)/.test(req.path)', 'protected path-spelling'],
+    ["['/orders', '/users'].includes(req.path.toLowerCase())", 'protected path-spelling'],
+    ['/^\\/(orders|users)/i.test(req.path)', 'protected'],
+    ["['/o', '/u'].some((start) => req.originalUrl.toLowerCase().startsWith(start))", 'protected'],
+    ["req.path !== '/health'", 'protected'],
+    ["req.path.startsWith('/')", 'protected'],
+  ])('%s', (applies, outcome) => expectBoth(expressApp(guardIf(applies)), outcome));
+
+  test('is safe where Express is told to mind the case', async () => {
+    const { 'main.js': code } = expressApp(guardIf('/^\\/(orders|users)/.test(req.path)'));
+    const strict = code.replace('app.use(', "app.set('case sensitive routing', true);\napp.use(");
+    await expectBoth({ 'main.js': strict }, 'protected');
+  });
+
+  test.each([
+    ['request.url', 'protected path-spelling'],
+    ['request.routeOptions.url', 'protected'],
+    ['decodeURIComponent(request.url)', 'protected'],
+  ])('in Fastify, by %s', async (path, outcome) => {
+    const code = `import Fastify from 'fastify';
+      const app = Fastify();
+      app.addHook('onRequest', async (request, reply) => {
+        if (${path}.startsWith('/admin') && request.headers['x-api-key'] !== process.env.API_KEY)
+          return reply.code(401).send();
+      });
+      app.get('/admin/a', async () => []);
+      app.get('/admin/b', async () => []);
+      app.listen({ port: 80 });`;
+    await expectBoth({ 'main.js': code }, outcome);
+  });
+
+  test.each([
+    ['request.url', ['path-spelling']],
+    ['request.route.path', []],
+  ])('in NestJS, by %s', async (path, kinds) => {
+    const guard = `return !${path}.startsWith('/orders') || token === process.env.API_KEY;`;
+    const { access, bypasses } = await guardedRoute({ guard });
+    expect([access, bypasses.map(({ kind }) => kind)]).toEqual(['protected', kinds]);
+  });
+});

@@ -88,6 +88,7 @@ function departs(machine: Machine, settings: readonly Setting[], at: Span): bool
 function lacksMarker(machine: Machine, { route }: Origin, at: Span): boolean {
   const { walk, path } = machine.run;
   if (!route || !walk) return false;
+  if (route.name === 'path' && !walk.inHandler) walk.pathTests.set(walk.step, at);
   const id = `without ${spanKey(route.at ?? at)}`;
   if (machine.observations.idleRouteTests.has(id)) return false;
   if (walk.routeFactsIn !== 'handler') walk.routeFactsIn = walk.inHandler ? 'handler' : 'chain';

@@ -4,6 +4,7 @@ import { isFullySwitched, isPresent, markBypass } from './branches';
 import { choose, once } from './explore';
 import type { Machine } from './machine';
 import { NO_ORIGIN } from './origin';
+import type { Switch } from './path';
 import { askText, mapText, RouteText } from './route-text';
 import { PathEnded } from './signals';
 import { constant, isTyped, type Constant, type Obj, type Opaque, type Value } from './values';
@@ -14,8 +15,13 @@ import type { WalkState } from './walk-state';
 const SWITCHES: Record<FlawKind, string> = {
   outage: 'a failed look-up',
   'query-string': 'the query string',
+  'path-spelling': 'another spelling of the path',
   'inherited-key': 'a key such as constructor',
 };
+
+export function switchOfFlaw(kind: FlawKind): Switch {
+  return { kind, name: SWITCHES[kind] };
+}
 
 /** A loop may come to one place hundreds of times, and its first turns are as good as any. */
 const MOST_TRIES = 3;
@@ -34,7 +40,7 @@ function usesFlaw(machine: Machine, kind: FlawKind, at: Span): boolean {
   if (thrown) return thrown.id === spanKey(at);
   if (isFullySwitched(machine) || !once(machine, () => isWorthTrying(walk, at))) return false;
   if (choose(machine, 2) === 0) return false;
-  markBypass(machine, [{ kind, name: SWITCHES[kind] }], at);
+  markBypass(machine, [switchOfFlaw(kind)], at);
   return true;
 }
 

@@ -6,8 +6,14 @@ import type { WalkState } from './walk-state';
 export interface RequestLine {
   method: string;
   path: string;
+  /** The path as the route has it, where the request spells it in another way. */
+  pattern?: string;
   /** That of the RPC or function which is called. */
   name?: string;
+}
+
+function partOf(line: RequestLine, part: keyof RequestLine): string {
+  return line[part] ?? (part === 'pattern' ? line.path : '');
 }
 
 /** `before` is what the request had found when it came to the step that asks. */
@@ -24,7 +30,7 @@ export class Dealings {
 
   /** Whether it has asked something that no other route answers alike. */
   get isOneRoutes(): boolean {
-    return this.questions.has('path') || this.questions.has('name');
+    return ['path', 'pattern', 'name'].some((part) => this.questions.has(part));
   }
 }
 
@@ -43,11 +49,14 @@ export class Inquiry {
     this.dealings?.questions.set('path', ({ path }) => path);
   }
 
-  /** A part of the request line. In a step that routes share, it stands for each route's in turn. */
-  partOfLine(part: 'method' | 'path' | 'name', text: string, origin: Origin): Constant {
-    if (this.dealings && this.line[part] === text)
-      return new RouteText(this, origin, part, (line) => line[part] ?? '');
+  /**
+   * A part of the request line, given as the route has it. In a step that routes share, it stands
+   * for each route's in turn.
+   */
+  partOfLine(part: keyof RequestLine, text: string, origin: Origin): Constant {
+    const isOwn = partOf(this.line, part === 'path' ? 'pattern' : part) === text;
+    if (this.dealings && isOwn) return new RouteText(this, origin, part, (it) => partOf(it, part));
     this.keepToRoute();
-    return { kind: 'constant', value: text, origin };
+    return { kind: 'constant', value: isOwn ? partOf(this.line, part) : text, origin };
   }
 }

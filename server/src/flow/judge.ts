@@ -1,4 +1,5 @@
 import type { Machine } from './machine';
+import { withOtherSpellings } from './other-spellings';
 import { followsDirectly } from './switched-off';
 import { canRefuse, readsCredential } from './unseen-refusal';
 import { verdictOf, type Verdict } from './verdict';
@@ -57,10 +58,14 @@ function underDefaults(verdict: Verdict, name: string): Verdict {
   return second.access !== 'protected' || asksForCredential(second) ? second : verdict;
 }
 
-export function judge(machine: Machine, route: Route, name: string): Verdict {
-  const verdict = verdictOf(new Walk(machine, route).run(), name);
-  if (!stoppedShort(verdict)) return underDefaults(verdict, name);
-  const longer = new Walk(machine, route);
+function withEnoughSteps(verdict: Verdict, name: string): Verdict {
+  if (!stoppedShort(verdict)) return verdict;
+  const longer = new Walk(verdict.walk.machine, verdict.walk.route);
   longer.state.handlerSteps = STEPS_FOR_A_CHECK;
-  return underDefaults(verdictOf(longer.run(), name), name);
+  return verdictOf(longer.run(), name);
+}
+
+export function judge(machine: Machine, route: Route, name: string): Verdict {
+  const first = verdictOf(new Walk(machine, route).run(), name);
+  return withOtherSpellings(underDefaults(withEnoughSteps(first, name), name));
 }

@@ -64,6 +64,8 @@ export class WalkState {
   isLimitFirm = false;
   /** How far into the request a branch has turned on the route's metadata, path or method. */
   routeFactsIn: 'chain' | 'handler' | undefined;
+  /** For each link, the last test that the route's path has matched. */
+  readonly pathTests = new Map<number, Span>();
   /** The step at which the handler first turned to a credential. */
   attentiveSince: number | undefined;
   /** On some path, the handler has turned to a credential. */
@@ -113,6 +115,7 @@ export class WalkState {
     for (const glance of part.glances) this.glances.push(glance);
     for (const [key, check] of part.checks)
       if (!this.checks.get(key)?.byDefault) this.checks.set(key, check);
+    for (const [step, test] of part.pathTests) this.pathTests.set(step, test);
     for (const test of part.keptSwitches) this.keptSwitches.add(test);
     for (const [id, fact] of part.supposed) this.supposed.set(id, fact);
     for (const [node, entry] of part.entered)

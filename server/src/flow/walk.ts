@@ -51,6 +51,8 @@ export interface Link {
   conditions?: readonly Condition[];
 }
 
+export type Spelling = (path: string) => string;
+
 /** What a framework knows of an entry point: how a request travels to it. */
 export interface Route {
   /** Where it is registered, and its lens goes. */
@@ -59,6 +61,8 @@ export interface Route {
   links: readonly Link[];
   /** Set-up registers the entry point only under these. */
   conditions?: readonly Condition[];
+  /** The ways in which a caller may change the path, and still be routed here. */
+  spellings?(): readonly Spelling[];
   /**
    * Sends the request through each link and the handler. It runs once for each path, so state
    * that changes along the way belongs in objects from `newObject`.
@@ -94,6 +98,8 @@ export class Walk {
   /** Why the walk is incomplete, if it is. */
   gaveUp: Doubt | undefined;
   readonly approach: Approach;
+  /** How this request spells the route's path, if not as the route does. */
+  spelling: Spelling | undefined;
   /** At how many links the current path has thrown a switch that it did not need to get past. */
   private sideSwitches = 0;
 
@@ -116,7 +122,10 @@ export class Walk {
    * must learn of the route only through the machine's `Inquiry` and their `parts`.
    */
   begin<T extends Value[]>(line: RequestLine, parts: Parts, create: () => [...T]): T {
-    this.machine.inquiry.line = line;
+    const { path } = line;
+    this.machine.inquiry.line = this.spelling
+      ? { ...line, path: this.spelling(path), pattern: path }
+      : line;
     if (this.state.watcher?.sharesSteps === false) return create();
     this.approach.begin(line);
     return this.prepare(parts, create);

@@ -52,7 +52,7 @@ export interface Marker extends Location {
 }
 
 /** The ways past a guard that its author has not meant. Each is tried with no other switch. */
-const FLAW_KINDS = ['outage', 'query-string', 'inherited-key'] as const;
+const FLAW_KINDS = ['outage', 'query-string', 'path-spelling', 'inherited-key'] as const;
 
 export type FlawKind = (typeof FLAW_KINDS)[number];
 

@@ -34,6 +34,8 @@ function describe({ kind, switch: name, expects, inProduction }: Bypass): string
       return 'Authentication fails open when this look-up gives an error: the caller is let in unchecked.';
     case 'query-string':
       return 'This test searches the query string too, so a caller who adds the right text to a URL skips authentication. Test the path alone.';
+    case 'path-spelling':
+      return 'The router takes other spellings of a path (capitals or a final slash in Express, %-escapes in Fastify), which miss this test and skip authentication. Attach the guard to the routes instead.';
     case 'inherited-key':
       return 'Every object has a key such as "constructor", so a caller who sends that passes this look-up. Use a Map or Object.hasOwn.';
     case 'variable':
@@ -130,8 +132,8 @@ export const authBypass: Rule = {
     'Under production defaults the entry point is protected, but this branch admits a caller who has no credential. ' +
     'One wrong variable in a deployment, or one caller who has read the code, is then enough. Remove the branch, ' +
     'or refuse to start when the switch is on in production. A missing secret should refuse every caller.\n\n' +
-    'Three flaws of a guard count too: it hands on when its database or identity service gives an error, it ' +
-    'searches the whole URL for an exempt path, or it looks a token up in a plain object, which has `constructor`.\n\n' +
+    'Four flaws of a guard count too: it hands on when its database or identity service gives an error, it ' +
+    'searches the whole URL for an exempt path, it picks its routes by one spelling of their path, or it looks a token up in a plain object, which has `constructor`.\n\n' +
     'Letting `OPTIONS` requests through is usual for CORS, and is reported as information.',
   examples: {
     bad: guardExample(

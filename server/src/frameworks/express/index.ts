@@ -6,6 +6,7 @@ import { HostedAdapters, layersAhead, routesOf, withUnmounted, type Way } from '
 import { fileSystemLibraries } from '../node-http/file-system';
 import { withUnknownAs } from '../node-http/path-text';
 import { servesWith, runStrays, startServers } from '../node-http/start';
+import { expressSpellings } from '../node-http/spellings';
 import { displayPath, joinPath } from '../paths';
 import { dialect, flatten, type FlatLayer } from './layers';
 import { Pipeline } from './pipeline';
@@ -61,6 +62,7 @@ function registrationsOf(machine: Machine, root: Router): Registration[] {
       conditions: route.conditions,
       isContent: rendersPage(route),
       links: pipeline.links,
+      spellings: () => expressSpellings(machine),
       travel: (walk) => pipeline.travel(walk),
     };
   });

@@ -7,6 +7,7 @@ import { withUnmounted } from '../node-http/chain';
 import { withUnknownAs } from '../node-http/path-text';
 import { constantOption } from '../node-http/set-up';
 import { servesWith, isEntryFile, runStrays, startServers } from '../node-http/start';
+import { fastifySpellings } from '../node-http/spellings';
 import { displayPath } from '../paths';
 import { Instance, Servers, unencapsulated, type Route } from './instance';
 import { LoadQueue } from './load-queue';
@@ -35,7 +36,16 @@ function registrationOf(machine: Machine, route: Route): Registration {
   const path = withUnknownAs(displayPath(route.path));
   const pipeline = new Pipeline(machine, route, path);
   const { links } = pipeline;
-  return { kind: 'http', method, path, at, conditions, links, travel: (it) => pipeline.travel(it) };
+  return {
+    kind: 'http',
+    method,
+    path,
+    at,
+    conditions,
+    links,
+    spellings: fastifySpellings,
+    travel: (it) => pipeline.travel(it),
+  };
 }
 
 /** `fastify-cli` makes the server itself, and registers the entry file's plugin on it. */

@@ -10,13 +10,14 @@ import type { Doubt } from '../../flow/origin';
 import { awaitValue } from '../../flow/promises';
 import { GaveUp } from '../../flow/signals';
 import { modelObject, type Condition, type Value } from '../../flow/values';
-import type { Link, Route, Walk } from '../../flow/walk';
+import type { Link, Route, Spelling, Walk } from '../../flow/walk';
 import { noteDoubt } from '../../flow/walk-state';
 import { unfollowedDecorators } from '../../languages/typescript/decorators';
 import { Modules } from '../../languages/typescript/modules';
 import { isErrorHandler, linkFor, next, runMiddleware } from '../node-http/middleware';
 import { showPath } from '../node-http/request';
 import { isRefusal } from '../node-http/response';
+import { expressSpellings, fastifySpellings } from '../node-http/spellings';
 import { depthOf } from '../paths';
 import type { Application, Attached } from './application';
 import { attachedTo, KEYS } from './decorators';
@@ -190,6 +191,11 @@ export function middlewareStage(
   };
 }
 
+function spellingsOf(machine: Machine): Spelling[] {
+  const isOnFastify = machine.project.dependencies.has('@nestjs/platform-fastify');
+  return isOnFastify ? fastifySpellings() : expressSpellings(machine);
+}
+
 /** The way from the first stage to the top of a handler. */
 export function routeThrough(
   machine: Machine,
@@ -204,6 +210,7 @@ export function routeThrough(
     at,
     links: stages.map((stage) => stage.link),
     conditions: handler.conditions,
+    spellings: path === undefined ? undefined : () => spellingsOf(machine),
     travel(walk) {
       if (handler.isDamaged) throw new GaveUp({ what: UNREADABLE, at });
       const exchange = begin(walk);

@@ -144,6 +144,7 @@ export function newRequest(
   const headers = inputs('header');
   const header = native(({ args, at }) => getIndexed(machine, headers, args[0] ?? UNDEFINED, at));
   const url = ownPath(machine, path);
+  const pattern = machine.inquiry.partOfLine('pattern', path, routePath(path).origin);
   const isAuthenticated = (answer: boolean): Value =>
     native(({ at }) =>
       constant(answer, {
@@ -156,10 +157,10 @@ export function newRequest(
     path: url,
     url: asWholeUrl(url),
     originalUrl: asWholeUrl(url),
-    routerPath: url,
+    routerPath: pattern,
     baseUrl: constant(''),
-    route: modelObject({ path: url }),
-    routeOptions: modelObject({ url, config: modelObject() }),
+    route: modelObject({ path: pattern }),
+    routeOptions: modelObject({ url: pattern, config: modelObject() }),
     headers,
     header,
     get: header,

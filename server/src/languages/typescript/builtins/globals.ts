@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { single } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
 import { isCredentialInput } from '../../../flow/credentials';
@@ -8,7 +9,7 @@ import type { Machine } from '../../../flow/machine';
 import { getMember } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
 import { variableText } from '../../../flow/settings';
-import { RouteText } from '../../../flow/route-text';
+import { mapText, RouteText } from '../../../flow/route-text';
 import { builtInError, Thrown } from '../../../flow/signals';
 import {
   constant,
@@ -135,6 +136,12 @@ function sameText(call: LibraryCall): Value | undefined {
   return call.args[0] instanceof RouteText ? call.args[0] : toText(call);
 }
 
+function unescaped(call: LibraryCall): Value | undefined {
+  const text = sameText(call);
+  const isKnown = text instanceof RouteText || (text?.kind === 'constant' && stringOf(text));
+  return isKnown ? mapText(text, 'unescaped', (escaped) => unescape(escaped)) : text;
+}
+
 function testing(test: (value: Primitive) => boolean): LibraryModel {
   return ({ args: [value] }) =>
     value?.kind === 'constant' && !value.origin.settings
@@ -190,8 +197,8 @@ export const builtInLibraries: Library[] = [
       'Number.isNaN': testing(Number.isNaN),
       isNaN: testing((value) => Number.isNaN(Number(value))),
       parseInt: converting((text) => parseInt(text, 10)),
-      decodeURIComponent: parsing(sameText),
-      decodeURI: parsing(sameText),
+      decodeURIComponent: parsing(unescaped),
+      decodeURI: parsing(unescaped),
       BigInt: parsing(() => undefined),
       encodeURIComponent: sameText,
       atob: parsing(decoded),
