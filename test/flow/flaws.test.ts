@@ -219,3 +219,26 @@ describe('a guard that picks its routes by their path', () => {
     expect([access, bypasses.map(({ kind }) => kind)]).toEqual(['protected', kinds]);
   });
 });
+
+test.each([
+  ['c.Path()', '', 'protected path-spelling'],
+  ['c.Path()', 'fiber.Config{CaseSensitive: true}', 'protected'],
+  ['strings.ToLower(c.Path())', '', 'protected'],
+  ['c.FullPath()', '', 'protected'],
+])('a Fiber guard that picks its routes by %s, given %j', async (path, config, outcome) => {
+  const code = `package main
+import ("os"; "strings"; "github.com/gofiber/fiber/v2")
+func main() {
+	app := fiber.New(${config})
+	app.Use(func(c *fiber.Ctx) error {
+		if strings.HasPrefix(${path}, "/admin") && c.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			return c.SendStatus(401)
+		}
+		return c.Next()
+	})
+	app.Get("/admin/a", func(c *fiber.Ctx) error { return c.JSON(1) })
+	app.Get("/admin/b", func(c *fiber.Ctx) error { return c.JSON(1) })
+	app.Listen(":80")
+}`;
+  await expectBoth({ 'go.mod': 'module app', 'main.go': code }, outcome);
+});

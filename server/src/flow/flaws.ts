@@ -7,6 +7,7 @@ import { NO_ORIGIN } from './origin';
 import type { Switch } from './path';
 import { askText, mapText, RouteText } from './route-text';
 import { PathEnded } from './signals';
+import { isChosenFreely } from './unsent';
 import { constant, isTyped, type Constant, type Obj, type Opaque, type Value } from './values';
 import type { WalkState } from './walk-state';
 
@@ -49,14 +50,10 @@ export function isDown(machine: Machine, at: Span): boolean {
   return usesFlaw(machine, 'outage', at);
 }
 
-/** A field of the request, or a piece cut from one. What is hashed cannot be chosen. */
-const CHOSEN_FREELY =
-  /^(header|cookie|query|body)\.[\w-]+(\.(split|slice|substring|replace|trim|toLowerCase)\(.*?\)|\.\d)*$/;
-
 /** Whether the caller sends a key that every object literal inherits, such as `constructor`. */
 export function sendsInheritedKey(machine: Machine, table: Obj, key: Opaque, at: Span): boolean {
   const isLiteral = table.shape === 'record' && table.at && !isTyped(table);
-  if (!isLiteral || table.cells.has('__proto__') || !CHOSEN_FREELY.test(key.key)) return false;
+  if (!isLiteral || table.cells.has('__proto__') || !isChosenFreely(key)) return false;
   if (!usesFlaw(machine, 'inherited-key', at)) return false;
   if (!isPresent(machine, key, at)) throw new PathEnded();
   return true;

@@ -13,6 +13,14 @@ export function isAsSent(value: Value | undefined, fields = ANY_FIELD): value is
   return value?.kind === 'opaque' && fields.test(value.key);
 }
 
+const FIELD_OR_PIECE =
+  /^(header|cookie|query|body)\.[\w-]+(\.(value|\d|(split|slice|substring|replace|trim|toLowerCase)\(.*?\)))*$/;
+
+/** Whether a value is a field of the request or a piece cut from one, and so not hashed or unsealed. */
+export function isChosenFreely(value: Value): boolean {
+  return isAsSent(value, FIELD_OR_PIECE);
+}
+
 /** Forks off a path without a credential that is used as it was sent, and that no test has met. */
 export function isUnsent(machine: Machine, value: Value | undefined, at: Span): boolean {
   const { tape, path } = machine.run;

@@ -6,7 +6,7 @@ import { HostedAdapters, layersAhead, routesOf, withUnmounted, type Way } from '
 import { fileSystemLibraries } from '../node-http/file-system';
 import { withUnknownAs } from '../node-http/path-text';
 import { servesWith, runStrays, startServers } from '../node-http/start';
-import { expressSpellings } from '../node-http/spellings';
+import { expressSpellings } from '../spellings';
 import { displayPath, joinPath } from '../paths';
 import { dialect, flatten, type FlatLayer } from './layers';
 import { Pipeline } from './pipeline';

@@ -7,7 +7,7 @@ import { withUnmounted } from '../node-http/chain';
 import { withUnknownAs } from '../node-http/path-text';
 import { constantOption } from '../node-http/set-up';
 import { servesWith, isEntryFile, runStrays, startServers } from '../node-http/start';
-import { fastifySpellings } from '../node-http/spellings';
+import { fastifySpellings } from '../spellings';
 import { displayPath } from '../paths';
 import { Instance, Servers, unencapsulated, type Route } from './instance';
 import { LoadQueue } from './load-queue';

@@ -21,6 +21,8 @@ import {
   setLocal,
 } from '../go-http/router-context';
 import type { Style } from '../go-http/style';
+import { ownPattern } from '../node-http/request';
+import { fiberSpellings } from '../spellings';
 
 const sends: Model = (call) => respond(call);
 const redirects: Model = (call) => respond(call, 302);
@@ -68,7 +70,10 @@ const METHODS = natives({
   ParamsParser: bindsInput('param'),
   Bind: ({ machine }) => newObject(machine, BINDERS),
   Method: (call) => cellOf(requestOf(call), 'Method') ?? NULL,
-  'Path OriginalURL FullPath': (call) => pathOf(requestOf(call)),
+  Path: (call) => pathOf(requestOf(call)),
+  OriginalURL: (call) => cellOf(requestOf(call), 'RequestURI') ?? pathOf(requestOf(call)),
+  FullPath: ({ machine }) =>
+    ownPattern(machine, machine.inquiry.line.pattern ?? machine.inquiry.line.path),
   Request: requestOf,
   'Context UserContext RequestCtx': (call) => contextOf(requestOf(call)),
   'SetUserContext SetContext'(call) {
@@ -79,6 +84,7 @@ const METHODS = natives({
 });
 
 export const STYLE: Style = {
+  spellings: fiberSpellings,
   enter: (machine, writer, request) => [newRouterContext(machine, writer, request, METHODS)],
   wraps: false,
 };

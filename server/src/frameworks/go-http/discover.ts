@@ -145,6 +145,7 @@ class Discovery {
       ...(endpoint?.kind === 'rpc' ? { ...endpoint } : { ...endpoint, method, path }),
       links: [],
       conditions: hops.flatMap((hop) => hop.route.conditions),
+      spellings: () => hops[0]?.router.style.spellings?.(this.machine) ?? [],
       travel: (walk) => travel(walk, itinerary),
     };
     this.found.push({ framework: endpoint?.framework ?? last.router.framework, registration });

@@ -2,6 +2,7 @@ import { callMethod, callValue } from '../../flow/calls';
 import type { Machine } from '../../flow/machine';
 import { Passed } from '../../flow/signals';
 import { cellOf, native, NULL, type Obj, type Value } from '../../flow/values';
+import type { Spelling } from '../../flow/walk';
 import { isFunction } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
 import { isRequest, newRequest } from './request';
@@ -13,6 +14,8 @@ export interface Style {
   enter(machine: Machine, writer: Value, request: Obj): Value[];
   /** Middleware is a function from the next handler to a handler. */
   wraps: boolean;
+  /** The ways in which a caller may change a path, and still reach its route. */
+  spellings?(machine: Machine): Spelling[];
   /** Whether the request goes on after middleware that returned without handing it on. */
   goesOn?(args: readonly Value[]): boolean;
 }

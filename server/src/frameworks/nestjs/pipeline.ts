@@ -17,7 +17,7 @@ import { Modules } from '../../languages/typescript/modules';
 import { isErrorHandler, linkFor, next, runMiddleware } from '../node-http/middleware';
 import { showPath } from '../node-http/request';
 import { isRefusal } from '../node-http/response';
-import { expressSpellings, fastifySpellings } from '../node-http/spellings';
+import { expressSpellings, fastifySpellings } from '../spellings';
 import { depthOf } from '../paths';
 import type { Application, Attached } from './application';
 import { attachedTo, KEYS } from './decorators';

@@ -86,6 +86,11 @@ export function ownPath(machine: Machine, path: string): Constant {
   return machine.inquiry.partOfLine('path', path, routePath(path).origin);
 }
 
+/** The path as the route has it, however the request spells it. */
+export function ownPattern(machine: Machine, path: string): Constant {
+  return machine.inquiry.partOfLine('pattern', path, routePath(path).origin);
+}
+
 export function ownMethod(machine: Machine, method: string): Value {
   if (method === 'ANY') return callerValue({ place: 'method', name: 'method' }, { present: true });
   return machine.inquiry.partOfLine('method', method, {
@@ -144,7 +149,7 @@ export function newRequest(
   const headers = inputs('header');
   const header = native(({ args, at }) => getIndexed(machine, headers, args[0] ?? UNDEFINED, at));
   const url = ownPath(machine, path);
-  const pattern = machine.inquiry.partOfLine('pattern', path, routePath(path).origin);
+  const pattern = ownPattern(machine, path);
   const isAuthenticated = (answer: boolean): Value =>
     native(({ at }) =>
       constant(answer, {
