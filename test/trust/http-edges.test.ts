@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Machine } from '../../server/src/flow/machine';
 import { analyzeFixture } from '../support/fixture';
 import { compose, edgesOf, nodeService, pythonService } from './edges';
 
@@ -164,4 +165,22 @@ spec: { rules: [{ http: { paths: [{ backend: { service: { name: stock } } }] } }
     expect(analysis.edges).toMatchObject([{ to: 'stock', calleeChecks: [] }]);
     expect(analysis.services.find(({ name }) => name === 'stock').zone).toBe(zone);
   });
+});
+
+it('a long helper that many calls need is given up, and the other calls are still found', async () => {
+  const uses = Array.from(
+    { length: 40 },
+    (_, index) => `export const use${index} = () => fetch(slow());`,
+  );
+  const code = `function slow() {
+      let url = '';
+      for (let a = 0; a < 100; a++) for (let b = 0; b < 100; b++) url = 'a';
+      return url;
+    }
+    ${uses.join('\n')}
+    export const bill = () => fetch(process.env.BILLING_URL + '/invoices');`;
+  const steps = vi.spyOn(Machine.prototype, 'tick');
+  onTestFinished(() => steps.mockRestore());
+  expect(await edgesOf(calling(code))).toEqual(['shop -> billing http plain']);
+  expect(steps.mock.calls.length).toBeLessThan(40_000);
 });

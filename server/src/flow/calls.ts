@@ -15,6 +15,7 @@ import { promiseOf } from './promises';
 import { attempt, builtInError, Thrown, type Completion } from './signals';
 import { executeAll } from './statements';
 import { summaryOf } from './summary';
+import { noteOverrun, stopIfOverrunning } from './survey-overruns';
 import {
   deepOrigin,
   isItems,
@@ -161,6 +162,7 @@ function runBody(
     if (end instanceof Thrown) throw end;
     return end.kind === 'return' ? end.value : UNDEFINED;
   } catch (signal) {
+    if (machine.surveyOverruns) noteOverrun(machine, closure.node, signal, steps);
     if (!frame.parent || !isDropped(at) || !machine.forgives(signal, steps)) throw signal;
     const { name } = closure.node;
     const what = `${name ? `${name}()` : 'a call'}, which takes too many steps`;
@@ -191,6 +193,7 @@ export function callFunction(
 ): Value {
   const closure = machine.revised(callee);
   machine.tick(at);
+  if (machine.surveyOverruns) stopIfOverrunning(machine, closure.node, at);
   if (isTooDeep(machine.run, closure, args, at)) {
     const result = unfollowed(`${closure.node.name}(), which recurses or nests too deeply`, at);
     if (result.origin.doubt) noteDoubt(machine, { ...result.origin.doubt, weak: true });

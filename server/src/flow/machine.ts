@@ -18,7 +18,7 @@ import type { WalkState } from './walk-state';
 const SET_UP_STEPS = 200_000;
 const MOST_FORGIVEN = 3;
 const NONE: readonly number[] = [];
-const SURVEY_STEPS = 5_000;
+export const SURVEY_STEPS = 5_000;
 /** Once a project has taken this many steps in all, each further task gets only a few. */
 const PROJECT_STEPS = 3_000_000;
 const STEPS_WHEN_SPENT = 1_000;
@@ -76,6 +76,8 @@ export class Machine {
   readonly inquiry = new Inquiry();
   /** Set once the verdicts are in. What rules then look at gets a small budget, and may fail quietly. */
   isSurveying = false;
+  /** While a survey keeps count: how often each function has used up its steps. */
+  surveyOverruns: Map<FunctionNode, number> | undefined;
   private allSteps = 0;
   private ownSources: SourceFile[] | undefined;
   private readonly successors = new Map<FunctionNode, FunctionNode>();

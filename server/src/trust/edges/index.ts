@@ -1,4 +1,5 @@
 import type { Machine } from '../../flow/machine';
+import { avoidingOverruns } from '../../flow/survey-overruns';
 import { filesMatching } from '../../frameworks/framework';
 import { goClients } from './go-clients';
 import { httpCalls } from './http-calls';
@@ -15,8 +16,10 @@ export { zoneOf } from './zones';
 
 /** Run it after the project's frameworks, whose set-up fills in the clients' fields. */
 export function outgoingCalls(machine: Machine): OutgoingCall[] {
-  const clients = machine.project.language === 'go' ? goClients(machine) : nodeClients(machine);
-  return [...clients.flatMap((client) => callsOf(machine, client)), ...httpCalls(machine)];
+  return avoidingOverruns(machine, () => {
+    const clients = machine.project.language === 'go' ? goClients(machine) : nodeClients(machine);
+    return [...clients.flatMap((client) => callsOf(machine, client)), ...httpCalls(machine)];
+  });
 }
 
 const LISTENS =
