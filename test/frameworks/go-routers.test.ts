@@ -309,3 +309,23 @@ test.each([
   const imports = ['github.com/gin-gonic/gin', 'github.com/appleboy/gin-jwt/v2'];
   expect(await verdictsOf(service(imports, code))).toEqual({ 'GET /chores': 'protected' });
 });
+
+test.each([
+  ['problems.Send(w, errors.New("no"))', 'protected'],
+  ['problems.Send(w, http.StatusForbidden)', 'protected'],
+  ['problems.Send(w, "a preview")', 'public'],
+])('after a failed check, a package that is not known does %s', async (answer, access) => {
+  const code = `
+func main() {
+	http.HandleFunc("GET /orders", func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") {
+			${answer}
+		} else {
+			w.Write(nil)
+		}
+	})
+	http.ListenAndServe(":80", nil)
+}`;
+  const imports = ['errors', 'net/http', 'os', 'example.org/problems'];
+  expect(await verdictsOf(service(imports, code))).toEqual({ 'GET /orders': access });
+});

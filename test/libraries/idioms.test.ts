@@ -92,3 +92,11 @@ test.each([
     export default new Hono().get('/a', ${guard}, (c) => c.json([]));`;
   expect(await verdictsOf({ 'index.ts': code })).toEqual({ 'GET /a': access });
 });
+
+test.each([
+  ['jws.verify(token, "HS256", process.env.JWT_SECRET)', 'protected'],
+  ['jws.decode(token)', 'open'],
+])('a handler that wants %s is %s', async (check, access) => {
+  const body = `const token = request.headers.get('authorization'); if (!${check}) ${REFUSE}`;
+  expect(await handlerVerdict("import jws from 'jws';", body)).toBe(access);
+});

@@ -107,6 +107,10 @@ test('certificate checks that are off, or that a setting can switch off', async 
     `
     //- .env.production
     NODE_TLS_REJECT_UNAUTHORIZED=0 # finding: tls-verification-off
+    //- .env.ci
+    NODE_TLS_REJECT_UNAUTHORIZED=0
+    //- .env.local
+    NODE_TLS_REJECT_UNAUTHORIZED=0
     //- config.ts
     export const config = { rejectUnauthorized: process.env.VERIFY === 'true' };
     //- db.ts

@@ -1,20 +1,12 @@
-import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { analyzeFixture } from '../support/fixture';
+import { boot } from './boot';
 import { FRAMEWORKS } from './node-apps';
 
-const require = createRequire(import.meta.url);
 const APPS = 40;
 const claims = Buffer.from('{"sub":"1"}').toString('base64url');
 const FORGED = { authorization: `Bearer eyJhbGciOiJIUzI1NiJ9.${claims}.c2ln` };
-
-async function boot(source: string, modules = {}) {
-  const exports: Record<string, never> = {};
-  const load = (name: string) => require(modules[name] ?? name);
-  new Function('require', 'exports', source)(load, exports);
-  return { server: await exports.started, ran: exports.ran };
-}
 
 /** The handlers that run for callers with no credential, or with a made-up one. */
 async function handlersReached(server, ran: string[], { method = 'GET', path }) {

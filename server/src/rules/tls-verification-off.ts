@@ -1,6 +1,7 @@
 import type { Machine } from '../flow/machine';
 import type { Site } from '../flow/probe';
 import { originOf, type Value } from '../flow/values';
+import { isForDevelopment, isLocalOverride } from '../workspace/environment/env-files';
 import { encloses, locate, spanMatches, type Span } from '../workspace/source-file';
 import type { Report, Rule } from './rule';
 import {
@@ -80,7 +81,7 @@ function inEnvironment({ workspace, project }: Machine): Report[] {
   return workspace
     .environment(project)
     .filter(({ name, value, example }) => name === NODE_SWITCH && !example && disables(name, value))
-    .filter(({ at }) => !/[.-](dev|development|local|test|e2e)\b[^/]*$/.test(at.source.path))
+    .filter(({ at }) => !isForDevelopment(at.source.path) && !isLocalOverride(at.source.path))
     .map(({ at }) => ({ at: locate(at), message: WHOLE_PROCESS }));
 }
 

@@ -4,7 +4,7 @@ import type { Check } from '../flow/origin';
 import { filesMatching } from '../frameworks/framework';
 import { locationOf, type Location } from '../model/location';
 import type { Named } from '../model/trust';
-import { basename } from '../workspace/paths';
+import { isForTests } from '../workspace/environment/env-files';
 import { locate, type Span } from '../workspace/source-file';
 import { guardExample } from './examples';
 import { groupBy, type Report, type Rule } from './rule';
@@ -22,9 +22,6 @@ const SIGNING_SECRETS: Record<string, RegExp> = {
 const USUAL_WORDS =
   /change ?(me|this|it)|secret|pass(word|wd)?|default|example|sample|dummy|test(ing)?|dev(elopment)?|local|admin|super|insecure|qwerty|letmein|keyboard|cat|foo|bar|jwt|token|api|key|session|shared|internal|webhook|access|refresh|very|this|top|my|is|an?|for|_/g;
 const SHORTEST = 12;
-
-/** A file that only tests load. One for development may still be copied into a deployment. */
-const FOR_TESTS = /[._-](test|testing|e2e|ci)([._-]|$)/i;
 
 /** An instruction to fill something in, or a reference to a value that is kept elsewhere. */
 const NO_VALUE = /^$|^[<[{$]|\.\.\.|\*\*\*|xxx|^(your|insert|replace|enter|todo)|_$|^\w+:\/\//i;
@@ -142,7 +139,8 @@ function reportsOn(machine: Machine, name: string, use: SecretUse): Report[] {
   const values = machine.workspace
     .environment(machine.project)
     .filter((it) => it.name === name && it.value.split(',').some((key) => isGuessable(key.trim())))
-    .filter(({ at }) => !FOR_TESTS.test(basename(at.source.path)))
+    // A file for development may still be copied into a deployment.
+    .filter(({ at }) => !isForTests(at.source.path))
     .map(({ at, example }): Report => ({
       at: locate(at),
       severity: example ? 'information' : undefined,

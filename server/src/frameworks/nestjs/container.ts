@@ -37,7 +37,7 @@ export interface Provider {
 function tokenKey(token: Value): string {
   const library = token.kind === 'opaque' ? token.library : undefined;
   return library
-    ? `${library.module}#${library.path} ${library.calls[0]?.at.source.path}`
+    ? `${library.module}#${library.path} ${library.calls[0]?.at.source.key}`
     : keyOf(token);
 }
 

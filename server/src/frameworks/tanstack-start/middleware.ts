@@ -66,7 +66,7 @@ function stepsOfOne(value: Value, place: Place, depth: number): Step[] {
   const own = { name: variable?.name ?? 'middleware', definition: variable?.at ?? server.at };
   return [
     ...dependencies,
-    { ...place, ...own, id: `${id} ${server.at.source.path}`, server: server.args[0] },
+    { ...place, ...own, id: `${id} ${server.at.source.key}`, server: server.args[0] },
   ];
 }
 

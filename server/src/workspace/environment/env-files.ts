@@ -14,9 +14,18 @@ export function isExample(file: string): boolean {
   return /(^|[._-])(example|sample|template|tpl|dist)([._-]|$)/i.test(basename(file));
 }
 
+export function isForTests(file: string): boolean {
+  return /(^|[._-])(test|testing|e2e|ci)([._-]|$)/i.test(basename(file));
+}
+
 /** Files for a developer's machine or a test run say least about production. */
 export function isForDevelopment(file: string): boolean {
-  return /(^|[._-])(dev|development|test|testing|e2e|ci|debug)([._-]|$)/i.test(basename(file));
+  return isForTests(file) || /(^|[._-])(dev|development|debug)([._-]|$)/i.test(basename(file));
+}
+
+/** Frameworks load such a file in every stage, but it is kept out of what is deployed. */
+export function isLocalOverride(file: string): boolean {
+  return /[._-]local([._-]|$)/i.test(basename(file));
 }
 
 export function define(
