@@ -213,6 +213,8 @@ describe('bypasses', () => {
     ],
     ['!process.env.JWT_SECRET', 'missing-secret', 'JWT_SECRET', true],
     ["request.headers['x-debug'] === 'let-me-in'", 'header', 'x-debug', true],
+    ["request.headers['x-forwarded-for'] === '127.0.0.1'", 'header', 'x-forwarded-for', true],
+    ["request.headers.upgrade === 'websocket'", 'header', 'upgrade', true],
     ["request.query.preview === 'yes'", 'query', 'preview', true],
     ["token === 'local-token'", 'header', 'authorization', true],
     ["request.method === 'OPTIONS'", 'options', 'OPTIONS', false],

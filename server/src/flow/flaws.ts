@@ -14,10 +14,10 @@ import type { WalkState } from './walk-state';
 /** Ways past a guard that its author has not meant. One that lets the caller in is a bypass. */
 
 const SWITCHES: Record<FlawKind, string> = {
-  outage: 'a failed look-up',
-  'query-string': 'the query string',
-  'path-spelling': 'another spelling of the path',
-  'inherited-key': 'a key such as constructor',
+  outage: 'failed look-up',
+  'query-string': 'query string',
+  'path-spelling': 'path spelling',
+  'inherited-key': 'inherited key',
 };
 
 export function switchOfFlaw(kind: FlawKind): Switch {

@@ -1,5 +1,11 @@
 // The few words that lenses, hovers, the explorer and the picker say about entry points.
-import type { Access, Bypass, ChainStep, EntryPoint } from '../model/entry-point';
+import {
+  isFlaw,
+  type Access,
+  type Bypass,
+  type ChainStep,
+  type EntryPoint,
+} from '../model/entry-point';
 import type { Requirement } from '../model/trust';
 
 /** What needs a look comes first. */
@@ -68,6 +74,7 @@ function realBypasses(entry: EntryPoint): Bypass[] {
 
 export function bypassReach({ kind, inProduction }: Bypass): string {
   if (kind === 'options') return 'OPTIONS requests only';
+  if (isFlaw(kind)) return 'works in production';
   return inProduction ? 'can be on in production' : 'off in production';
 }
 
