@@ -76,12 +76,15 @@ describe('a store or service that gives an error', () => {
     `${FIND}.then((found) => (found ? next() : no())).catch(() => next());`,
     `if (!(await ${FIND}.catch(() => true))) return no(); next();`,
     'try { if (!(await redis.get(token))) return no(); } catch {} next();',
+    `(await Promise.race([(async () => await ${FIND})(), new Promise((done) => setTimeout(() => done(true), 50))])) ? next() : no();`,
     `try { if (!(await ${ASK}).ok) return no(); } catch {} next();`,
   ])('lets the caller past: %s', (guard) => expectBoth(expressApp(guard), 'protected outage'));
 
   test.each([
     `try { if (!(await ${FIND})) return no(); } catch { return res.sendStatus(500); } next();`,
     `try { if (!(await ${FIND})) return no(); next(); } catch (error) { next(error); }`,
+    `(await Promise.race([(async () => await ${FIND})(), new Promise((done) => setTimeout(() => done(null), 50))])) ? next() : no();`,
+    `await Promise.race([(async () => { if (!(await ${FIND})) throw new Error(); })(), new Promise((_, fail) => setTimeout(fail, 50))]).then(() => next(), no);`,
     `if (!(await ${FIND}.catch(() => null))) return no(); next();`,
     `let user; try { user = await redis.get(token); } catch {} if (user ?? (await ${FIND})) next(); else no();`,
     'try { if (!recent.get(token)) return no(); } catch {} next();',

@@ -47,6 +47,7 @@ func main() {
 test.each([
   ['jobs <- func() { next.ServeHTTP(w, r) }', 'unknown'],
   ['jobs <- Job{next, w, r}', 'unknown'],
+  ['go next.ServeHTTP(w, r)', 'open'],
   ['jobs <- func() { println(r.URL.Path) }; w.WriteHeader(401)', 'protected'],
 ])('a Go guard may leave a caller to a worker: %s', async (otherwise, access) => {
   const verdicts = await verdictsOf({

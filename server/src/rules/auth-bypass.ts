@@ -31,7 +31,7 @@ function describe({ kind, switch: name, expects, inProduction }: Bypass): string
         return `A caller whose ${name} ${kind === 'query' ? 'query parameter' : 'header'} equals ${expects} is signed in as a fixed user. ${reach}`;
       return `A caller who sends the right ${name} ${kind === 'query' ? 'query parameter' : 'header'} skips authentication. ${reach}`;
     case 'outage':
-      return 'Authentication fails open when this look-up gives an error: the caller is let in unchecked.';
+      return 'Authentication fails open when this look-up fails or times out: the caller is let in unchecked.';
     case 'query-string':
       return 'This test searches the query string too, so a caller who adds the right text to a URL skips authentication. Test the path alone.';
     case 'path-spelling':

@@ -204,10 +204,11 @@ function lowerStatement(context: Context, node: Node, label?: string): Stmt[] {
         },
       ];
     case 'go_statement': {
-      // Servers start in goroutines. In a request, one counts only if it is waited for.
+      // Servers start in goroutines. In a request, one counts if it is waited for or hands on.
       const start = { ...at, end: at.start };
       const isAwaited = spanMatches({ ...context.within, start: at.end }, /\.Wait\(\)|<-/);
-      const test = isAwaited ? literal(true, start) : intrinsic('isSetUp', [], start);
+      const counts = isAwaited || spanMatches(at, /\.ServeHTTP\(/);
+      const test = counts ? literal(true, start) : intrinsic('isSetUp', [], start);
       const body: Stmt[] = [{ kind: 'expression', value: first(), at }];
       const then: Stmt[] = [
         { kind: 'try', body, caught: { target: IGNORE, body: [] }, last: [], at },

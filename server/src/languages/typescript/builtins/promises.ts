@@ -1,4 +1,5 @@
 import { callValue } from '../../../flow/calls';
+import { isDown } from '../../../flow/flaws';
 import { newList, newObject, write } from '../../../flow/heap';
 import type { Library } from '../../../flow/library';
 import { itemsOf } from '../../../flow/lists';
@@ -9,6 +10,7 @@ import {
   isCallable,
   isList,
   native,
+  originOf,
   UNDEFINED,
   type Call,
   type Value,
@@ -76,14 +78,22 @@ function fulfilled(outcome: Value | Thrown | undefined): Value {
   return outcome ?? UNDEFINED;
 }
 
+/** The others in a race are usually timers, which win only if a check takes too long. */
+function winnerOf(
+  [first, timer]: (Value | Thrown)[],
+  { machine, at }: Call,
+): Value | Thrown | undefined {
+  const isCheck = machine.run.path.denied || (!(first instanceof Thrown) && originOf(first).check);
+  return timer && isCheck && isDown(machine, at) ? timer : first;
+}
+
 export const promiseCalls: Library['calls'] = {
   Promise: newPromise,
   'Promise.resolve': ({ machine, args }) => promiseOf(machine, () => args[0] ?? UNDEFINED),
   'Promise.reject': ({ machine, args }) =>
     promiseOf(machine, () => fulfilled(new Thrown(args[0] ?? UNDEFINED))),
   'Promise.all': combining((outcomes, { machine }) => newList(machine, outcomes.map(fulfilled))),
-  // The others in a race are usually timeouts.
-  'Promise.race': combining((outcomes) => fulfilled(outcomes[0])),
+  'Promise.race': combining((outcomes, call) => fulfilled(winnerOf(outcomes, call))),
   'Promise.any': combining((outcomes) =>
     fulfilled(outcomes.find((it) => !(it instanceof Thrown)) ?? outcomes[0]),
   ),
