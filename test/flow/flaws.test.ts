@@ -190,6 +190,14 @@ describe('a guard that picks its routes by their path', () => {
     ["req.path.startsWith('/')", 'protected'],
   ])('%s', (applies, outcome) => expectBoth(expressApp(guardIf(applies)), outcome));
 
+  test('is reported once, with a path that gets in', async () => {
+    const files = expressApp(guardIf('/^\\/(orders|users)/.test(req.path)'));
+    const { findings } = (await analyzeFixture(files)).analysis;
+    expect(findings.filter(({ rule }) => rule === 'auth-bypass')).toMatchObject([
+      { message: expect.stringMatching(/^A request for \/ORDERS .* 2 entry points/) },
+    ]);
+  });
+
   test('is safe where Express is told to mind the case', async () => {
     const { 'main.js': code } = expressApp(guardIf('/^\\/(orders|users)/.test(req.path)'));
     const strict = code.replace('app.use(', "app.set('case sensitive routing', true);\napp.use(");

@@ -23,7 +23,7 @@ app.delete('/orders', done);`),
   );
   expect(findings).toMatchObject([
     {
-      message: expect.stringMatching(/^POST \/orders and 2 more .* unless AUTH_ON turns it on/),
+      message: expect.stringContaining('off unless AUTH_ON turns it on'),
       related: [{ line: 6 }, { line: 9 }, { line: 10 }],
     },
   ]);
@@ -36,4 +36,15 @@ app.put('/keys', member, done);
 app.post('/orders', done); // finding: unguarded-route
 app.put('/orders', done); // finding: unguarded-route`),
   );
+});
+
+test('a shared finding outlasts the marking of its first route as public', async () => {
+  const { findings } = await checkFindings(
+    app(`app.post('/keys', member, done);
+// auth-boundaries: public -- Visitors order without an account.
+app.post('/orders', done);
+app.put('/orders', done); // finding: unguarded-route
+app.delete('/orders', done);`),
+  );
+  expect(findings[0].related).toMatchObject([{ line: 6 }, { line: 11 }]);
 });

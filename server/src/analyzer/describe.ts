@@ -47,6 +47,7 @@ function bypassOf(marks: BypassMark[]): Bypass[] {
       kind: main.kind,
       switch: [...new Set(switches.map(({ name }) => name))].join(' + '),
       ...(main.expects && { expects: main.expects }),
+      ...(main.example && { example: main.example }),
       inProduction,
     },
   ];

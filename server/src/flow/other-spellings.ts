@@ -5,12 +5,14 @@ import { HANDLER, Walk, type Spelling } from './walk';
 
 /** A guard that picks its routes by their path misses a spelling which the router still accepts. */
 
-function admits({ machine, route }: Walk, spelling: Spelling): boolean {
+/** The path in some spelling, if a caller gets in with it. */
+function admitted({ machine, route }: Walk, spelling: Spelling): string | undefined {
   const walk = new Walk(machine, route);
   walk.spelling = spelling;
   walk.state.defaults = 'kept';
   const { endings } = walk.run().state;
-  return endings.some(({ kind, path }) => kind === 'admitted' && path.marks.length === 0);
+  const getsIn = endings.some(({ kind, path }) => kind === 'admitted' && path.marks.length === 0);
+  return getsIn ? machine.inquiry.line.path : undefined;
 }
 
 /** Adds the bypass, if a protected route's guard has matched the path and another spelling gets in. */
@@ -18,8 +20,10 @@ export function withOtherSpellings(verdict: Verdict): Verdict {
   const { walk, refusal, bypasses } = verdict;
   if (!refusal || refusal.step === HANDLER) return verdict;
   const [, at] = [...walk.state.pathTests].findLast(([step]) => step <= refusal.step) ?? [];
-  if (!at || !walk.route.spellings?.().some((spelling) => admits(walk, spelling))) return verdict;
-  const switches = [switchOfFlaw('path-spelling')];
+  const spellings = (at && walk.route.spellings?.()) ?? [];
+  const example = spellings.map((spelling) => admitted(walk, spelling)).findLast(Boolean);
+  if (!at || !example) return verdict;
+  const switches = [{ ...switchOfFlaw('path-spelling'), example }];
   return {
     ...verdict,
     bypasses: [...bypasses, [{ kind: 'bypass', id: spanKey(at), switches, at }]],

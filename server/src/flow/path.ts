@@ -53,6 +53,8 @@ export interface Switch {
   name: string;
   /** The setting whose value a header or parameter must have. */
   expects?: string;
+  /** A path that gets in. */
+  example?: string;
 }
 
 export interface Lapse {

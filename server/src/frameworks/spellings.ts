@@ -18,8 +18,8 @@ function unlessMinded(machine: Machine, mindsCase: RegExp, mindsSlash: RegExp): 
   return [...(ignores(mindsCase) ? [inCapitals] : []), ...(ignores(mindsSlash) ? [withSlash] : [])];
 }
 
-const EXPRESS_CASE = /case sensitive routing|\bcaseSensitive: true/;
-const EXPRESS_SLASH = /strict routing|\bRouter\(\{[^}]*\bstrict: true/;
+const EXPRESS_CASE = /['"]case sensitive routing|\bcaseSensitive: true/;
+const EXPRESS_SLASH = /['"]strict routing|\bRouter\(\{[^}]*\bstrict: true/;
 
 export function expressSpellings(machine: Machine): Spelling[] {
   return unlessMinded(machine, EXPRESS_CASE, EXPRESS_SLASH);

@@ -70,6 +70,8 @@ export interface Bypass extends Location {
   switch: string;
   /** The variable whose value a header or parameter must have. */
   expects?: string;
+  /** For `path-spelling`: a path that gets in. */
+  example?: string;
   /** False when a stage or `OPTIONS` confines it. */
   inProduction: boolean;
 }

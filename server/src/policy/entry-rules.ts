@@ -1,7 +1,7 @@
 import type { Analysis } from '../model/analysis';
 import { entryLabel, type EntryPoint, type Marker } from '../model/entry-point';
 import type { Finding } from '../model/finding';
-import { locationOf, type Evidence, type Location } from '../model/location';
+import { locationKey, locationOf, type Evidence, type Location } from '../model/location';
 import { CONFIG_FILE } from './config/schema';
 import { matchesRoute } from './route-patterns';
 import type { ServicePolicy } from './services';
@@ -32,6 +32,10 @@ export function markedPublic(
   };
 }
 
+function isAt(step: Evidence, entry: EntryPoint): boolean {
+  return locationKey(step) === locationKey(entry);
+}
+
 /** Drops `unguarded-route` for entry points that have since been explained or reported otherwise. */
 export function withoutUnguarded(analysis: Analysis, settled: readonly EntryPoint[]): Analysis {
   if (settled.length === 0) return analysis;
@@ -46,9 +50,18 @@ export function withoutUnguarded(analysis: Analysis, settled: readonly EntryPoin
       !othersRemain || here.some((entry) => finding.message.startsWith(`${entryLabel(entry)} `))
     );
   };
-  const findings = analysis.findings.filter(
-    (finding) => finding.rule !== 'unguarded-route' || !isSettled(finding),
-  );
+  const findings = analysis.findings.flatMap((finding) => {
+    if (finding.rule !== 'unguarded-route') return finding;
+    // A finding that speaks for several entry points moves on to the next that is left.
+    const related = finding.related.filter((step) => !settled.some((it) => isAt(step, it)));
+    if (!isSettled(finding)) return { ...finding, related };
+    const next = related.find((step) =>
+      analysis.entryPoints.some((it) => it.access === 'open' && isAt(step, it)),
+    );
+    return next
+      ? { ...finding, ...locationOf(next), related: related.filter((step) => step !== next) }
+      : [];
+  });
   return { ...analysis, findings };
 }
 

@@ -12,7 +12,7 @@ import { groupBy, type Report, type Rule } from './rule';
 
 const MOST_RELATED = 10;
 
-function describe({ kind, switch: name, expects, inProduction }: Bypass): string {
+function describe({ kind, switch: name, expects, example, inProduction }: Bypass): string {
   const reach = inProduction
     ? 'Nothing confines it to development.'
     : 'The stage keeps it out of production.';
@@ -35,7 +35,7 @@ function describe({ kind, switch: name, expects, inProduction }: Bypass): string
     case 'query-string':
       return 'This test searches the query string too, so a caller who adds the right text to a URL skips authentication. Test the path alone.';
     case 'path-spelling':
-      return 'The router takes other spellings of a path (capitals or a final slash in Express and Fiber, %-escapes in Fastify), which miss this test and skip authentication. Attach the guard to the routes instead.';
+      return `A request for ${example} reaches the same handler but misses this test, so it skips authentication. Attach the guard to the routes instead.`;
     case 'inherited-key':
       return 'Every object has a key such as "constructor", so a caller who sends that passes this look-up. Use a Map or Object.hasOwn.';
     case 'variable':

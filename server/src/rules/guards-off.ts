@@ -7,7 +7,7 @@ import { evidenceAt, groupBy, type JudgedEntry, type Report } from './rule';
 
 /** Entry points that are open for one reason: their guard is off by default. */
 
-const MOST_RELATED = 10;
+type Group = [JudgedEntry, ...JudgedEntry[]];
 
 /** The one switch with which middleware would turn the caller away for want of a credential. */
 function guardSwitchOf({ verdict }: JudgedEntry): BypassMark | undefined {
@@ -21,18 +21,16 @@ function reportOf({ switches, at }: BypassMark, [first, ...others]: Group): Repo
   const names = switches.map(({ name }) => name).join(' + ');
   return {
     at: locationOf(first.entryPoint),
-    message: `${entryLabel(first.entryPoint)} and ${others.length} more let anonymous callers in: their guard is off unless ${names} turns it on.`,
+    message: `Anonymous callers get in here, and at the entry points listed: their guard is off unless ${names} turns it on.`,
     related: [
       evidenceAt(at, 'The guard depends on this.'),
-      ...others.slice(0, MOST_RELATED).map(({ entryPoint }) => ({
+      ...others.map(({ entryPoint }) => ({
         ...locationOf(entryPoint),
         text: `${entryLabel(entryPoint)} is open too.`,
       })),
     ],
   };
 }
-
-type Group = [JudgedEntry, ...JudgedEntry[]];
 
 /**
  * One report for each such guard, with the suspects that it explains. If most of what is behind it
