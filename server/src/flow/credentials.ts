@@ -89,7 +89,7 @@ export function presentedCredential(origin: Origin): CallerInput | undefined {
 const STANDARD_HEADER =
   /^(accept|content|sec|access control|if|cache|x forwarded(?! for)|x requested|cf)\b|^(origin|referer|referrer|host|connection|range)$/;
 
-/** A header that clients negotiate with, so no test of it is a bypass. One that says who is calling is. */
+/** A header that every client sends or negotiates with, so no test of it is a bypass. */
 export function isStandardHeader({ place, name }: CallerInput): boolean {
   return place === 'header' && name !== undefined && STANDARD_HEADER.test(wordsOf(name));
 }

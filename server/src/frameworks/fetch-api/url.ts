@@ -1,9 +1,9 @@
 import { single } from '../../flow/branches';
 import { fieldOf } from '../../flow/fields';
-import { asWholeUrl } from '../../flow/flaws';
 import { newObject } from '../../flow/heap';
 import type { LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
+import { asWholeUrl } from '../../flow/query-strings';
 import { askText, mapText } from '../../flow/route-text';
 import { textOf } from '../../flow/text';
 import {

@@ -1,12 +1,12 @@
 import { isTrue, single } from '../../flow/branches';
 import { isPreference } from '../../flow/credentials';
-import { asWholeUrl } from '../../flow/flaws';
 import { newList, newObject, write } from '../../flow/heap';
 import { libraryRoot } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import type { CallerInput, InputPlace } from '../../flow/origin';
 import { textOf } from '../../flow/text';
+import { asWholeUrl } from '../../flow/query-strings';
 import {
   cellOf,
   constant,

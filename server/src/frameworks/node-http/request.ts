@@ -1,10 +1,10 @@
 import { isIdentityName } from '../../flow/credentials';
 import { once } from '../../flow/explore';
-import { asWholeUrl } from '../../flow/flaws';
 import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
 import { NO_ORIGIN, type Check, type InputPlace } from '../../flow/origin';
+import { asWholeUrl } from '../../flow/query-strings';
 import { mapText } from '../../flow/route-text';
 import {
   constant,

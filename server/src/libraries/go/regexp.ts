@@ -1,9 +1,9 @@
 import { isTrue } from '../../flow/branches';
 import { testResult } from '../../flow/compare';
 import { presentedCredential } from '../../flow/credentials';
-import { searchedText } from '../../flow/flaws';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
+import { searchedText } from '../../flow/query-strings';
 import { askText, RouteText } from '../../flow/route-text';
 import { constant, deepOrigin, opaque, stringOf, type Value } from '../../flow/values';
 import { knownTexts } from './text';

@@ -1,11 +1,11 @@
 import { single } from '../../flow/branches';
 import { equals, proposition, testResult } from '../../flow/compare';
 import { secretSetting } from '../../flow/credentials';
-import { recased, searchedText } from '../../flow/flaws';
 import { newList, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
 import { concatenate } from '../../flow/operators';
+import { recased, searchedText } from '../../flow/query-strings';
 import { RouteText, tested } from '../../flow/route-text';
 import { secretCheck } from '../../flow/secrets';
 import {

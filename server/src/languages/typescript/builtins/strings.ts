@@ -1,9 +1,9 @@
 import { single } from '../../../flow/branches';
 import { proposition, testResult } from '../../../flow/compare';
-import { recased, searchedText } from '../../../flow/flaws';
 import { derived, newList } from '../../../flow/heap';
 import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
+import { recased, searchedText } from '../../../flow/query-strings';
 import { mapText, RouteText } from '../../../flow/route-text';
 import { originOfPart, secretCheck } from '../../../flow/secrets';
 import { isVariableText } from '../../../flow/settings';
