@@ -125,6 +125,23 @@ describe('a store or service that gives an error', () => {
       }`;
     expect(await outcomesOf(nextApp({ 'app/api/posts/route.ts': route }))).toEqual([outcome]);
   });
+
+  test.each([
+    ['catch { res.json({ success: false }); }', 'protected'],
+    ['catch (error) { console.error(error); }', 'protected'],
+    ['catch { await db.fault.create({}); }', 'protected'],
+    ['catch { res.sendStatus(500); await db.fault.create({}); }', 'protected'],
+    ['catch {} res.json(await db.order.findMany());', 'protected outage'],
+  ])('in a handler that ends with %s', async (rest, outcome) => {
+    const code = `import express from 'express';
+      import { PrismaClient } from '@prisma/client';
+      const db = new PrismaClient();
+      express().get('/orders', async (req, res) => {
+        const token = req.get('x-api-key');
+        try { if (!(await ${FIND})) return res.sendStatus(401); } ${rest}
+      }).listen(80);`;
+    expect(await outcomesOf({ 'main.js': code })).toEqual([outcome]);
+  });
 });
 
 describe('an exemption that is searched for', () => {

@@ -33,9 +33,19 @@ function withoutBystanders(sets: BypassMark[][], { links }: Walk): BypassMark[][
   return sets.filter((set) => !(set.some(attaches) && hasSmaller(namesOf(set))));
 }
 
+/** A handler whose own look-up has failed lets nobody in by ending, only by going on to its data. */
+function onlyFails({ path }: Ending, { passes }: Walk): boolean {
+  const outage = marksOf(path.marks, 'bypass').find(
+    ({ switches }) => switches[0]?.kind === 'outage',
+  );
+  const isFromChain = (passed: Path): boolean => passed.marks.some(({ id }) => id === outage?.id);
+  if (!outage || [...passes.values()].flat().some(isFromChain)) return false;
+  return !path.work || path.leftEarly === true || path.lapse !== undefined;
+}
+
 /** The fewest switches that together let a caller in, for each way of getting in. */
 export function bypassesOf(walk: Walk, admitted: Ending[]): BypassMark[][] {
-  return withoutBystanders(smallestSets(admitted), walk);
+  return withoutBystanders(smallestSets(admitted.filter((it) => !onlyFails(it, walk))), walk);
 }
 
 function isSentValue(mark: Mark): boolean {

@@ -22,7 +22,7 @@ export interface Path {
   /** A check that failed and was not acted on. */
   lapse?: Lapse;
   /**
-   * What has been done to stored data since a denial: a link's read, a handler's write, or a write
+   * What has been done to stored data since a denial: a read by a link or past a flaw, a handler's write, or a write
    * that it makes whatever the check gave.
    */
   work?: 'read' | 'write' | 'write regardless';

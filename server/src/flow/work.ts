@@ -1,6 +1,7 @@
 import type { Stmt } from '../ir/nodes';
 import { someNode, type IrNode } from '../ir/traverse';
 import { encloses, spanMatches, type Span } from '../workspace/source-file';
+import { restsOnFlaw } from './branches';
 import type { Frame, Machine } from './machine';
 import type { Path } from './path';
 import type { Call } from './values';
@@ -62,7 +63,8 @@ export function noteWork(
   if (!walk.inHandler)
     return path.denied && kind === 'read' ? machine.notePath({ work: kind }) : undefined;
   if (kind === 'write') return noteWrite(machine, at);
-  if (path.denied) return;
+  if (path.denied)
+    return restsOnFlaw(path) ? machine.notePath({ work: path.work ?? kind }) : undefined;
   if (path.reads >= READS_BEFORE_A_CHECK) endPath(machine, 'admitted');
   machine.notePath({ reads: path.reads + 1 });
 }
