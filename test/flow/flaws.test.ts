@@ -207,6 +207,13 @@ describe('a guard that picks its routes by their path', () => {
     ["req.path.startsWith('/')", 'protected'],
   ])('%s', (applies, outcome) => expectBoth(expressApp(guardIf(applies)), outcome));
 
+  test('or by a match that earlier middleware keeps', () => {
+    const { 'main.js': code } = expressApp(guardIf('req.isPrivate'));
+    const note = 'req.isPrivate = /^\\/(orders|users)/.test(req.path)';
+    const noting = `app.use((req, res, next) => { ${note}; next(); });\napp.use(`;
+    return expectBoth({ 'main.js': code.replace('app.use(', noting) }, 'protected path-spelling');
+  });
+
   test('is reported once, with a path that gets in', async () => {
     const files = expressApp(guardIf('/^\\/(orders|users)/.test(req.path)'));
     const { findings } = (await analyzeFixture(files)).analysis;

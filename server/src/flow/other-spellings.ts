@@ -19,7 +19,8 @@ function admitted({ machine, route }: Walk, spelling: Spelling): string | undefi
 export function withOtherSpellings(verdict: Verdict): Verdict {
   const { walk, refusal, bypasses } = verdict;
   if (!refusal || refusal.step === HANDLER) return verdict;
-  const [, at] = [...walk.state.pathTests].findLast(([step]) => step <= refusal.step) ?? [];
+  // Earlier middleware that tests the path, as for a web app's pages, is not worth more walks.
+  const at = walk.state.pathTests.get(refusal.step);
   const spellings = (at && walk.route.spellings?.()) ?? [];
   const example = spellings.map((spelling) => admitted(walk, spelling)).findLast(Boolean);
   if (!at || !example) return verdict;
