@@ -163,3 +163,15 @@ app.use((req, res, next) => {
 app.get('/orders', (req, res) => res.end());`);
   expect(await verdictsOf(files)).toEqual({ 'GET /orders': access });
 });
+
+test.each([
+  ["console.log(req.headers['x-api-key'] === 'a')", true],
+  ["const headers = {}; headers['x-api-key'] = process.env.RATES_KEY", false],
+  ['const headers = {}; headers.authorization = process.env.RATES_KEY', false],
+])('a long handler that ends in %s is followed to its end: %s', async (last, isFollowed) => {
+  const counter = stepCounter('res.end');
+  const long = 'let sum = 0; for (let i = 0; i < 190; i++) { sum += i; sum -= 1; }';
+  const files = express(`app.get('/rates', (req, res) => { ${long} ${last}; res.end(); });`);
+  expect(await verdictsOf(files)).toEqual({ 'GET /rates': 'open' });
+  expect(counter.steps > 0).toBe(isFollowed);
+});

@@ -22,7 +22,9 @@ function enteredByHandler({ state }: Walk): FunctionNode[] {
   return [...state.entered].flatMap(([node, { step }]) => (step === HANDLER ? node : []));
 }
 
-const HEADER_READ = /[hH]eaders?(?:\(\)\)?)?(?:\.[gG]et\(['"`]|[([]['"`]|\.)([\w-]+)/g;
+/** Not one that is assigned, which is for a request of the handler's own. */
+const HEADER_READ =
+  /[hH]eaders?(?:\(\)\)?)?(?:\.[gG]et\(['"`]|[([]['"`]|\.)([\w-]+)(?![\w-]|(?:['"`]\])?\s*=[^=])/g;
 
 /** Whether a function that the handler has entered names a header that holds a credential. */
 export function readsCredential(walk: Walk): boolean {
