@@ -183,3 +183,15 @@ func main() {
     '!slices.Contains([]string{"/a", "/b"}, next)',
   ])('is quiet when it is dropped if %s', (check) => checkFindings(signIn(check), 'open-redirect'));
 });
+
+test('is quiet on an address that a wrapped function works out from the query', async () => {
+  const code = `import express from 'express';
+const withProvider = (start) => async (req, res) => {
+  const outcome = await start(req.query);
+  res.redirect(outcome.redirect);
+};
+const app = express();
+app.get('/auth/login', withProvider(() => ({ redirect: 'https://id.example/authorize' })));
+app.listen(80);`;
+  await checkFindings({ 'main.js': code }, 'open-redirect');
+});

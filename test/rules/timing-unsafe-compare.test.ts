@@ -75,6 +75,9 @@ test('is quiet on look-alikes', async () => {
     export const g = () => process.env.API_KEY === process.env.ADMIN_KEY;
     export const h = (req, revokedTokens) => revokedTokens.has(req.headers.authorization);
     export const i = (token) => token.aud === process.env.TOKEN_AUDIENCE;
+    export class Mailer {
+      refresh() { if (this.poolToken !== process.env.MAIL_TOKEN) this.reconnect(); }
+    }
     // token === process.env.API_KEY
     //- form.tsx
     'use client';
@@ -97,6 +100,18 @@ test('is quiet on the words that frame a credential', async () => {
     guardExample(
       "if (token.split(' ')[0] !== 'PartnerLogin') return false;\nawait jwtVerify(token, keys);\nreturn true;",
     ),
+    RULE,
+  );
+});
+
+test('a credential that an object keeps counts where the comparison decides', async () => {
+  await checkFindings(
+    `
+    //- caller.ts
+    export class Caller {
+      isAdmin() { return this.token === process.env.ADMIN_TOKEN; } // finding: ${RULE}
+    }
+    `,
     RULE,
   );
 });

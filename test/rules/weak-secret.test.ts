@@ -70,3 +70,12 @@ test('a guessable value counts in the env file for development, and not in that 
   const weak = analysis.findings.filter(({ rule }) => rule === 'weak-secret');
   expect(weak.map(({ file }) => file)).toEqual([`${ROOT}/.env.development`]);
 });
+
+test('a text that only ends in the name of a secret is not that name', async () => {
+  const files = {
+    ...express('process.env.SECRET;', GUARDS[0]),
+    'headers.js': `exports.hidden = ['X-SECRET', 'x-trace'];
+exports.read = (env) => env('SECRET', 'k7Hq2Lw9xV4m'); ${MARK}`,
+  };
+  await checkFindings(files, 'weak-secret');
+});

@@ -112,7 +112,11 @@ export function joinValues(all: readonly Option[]): Value {
   if (!first) return UNDEFINED;
   const origin = all.reduce((sum, option) => joinOrigins(sum, option.condition.origin), NO_ORIGIN);
   const isSame = all.every((option) => keyOf(option.value) === keyOf(first.value));
-  if (isSame) return first.value;
+  if (isSame) {
+    // They may be the same only by default, where one is a setting.
+    const setting = all.find(({ value }) => originOf(value).settings)?.value;
+    return setting && !originOf(first.value).settings ? setting : first.value;
+  }
 
   const isPlain = ({ value }: Option): boolean =>
     value.kind === 'constant' || (value.kind === 'opaque' && !value.library);
@@ -256,6 +260,21 @@ export function bothWays(
   joinWrites(machine, continuing, firstLocalId);
   const value = joinValues(continuing);
   return value === UNDEFINED ? NORMAL : { kind: 'normal', value };
+}
+
+/**
+ * Runs a branch that set-up seems certain to take. The service does start, so one that ends it
+ * halfway through its routes has been misread, and is passed over to find the rest.
+ */
+export function unlessFatal({ run }: Machine, code: () => Completion): Completion {
+  const { registrations, catchers } = run;
+  if (registrations === 0 || catchers > 0) return code();
+  const { position } = run.journal;
+  const end = attempt(code);
+  if (!(end instanceof Thrown)) return end;
+  if (run.registrations > registrations) throw end;
+  run.journal.rollBack(position);
+  return NORMAL;
 }
 
 /** Every side returned, and the frame has each return on record. */

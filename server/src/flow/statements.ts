@@ -1,7 +1,8 @@
 import type { Stmt, StmtOf } from '../ir/nodes';
+import { conditionOf } from './branches';
 import { noteDroppedResult } from './errands';
 import { someNode } from '../ir/traverse';
-import { bothWays } from './conditions';
+import { bothWays, unlessFatal } from './conditions';
 import { NO_ORIGIN } from './origin';
 import { merged } from './explore';
 import { evaluate, UNREADABLE } from './expressions';
@@ -155,6 +156,8 @@ function executeIf(machine: Machine, statement: StmtOf<'if'>, scope: Scope): Com
     const condition = { byDefault: false, origin: NO_ORIGIN, at: test.at };
     return bothWays(machine, condition, taking(then, otherwise), () => NORMAL);
   }
+  if (!walk && otherwise.length === 0 && conditionOf(tested, test.at) === true)
+    return unlessFatal(machine, taking(then, otherwise));
   return branch(machine, tested, test.at, taking(then, otherwise), taking(otherwise, then));
 }
 

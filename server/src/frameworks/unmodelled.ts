@@ -61,6 +61,7 @@ const WEB_FRAMEWORKS: Record<Framework['language'], Record<string, string>> = {
     'github.com/zeromicro/go-zero/rest': 'go-zero',
     'github.com/go-kratos/kratos/v2/transport/http': 'Kratos',
     'github.com/fasthttp/router': 'fasthttp/router',
+    'github.com/zerodha/fastglue': 'fastglue',
     'github.com/julienschmidt/httprouter': 'httprouter',
     'github.com/go-ozzo/ozzo-routing': 'ozzo-routing',
     'github.com/go-macaron/macaron': 'Macaron',

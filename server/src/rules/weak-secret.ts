@@ -41,7 +41,7 @@ function fallbacksIn(machine: Machine, name: string): Span[] {
   const variable = name.replace(/\W/g, '\\$&');
   const literal = `(['"\`])[^'"\`\\n]+\\1`;
   const pattern = new RegExp(
-    `\\b${variable}\\b(?:['"]?[\\])]?\\s*(?:\\?\\?|\\|\\|)\\s*|['"],\\s*(?!['"][A-Z\\d_]+['"])|"[^\`\\n]*?\\b(?:envD|d)efault:)(?=${literal})`,
+    `\\b${variable}\\b(?:['"]?[\\])]?\\s*(?:\\?\\?|\\|\\|)\\s*|(?<=['"]${variable})['"],\\s*(?!['"][A-Z\\d_]+['"])|"[^\`\\n]*?\\b(?:envD|d)efault:)(?=${literal})`,
     'g',
   );
   return filesMatching(machine, pattern).flatMap((source) =>

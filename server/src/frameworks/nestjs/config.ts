@@ -18,7 +18,8 @@ import {
   type Thunk,
   type Value,
 } from '../../flow/values';
-import { schemaDefault } from '../../libraries/typescript/config';
+import { environmentObject } from '../../languages/typescript/builtins/globals';
+import { schemaDefault } from '../../libraries/typescript/schema-defaults';
 import type { Span } from '../../workspace/source-file';
 
 /** `@nestjs/config`: namespaces, loaded files and the environment behind `ConfigService`. */
@@ -27,6 +28,8 @@ class Configuration {
   readonly namespaces = new Map<string, Thunk>();
   readonly loaded: Thunk[] = [];
   readonly schemas: Value[] = [];
+  /** What each `validate` function makes of the environment. */
+  readonly validated: Thunk[] = [];
 }
 
 const TOKEN = /^CONFIGURATION\((.*)\)$/;
@@ -53,7 +56,10 @@ function registerAs({ machine, args: [name, factory = UNDEFINED], at }: LibraryC
 }
 
 function forRoot({ machine, args: [options], at }: LibraryCall): undefined {
-  const { loaded, schemas } = machine.state(Configuration);
+  const { loaded, schemas, validated } = machine.state(Configuration);
+  const validate = fieldOf(machine, options, 'validate', at);
+  if (validate?.kind === 'function')
+    validated.push(thunk(() => callValue(machine, validate, [environmentObject(machine)], at)));
   const factories = listed(fieldOf(machine, options, 'load', at)).filter(
     ({ value }) => value.kind === 'function',
   );
@@ -79,6 +85,14 @@ function configured(machine: Machine, key: string, at: Span): Value | undefined 
   return values.findLast((value) => !originOf(value).doubt || key !== key.toUpperCase());
 }
 
+function declaredDefault(machine: Machine, key: string, at: Span): Value | undefined {
+  const { schemas, validated } = machine.state(Configuration);
+  const filledIn = validated
+    .map((result) => machine.setUp(() => fieldOf(machine, force(machine, result, at), key, at)))
+    .find((value) => value?.kind === 'constant' && !isNullish(value));
+  return filledIn ?? schemaDefault(machine, schemas, key, at);
+}
+
 function get({ machine, args, at }: LibraryCall): Value | undefined {
   const key = stringOf(single(machine, args[0] ?? UNDEFINED));
   if (key === undefined) return undefined;
@@ -86,12 +100,7 @@ function get({ machine, args, at }: LibraryCall): Value | undefined {
   const fallback = second?.kind === 'object' && second.cells.has('infer') ? undefined : second;
   return machine.setUp(() => {
     const value = configured(machine, key, at);
-    if (!value)
-      return settingValue(
-        key,
-        at,
-        schemaDefault(machine, machine.state(Configuration).schemas, key, at) ?? fallback,
-      );
+    if (!value) return settingValue(key, at, declaredDefault(machine, key, at) ?? fallback);
     return fallback && isNullish(value) ? withOrigin(fallback, originOf(value)) : value;
   });
 }

@@ -69,6 +69,11 @@ function outcomeOrigin({ doubt, check }: Origin): Origin {
   return { doubt, check };
 }
 
+/** A setting that is unset by default does not parse, and its error goes away once it is set. */
+function unsetBehind(error: Value): Origin['settings'] {
+  return cellOf(error, CAUSE) && originOf(error).settings;
+}
+
 export function isNil(machine: Machine, tested: Value, at: Span): Value {
   if (tested.kind === 'choice' && !machine.run.tape)
     return joinValues(tested.options.map((it) => ({ ...it, value: isNil(machine, it.value, at) })));
@@ -78,7 +83,8 @@ export function isNil(machine: Machine, tested: Value, at: Span): Value {
     const items = value.cells.get(ITEMS);
     const isEmpty =
       isList(value) && !value.at && !value.more && Array.isArray(items) && items.length === 0;
-    return constant(isEmpty || value.cells.has(UNSET), { check: originOf(value).check });
+    const { check } = originOf(value);
+    return constant(isEmpty || value.cells.has(UNSET), { check, settings: unsetBehind(value) });
   }
   const { inputs, stored, check } = value.origin;
   const isClient = value.library && !inputs && !stored;
@@ -89,7 +95,7 @@ export function isNil(machine: Machine, tested: Value, at: Span): Value {
 
 /** Whether an error is `nil`. Set-up is taken to succeed wherever it can. */
 export function succeeded(machine: Machine, error: Value, at: Span): Value {
-  if (!machine.run.tape) {
+  if (!machine.run.tape && !unsetBehind(error)) {
     const mayBeNil = ({ value }: { value: Value }): boolean =>
       value.kind === 'opaque' ? !value.present : isNullish(value);
     return constant(alternatives(error).some(mayBeNil));

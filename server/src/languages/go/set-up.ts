@@ -1,7 +1,7 @@
 import type { Machine } from '../../flow/machine';
-import { runUnreachedAt, siteAt } from '../../flow/probe';
+import { probe, runUnreachedAt, siteAt } from '../../flow/probe';
 import { lastNameIn } from '../../ir/traverse';
-import { relativePath } from '../../workspace/paths';
+import { dirname, joinPath, relativePath } from '../../workspace/paths';
 import { endsOfMatches } from '../../workspace/project-search';
 import { isMainPackage } from '../../workspace/projects/go-projects';
 import type { Place, SourceFile } from '../../workspace/source-file';
@@ -24,9 +24,49 @@ class Mains {
   }
 }
 
+/** By import path, how code declares the default of a setting. */
+const DECLARES_DEFAULT = {
+  'github.com/spf13/viper': /\b[sS]etDefault\(/g,
+  'github.com/urfave/cli': /\bcli\.\w+Flag\{/g,
+};
+
+/** Defaults are often declared in a command that no `main` is seen to run. Each would read as off. */
+class UnreachedDefaults {
+  constructor(machine: Machine) {
+    const modules = [...machine.project.dependencies.keys()];
+    const places = Object.entries(DECLARES_DEFAULT)
+      .filter(([module]) => modules.some((it) => it.startsWith(module)))
+      .flatMap(([, pattern]) => endsOfMatches(machine.sources, pattern))
+      .filter((place) => unreachedAround(machine, place).length > 0);
+    for (const { source, offset } of places) {
+      const site = siteAt(machine, source, offset);
+      const declaration = site.nodes.findLast(
+        (it) => it.kind === 'call' || it.kind === 'intrinsic',
+      );
+      if (declaration) probe(machine, declaration, site);
+    }
+  }
+}
+
 /** Runs each `main` of the project, once however often it is asked to. */
 export function runMains(machine: Machine): void {
   for (const source of machine.state(Mains).sources) machine.language.start(source);
+  machine.state(UnreachedDefaults);
+}
+
+const WIRE_TEMPLATE = /^\/\/go:build wireinject\b|\bwire\.Build\(/m;
+
+/** Where set-up code may be called from. Of generated code, only Wire's calls the project's own. */
+class Callers {
+  readonly sources: SourceFile[];
+
+  constructor({ sources, workspace }: Machine) {
+    const templates = sources.filter((it) => it.matches(WIRE_TEMPLATE));
+    const injectors = templates.flatMap(
+      ({ path }) => workspace.read(joinPath(dirname(path), 'wire_gen.go')) ?? [],
+    );
+    this.sources = [...new Set([...sources, ...injectors])];
+  }
 }
 
 interface Callee extends FunctionOutline {
@@ -59,7 +99,8 @@ function runFromOutside(machine: Machine, places: readonly Place[], depth: numbe
   const callees = places.flatMap((place) => unreachedAround(machine, place));
   const mentions = new Set(callees.map(mentionOf));
   const pattern = new RegExp([...mentions].join('|'), 'g');
-  const uses = depth > 0 && mentions.size > 0 ? endsOfMatches(machine.sources, pattern) : [];
+  const { sources } = machine.state(Callers);
+  const uses = depth > 0 && mentions.size > 0 ? endsOfMatches(sources, pattern) : [];
   // A name as common as `Run` says nothing about who calls this one.
   if (uses.length > 0 && uses.length <= mentions.size * MOST_MENTIONS) {
     const callers = uses.filter((place) => callsOneOf(machine, place, callees));

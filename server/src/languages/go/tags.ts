@@ -6,12 +6,27 @@ function tagValue(tag: string, keys: string): string | undefined {
   return new RegExp(`\\b(?:${keys}):"([^"]*)"`).exec(tag)?.[1];
 }
 
+/** A default as the type of some zero value, which libraries convert it to. */
+export function asTypeOf(zero: Value, given: Value): Value {
+  if (zero.kind !== 'constant' || given.kind !== 'constant') return given;
+  if (typeof zero.value === typeof given.value) return given;
+  if (given.value === null || given.value === undefined) return zero;
+  const text = String(given.value).trim();
+  if (typeof zero.value === 'boolean') return constant(/^(1|t|true)$/i.test(text), given.origin);
+  if (typeof zero.value === 'number') return constant(Number.parseFloat(text), given.origin);
+  return typeof zero.value === 'string' ? constant(text, given.origin) : given;
+}
+
 export function taggedDefault(tag: string, zero: Value): Value {
   const text =
     tagValue(tag, 'default|envDefault|env-default') ?? /[",]\s*default[:=]([^,"]*)/.exec(tag)?.[1];
-  if (text === undefined || zero.kind !== 'constant') return zero;
-  if (typeof zero.value === 'boolean') return constant(/^(1|t|true)$/i.test(text.trim()));
-  return constant(typeof zero.value === 'number' ? Number.parseFloat(text) : text);
+  return text === undefined || zero.kind !== 'constant' ? zero : asTypeOf(zero, constant(text));
+}
+
+/** A field's key in a configuration file. One that is squashed into its owner has an empty key. */
+export function taggedKey(tag: string): string | undefined {
+  const [key, ...options] = tagValue(tag, 'mapstructure|koanf')?.split(',') ?? [];
+  return options.includes('squash') ? '' : key || undefined;
 }
 
 export function taggedVariable(tag: string): string | undefined {

@@ -250,9 +250,8 @@ function parsed(parse: (text: string) => Primitive, zero: Primitive): LibraryMod
     const { machine, args } = call;
     const origin = deepOrigin(args);
     const isBad = value === undefined || Number.isNaN(value);
-    // A setting that is unset by default parses once it is set.
-    const error =
-      isBad && !origin.settings ? newError(machine, NULL, { check: origin.check }) : NULL;
+    const { check, settings } = origin;
+    const error = isBad ? newError(machine, NULL, { check, settings }) : NULL;
     return results(machine, constant(isBad ? zero : value, origin), error);
   };
 }

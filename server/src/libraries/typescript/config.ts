@@ -1,3 +1,4 @@
+import { construct } from '../../flow/classes';
 import { fieldOf } from '../../flow/fields';
 import type { Library, LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
@@ -6,13 +7,10 @@ import { getMember } from '../../flow/members';
 import { settingValue } from '../../flow/settings';
 import { isSubmitted } from '../../flow/sign-in';
 import {
-  constant,
   deepOrigin,
-  heldValues,
   isNullish,
   modelObject,
   originOf,
-  stringOf,
   thunk,
   withOrigin,
   TRUE,
@@ -22,65 +20,9 @@ import {
 } from '../../flow/values';
 import { ENVIRONMENT } from '../../languages/typescript/builtins/globals';
 import type { Span } from '../../workspace/source-file';
+import { isEnvironment, ruleFor, schemaDefault } from './schema-defaults';
 
 /** Schema libraries that validate `process.env` and fill in defaults. */
-
-function isEnvironment(value: Value, depth = 1): boolean {
-  if (value.kind !== 'object') return false;
-  const isSpread = value.fallback !== undefined && value.cells.size === 0 && !value.invoke;
-  if (value.cells.has(ENVIRONMENT) || (isSpread && value.lasting)) return true;
-  return (
-    depth > 0 && !value.class && heldValues(value).some((inner) => isEnvironment(inner, depth - 1))
-  );
-}
-
-/** The rule for one variable, wherever in a schema it is. */
-function ruleFor(
-  machine: Machine,
-  schema: Value,
-  name: string,
-  at: Span,
-  depth = 4,
-): Value | undefined {
-  if (depth === 0 || isEnvironment(schema, 0)) return undefined;
-  let inner: readonly Value[] = [];
-  if (schema.kind === 'opaque') inner = schema.library?.calls.flatMap((call) => call.args) ?? [];
-  if (schema.kind === 'object') {
-    const rule = schema.cells.has(name) ? fieldOf(machine, schema, name, at) : undefined;
-    if (rule?.kind === 'opaque' && rule.library) return rule;
-    inner = heldValues(schema);
-  }
-  return inner
-    .map((each) => ruleFor(machine, each, name, at, depth - 1))
-    .find((rule) => rule !== undefined);
-}
-
-/** The default that a zod, Joi, yup or envalid schema gives a variable. */
-export function schemaDefault(
-  machine: Machine,
-  schemas: readonly Value[],
-  name: string,
-  at: Span,
-): Value | undefined {
-  const rule = schemas
-    .map((schema) => ruleFor(machine, schema, name, at))
-    .find((each) => each !== undefined);
-  const calls = rule?.kind === 'opaque' ? (rule.library?.calls ?? []) : [];
-  const value = calls
-    .map((call) =>
-      call.name === 'default'
-        ? call.args[0]
-        : call.args[0]?.kind === 'object'
-          ? fieldOf(machine, call.args[0], 'default', at)
-          : undefined,
-    )
-    .findLast((each) => each !== undefined);
-  const text = stringOf(value);
-  const isFlag =
-    (text === 'true' || text === 'false') &&
-    calls.some((call) => /bool|transform/i.test(call.name));
-  return isFlag ? constant(text === 'true') : value;
-}
 
 /** Settings that were gathered into an object, each unset one given its default. */
 function withDefaults(machine: Machine, given: Obj, schemas: readonly Value[], at: Span): Obj {
@@ -122,21 +64,21 @@ function validatedEnvironment(call: LibraryCall): Obj | undefined {
     return isAssembled
       ? resultOf(name, withDefaults(machine, given, schemas.slice(0, 1), at))
       : undefined;
+  // class-transformer keeps the initial value of each field that it is not given.
+  const usual = (key: string, readAt: Span): Value | undefined =>
+    given?.kind === 'class'
+      ? fieldOf(machine, construct(machine, given, [], at), key, readAt)
+      : schemaDefault(machine, schemas, key, readAt);
   const defaults = new Map<string, Value | undefined>();
   const fallback = (key: string, readAt: Span): Value => {
     if (!defaults.has(key))
       defaults.set(
         key,
-        machine.setUp(() => schemaDefault(machine, schemas, key, readAt)),
+        machine.setUp(() => usual(key, readAt)),
       );
     return settingValue(key, readAt, defaults.get(key));
   };
   return resultOf(name, modelObject({ [ENVIRONMENT]: UNDEFINED }, { fallback }));
-}
-
-function namedSetting({ args, at }: LibraryCall): Value | undefined {
-  const name = stringOf(args[0]);
-  return name === undefined ? undefined : settingValue(name, at);
 }
 
 /** A caller can send a body that is valid, so failing validation is not what decides. */
@@ -166,5 +108,4 @@ export const configLibraries: Library[] = [
     role: 'inert',
     calls: { '*': validatedEnvironment },
   },
-  { modules: ['config', 'nconf'], role: 'inert', calls: { get: namedSetting } },
 ];

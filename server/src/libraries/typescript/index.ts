@@ -6,6 +6,7 @@ import { cryptoLibraries } from './crypto';
 import { httpClientLibraries } from './http-clients';
 import { identityLibraries } from './identity';
 import { inertLibraries } from './inert';
+import { keyedConfigLibraries } from './keyed-config';
 import { middlewareLibraries } from './middleware';
 import { passportLibraries } from './passport';
 import { proxyLibrary } from './proxies';
@@ -18,6 +19,7 @@ import { utilityLibraries } from './utilities';
 export const typeScriptLibraries: Library[] = [
   ...builtInLibraries,
   ...configLibraries,
+  ...keyedConfigLibraries,
   ...credentialParserLibraries,
   ...cryptoLibraries,
   ...httpClientLibraries,

@@ -8,10 +8,13 @@ import {
   constant,
   isCallable,
   isList,
+  isNullish,
   native,
+  originOf,
   stringOf,
   TRUE,
   UNDEFINED,
+  withOrigin,
   type Obj,
   type Value,
 } from '../../flow/values';
@@ -31,6 +34,10 @@ function isRecord(value: Value | undefined): value is Obj {
   return value?.kind === 'object' && value.shape === 'record' && !value.class && !value.invoke;
 }
 
+function isUndefined(value: Value): boolean {
+  return isNullish(value) && value.kind === 'constant' && value.value === undefined;
+}
+
 function mergeInto(call: LibraryCall, target: Obj, source: Value, manner: Manner): void {
   const { machine, at } = call;
   assignUnseen(machine, target, source);
@@ -42,8 +49,14 @@ function mergeInto(call: LibraryCall, target: Obj, source: Value, manner: Manner
       const copy = newObject(machine, new Map(held.cells), { more: held.more });
       mergeInto(call, copy, given, { ...manner, depth: manner.depth - 1 });
       write(machine, target, key, copy);
-    } else if (given !== UNDEFINED && (manner.overwrites || (held ?? UNDEFINED) === UNDEFINED)) {
+    } else if (isUndefined(given)) {
+      // A variable that is unset leaves the default, and can still replace it.
+      if (given !== UNDEFINED && manner.overwrites)
+        write(machine, target, key, withOrigin(held ?? UNDEFINED, originOf(given)));
+    } else if (manner.overwrites) {
       write(machine, target, key, given);
+    } else if (isUndefined(held ?? UNDEFINED)) {
+      write(machine, target, key, withOrigin(given, originOf(held)));
     }
   }
 }

@@ -49,16 +49,20 @@ function isCredential({ words, name }: Operand): boolean {
   return SECRET_NOUN.test(words) || AMBIGUOUS_NOUN.test(words) || isCredentialName(name);
 }
 
-function mayBeCallers(given: Operand): boolean {
+function mayBeCallers(given: Operand, comparison: Comparison): boolean {
   // A field of someone's settings is what they have stored, not what they send now.
   const isKept = given.trail.steps.slice(1).some((step) => /^(settings|preferences)$/i.test(step));
-  return !isKept && (given.isFromRequest || given.trail.fromParameter || isCredential(given));
+  if (isKept) return false;
+  if (given.isFromRequest || given.trail.fromParameter) return true;
+  // A client compares the token that it holds with its configuration, to see if that has changed.
+  const isOwnField = given.trail.steps.at(-1) === 'this';
+  return isCredential(given) && (!isOwnField || decidesAccess(comparison));
 }
 
 /** A secret that is known by where it comes from. */
-function provenSecret(given: Operand, held: Operand): string | undefined {
+function provenSecret(given: Operand, held: Operand, comparison: Comparison): string | undefined {
   if (held.isMac) return 'a computed signature';
-  if (!mayBeCallers(given)) return undefined;
+  if (!mayBeCallers(given, comparison)) return undefined;
   return (
     held.configuredSecret ??
     (held.looksLikeKey && isCredentialName(held.name) ? held.name : undefined)
@@ -102,7 +106,7 @@ export function secretMatch(machine: Machine, comparison: Comparison): SecretMat
   for (const { given, held } of readings) {
     if (held.isFromRequest && !held.isMac) continue;
     const secret =
-      provenSecret(given, held) ??
+      provenSecret(given, held, comparison) ??
       (isNamedSecret(given, held, comparison) && !held.isFixed ? held.label : undefined);
     const isOurs = (): boolean =>
       !given.isFromRequest && (given.isFixed || given.configuredSecret !== undefined);

@@ -37,7 +37,9 @@ const MOST_ADDRESSES = 10;
 function inputsIn(value: Value): CallerInput[] {
   return alternatives(value).flatMap(({ value: one }) => {
     const given = one.kind === 'opaque' ? one.library?.calls[0]?.args[0] : undefined;
-    if (originOf(one).stored) return [];
+    const { stored, doubt } = originOf(one);
+    // A schema's result has the fields that it was given. That of our own unseen function may not.
+    if (stored || (doubt && one.kind === 'opaque' && !one.library)) return [];
     return [...(deepOrigin([one], 1).inputs ?? []), ...(given ? inputsIn(given) : [])];
   });
 }

@@ -127,6 +127,8 @@ function callFunctionMethod(
   );
 }
 
+const VALIDATORS = /^(express-validator|zod|joi|yup)$/;
+
 function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Value | undefined {
   const { machine, args, at } = call;
   const [first = UNDEFINED] = args;
@@ -134,6 +136,9 @@ function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Val
   // A `catch` may let in the caller whose missing header has made this throw.
   if (machine.run.catchers > 0 && isUnsent(machine, receiver, at)) throw builtInError('TypeError');
   if (library?.calls.length === 0) return name === 'bind' ? receiver : undefined;
+  // A validator's `trim` or `catch` is one more rule in its chain.
+  const isRule = library && VALIDATORS.test(library.module) && !origin.inputs;
+  if (isRule && name === 'catch' && !isCallable(first)) return undefined;
   if (PROMISE_METHODS.includes(name)) return callPromiseMethod(name, receiver, call);
   if (name === 'equals') {
     const check = secretCheck(receiver, first, at, {});
@@ -141,8 +146,6 @@ function callOpaqueMethod(name: string, receiver: Opaque, call: MethodCall): Val
   }
   if (library) {
     const isText = ['includes', 'toString', 'trim', 'split', 'toLowerCase'].includes(name);
-    // A validator's `trim` is one more rule in its chain.
-    const isRule = /^(express-validator|zod|joi|yup)$/.test(library.module) && !origin.inputs;
     return isText && !isRule ? callOpaqueStringMethod(name, receiver, call) : undefined;
   }
   const isInputs = origin.inputs?.length === 1 && origin.inputs[0]?.name === undefined;

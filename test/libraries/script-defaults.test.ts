@@ -1,0 +1,111 @@
+import { describe, expect, test } from 'vitest';
+import { analyzeFixture } from '../support/fixture';
+
+/** Holds if the route is open with `DEFAULT` as true, and otherwise has that setting as a bypass. */
+async function expectDefaultToDecide(files: Record<string, string>) {
+  const outcomes = [];
+  for (const usual of ['true', 'false']) {
+    const filled = Object.entries(files).map(([it, text]) => [
+      it,
+      text.replaceAll('DEFAULT', usual),
+    ]);
+    const { analysis } = await analyzeFixture(Object.fromEntries(filled));
+    outcomes.push(...analysis.entryPoints.map((it) => [it.access, it.bypasses.length]));
+  }
+  expect(outcomes).toEqual([
+    ['open', 0],
+    ['protected', 1],
+  ]);
+}
+
+const IMPORTS = `import { z } from 'zod';
+import { plainToInstance } from 'class-transformer';`;
+
+function express(allowsGuests: string, top = '') {
+  return {
+    'package.json': '{ "dependencies": { "express": "5" } }',
+    'main.ts': `${IMPORTS}
+import express from 'express';
+import * as v from 'valibot';
+import _ from 'lodash';
+import config from 'config';
+import convict from 'convict';
+import envSchema from 'env-schema';
+import nconf from 'nconf';
+${top}
+const guests = ${allowsGuests};
+const app = express();
+app.use((req, res, next) =>
+  guests || req.get('x-api-key') === process.env.API_KEY ? next() : res.sendStatus(401));
+app.get('/orders', (req, res) => res.end());
+app.listen(80);`,
+  };
+}
+
+describe('the declared default decides', () => {
+  test.each([
+    "z.string().optional().transform((text) => (text ? text === 'true' : DEFAULT))",
+    "z.string().default(DEFAULT ? 'on' : 'off').transform((text) => text === 'on')",
+    'z.preprocess((given) => given ?? DEFAULT, z.boolean())',
+    "z.stringbool().prefault('DEFAULT')",
+    'z.boolean().default(() => DEFAULT)',
+    'z.boolean().catch(DEFAULT)',
+    'z.boolean().default(DEFAULT).catch(true)',
+  ])('%s', (rule) =>
+    expectDefaultToDecide(express(`z.object({ GUESTS: ${rule} }).parse(process.env).GUESTS`)),
+  );
+
+  test.each([
+    ['v.parse(v.object({ GUESTS: v.optional(v.boolean(), DEFAULT) }), process.env).GUESTS'],
+    ['envSchema({ schema: { properties: { GUESTS: { default: DEFAULT } } } }).GUESTS'],
+    ['plainToInstance(Settings, process.env).GUESTS', 'class Settings { GUESTS = DEFAULT; }'],
+    ['_.defaults({ guests: process.env.GUESTS }, { guests: DEFAULT }).guests'],
+    ['_.merge({ guests: DEFAULT }, { guests: process.env.GUESTS }).guests'],
+    ["convict({ auth: { guests: { default: DEFAULT } } }).get('auth.guests')"],
+    ["nconf.get('auth:guests')", 'nconf.env().defaults({ auth: { guests: DEFAULT } });'],
+  ])('%s', (value, top) => expectDefaultToDecide(express(value, top)));
+
+  test.each([
+    { 'config/default.json': '{ "auth": { "guests": DEFAULT } }' },
+    { 'config/default.yml': 'auth:\n  guests: DEFAULT\n' },
+    {
+      'config/default.js': 'module.exports = { auth: { guests: process.env.GUESTS ?? DEFAULT } };',
+    },
+    {
+      'config/default.json': '{ "auth": { "guests": true } }',
+      'config/development.json': '{ "auth": { "guests": true } }',
+      'config/production.json': '{ "auth": { "guests": DEFAULT } }',
+    },
+  ])('in the files of the config package: %j', async (files) => {
+    await expectDefaultToDecide({ ...files, ...express("config.get('auth.guests')") });
+    await expectDefaultToDecide({ ...files, ...express("config.get('auth').guests") });
+  });
+
+  test.each([
+    'z.object({ GUESTS: z.boolean().default(DEFAULT) }).parse(given)',
+    'plainToInstance(class { GUESTS = DEFAULT; }, given)',
+  ])('where NestJS validates with %s', (validated) =>
+    expectDefaultToDecide({
+      'main.ts': `${IMPORTS}
+import { Controller, Get, Injectable, Module, UseGuards } from '@nestjs/common';
+import { ConfigModule, ConfigService } from '@nestjs/config';
+import { NestFactory } from '@nestjs/core';
+@Injectable()
+class Guard {
+  constructor(private readonly settings: ConfigService) {}
+  canActivate(context) {
+    const key = context.switchToHttp().getRequest().headers['x-api-key'];
+    return this.settings.get('GUESTS') || key === process.env.API_KEY;
+  }
+}
+@Controller('orders')
+class Orders { @Get() @UseGuards(Guard) list() { return []; } }
+@Module({
+  imports: [ConfigModule.forRoot({ validate: (given) => ${validated} })],
+  controllers: [Orders],
+})
+class App {}
+NestFactory.create(App).then((app) => app.listen(80));`,
+    }),
+  );
+});
