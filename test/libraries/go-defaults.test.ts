@@ -12,13 +12,17 @@ const PACKAGES = {
   kingpin: 'github.com/alecthomas/kingpin/v2',
   ini: 'gopkg.in/ini.v1',
   mergo: 'dario.cat/mergo',
+  copier: 'github.com/jinzhu/copier',
+  mapstructure: 'github.com/go-viper/mapstructure/v2',
+  env: 'github.com/caarlos0/env/v11',
+  yaml: 'gopkg.in/yaml.v3',
 };
 
 /** A service that lets guests in if `test` holds. `DEFAULT` stands for that setting's default. */
 async function routeOf({ top = '', main, test = 'guests' }, usual: boolean) {
   const paths = Object.values(PACKAGES);
   const code = `package main
-import ("log"; "net/http"; "os"; "strconv"; ${paths.map((path) => `"${path}"`).join('; ')})
+import ("log"; "net/http"; "os"; "reflect"; "slices"; "strconv"; ${paths.map((path) => `"${path}"`).join('; ')})
 type Auth struct{ Guests bool \`mapstructure:"allow_guests" koanf:"allow_guests"\` }
 type Config struct{ Auth Auth }
 var config Config
@@ -89,6 +93,15 @@ describe('the declared default decides', () => {
       'config.Auth.Guests',
     ],
     ['mergo.Merge(&config, Config{Auth: Auth{Guests: DEFAULT}})', 'config.Auth.Guests'],
+    ['copier.Copy(&config, &Config{Auth: Auth{Guests: DEFAULT}})', 'config.Auth.Guests'],
+    [
+      'mapstructure.Decode(map[string]any{"allow_guests": DEFAULT}, &config.Auth)',
+      'config.Auth.Guests',
+    ],
+    [
+      'if os.Getenv("GUESTS") == "" { os.Setenv("GUESTS", "DEFAULT") }',
+      'os.Getenv("GUESTS") == "true"',
+    ],
     ['kingpin.Flag("guests", "").Default("DEFAULT").BoolVar(&guests)', 'guests'],
     ['guests = *kingpin.Flag("guests", "").Default("DEFAULT").Bool()', 'guests'],
     [
@@ -116,11 +129,40 @@ describe('the declared default decides', () => {
 
   test.each([
     `(&cobra.Command{PersistentPreRun: func(*cobra.Command, []string) { ${LOADS} }, ${SERVES}}).Execute()`,
+    `root := &cobra.Command{}; root.AddCommand(&cobra.Command{PreRun: func(*cobra.Command, []string) { ${LOADS} }, ${SERVES}}); root.AddCommand(&cobra.Command{PreRun: func(*cobra.Command, []string) { viper.Set("auth.allow_guests", true) }, Run: func(*cobra.Command, []string) {}}); root.Execute()`,
     `cobra.OnInitialize(func() { ${LOADS} }); root := &cobra.Command{${SERVES}}; root.Execute()`,
     `app := &cli.App{Before: func(*cli.Context) error { ${LOADS}; return nil }, Action: func(*cli.Context) error { serve(); return nil }}; app.Run(os.Args)`,
   ])('where a hook loads it: %s', (main) =>
     expectDefaultToDecide({ main, test: 'config.Auth.Guests' }),
   );
+
+  test.each([
+    ['*bool', 'DEFAULT', 'env.Parse(&tagged)', 'tagged.Field != nil && *tagged.Field'],
+    ['[]string', 'a,DEFAULT', 'env.Parse(&tagged)', 'slices.Contains(tagged.Field, "true")'],
+    [
+      'bool',
+      'DEFAULT',
+      'reflect.ValueOf(&tagged).Elem().Field(0).SetBool(parsed())',
+      'tagged.Field',
+    ],
+  ])('in the tag of a %s', (type, usual, loads, test) =>
+    expectDefaultToDecide({
+      top: `var tagged struct{ Field ${type} \`envDefault:"${usual}"\` }`,
+      main: `${loads}; serve()`,
+      test,
+    }),
+  );
+
+  test('where a struct decodes itself', () =>
+    expectDefaultToDecide({
+      top: `func (auth *Auth) UnmarshalYAML(node *yaml.Node) error {
+	type plain Auth
+	*auth = Auth{Guests: DEFAULT}
+	return node.Decode((*plain)(auth))
+}`,
+      main: 'text, _ := os.ReadFile("a.yaml"); yaml.Unmarshal(text, &config); serve()',
+      test: 'config.Auth.Guests',
+    }));
 
   const PARSES = `func flag(name string, usual bool) bool {
 	value, err := strconv.ParseBool(os.Getenv(name))

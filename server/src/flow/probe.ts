@@ -246,6 +246,11 @@ export interface Supplies {
   settle?: () => void;
 }
 
+/** What a library runs ahead of a function that it was given, should set-up start from that function. */
+export class Preludes {
+  readonly byFunction = new Map<FunctionNode, () => void>();
+}
+
 /** Runs the functions around a place, from the outermost, until the innermost has been called. */
 export function runUnreachedAt(
   machine: Machine,
@@ -257,6 +262,7 @@ export function runUnreachedAt(
   for (const { node, scope } of functions) {
     if (innermost && machine.called.has(innermost)) break;
     if (machine.called.has(node)) continue;
+    machine.state(Preludes).byFunction.get(node)?.();
     const argumentFor = (parameter: Parameter): Value =>
       standIn?.(parameter, namesIn(parameter.target)[0] ?? '', node) ??
       parameterValue(machine, parameter, scope);

@@ -18,7 +18,7 @@ import { dirname } from '../../workspace/paths';
 import { spanKey, type SourceFile, type Span } from '../../workspace/source-file';
 import { outlineOf } from './outline';
 import { declares } from './structs';
-import { taggedDefault, taggedVariable } from './tags';
+import { asTypeOf, defaultInTag, taggedVariable } from './tags';
 import { shapeOf, TYPE, typeInfo, underlyingType, withoutPointer, type StructField } from './types';
 
 /** What stands for a value that nobody is seen to supply, as under dependency injection. */
@@ -147,7 +147,11 @@ export function standInFor(
   const owner = typeInfo(cellOf(struct, TYPE));
   const declaredAt = owner?.kind === 'named' ? owner.at : at;
   if (variable && shape?.kind === 'basic')
-    return settingValue(variable, declaredAt, taggedDefault(tag, shape.zero));
+    return settingValue(
+      variable,
+      declaredAt,
+      asTypeOf(shape.zero, defaultInTag(tag) ?? shape.zero),
+    );
   const isData = ['basic', 'slice'].includes(shape?.kind ?? '');
   if (isData && settingKind(name) !== 'option') return settingValue(name, at);
   return opaque(

@@ -17,10 +17,10 @@ export function asTypeOf(zero: Value, given: Value): Value {
   return typeof zero.value === 'string' ? constant(text, given.origin) : given;
 }
 
-export function taggedDefault(tag: string, zero: Value): Value {
+export function defaultInTag(tag: string): Value | undefined {
   const text =
     tagValue(tag, 'default|envDefault|env-default') ?? /[",]\s*default[:=]([^,"]*)/.exec(tag)?.[1];
-  return text === undefined || zero.kind !== 'constant' ? zero : asTypeOf(zero, constant(text));
+  return text === undefined ? undefined : constant(text);
 }
 
 /** A field's key in a configuration file. One that is squashed into its owner has an empty key. */

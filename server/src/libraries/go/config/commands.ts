@@ -1,7 +1,9 @@
 import { callValue } from '../../../flow/calls';
-import { cellOf, isCallable, type Value } from '../../../flow/values';
-import type { Library, LibraryCall, LibraryModel } from '../../../flow/library';
 import { newList } from '../../../flow/heap';
+import type { Library, LibraryCall, LibraryModel } from '../../../flow/library';
+import { Preludes } from '../../../flow/probe';
+import { cellOf, isCallable, NULL, type Value } from '../../../flow/values';
+import { LibraryLiterals } from '../../../languages/go/literals';
 import { forEach } from '../standard';
 import { fillDestinations, URFAVE } from './flags';
 
@@ -25,11 +27,27 @@ const onInitialize: LibraryModel = ({ machine, args }) => {
   return undefined;
 };
 
+/** Cobra prefers the form that gives an error. */
+function hookOf(command: Value, name: string): Value | undefined {
+  return cellOf(command, `${name}E`) ?? cellOf(command, name);
+}
+
 const execute: LibraryModel = (call) => {
-  const { machine, receiver: root } = call;
-  const hook = cellOf(root, 'PersistentPreRunE') ?? cellOf(root, 'PersistentPreRun');
+  const { machine, receiver: root = NULL } = call;
+  const runFor = (command: Value, ...names: string[]): void =>
+    runHooks(
+      call,
+      names.map((name) => hookOf(command, name)),
+      [command, newList(machine, [], { more: {} })],
+    );
   runHooks(call, machine.state(Initializers).all.splice(0), []);
-  if (root) runHooks(call, [hook], [root, newList(machine, [], { more: {} })]);
+  runFor(root, 'PersistentPreRun');
+  for (const command of machine.state(LibraryLiterals).all) {
+    const work = hookOf(command, 'Run');
+    const own = command === root ? ['PreRun'] : ['PersistentPreRun', 'PreRun'];
+    if (work?.kind === 'function')
+      machine.state(Preludes).byFunction.set(work.node, () => runFor(command, ...own));
+  }
   return undefined;
 };
 

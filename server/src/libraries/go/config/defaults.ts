@@ -24,6 +24,11 @@ export function variable(
   return text === undefined ? undefined : settingValue(text, at, fallback);
 }
 
+/** What only some branch sets is a way of changing a setting, and not its default. */
+export function isUsualSetUp({ run, isSurveying }: Machine): boolean {
+  return !run.walk && !isSurveying && run.conditions.every(({ byDefault }) => byDefault);
+}
+
 export function joinKeys(...steps: (string | undefined)[]): string {
   return steps.filter(Boolean).join('.').toLowerCase();
 }

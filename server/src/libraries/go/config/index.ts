@@ -1,20 +1,35 @@
 import { presenceOfSecret } from '../../../flow/branches';
 import type { Library, LibraryModel } from '../../../flow/library';
-import { constant, NULL, originOf, stringOf } from '../../../flow/values';
+import { constant, NULL, originOf, stringOf, type Value } from '../../../flow/values';
 import { results } from '../../../languages/go/errors';
 import { forEach } from '../standard';
 import { commandLibraries } from './commands';
-import { variable } from './defaults';
+import { isUsualSetUp, variable } from './defaults';
 import { flagLibraries } from './flags';
 import { keyedLibraries } from './keyed';
-import { loadInto, mayLoadInto } from './structs';
+import { copying, loadInto, mayLoadInto, setByReflection } from './structs';
 
 /** Settings: environment variables, flags, and the libraries that load them. */
 
 const loadAtStart: LibraryModel = (call) => (call.machine.run.walk ? undefined : loadInto(call));
 
-const lookUpVariable: LibraryModel = ({ machine, args: [name], at }) => {
-  const value = variable(name, at);
+/** What set-up gives the variables that a deployment leaves unset. */
+class OwnVariables {
+  readonly byName = new Map<string | undefined, Value | undefined>();
+}
+
+const setVariable: LibraryModel = ({ machine, args: [name, value] }) => {
+  if (isUsualSetUp(machine) && value?.kind === 'constant')
+    machine.state(OwnVariables).byName.set(stringOf(name), value);
+  return undefined;
+};
+
+const getVariable: LibraryModel = ({ machine, args: [name], at }) =>
+  variable(name, at, machine.state(OwnVariables).byName.get(stringOf(name)));
+
+const lookUpVariable: LibraryModel = (call) => {
+  const { machine } = call;
+  const value = getVariable(call);
   if (!value) return undefined;
   const isSet =
     value.kind === 'opaque'
@@ -27,7 +42,16 @@ export const configLibraries: Library[] = [
   { modules: ['*'], calls: { '*': mayLoadInto } },
   {
     modules: ['os', 'syscall'],
-    calls: { Getenv: ({ args, at }) => variable(args[0], at), LookupEnv: lookUpVariable },
+    calls: { Getenv: getVariable, LookupEnv: lookUpVariable, Setenv: setVariable },
+  },
+  { modules: ['reflect'], calls: { '*': setByReflection } },
+  {
+    modules: ['dario.cat/mergo', 'github.com/imdario/mergo', 'github.com/jinzhu/copier'],
+    calls: forEach('Merge Copy', copying(1, 0)),
+  },
+  {
+    modules: ['github.com/mitchellh/mapstructure', 'github.com/go-viper/mapstructure'],
+    calls: forEach('Decode WeakDecode', copying(0, 1)),
   },
   ...flagLibraries,
   ...commandLibraries,

@@ -3,7 +3,7 @@ import type { Machine } from '../../../flow/machine';
 import { constant, NULL, originOf, stringOf, type Value } from '../../../flow/values';
 import { asTypeOf } from '../../../languages/go/tags';
 import { forEach } from '../standard';
-import { flattened, joinKeys, variable, type Defaults } from './defaults';
+import { flattened, isUsualSetUp, joinKeys, variable, type Defaults } from './defaults';
 import { Flags, zeroFor } from './flags';
 import { loadInto } from './structs';
 
@@ -48,11 +48,8 @@ const setDefault: LibraryModel = (call) => {
   return NULL;
 };
 
-/** One that only some branch makes is a way of changing the setting, and not its default. */
 const override: LibraryModel = (call) => {
-  const { run, isSurveying } = call.machine;
-  if (!isSurveying && run.conditions.every(({ byDefault }) => byDefault))
-    declare(call, 'overrides', stringOf(call.args[0]), call.args[1]);
+  if (isUsualSetUp(call.machine)) declare(call, 'overrides', stringOf(call.args[0]), call.args[1]);
   return NULL;
 };
 

@@ -1,26 +1,30 @@
 import { single } from '../../../flow/branches';
+import { callFunction } from '../../../flow/calls';
 import { wordsOf } from '../../../flow/credentials';
-import { newList, write } from '../../../flow/heap';
+import { newList, rawItems, write } from '../../../flow/heap';
 import type { LibraryCall, LibraryModel } from '../../../flow/library';
 import { ownKeys } from '../../../flow/lists';
 import { settingValue } from '../../../flow/settings';
+import { attempt } from '../../../flow/signals';
 import {
   cellOf,
+  constant,
   deepOrigin,
   isList,
   isNullish,
   NULL,
+  opaque,
   originOf,
+  stringOf,
   type Obj,
   type Value,
 } from '../../../flow/values';
 import { addressOfNew, formOf, isOwnStruct } from '../../../languages/go/addresses';
 import { dereference, nameBehind, store } from '../../../languages/go/pointers';
-import { fieldValue, standInForNil } from '../../../languages/go/structs';
-import { asTypeOf, taggedDefault, taggedVariable } from '../../../languages/go/tags';
+import { fieldValue, methodOf, standInForNil } from '../../../languages/go/structs';
+import { asTypeOf, defaultInTag, taggedVariable } from '../../../languages/go/tags';
 import {
   fieldsOf,
-  isSameType,
   LIBRARY,
   shapeOf,
   TYPE,
@@ -47,6 +51,7 @@ function variableName(...parts: (string | undefined)[]): string {
 /** Makes each field a setting. Its default is the declared one, its tag's, or the value that it had. */
 function fillSettings(call: LibraryCall, struct: Obj, defaults?: Defaults, section = TOP): void {
   const { machine, at } = call;
+  if (call.library.module.includes('yaml')) runOwnDecoder(call, struct);
   for (const field of fieldsOf(cellOf(struct, TYPE))) {
     const name =
       taggedVariable(field.tag) || variableName(section.prefix, field.isEmbedded ? '' : field.name);
@@ -61,18 +66,39 @@ function fillSettings(call: LibraryCall, struct: Obj, defaults?: Defaults, secti
       write(machine, struct, field.name, current);
     } else if (current.kind === 'constant' && !standInForNil(current)) {
       const declared = defaults?.(key);
+      const given = declared ?? defaultInTag(field.tag);
       if (!declared && current.origin.settings) continue;
-      const usual = declared ? asTypeOf(current, declared) : taggedDefault(field.tag, current);
-      write(machine, struct, field.name, settingValue(name, at, usual));
+      const zero = isNullish(current) ? zeroValue(machine, type, at) : current;
+      write(
+        machine,
+        struct,
+        field.name,
+        settingValue(name, at, given ? asTypeOf(zero, given) : current),
+      );
     } else if (isList(current) && !current.at) {
-      const setting = settingValue(name, at);
-      const list = (): Value => {
-        const declared = defaults?.(key);
-        return isList(declared) ? declared : newList(machine, [], { more: originOf(setting) });
-      };
-      write(machine, struct, field.name, setting.kind === 'opaque' ? setting : list());
+      write(
+        machine,
+        struct,
+        field.name,
+        listSetting(call, name, defaults?.(key) ?? defaultInTag(field.tag)),
+      );
     }
   }
+}
+
+function listSetting({ machine, at }: LibraryCall, name: string, usual: Value | undefined): Value {
+  const setting = settingValue(name, at);
+  if (setting.kind === 'opaque') return setting;
+  const texts = stringOf(usual)?.split(',').filter(Boolean) ?? [];
+  const items = isList(usual) ? rawItems(usual) : texts.map((text) => constant(text));
+  return newList(machine, items, { more: originOf(setting) });
+}
+
+/** A struct that decodes itself usually starts by taking its defaults. */
+function runOwnDecoder({ machine, result, at }: LibraryCall, struct: Obj): void {
+  const decoder = methodOf(cellOf(struct, TYPE), 'UnmarshalYAML');
+  if (decoder && machine.run.frame?.node !== decoder.node)
+    attempt(() => callFunction(machine, decoder, [opaque(`${result.key} document`)], at, struct));
 }
 
 /** Fills each struct that it is given. Decoding what a caller sent is left to other models. */
@@ -88,17 +114,25 @@ export function loadInto(call: LibraryCall, defaults?: Defaults): Value | undefi
   return structs.length > 0 ? NULL : undefined;
 }
 
-/** As in `Merge(&config, defaults)`: what another struct of the same type has set. */
-function defaultsBeside({ machine, args, at }: LibraryCall, struct: Obj): Defaults | undefined {
-  const other = args.find(
-    (arg) => arg !== struct && isSameType(cellOf(arg, TYPE), cellOf(struct, TYPE)),
-  );
-  if (!other) return undefined;
-  const isSet = ([, value]: [string, Value]): boolean =>
-    value.kind !== 'constant' || Boolean(value.value);
-  const byKey = new Map(flattened(machine, '', other, at).filter(isSet));
-  return (key) => byKey.get(key);
+/** A call that copies a map or a struct into another struct, while set-up puts its settings together. */
+export function copying(from: number, to: number): LibraryModel {
+  return (call) => {
+    const { machine, args, at } = call;
+    const [source, target] = [args[from], args[to]];
+    if (machine.run.walk || !source || !target) return undefined;
+    const isSet = ([, value]: [string, Value]): boolean =>
+      value.kind !== 'constant' || Boolean(value.value);
+    const byKey = new Map(flattened(machine, '', source, at).filter(isSet));
+    return loadInto({ ...call, args: [target] }, (key) => byKey.get(key));
+  };
 }
+
+/** Set-up that sets a struct's fields by reflection is taken to be a loader of its own. */
+export const setByReflection: LibraryModel = (call) => {
+  const [first] = call.library.calls;
+  const isSetter = call.name.startsWith('Set') && first?.name === 'ValueOf';
+  return isSetter && !call.machine.run.walk ? loadInto({ ...call, args: first.args }) : undefined;
+};
 
 const MAY_LOAD = /Load|Read|Parse|Unmarshal|Decode|Process|Bind|Fill|Populate|Var/;
 
@@ -110,8 +144,7 @@ export const mayLoadInto: LibraryModel = (call) => {
     const held = dereference(machine, arg, at);
     if (isOwnStruct(held) && formOf(held) !== 'value') {
       const isBlank = formOf(held) !== 'pointer' && ownKeys(held).length === 0;
-      const defaults = name === 'Merge' ? defaultsBeside(call, held) : undefined;
-      if (isBlank || defaults || MAY_LOAD.test(name)) fillSettings(call, held, defaults);
+      if (isBlank || MAY_LOAD.test(name)) fillSettings(call, held);
     } else if (
       held !== arg &&
       held.kind === 'constant' &&
