@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { analyzeFixture } from '../support/fixture';
+import { analyzeFixture, verdictsOf } from '../support/fixture';
 
-/** Holds if the route is open with `DEFAULT` as true, and otherwise has that setting as a bypass. */
-async function expectDefaultToDecide(files: Record<string, string>) {
+/** Holds if a guest gets in with `DEFAULT` as true, and otherwise has that setting as a bypass. */
+async function expectDefaultToDecide(files: Record<string, string>, admitted = 'open') {
   const outcomes = [];
   for (const usual of ['true', 'false']) {
     const filled = Object.entries(files).map(([it, text]) => [
@@ -13,7 +13,7 @@ async function expectDefaultToDecide(files: Record<string, string>) {
     outcomes.push(...analysis.entryPoints.map((it) => [it.access, it.bypasses.length]));
   }
   expect(outcomes).toEqual([
-    ['open', 0],
+    [admitted, 0],
     ['protected', 1],
   ]);
 }
@@ -59,11 +59,40 @@ describe('the declared default decides', () => {
     ['v.parse(v.object({ GUESTS: v.optional(v.boolean(), DEFAULT) }), process.env).GUESTS'],
     ['envSchema({ schema: { properties: { GUESTS: { default: DEFAULT } } } }).GUESTS'],
     ['plainToInstance(Settings, process.env).GUESTS', 'class Settings { GUESTS = DEFAULT; }'],
+    ["JSON.parse(process.env.GUESTS || 'DEFAULT')"],
+    ['z.object({ on: z.boolean().default(DEFAULT) }).parse({ on: process.env.GUESTS }).on'],
+    ['z.object({}).transform((env) => ({ on: env.GUESTS ?? DEFAULT })).parse(process.env).on'],
+    ['(await z.object({ ON: z.boolean().default(DEFAULT) }).safeParseAsync(process.env)).data.ON'],
     ['_.defaults({ guests: process.env.GUESTS }, { guests: DEFAULT }).guests'],
     ['_.merge({ guests: DEFAULT }, { guests: process.env.GUESTS }).guests'],
     ["convict({ auth: { guests: { default: DEFAULT } } }).get('auth.guests')"],
     ["nconf.get('auth:guests')", 'nconf.env().defaults({ auth: { guests: DEFAULT } });'],
   ])('%s', (value, top) => expectDefaultToDecide(express(value, top)));
+
+  test.each([
+    'JSON.parse(process.env.OPEN || \'["/DEFAULT"]\')',
+    "z.object({ OPEN: z.string().default('/a,/DEFAULT').transform((all) => all.split(',')) }).parse(process.env).OPEN",
+  ])('in a list: %s', (list) => {
+    const { 'main.ts': code, ...others } = express('false', `const open = ${list};`);
+    const main = code
+      .replace('guests ||', 'open.includes(req.path) ||')
+      .replace('/orders', '/true');
+    return expectDefaultToDecide({ ...others, 'main.ts': main }, 'public');
+  });
+
+  test('in the schema of @fastify/env', () =>
+    expectDefaultToDecide({
+      'main.js': `import Fastify from 'fastify';
+import env from '@fastify/env';
+const app = Fastify();
+await app.register(env, { schema: { properties: { GUESTS: { default: DEFAULT } } } });
+app.addHook('onRequest', async (request, reply) => {
+  if (!app.config.GUESTS && request.headers['x-api-key'] !== app.config.API_KEY)
+    return reply.code(401).send();
+});
+app.get('/orders', async () => []);
+app.listen({ port: 80 });`,
+    }));
 
   test.each([
     { 'config/default.json': '{ "auth": { "guests": DEFAULT } }' },
@@ -108,4 +137,10 @@ class App {}
 NestFactory.create(App).then((app) => app.listen(80));`,
     }),
   );
+});
+
+test('a key that a schema is not given has its default too', async () => {
+  const schema = 'z.object({ auth: z.object({ guests: z.boolean().default(true) }).default({}) })';
+  const files = express(`${schema}.parse({ port: 80 }).auth.guests`);
+  expect(await verdictsOf(files)).toEqual({ 'GET /orders': 'open' });
 });

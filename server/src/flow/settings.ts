@@ -1,10 +1,11 @@
 import type { Stmt } from '../ir/nodes';
 import { spanText, type Span } from '../workspace/source-file';
 import { settingKind, wordsOf } from './credentials';
-import type { Setting } from './origin';
+import type { Origin, Setting } from './origin';
 import {
   constant,
   isNullish,
+  modelObject,
   opaque,
   UNDEFINED,
   withOrigin,
@@ -23,7 +24,14 @@ export function settingValue(name: string, at: Span, fallback: Value = UNDEFINED
   const origin = { settings: [setting] };
   if (setting.kind === 'secret') return opaque(`$${name}`, origin, { name });
   if (setting.kind === 'stage') return constant('production', origin);
-  return isNullish(fallback) ? constant(undefined, origin) : withOrigin(fallback, origin);
+  return isNullish(fallback) ? constant(undefined, origin) : asDefault(fallback, origin);
+}
+
+/** The default of a setting. A deployment may put more into a list or a set. */
+export function asDefault(value: Value, origin: Origin): Value {
+  if (value.kind !== 'object' || !['list', 'set'].includes(value.shape))
+    return withOrigin(value, origin);
+  return modelObject(new Map(value.cells), { ...value, more: value.more ?? origin });
 }
 
 /** What the runtime itself gives for a variable. */

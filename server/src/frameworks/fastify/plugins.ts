@@ -18,9 +18,10 @@ import {
   type Value,
 } from '../../flow/values';
 import { noteDenial, noteDoubt } from '../../flow/walk-state';
-import { environmentObject } from '../../languages/typescript/builtins/globals';
 import { errorOf, failWith } from '../../libraries/checks';
+import { environmentWith } from '../../libraries/typescript/config';
 import { basicCredentials, callerValue } from '../../libraries/typescript/credential-parsers';
+import { schemaDefault } from '../../libraries/typescript/schema-defaults';
 import { HostedAdapters, type Way } from '../node-http/chain';
 import { joinPath } from '../paths';
 import { autoload } from './autoload';
@@ -128,7 +129,11 @@ const sensible: PackageLoader = (instance) => {
 
 const environment: PackageLoader = (instance, plugin) => {
   const key = stringOf(option(instance, plugin, 'confKey')) ?? 'config';
-  instance.decorate(key, environmentObject(instance.machine));
+  const { machine } = instance;
+  const schema = option(instance, plugin, 'schema') ?? UNDEFINED;
+  const usual = (name: string): Value | undefined =>
+    schemaDefault(machine, [schema], name, plugin.at);
+  instance.decorate(key, environmentWith(machine, usual));
 };
 
 const cookie: PackageLoader = (instance) => {

@@ -73,7 +73,9 @@ function converted(
 ): Value | undefined {
   if (!isCallable(convert)) return undefined;
   const result = machine.setUp(() => callValue(machine, convert, args, at));
-  return result?.kind === 'constant' && !isNullish(result) ? result : undefined;
+  return result?.kind === 'object' || (result?.kind === 'constant' && !isNullish(result))
+    ? result
+    : undefined;
 }
 
 /** Follows a value that is not given through a chain such as `string().optional().transform(f)`. */

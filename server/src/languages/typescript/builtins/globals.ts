@@ -8,7 +8,7 @@ import { libraryRoot } from '../../../flow/library-calls';
 import type { Machine } from '../../../flow/machine';
 import { getMember } from '../../../flow/members';
 import { negate } from '../../../flow/operators';
-import { variableText } from '../../../flow/settings';
+import { asDefault, variableText } from '../../../flow/settings';
 import { mapText, RouteText } from '../../../flow/route-text';
 import { builtInError, Thrown } from '../../../flow/signals';
 import {
@@ -109,10 +109,12 @@ function parseJson(call: LibraryCall): Value {
   const [text] = call.args;
   const { run } = call.machine;
   if (text?.kind !== 'constant') return decoded(call);
-  if (text.origin.settings) return constant(text.value === 'true' ? true : undefined, text.origin);
+  const { settings } = text.origin;
   try {
-    return valueOfJson(JSON.parse(String(text.value)));
+    const value = valueOfJson(JSON.parse(String(text.value)));
+    return settings ? asDefault(value, text.origin) : value;
   } catch {
+    if (settings) return constant(undefined, text.origin);
     if (run.catchers > 0 && run.tape && stringOf(text)) throw builtInError('SyntaxError');
     return call.result;
   }
