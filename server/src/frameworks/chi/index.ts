@@ -1,14 +1,31 @@
 import { callValue } from '../../flow/calls';
 import type { Library, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
-import { constant, isNullish, NULL, type Call, type Obj, type Value } from '../../flow/values';
+import {
+  cellOf,
+  constant,
+  isNullish,
+  native,
+  NULL,
+  type Call,
+  type Model,
+  type Obj,
+  type Value,
+} from '../../flow/values';
 import { newError, results } from '../../languages/go/errors';
 import { forEach } from '../../libraries/go/standard';
 import { failing } from '../../libraries/go/verifiers';
 import type { Span } from '../../workspace/source-file';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
-import { guardCheck, guardedHandler, refuse, wrapping } from '../go-http/guards';
+import {
+  agrees,
+  guardCheck,
+  guardedHandler,
+  refuse,
+  wrapping,
+  type Admits,
+} from '../go-http/guards';
 import { readsInput } from '../go-http/request';
 import {
   addRoute,
@@ -23,7 +40,8 @@ import {
   type Middleware,
   type Router,
 } from '../go-http/routers';
-import { STANDARD } from '../go-http/style';
+import { callHandler, STANDARD } from '../go-http/style';
+import { WRAPPED } from '../go-http/wrappers';
 import { middlewareChain } from '../net-http/companions';
 
 const ID = 'chi';
@@ -91,6 +109,20 @@ const authenticator: LibraryModel = (made) => {
     : wrapping(() => refuse(made, 'jwt'))(made);
 };
 
+/** A package's middleware that is not modelled is in doubt, or harmless, whenever it runs. */
+const maybe: LibraryModel = ({ name, args: [middleware = NULL, applies] }) =>
+  middleware.kind === 'opaque'
+    ? middleware
+    : native(({ args: [next = NULL] }) => {
+        const guarded: Model = ({ machine, args, at }) => {
+          const inner = cellOf(handler, WRAPPED) ?? next;
+          return callHandler(machine, callValue(machine, middleware, [inner], at), args, at);
+        };
+        const skips: Admits = (request) => !agrees(request, applies, request.args.slice(1));
+        const handler: Obj = guardedHandler(name, next, skips, guarded);
+        return handler;
+      });
+
 const tokenFromContext: LibraryModel = (call) => {
   const { machine } = call;
   const check = guardCheck(call, 'jwt');
@@ -113,6 +145,7 @@ const libraries: Library[] = [
       ),
       Chain: ({ args }) => middlewareChain(args),
       BasicAuth: wrapping((_, made) => refuse(made, 'basic')),
+      Maybe: maybe,
       NewWrapResponseWriter: ({ args: [writer] }) => writer,
     },
     values: {

@@ -3,7 +3,7 @@ import { listed } from '../../flow/fields';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { textOf } from '../../flow/text';
-import { native, NULL, type Call, type Obj, type Value } from '../../flow/values';
+import { isNullish, native, NULL, type Call, type Obj, type Value } from '../../flow/values';
 import { makesError, newError } from '../../languages/go/errors';
 import { forEach } from '../../libraries/go/standard';
 import type { Framework } from '../framework';
@@ -170,6 +170,14 @@ const basicAuth = guard('basic', (request, made) =>
   ]),
 );
 
+const skip: LibraryModel = ({ args: [middleware = NULL, excludes] }) =>
+  middleware.kind === 'opaque' || isNullish(excludes)
+    ? middleware
+    : native((request) => {
+        const { machine, args, at } = request;
+        return callValue(machine, agrees(request, excludes, args) ? NEXT : middleware, args, at);
+      });
+
 /** Version 3's generic readers take the context as their first argument. */
 const readsFromContext =
   (method: string): LibraryModel =>
@@ -219,6 +227,10 @@ const libraries: Library[] = [
       'github.com/gofiber/keyauth',
     ],
     calls: { New: keeping(keyAuth, 'token') },
+  },
+  {
+    modules: [`${MODULE}/v2/middleware/skip`, `${MODULE}/v3/middleware/skip`],
+    calls: { New: skip },
   },
   {
     modules: [`${MODULE}/v2/middleware/basicauth`, `${MODULE}/v3/middleware/basicauth`],

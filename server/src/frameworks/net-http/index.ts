@@ -41,6 +41,7 @@ import {
 import { callHandler, requestIn, STANDARD, standInArgument } from '../go-http/style';
 import { adapter, layerOf } from '../go-http/wrappers';
 import { companionLibraries } from './companions';
+import { negroni } from './negroni';
 
 const ID = 'net-http';
 
@@ -108,7 +109,8 @@ function isErrorOrItsStatus(value: Value): boolean {
 const sendsError: LibraryModel = (call) => {
   const { machine, args, library } = call;
   if (!machine.run.path.denied || machine.libraries.roleOf(library.module)) return undefined;
-  return args.some(isWriter) && args.some(isErrorOrItsStatus) ? respond(call, 400) : undefined;
+  if (!args.some(isWriter) || !args.some(isErrorOrItsStatus)) return undefined;
+  return respond(call, args.map(numberOf).find(isErrorStatus) ?? 400);
 };
 
 const libraries: Library[] = [
@@ -170,6 +172,7 @@ const libraries: Library[] = [
     },
   },
   ...companionLibraries,
+  negroni,
   foreignRouters,
 ];
 
