@@ -144,3 +144,12 @@ test('a key that a schema is not given has its default too', async () => {
   const files = express(`${schema}.parse({ port: 80 }).auth.guests`);
   expect(await verdictsOf(files)).toEqual({ 'GET /orders': 'open' });
 });
+
+test.each([
+  'auth: [',
+  'auth: &self [*self]',
+  `a: &a [${'x,'.repeat(9)}]\n${[...'bcdefgh'].map((it, index) => `${it}: &${it} [${`*${'abcdefg'[index]},`.repeat(9)}]`).join('\n')}`,
+])('a config file that cannot be read leaves its settings unknown: %#', async (text) => {
+  const files = { 'config/default.yml': text, ...express("config.get('auth.guests')") };
+  expect(await verdictsOf(files)).toEqual({ 'GET /orders': 'unknown' });
+});

@@ -3,7 +3,7 @@ import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import { settingValue } from '../../flow/settings';
-import { modelObject, stringOf, type Value } from '../../flow/values';
+import { modelObject, stringOf, unfollowed, type Value } from '../../flow/values';
 import { valueOfJson } from '../../languages/typescript/builtins/json';
 import { Modules } from '../../languages/typescript/modules';
 import { yaml } from '../../workspace/environment/lazy-libraries';
@@ -48,11 +48,17 @@ function reading(layersOf: Layers): LibraryModel {
 
 const CONFIG_FILE = /\/(production|default)\.(json|ya?ml|c?js|ts)$/;
 
-function contentsOf(machine: Machine, source: SourceFile): Value {
-  if (/\.ya?ml$/.test(source.path)) {
-    const document = yaml().parseDocument(source.text);
-    return valueOfJson(document.errors.length === 0 ? document.toJS() : null);
+function valueOfYaml({ text, path, whole }: SourceFile): Value {
+  try {
+    // The round trip refuses an anchor that holds itself.
+    return valueOfJson(JSON.parse(JSON.stringify(yaml().parse(text, { logLevel: 'error' }))));
+  } catch {
+    return unfollowed(basename(path), whole);
   }
+}
+
+function contentsOf(machine: Machine, source: SourceFile): Value {
+  if (/\.ya?ml$/.test(source.path)) return valueOfYaml(source);
   const specifier = `./${basename(source.path)}`;
   return machine.state(Modules).imported({ specifier, name: 'default' }, source, source.whole);
 }
