@@ -26,6 +26,17 @@ test.each([
   ["if (!process.env.BETA) return res.redirect('/');", 'open'],
   [`${LOOKS} if (!process.env.BETA) return res.sendStatus(404);`, 'public'],
   [`${LOOKS} if (!process.env.BETA) return res.sendStatus(503);`, 'public'],
+  [`${LOOKS} if (!process.env.PAGE_SIZE) return res.sendStatus(500);`, 'public'],
+  [`${LOOKS} const size = process.env.PAGE_SIZE; if (!size) throw new Error('No size');`, 'public'],
+  [`${LOOKS} if (process.env.BETA !== 'on') return res.sendStatus(403);`, 'public'],
+  [
+    "const may = userOf(req) ? true : process.env.SKIP; if (!may) return res.redirect('/');",
+    'protected',
+  ],
+  [
+    "const may = () => { if (userOf(req)) return true; return process.env.SKIP; }; if (!may()) throw new Error('No');",
+    'protected',
+  ],
   [`if (req.query.me) { ${LOOKS} } if (!process.env.BETA) return res.sendStatus(403);`, 'public'],
   [
     'if (!process.env.BETA) return res.sendStatus(404); if (!userOf(req)) return res.sendStatus(401);',

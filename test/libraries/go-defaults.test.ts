@@ -183,3 +183,12 @@ test('a variable that set-up cannot do without is taken to parse', async () => {
 	serve()`;
   expect((await routeOf({ main }, false)).access).toBe('protected');
 });
+
+test('a variable that does not parse is no guard, though an optional check has failed', async () => {
+  const test = `func() bool {
+			if r.Header.Get("X-Api-Key") == os.Getenv("API_KEY") { log.Print("known") }
+			if _, err := strconv.Atoi(os.Getenv("PAGE_SIZE")); err != nil { panic(err) }
+			return true
+		}()`;
+  expect((await routeOf({ main: 'serve()', test }, false)).access).toBe('public');
+});

@@ -144,6 +144,7 @@ function runBody(
     parent: run.frame,
     depth: (run.frame?.depth ?? 0) + 1,
     journalStart: run.journal.position,
+    wasDenied: run.path.denied,
     conditionsStart: run.conditions.length,
     exits: [],
   };

@@ -32,6 +32,8 @@ export interface Frame {
   depth: number;
   /** Where the journal and the conditions stood at the call. */
   journalStart: number;
+  /** A check had failed before it was called. */
+  wasDenied: boolean;
   conditionsStart: number;
   /** Returns that set-up code takes only under some configuration. */
   exits: { value: Value; writes: Write[]; condition: Condition }[];

@@ -16,6 +16,7 @@ import { bind } from './patterns';
 import { evaluateKept, isPromise, isRejected, settledValue } from './promises';
 import { demandsSetting } from './settings';
 import { attempt, GaveUp, NORMAL, Thrown, type Completion } from './signals';
+import { asksOfEveryone } from './switched-off';
 import { originOf, UNDEFINED, type Scope, type Value } from './values';
 import { noteDoubt } from './walk-state';
 
@@ -143,14 +144,25 @@ function isSwitchedOff({ test, then, otherwise }: StmtOf<'if'>, tested: Value): 
   return asksGetter && onlyCalls && otherwise.length === 0;
 }
 
+/** The failed check counts again afterwards, unless the block has ended the request. */
+function executeForEveryone(machine: Machine, block: readonly Stmt[], scope: Scope): Completion {
+  machine.notePath({ denied: false });
+  const end = executeBlock(machine, block, scope);
+  const { path, frame } = machine.run;
+  const hasEnded = end.kind === 'return' && (path.sentAt || !frame?.parent);
+  if (!hasEnded) machine.notePath({ denied: true });
+  return end;
+}
+
 function executeIf(machine: Machine, statement: StmtOf<'if'>, scope: Scope): Completion {
   const { test, then, otherwise } = statement;
   const { walk, path: before } = machine.run;
   const tested = evaluate(machine, test, scope);
   if (walk && demandsSetting(tested, then)) return executeBlock(machine, otherwise, scope);
+  const isOfEveryone = asksOfEveryone(machine, statement, tested);
   const taking = (taken: Stmt[], skipped: Stmt[]) => (): Completion => {
     noteSkipped(machine, skipped, { test, tested, scope, before });
-    return executeBlock(machine, taken, scope);
+    return (isOfEveryone ? executeForEveryone : executeBlock)(machine, taken, scope);
   };
   if (!walk && isSwitchedOff(statement, tested)) {
     const condition = { byDefault: false, origin: NO_ORIGIN, at: test.at };

@@ -12,11 +12,11 @@ import { endPath, noteDoubt } from './walk-state';
 /** The top of a handler may read this much before a check, as to find a webhook's secret. */
 const READS_BEFORE_A_CHECK = 3;
 
-function isExit({ kind }: IrNode): boolean {
+export function isExit({ kind }: IrNode): boolean {
   return kind === 'return' || kind === 'throw';
 }
 
-function isBranch({ kind }: IrNode): boolean {
+export function isBranch({ kind }: IrNode): boolean {
   return kind === 'logical' || kind === 'conditional';
 }
 
