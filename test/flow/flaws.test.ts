@@ -194,6 +194,62 @@ test.each([
   expectBoth(expressApp(`${found} ? next() : no();`), outcome),
 );
 
+describe('an exemption that a parameter can match', () => {
+  const FLAWED = 'protected path-parameter';
+
+  function withRoute(route: string, exempt: string) {
+    const { 'main.js': code } = expressApp(
+      `${exempt} || token === process.env.API_KEY ? next() : no();`,
+    );
+    return {
+      'main.js': `import path from 'node:path';\n${code.replace("'/orders'", `'${route}'`)}`,
+    };
+  }
+
+  test.each([
+    ['/orders/:id', "req.path.endsWith('.css')", FLAWED],
+    ['/orders/:id', '/\\.\\w+$/.test(req.path)', FLAWED],
+    ['/orders/:id', "['.js', '.css'].includes(path.extname(req.path))", FLAWED],
+    ['/orders/:id', "req.path.split('.').pop() === 'png'", FLAWED],
+    ['/orders/:id/items', "req.path.includes('.')", FLAWED],
+    ['/files/*', "req.path.includes('/public/')", FLAWED],
+    ['/orders/:id/items', "req.path.endsWith('.css')", 'protected'],
+    ['/orders/:id([0-9]+)', "req.path.endsWith('.css')", 'protected'],
+    ['/orders/:id', "req.path.endsWith('/login')", 'protected'],
+    ['/orders/:id', "req.path.endsWith('.css') && req.path.startsWith('/static/')", 'protected'],
+  ])('%s, %s', async (route, exempt, outcome) => {
+    expect(await outcomesOf(withRoute(route, exempt))).toEqual([outcome, 'protected']);
+  });
+
+  test('is reported with a path that gets in', async () => {
+    const { analysis } = await analyzeFixture(
+      withRoute('/orders/:id', "req.path.endsWith('.css')"),
+    );
+    expect(analysis.findings.filter(({ rule }) => rule === 'auth-bypass')).toMatchObject([
+      { message: expect.stringMatching(/^A request for \/orders\/1\.css .* 1 entry point/) },
+    ]);
+  });
+
+  test.each([
+    ['strings.HasSuffix(c.Request.URL.Path, ".css")', FLAWED],
+    ['filepath.Ext(c.Request.URL.Path) != ""', FLAWED],
+    ['strings.HasSuffix(c.FullPath(), ".css")', 'protected'],
+  ])('in Gin, %s', async (exempt, outcome) => {
+    const code = `package main
+import ("os"; "path/filepath"; "strings"; "github.com/gin-gonic/gin")
+func main() {
+	app := gin.New()
+	app.Use(func(c *gin.Context) {
+		if !(${exempt}) && c.GetHeader("X-Api-Key") != os.Getenv("API_KEY") { c.AbortWithStatus(401) }
+	})
+	app.GET("/orders/:id", func(c *gin.Context) { c.JSON(200, 1) })
+	app.GET("/users/:id", func(c *gin.Context) { c.JSON(200, 1) })
+	app.Run()
+}`;
+    await expectBoth({ 'go.mod': 'module app', 'main.go': code }, outcome);
+  });
+});
+
 describe('a guard that picks its routes by their path', () => {
   const guardIf = (applies: string) =>
     `${applies} && token !== process.env.API_KEY ? no() : next();`;

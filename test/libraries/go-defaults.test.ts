@@ -16,14 +16,16 @@ const PACKAGES = {
   mapstructure: 'github.com/go-viper/mapstructure/v2',
   env: 'github.com/caarlos0/env/v11',
   yaml: 'gopkg.in/yaml.v3',
+  toml: 'github.com/BurntSushi/toml',
+  rawbytes: 'github.com/knadh/koanf/providers/rawbytes',
 };
 
 /** A service that lets guests in if `test` holds. `DEFAULT` stands for that setting's default. */
 async function routeOf({ top = '', main, test = 'guests' }, usual: boolean) {
   const paths = Object.values(PACKAGES);
   const code = `package main
-import ("log"; "net/http"; "os"; "reflect"; "slices"; "strconv"; ${paths.map((path) => `"${path}"`).join('; ')})
-type Auth struct{ Guests bool \`mapstructure:"allow_guests" koanf:"allow_guests"\` }
+import ("bytes"; "embed"; "encoding/json"; "log"; "net/http"; "os"; "reflect"; "slices"; "strconv"; ${paths.map((path) => `"${path}"`).join('; ')})
+type Auth struct{ Guests bool \`mapstructure:"allow_guests" koanf:"allow_guests" yaml:"allow_guests"\` }
 type Config struct{ Auth Auth }
 var config Config
 var guests bool
@@ -44,6 +46,9 @@ func main() {
   const { analysis } = await analyzeFixture({
     'go.mod': `module app\n${paths.map((path) => `require ${path} v1.0.0\n`).join('')}`,
     'main.go': code.replaceAll('DEFAULT', String(usual)),
+    'usual.yaml': `auth:\n  allow_guests: ${usual}\n`,
+    'usual.json': JSON.stringify({ auth: { allow_guests: usual } }),
+    'conf/usual.toml': `[auth]\nallow_guests = ${usual}\n`,
   });
   expect(analysis.entryPoints).toHaveLength(1);
   return analysis.entryPoints[0];
@@ -151,6 +156,45 @@ describe('the declared default decides', () => {
       main: `${loads}; serve()`,
       test,
     }),
+  );
+
+  test.each([
+    'parsed, _ := env.ParseAs[Tagged]()',
+    'parsed := env.Must(env.ParseAsWithOptions[Tagged](env.Options{}))',
+  ])('in the tag of a struct that is made by %s', (makes) =>
+    expectDefaultToDecide({
+      top: 'type Tagged struct{ Field bool `envDefault:"DEFAULT"` }',
+      main: `${makes}; guests = parsed.Field; serve()`,
+    }),
+  );
+
+  const embedding = (file: string, type = '[]byte') => `//go:embed ${file}\nvar usual ${type}`;
+
+  test.each([
+    [embedding('usual.yaml'), 'yaml.Unmarshal(usual, &config)'],
+    [embedding('usual.yaml'), 'yaml.NewDecoder(bytes.NewReader(usual)).Decode(&config)'],
+    [embedding('usual.json', 'string'), 'json.Unmarshal([]byte(usual), &config)'],
+    [embedding('conf/usual.toml', 'string'), 'toml.Decode(usual, &config)'],
+    [
+      embedding('conf', 'embed.FS'),
+      'text, _ := usual.ReadFile("conf/usual.toml"); toml.Unmarshal(text, &config)',
+    ],
+    [embedding('usual.yaml'), 'viper.ReadConfig(bytes.NewBuffer(usual)); viper.Unmarshal(&config)'],
+    [
+      embedding('usual.json'),
+      'k := koanf.New("."); k.Load(rawbytes.Provider(usual), nil); k.Unmarshal("", &config)',
+    ],
+    [
+      'var (\n\tother []byte\n\n\t//go:embed usual.yaml\n\t// Shipped.\n\tusual []byte\n)',
+      'yaml.Unmarshal(usual, &config)',
+    ],
+    [
+      embedding('usual.yaml'),
+      'yaml.Unmarshal(usual, &config); own, _ := os.ReadFile("a"); yaml.Unmarshal(own, &config)',
+    ],
+    ['const usual = `auth: { allow_guests: DEFAULT }`', 'yaml.Unmarshal([]byte(usual), &config)'],
+  ])('in a document: %j, %s', (top, loads) =>
+    expectDefaultToDecide({ top, main: `${loads}; serve()`, test: 'config.Auth.Guests' }),
   );
 
   test('where a struct decodes itself', () =>

@@ -32,6 +32,8 @@ import config from 'config';
 import convict from 'convict';
 import envSchema from 'env-schema';
 import nconf from 'nconf';
+import Joi from 'joi';
+import { parseEnv } from 'znv';
 ${top}
 const guests = ${allowsGuests};
 const app = express();
@@ -66,6 +68,15 @@ describe('the declared default decides', () => {
     ['_.defaults({ guests: process.env.GUESTS }, { guests: DEFAULT }).guests'],
     ['_.merge({ guests: DEFAULT }, { guests: process.env.GUESTS }).guests'],
     ["convict({ auth: { guests: { default: DEFAULT } } }).get('auth.guests')"],
+    [
+      'parseEnv(process.env, { ON: { schema: z.boolean(), defaults: { test: true, _: DEFAULT } } }).ON',
+    ],
+    [
+      "Joi.object({ ON: Joi.when('NODE_ENV', { is: 'test', then: Joi.any().default(true), otherwise: Joi.any().default(DEFAULT) }) }).validate(process.env).value.ON",
+    ],
+    [
+      "Joi.object({ ON: Joi.any().default(true).when('NODE_ENV', { is: 'production', then: Joi.any().default(DEFAULT) }) }).validate(process.env).value.ON",
+    ],
     ["nconf.get('auth:guests')", 'nconf.env().defaults({ auth: { guests: DEFAULT } });'],
   ])('%s', (value, top) => expectDefaultToDecide(express(value, top)));
 
@@ -152,4 +163,16 @@ test.each([
 ])('a config file that cannot be read leaves its settings unknown: %#', async (text) => {
   const files = { 'config/default.yml': text, ...express("config.get('auth.guests')") };
   expect(await verdictsOf(files)).toEqual({ 'GET /orders': 'unknown' });
+});
+
+test.each([
+  [
+    "read('GUESTS')",
+    'function read(name) { try { return JSON.parse(process.env[name]); } catch { return true; } }',
+  ],
+  [
+    "Joi.object({ ON: Joi.when('DEMO', { is: true, otherwise: Joi.any().default(true) }) }).validate(process.env).value.ON",
+  ],
+])('a default that cannot be told gives unknown: %s', async (value, top) => {
+  expect(await verdictsOf(express(value, top))).toEqual({ 'GET /orders': 'unknown' });
 });

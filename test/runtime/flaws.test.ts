@@ -8,7 +8,7 @@ const KEYS = 'const keys = { [process.env.API_KEY]: true };';
 const expressApp = (passes: string) => `const app = require('express')();
   ${KEYS}
   app.use((req, res, next) => (${passes} ? next() : res.sendStatus(401)));
-  app.get('/admin/users', (req, res) => res.json([]));
+  app.get(ROUTE, (req, res) => res.json([]));
   exports.started = new Promise((resolve) => {
     const server = app.listen(0, '127.0.0.1', () => resolve(server));
   });`;
@@ -18,7 +18,7 @@ const fastifyApp = (passes: string) => `const app = require('fastify')();
   app.addHook('onRequest', async (req, reply) => {
     if (!(${passes})) return reply.code(401).send();
   });
-  app.get('/admin/users', async () => []);
+  app.get(ROUTE, async () => []);
   exports.started = app.listen({ port: 0, host: '127.0.0.1' }).then(() => app.server);`;
 
 const REQUESTS = [
@@ -27,6 +27,7 @@ const REQUESTS = [
   { kind: 'path-spelling', path: '/ADMIN/USERS' },
   { kind: 'path-spelling', path: '/admin/users/' },
   { kind: 'path-spelling', path: '/%61dmin/users' },
+  { kind: 'path-parameter', path: '/admin/1.css' },
   { kind: 'inherited-key', path: '/admin/users', headers: { 'x-api-key': 'constructor' } },
 ];
 
@@ -56,6 +57,13 @@ describe.each([
 ])('the flaws that are reported are those that work on real %s', (_, appOf, modules) => {
   const path = "req.url.split('?')[0]";
 
+  async function expectToAgree(route: string, passes: string) {
+    const source = appOf(passes).replace('ROUTE', `'${route}'`);
+    const [entry] = (await analyzeFixture({ 'main.js': source })).analysis.entryPoints;
+    expect(entry.access).toBe('protected');
+    expect(entry.bypasses.map(({ kind }) => kind)).toEqual(await flawsThatWork(source, modules));
+  }
+
   test.each([
     HAS_KEY,
     `req.url.includes('/login') || ${HAS_KEY}`,
@@ -69,10 +77,11 @@ describe.each([
     "keys[req.headers['x-api-key']]",
     "keys[req.headers['x-api-key']] === true",
     "Object.hasOwn(keys, req.headers['x-api-key'])",
-  ])('%s', async (passes) => {
-    const source = appOf(passes);
-    const [entry] = (await analyzeFixture({ 'main.js': source })).analysis.entryPoints;
-    expect(entry.access).toBe('protected');
-    expect(entry.bypasses.map(({ kind }) => kind)).toEqual(await flawsThatWork(source, modules));
-  });
+  ])('%s', (passes) => expectToAgree('/admin/users', passes));
+
+  test.each([
+    `${path}.endsWith('.css') || ${HAS_KEY}`,
+    `/\\.(js|css)$/.test(${path}) || ${HAS_KEY}`,
+    `/^\\/static\\/.*\\.css$/.test(${path}) || ${HAS_KEY}`,
+  ])('with a parameter, %s', (passes) => expectToAgree('/admin/:name', passes));
 });

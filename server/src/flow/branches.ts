@@ -39,7 +39,7 @@ export function decide(machine: Machine, key: string, count = 2): number {
 /** Forks on an unknown proposition, carrying any doubt about its source into both sides. */
 export function suppose(machine: Machine, key: string, origin: Origin): boolean {
   const side = decide(machine, key) === 0;
-  const doubt = origin.doubt ?? unknownDefault(origin);
+  const doubt = origin.doubt ?? unknownDefault(origin) ?? unknownTest(machine, origin);
   if (doubt) noteDoubt(machine, doubt, { id: key, side });
   return side;
 }
@@ -47,6 +47,12 @@ export function suppose(machine: Machine, key: string, origin: Origin): boolean 
 function unknownDefault({ settings: [setting] = [], inputs, stored }: Origin): Doubt | undefined {
   if (!setting || inputs || stored) return undefined;
   return { what: `the value of ${setting.name}`, at: setting.at, weak: true };
+}
+
+/** The route's path is known, so a test of it that is not, and that no caller sways, went unread. */
+function unknownTest({ run: { at } }: Machine, { route, inputs }: Origin): Doubt | undefined {
+  if (route?.kind !== 'allowlist' || inputs || !at) return undefined;
+  return { what: `this test of the ${route.name}`, at, weak: true };
 }
 
 function switchOf({ name, kind }: Setting): Switch {

@@ -15,6 +15,7 @@ const SWITCHES: Record<FlawKind, string> = {
   outage: 'failed look-up',
   'query-string': 'query string',
   'path-spelling': 'path spelling',
+  'path-parameter': 'path parameter',
   'inherited-key': 'inherited key',
 };
 

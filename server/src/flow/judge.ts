@@ -67,5 +67,5 @@ function withEnoughSteps(verdict: Verdict, name: string): Verdict {
 
 export function judge(machine: Machine, route: Route, name: string): Verdict {
   const first = verdictOf(new Walk(machine, route).run(), name);
-  return withOtherSpellings(underDefaults(withEnoughSteps(first, name), name));
+  return withOtherSpellings(underDefaults(withEnoughSteps(first, name), name), name);
 }

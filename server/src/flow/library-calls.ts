@@ -193,14 +193,14 @@ function callUnknown(callee: Opaque, call: Call, result: Opaque, given: Origin):
   if (promise) return promise;
   const isCallersOwn = !callee.library && callee.origin.inputs && !callee.origin.doubt;
   const isHarmless = role !== undefined || Boolean(isCallersOwn);
-  const { inputs, settings, stored, doubt: inherited } = result.origin;
+  const { inputs, settings, stored, route, doubt: inherited } = result.origin;
   if (result.origin !== NO_ORIGIN)
     result.origin = {
       inputs: isHarmless ? inputs : inputs?.map((it) => ({ ...it, isAltered: true })),
       settings,
       stored,
       check: undefined,
-      route: undefined,
+      route: route?.kind === 'allowlist' ? route : undefined,
       doubt: inherited,
     };
   // What a harmless function makes of a missing user is still not known.

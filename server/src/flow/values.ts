@@ -39,6 +39,8 @@ export interface LibraryRef {
   path: string;
   /** Every call along the way, with the name that was called. */
   calls: readonly { name: string; args: readonly Value[]; at: Span }[];
+  /** What a generic function is instantiated with. */
+  typeArgument?: Value;
 }
 
 /** Anything with mutable state. Writes go through the journal, so that paths can be undone. */

@@ -66,6 +66,8 @@ export class WalkState {
   routeFactsIn: 'chain' | 'handler' | undefined;
   /** For each link, the last test that the route's path has matched. */
   readonly pathTests = new Map<number, Span>();
+  /** The texts that links have searched the path for. */
+  readonly pathSearches = new Map<string, { sample: string; at: Span; step: number }>();
   /** The step at which the handler first turned to a credential. */
   attentiveSince: number | undefined;
   /** On some path, the handler has turned to a credential. */
@@ -116,6 +118,7 @@ export class WalkState {
     for (const [key, check] of part.checks)
       if (!this.checks.get(key)?.byDefault) this.checks.set(key, check);
     for (const [step, test] of part.pathTests) this.pathTests.set(step, test);
+    for (const [key, search] of part.pathSearches) this.pathSearches.set(key, search);
     for (const test of part.keptSwitches) this.keptSwitches.add(test);
     for (const [id, fact] of part.supposed) this.supposed.set(id, fact);
     for (const [node, entry] of part.entered)

@@ -23,7 +23,7 @@ export const SETTINGS_SECTION = 'authBoundaries';
 /** The files whose unsaved text is sent to the server. Others are read from disk. */
 export const SYNCED_FILES = [
   '**/*.{ts,tsx,mts,cts,js,jsx,mjs,cjs,go,proto,json,jsonc,yaml,yml,env}',
-  '**/{go.mod,go.work,.gitignore,.env*,*.env.*,.dev.vars*,Dockerfile*,wrangler.toml}',
+  '**/{go.mod,go.work,.gitignore,.env*,*.env.*,.dev.vars*,Dockerfile*,*.toml}',
 ];
 
 export type Status =

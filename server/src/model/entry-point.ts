@@ -52,7 +52,13 @@ export interface Marker extends Location {
 }
 
 /** The ways past a guard that its author has not meant. Each is tried with no other switch. */
-const FLAW_KINDS = ['outage', 'query-string', 'path-spelling', 'inherited-key'] as const;
+const FLAW_KINDS = [
+  'outage',
+  'query-string',
+  'path-spelling',
+  'path-parameter',
+  'inherited-key',
+] as const;
 
 export type FlawKind = (typeof FLAW_KINDS)[number];
 
@@ -70,7 +76,7 @@ export interface Bypass extends Location {
   switch: string;
   /** The variable whose value a header or parameter must have. */
   expects?: string;
-  /** For `path-spelling`: a path that gets in. */
+  /** For `path-spelling` and `path-parameter`: a path that gets in. */
   example?: string;
   /** False when a stage or `OPTIONS` confines it. */
   inProduction: boolean;

@@ -36,6 +36,8 @@ function describe({ kind, switch: name, expects, example, inProduction }: Bypass
       return 'This test searches the query string too, so a caller who adds the right text to a URL skips authentication. Test the path alone.';
     case 'path-spelling':
       return `A request for ${example} reaches the same handler but misses this test, so it skips authentication. Attach the guard to the routes instead.`;
+    case 'path-parameter':
+      return `A request for ${example} reaches the handler and passes this test, since a parameter can hold any text, so it skips authentication. Exempt paths by how they start.`;
     case 'inherited-key':
       return 'Every object has a key such as "constructor", so a caller who sends that passes this look-up. Use a Map or Object.hasOwn.';
     case 'variable':
@@ -132,8 +134,8 @@ export const authBypass: Rule = {
     'Under production defaults the entry point is protected, but this branch admits a caller who has no credential. ' +
     'One wrong variable in a deployment, or one caller who has read the code, is then enough. Remove the branch, ' +
     'or refuse to start when the switch is on in production. A missing secret should refuse every caller.\n\n' +
-    'Four flaws of a guard count too: it hands on when its database or identity service gives an error, it ' +
-    'searches the whole URL for an exempt path, it picks its routes by one spelling of their path, or it looks a token up in a plain object, which has `constructor`.\n\n' +
+    'Five flaws of a guard count too: it hands on when its database or identity service gives an error, it ' +
+    'searches the whole URL for an exempt path, it exempts an ending that a parameter can have, it picks its routes by one spelling of their path, or it looks a token up in a plain object, which has `constructor`.\n\n' +
     'Letting `OPTIONS` requests through is usual for CORS, and is reported as information.',
   examples: {
     bad: guardExample(

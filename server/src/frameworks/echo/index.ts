@@ -34,7 +34,7 @@ import {
   bindsInput,
   inputNamed,
   natives,
-  pathOf,
+  patternOf,
   readCookie,
   readsInput,
 } from '../go-http/request';
@@ -94,7 +94,7 @@ const CONTEXT_METHODS = natives({
   Param: readsInput('param'),
   Cookie: (call) => readCookie(call, asCookie(call.machine)),
   Bind: bindsInput('body'),
-  Path: (call) => pathOf(requestOf(call)),
+  Path: (call) => patternOf(requestOf(call)),
 });
 
 const STYLE: Style = {

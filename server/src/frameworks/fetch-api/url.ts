@@ -3,7 +3,7 @@ import { fieldOf } from '../../flow/fields';
 import { newObject } from '../../flow/heap';
 import type { LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
-import { asWholeUrl } from '../../flow/query-strings';
+import { asWholeUrl } from '../../flow/path-searches';
 import { askText, mapText } from '../../flow/route-text';
 import { textOf } from '../../flow/text';
 import {

@@ -8,6 +8,7 @@ import {
   isRequest,
   natives,
   pathOf,
+  patternOf,
   readsInput,
   setContext,
 } from '../go-http/request';
@@ -21,7 +22,6 @@ import {
   setLocal,
 } from '../go-http/router-context';
 import type { Style } from '../go-http/style';
-import { ownPattern } from '../node-http/request';
 import { fiberSpellings } from '../spellings';
 
 const sends: Model = (call) => respond(call);
@@ -72,8 +72,7 @@ const METHODS = natives({
   Method: (call) => cellOf(requestOf(call), 'Method') ?? NULL,
   Path: (call) => pathOf(requestOf(call)),
   OriginalURL: (call) => cellOf(requestOf(call), 'RequestURI') ?? pathOf(requestOf(call)),
-  FullPath: ({ machine }) =>
-    ownPattern(machine, machine.inquiry.line.pattern ?? machine.inquiry.line.path),
+  FullPath: (call) => patternOf(requestOf(call)),
   Request: requestOf,
   'Context UserContext RequestCtx': (call) => contextOf(requestOf(call)),
   'SetUserContext SetContext'(call) {

@@ -24,7 +24,7 @@ import { failing } from '../../libraries/go/verifiers';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
 import { guardCheck, noteGuardsKey, refuse } from '../go-http/guards';
-import { bindsInput, natives, pathOf, readCookie, readsInput } from '../go-http/request';
+import { bindsInput, natives, patternOf, readCookie, readsInput } from '../go-http/request';
 import { respond, respondsWith } from '../go-http/response';
 import {
   getsContextValue,
@@ -112,7 +112,7 @@ const CONTEXT_METHODS = natives({
   'BindQuery ShouldBindQuery': bindsInput('query'),
   'BindUri ShouldBindUri': bindsInput('param'),
   'BindHeader ShouldBindHeader': bindsInput('header'),
-  FullPath: (call) => pathOf(requestOf(call)),
+  FullPath: (call) => patternOf(requestOf(call)),
   Copy: ({ receiver = NULL }) => receiver,
 });
 

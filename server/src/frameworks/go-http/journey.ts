@@ -26,7 +26,7 @@ import { isFailure } from '../../languages/go/errors';
 import { TYPE, typeInfo } from '../../languages/go/types';
 import { spanMatches, type Span } from '../../workspace/source-file';
 import { dropRepeat } from './repeats';
-import { newRequest, pathOf } from './request';
+import { newRequest, PATTERN } from './request';
 import { isErrorStatus, newWriter } from './response';
 import { Routers, type Middleware, type RouteDeclaration, type Router } from './routers';
 import { callHandler, NEXT, requestIn, restyle, STANDARD, type Style } from './style';
@@ -206,9 +206,12 @@ class Journey {
   private adapt(prefix: string): void {
     this.restyle(STANDARD);
     const request = requestIn(this.args) ?? this.original;
-    const [url, path] = [cellOf(request, 'URL'), pathOf(request)];
-    const rest = prefix && withoutPrefix(path, prefix);
-    if (rest && url?.kind === 'object') write(this.machine, url, 'Path', rest);
+    const strip = (holder: Value | undefined, key: string): void => {
+      const rest = prefix && withoutPrefix(cellOf(holder, key) ?? NULL, prefix);
+      if (rest && holder?.kind === 'object') write(this.machine, holder, key, rest);
+    };
+    strip(cellOf(request, 'URL'), 'Path');
+    strip(request, PATTERN);
   }
 
   private runWrapper(wrapper: Value, layer: Layer, at: Span): boolean {

@@ -6,7 +6,7 @@ import type { Machine } from '../../flow/machine';
 import { getMember } from '../../flow/members';
 import type { CallerInput, InputPlace } from '../../flow/origin';
 import { textOf } from '../../flow/text';
-import { asWholeUrl } from '../../flow/query-strings';
+import { asWholeUrl } from '../../flow/path-searches';
 import {
   cellOf,
   constant,
@@ -26,11 +26,12 @@ import { newContext } from '../../languages/go/context';
 import { results } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
 import type { Span } from '../../workspace/source-file';
-import { ownMethod, ownPath } from '../node-http/request';
+import { ownMethod, ownPath, ownPattern } from '../node-http/request';
 
 /** The anonymous request as `*http.Request`. Every router's context is a view of one. */
 
 const CONTEXT = '#request context';
+export const PATTERN = '#pattern';
 const EMPTY = constant('');
 
 export function inputNamed(place: InputPlace, name?: string): Value {
@@ -146,6 +147,11 @@ export function pathOf(request: Value): Value {
   return cellOf(cellOf(request, 'URL'), 'Path') ?? EMPTY;
 }
 
+/** The path as the route has it, whatever the caller has put into its parameters. */
+export function patternOf(request: Value): Value {
+  return cellOf(request, PATTERN) ?? EMPTY;
+}
+
 const withContext: Model = ({ machine, receiver, args: [context = NULL] }) =>
   isRequest(receiver)
     ? newObject(
@@ -200,6 +206,7 @@ export function newRequest(machine: Machine, method: string, path: string): Obj 
   );
   const fields = {
     [CONTEXT]: newContext(machine),
+    [PATTERN]: ownPattern(machine, path),
     Method: ownMethod(machine, method),
     URL: url,
     RequestURI: whole,

@@ -15,7 +15,7 @@ import {
 import { results } from '../../languages/go/errors';
 import type { Framework } from '../framework';
 import { servedBy } from '../go-http/discover';
-import { inputNamed, isRequest, pathOf, natives } from '../go-http/request';
+import { inputNamed, isRequest, patternOf, natives } from '../go-http/request';
 import {
   addRoute,
   methodsIn,
@@ -123,7 +123,7 @@ function newRoot(machine: Machine): Obj {
 
 /** The route's parameters. A catch-all has lost its name, so beside one any name may be there. */
 const variablesOf: LibraryModel = ({ machine, args: [request = NULL] }) => {
-  const path = pathOf(request);
+  const path = patternOf(request);
   const mayHave = (name: string): boolean =>
     path.kind !== 'constant' ||
     !isRequest(request) ||
@@ -143,7 +143,7 @@ const variablesOf: LibraryModel = ({ machine, args: [request = NULL] }) => {
 };
 
 const currentRoute: LibraryModel = ({ machine, args: [request], result }) => {
-  const path = isRequest(request) ? pathOf(request) : undefined;
+  const path = isRequest(request) ? patternOf(request) : undefined;
   if (path?.kind !== 'constant') return undefined;
   const template = mapText(path, 'template', (text) => text.replace(/:([\w-]+)/g, '{$1}'));
   const GetPathTemplate = native(() => results(machine, template, NULL));

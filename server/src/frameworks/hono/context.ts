@@ -19,7 +19,14 @@ import {
 } from '../../flow/values';
 import { GLOBALS } from '../../languages/typescript/builtins/globals';
 import { newFetchRequest, newFetchResponse, routeHref } from '../fetch-api';
-import { asContextEntry, inputs, ownMethod, ownPath, unsetProperty } from '../node-http/request';
+import {
+  asContextEntry,
+  inputs,
+  ownMethod,
+  ownPath,
+  ownPattern,
+  unsetProperty,
+} from '../node-http/request';
 import { workerEnvironment } from './workers';
 
 /** The `c` that Hono gives middleware and handlers. */
@@ -67,7 +74,7 @@ function newHonoRequest(machine: Machine, method: string, path: string): Obj {
     raw: newFetchRequest(machine, method, path),
     method: ownMethod(machine, method),
     path: ownPath(machine, path),
-    routePath: ownPath(machine, path),
+    routePath: ownPattern(machine, path),
     url: routeHref(machine, path),
   };
   return newObject(machine, fields, {

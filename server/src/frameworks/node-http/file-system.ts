@@ -5,6 +5,7 @@ import { fieldOf, listed } from '../../flow/fields';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
+import { noteExtensionTest } from '../../flow/path-searches';
 import { promiseOf } from '../../flow/promises';
 import {
   constant,
@@ -131,7 +132,10 @@ export const fileSystemLibraries: Library[] = [
       resolve: onPaths((paths, { machine }) => posix.resolve(machine.project.root, ...paths)),
       relative: onPaths(([from = '', to = '']) => posix.relative(from, to)),
       dirname: onPaths(([path = '']) => posix.dirname(path)),
-      extname: onPaths(([path = '']) => posix.extname(path)),
+      extname: onPaths(([path = ''], call) => {
+        noteExtensionTest(call);
+        return posix.extname(path);
+      }),
       basename: onPaths(([path = '', ending]) => posix.basename(path, ending)),
     },
   },

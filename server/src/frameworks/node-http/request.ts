@@ -4,7 +4,7 @@ import { newObject, write } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import { getIndexed } from '../../flow/members';
 import { NO_ORIGIN, type Check, type InputPlace } from '../../flow/origin';
-import { asWholeUrl } from '../../flow/query-strings';
+import { asWholeUrl } from '../../flow/path-searches';
 import { mapText } from '../../flow/route-text';
 import {
   constant,

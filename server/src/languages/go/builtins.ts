@@ -154,7 +154,7 @@ function entryOf({ machine, args: [from = NULL, key = NULL], at }: Call): Value 
   // `f[T]` instantiates a generic function or type.
   if (collection.kind === 'function' || typeInfo(collection)) return collection;
   if (collection.kind === 'opaque' && collection.library?.calls.length === 0 && typeInfo(key))
-    return collection;
+    return { ...collection, library: { ...collection.library, typeArgument: key } };
   if (collection.kind === 'constant') {
     const character = stringOf(collection)?.[numberOf(key) ?? -1];
     return constant(character, collection.origin);

@@ -24,6 +24,7 @@ import { dirname, joinPath } from '../../workspace/paths';
 import type { SourceFile, Span } from '../../workspace/source-file';
 import { predeclared } from './builtins';
 import { isBuiltByDefault } from './constraints';
+import { withEmbedded } from './embedded';
 import { Fillers, isBlankCall } from './fillers';
 import { outlineOf, type Group } from './outline';
 import { newType } from './types';
@@ -228,7 +229,8 @@ export class Program {
       bind(machine, statement.target, value, bound, statement.at, 'declare');
       return read(machine, bound, name, statement.at) ?? value;
     };
-    if (group.keyword === 'var') return thunk(() => this.filled(owner, name, compute(), group.at));
+    const initial = (): Value => withEmbedded(machine, name, compute(), group.at);
+    if (group.keyword === 'var') return thunk(() => this.filled(owner, name, initial(), group.at));
     if (group.keyword === 'const') return thunk(compute);
     let definition: Value | undefined;
     const underlying = (): Value =>

@@ -24,9 +24,9 @@ export function defaultInTag(tag: string): Value | undefined {
 }
 
 /** A field's key in a configuration file. One that is squashed into its owner has an empty key. */
-export function taggedKey(tag: string): string | undefined {
-  const [key, ...options] = tagValue(tag, 'mapstructure|koanf')?.split(',') ?? [];
-  return options.includes('squash') ? '' : key || undefined;
+export function taggedKey(tag: string, names = 'mapstructure|koanf'): string | undefined {
+  const [key, ...options] = tagValue(tag, names)?.split(',') ?? [];
+  return options.includes('squash') || options.includes('inline') ? '' : key || undefined;
 }
 
 export function taggedVariable(tag: string): string | undefined {

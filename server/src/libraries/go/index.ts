@@ -9,6 +9,7 @@ import { sessionLibraries } from './sessions';
 import { sliceLibraries } from './slices';
 import { standardLibraries } from './standard';
 import { storeLibraries } from './stores';
+import { pathLibraries } from './paths';
 import { textLibraries } from './text';
 import { verifierLibraries } from './verifiers';
 import { writerLibraries } from './writers';
@@ -26,5 +27,6 @@ export const goLibraries: Library[] = [
   ...standardLibraries,
   ...storeLibraries,
   ...textLibraries,
+  ...pathLibraries,
   ...verifierLibraries,
 ];

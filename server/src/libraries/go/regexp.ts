@@ -3,9 +3,10 @@ import { testResult } from '../../flow/compare';
 import { presentedCredential } from '../../flow/credentials';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
-import { searchedText } from '../../flow/query-strings';
+import { searchedText } from '../../flow/path-searches';
 import { askText, RouteText } from '../../flow/route-text';
-import { constant, deepOrigin, opaque, stringOf, type Value } from '../../flow/values';
+import { constant, deepOrigin, NULL, opaque, stringOf, type Value } from '../../flow/values';
+import { results } from '../../languages/go/errors';
 import { knownTexts } from './text';
 
 function compiled(pattern: string): RegExp | undefined {
@@ -72,6 +73,10 @@ const findGroups: LibraryModel = ({ machine, args: [text], library, result, at }
 export const regexpLibrary: Library = {
   modules: ['regexp'],
   calls: {
+    MatchString(call) {
+      const matches = matchesPattern(stringOf(call.args[0]), call, call.args[1]);
+      return matches && results(call.machine, matches, NULL);
+    },
     '*.MatchString': (call) =>
       matchesPattern(stringOf(call.library.calls[0]?.args[0]), call, call.args[0]),
     '*.Split': splitsEmpty,

@@ -2,6 +2,7 @@ import { single } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { equals, proposition } from '../../flow/compare';
 import { presentedCredential } from '../../flow/credentials';
+import { onFirstUse } from '../../flow/first-use';
 import { read, write } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { mapCell } from '../../flow/lists';
@@ -116,8 +117,10 @@ const runOnce: LibraryModel = (call) => {
   const { machine, receiver } = call;
   // One that is done only under some configuration holds no constant.
   if (cellOf(receiver, DONE) === TRUE) return NULL;
-  if (receiver?.kind === 'object') write(machine, receiver, DONE, TRUE);
-  return runNow(call);
+  if (receiver?.kind !== 'object') return runNow(call);
+  write(machine, receiver, DONE, TRUE);
+  const run = (): Value => runNow(call) ?? NULL;
+  return receiver.lasting ? onFirstUse(machine, call.at, run) : run();
 };
 
 const sameContext: LibraryModel = ({ machine, args: [parent = NULL] }) =>

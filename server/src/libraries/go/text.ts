@@ -5,7 +5,7 @@ import { newList, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
 import { concatenate } from '../../flow/operators';
-import { recased, searchedText } from '../../flow/query-strings';
+import { recased, searchedText } from '../../flow/path-searches';
 import { RouteText, tested } from '../../flow/route-text';
 import { secretCheck } from '../../flow/secrets';
 import {
@@ -42,7 +42,7 @@ function derivedText({ machine, args, name }: LibraryCall): Value {
 }
 
 /** A text made from others, of which the first may be a route's and is then not read. */
-function rewritten(compute: (...texts: string[]) => string): LibraryModel {
+export function rewritten(compute: (...texts: string[]) => string): LibraryModel {
   return (call) => {
     const [first, ...rest] = call.args;
     const others = first instanceof RouteText && knownTexts({ ...call, args: rest });
@@ -173,6 +173,8 @@ const strings: Record<string, LibraryModel> = {
   HasPrefix: predicate((text, part) => text.startsWith(part)),
   HasSuffix: predicate((text, part) => text.endsWith(part)),
   Contains: predicate((text, part) => text.includes(part)),
+  ContainsAny: predicate((text, set) => [...set].some((it) => text.includes(it))),
+  Count: computed((text, part) => text.split(part).length - 1),
   Equal: equal,
   EqualFold: (call) =>
     (knownTexts(call) ? predicate((a, b) => a.toLowerCase() === b.toLowerCase()) : equal)(call),
@@ -256,14 +258,6 @@ function parsed(parse: (text: string) => Primitive, zero: Primitive): LibraryMod
   };
 }
 
-const joinSegments = rewritten((...parts) =>
-  parts
-    .filter(Boolean)
-    .join('/')
-    .replace(/\/+/g, '/')
-    .replace(/(.)\/$/, '$1'),
-);
-
 const parseUrl: LibraryModel = (call) => {
   const [, scheme = '', host = '', path] =
     /^(?:(\w+):\/\/([^/?#]*))?([^?#]*)/.exec(knownTexts(call)?.[0] ?? '') ?? [];
@@ -301,5 +295,4 @@ export const textLibraries: Library[] = [
       Itoa: computed((text) => text),
     },
   },
-  { modules: ['path'], calls: { Join: joinSegments, Clean: joinSegments } },
 ];

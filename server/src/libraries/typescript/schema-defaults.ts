@@ -1,4 +1,5 @@
 import { callValue } from '../../flow/calls';
+import { isProductionName, settingKind } from '../../flow/credentials';
 import { fieldOf } from '../../flow/fields';
 import type { Machine } from '../../flow/machine';
 import {
@@ -8,6 +9,7 @@ import {
   isNullish,
   stringOf,
   UNDEFINED,
+  unfollowed,
   type LibraryRef,
   type Value,
 } from '../../flow/values';
@@ -26,11 +28,13 @@ export function isEnvironment(value: Value, depth = 1): boolean {
 }
 
 function isRule(value: Value | undefined): value is Value {
-  return value?.kind === 'opaque' ? Boolean(value.library) : isJsonSchema(value);
+  return value?.kind === 'opaque' ? Boolean(value.library) : describesDefault(value);
 }
 
-function isJsonSchema(value: Value | undefined): boolean {
-  return value?.kind === 'object' && value.cells.has('default');
+/** As in a JSON schema, or in znv. */
+function describesDefault(value: Value | undefined): boolean {
+  if (value?.kind !== 'object') return false;
+  return value.cells.has('default') || (value.cells.has('defaults') && value.cells.has('schema'));
 }
 
 /** The rule for one variable, wherever in a schema it is. */
@@ -61,7 +65,27 @@ function declaredBy(machine: Machine, { name, args }: Step, at: Span): Value | u
   if (/^(default|prefault|catch)$/.test(name)) return first;
   // valibot's are functions of a schema and a default.
   if (/^(optional|nullish|fallback)$/.test(name)) return second;
+  if (name === 'when') return declaredWhen(machine, args, at);
   return first?.kind === 'object' ? fieldOf(machine, first, 'default', at) : undefined;
+}
+
+/** Joi's `when('NODE_ENV', { is, then, otherwise })`. A default that rests on another key is not known. */
+function declaredWhen(
+  machine: Machine,
+  [key, cases]: readonly Value[],
+  at: Span,
+): Value | undefined {
+  const [then, otherwise] = ['then', 'otherwise'].map((side) => {
+    const rule = fieldOf(machine, cases, side, at);
+    return rule?.kind === 'opaque'
+      ? defaultOfChain(machine, rule.library?.calls ?? [], at)
+      : undefined;
+  });
+  if (!then && !otherwise) return undefined;
+  const stage = stringOf(fieldOf(machine, cases, 'is', at));
+  if (stage === undefined || settingKind(stringOf(key) ?? '') !== 'stage')
+    return unfollowed('a default that rests on another setting', at);
+  return isProductionName(stage) ? then : otherwise;
 }
 
 /** `undefined` unless the function gives a known value. */
@@ -98,7 +122,7 @@ function defaultOfChain(machine: Machine, steps: readonly Step[], at: Span): Val
   return isFlag ? constant(text === 'true') : value;
 }
 
-/** The default that a zod, Joi, yup, valibot, envalid or JSON schema gives a variable. */
+/** The default that a zod, Joi, yup, valibot, envalid, znv or JSON schema gives a variable. */
 export function schemaDefault(
   machine: Machine,
   schemas: readonly Value[],
@@ -109,5 +133,10 @@ export function schemaDefault(
     .map((schema) => ruleFor(machine, schema, name, at))
     .find((each) => each !== undefined);
   if (rule?.kind === 'opaque') return defaultOfChain(machine, rule.library?.calls ?? [], at);
-  return fieldOf(machine, rule, 'default', at);
+  const byStage = fieldOf(machine, rule, 'defaults', at);
+  return (
+    fieldOf(machine, byStage, 'production', at) ??
+    fieldOf(machine, byStage, '_', at) ??
+    fieldOf(machine, rule, 'default', at)
+  );
 }

@@ -1,6 +1,7 @@
 import { isTrue, single } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { equals } from '../../flow/compare';
+import { onFirstUse } from '../../flow/first-use';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { itemsOf, ownKeys, unseenIn } from '../../flow/lists';
@@ -58,6 +59,12 @@ function isEmpty({ machine, args, at }: LibraryCall): Value | undefined {
 const isNil: LibraryModel = ({ machine, args, at }) =>
   equals(machine, args[0] ?? UNDEFINED, NULL, at, { loose: true });
 
+/** One that is made for a single request, as around `next`, is the function itself. */
+const runsOnce: LibraryModel = ({ machine, args: [work], at }) =>
+  machine.run.walk || work?.kind !== 'function' || work.node.parameters.length === 0
+    ? work
+    : native((call) => onFirstUse(machine, at, () => callValue(machine, work, call.args, call.at)));
+
 const LODASH: Record<string, LibraryModel> = {
   toLower: asMethod('toLowerCase'),
   toUpper: asMethod('toUpperCase'),
@@ -78,7 +85,7 @@ const LODASH: Record<string, LibraryModel> = {
     left.kind === 'object' ? undefined : equals(machine, left, right, at),
   castArray: ({ machine, args }) => (isList(args[0]) ? args[0] : newList(machine, args)),
   memoize: ({ args }) => args[0],
-  once: ({ args }) => args[0],
+  once: runsOnce,
 };
 
 function callLodash(call: LibraryCall): Value | undefined {

@@ -114,7 +114,10 @@ function parseJson(call: LibraryCall): Value {
     const value = valueOfJson(JSON.parse(String(text.value)));
     return settings ? asDefault(value, text.origin) : value;
   } catch {
-    if (settings) return constant(undefined, text.origin);
+    // An unset variable throws, and what the `catch` makes of it would no longer be a setting.
+    const isCaught = run.catchers > 0 && run.conditions.every(({ byDefault }) => byDefault);
+    if (settings)
+      return isCaught ? opaque(call.result.key, text.origin) : constant(undefined, text.origin);
     if (run.catchers > 0 && run.tape && stringOf(text)) throw builtInError('SyntaxError');
     return call.result;
   }

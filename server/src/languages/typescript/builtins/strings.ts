@@ -3,7 +3,7 @@ import { proposition, testResult } from '../../../flow/compare';
 import { derived, newList } from '../../../flow/heap';
 import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
-import { recased, searchedText } from '../../../flow/query-strings';
+import { noteExtensionTest, recased, searchedText } from '../../../flow/path-searches';
 import { mapText, RouteText } from '../../../flow/route-text';
 import { originOfPart, secretCheck } from '../../../flow/secrets';
 import { isVariableText } from '../../../flow/settings';
@@ -113,6 +113,7 @@ function applyKnown(
   const isSearch =
     SEARCHES.includes(name) && (typeof sought === 'string' || sought instanceof RegExp);
   const finds = (subject: string): boolean => !isMiss(apply(subject));
+  if (name === 'split' && sought === '.') noteExtensionTest(call, given);
   try {
     const text = isSearch
       ? searchedText(call.machine, given, { name, sought, finds }, call.at)

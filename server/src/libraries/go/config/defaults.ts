@@ -33,8 +33,13 @@ export function joinKeys(...steps: (string | undefined)[]): string {
   return steps.filter(Boolean).join('.').toLowerCase();
 }
 
-export function keyOfField(section: string, { name, tag }: StructField): string {
-  return joinKeys(section, taggedKey(tag) ?? name);
+export function keyOfField(
+  section: string,
+  { name, tag, isEmbedded }: StructField,
+  tags?: string,
+): string {
+  // JSON and TOML take an embedded struct's fields for its owner's.
+  return joinKeys(section, taggedKey(tag, tags) ?? (tags && isEmbedded ? '' : name));
 }
 
 /** The plain values in nested maps and structs, each with its whole key. */

@@ -5,13 +5,12 @@ import { results } from '../../../languages/go/errors';
 import { forEach } from '../standard';
 import { commandLibraries } from './commands';
 import { isUsualSetUp, variable } from './defaults';
+import { documentLibraries } from './documents';
 import { flagLibraries } from './flags';
 import { keyedLibraries } from './keyed';
-import { copying, loadInto, mayLoadInto, setByReflection } from './structs';
+import { copying, loadInto, loadNew, mayLoadInto, setByReflection } from './structs';
 
 /** Settings: environment variables, flags, and the libraries that load them. */
-
-const loadAtStart: LibraryModel = (call) => (call.machine.run.walk ? undefined : loadInto(call));
 
 /** What set-up gives the variables that a deployment leaves unset. */
 class OwnVariables {
@@ -57,6 +56,10 @@ export const configLibraries: Library[] = [
   ...commandLibraries,
   ...keyedLibraries,
   {
+    modules: ['github.com/caarlos0/env'],
+    calls: { ...forEach('ParseAs ParseAsWithOptions', loadNew), Must: ({ args }) => args[0] },
+  },
+  {
     modules: [
       'github.com/kelseyhightower/envconfig',
       'github.com/caarlos0/env',
@@ -74,16 +77,5 @@ export const configLibraries: Library[] = [
     role: 'inert',
     calls: { '*': (call) => loadInto(call) },
   },
-  {
-    modules: [
-      'encoding/json',
-      'gopkg.in/yaml*',
-      'sigs.k8s.io/yaml',
-      'github.com/goccy/go-yaml',
-      'github.com/BurntSushi/toml',
-      'github.com/pelletier/go-toml',
-    ],
-    role: 'inert',
-    calls: forEach('*.Unmarshal *.UnmarshalStrict *.Decode *.DecodeFile', loadAtStart),
-  },
+  ...documentLibraries,
 ];

@@ -4,6 +4,7 @@ import { constant, NULL, originOf, stringOf, type Value } from '../../../flow/va
 import { asTypeOf } from '../../../languages/go/tags';
 import { forEach } from '../standard';
 import { flattened, isUsualSetUp, joinKeys, variable, type Defaults } from './defaults';
+import { documentOf } from './documents';
 import { Flags, zeroFor } from './flags';
 import { loadInto } from './structs';
 
@@ -64,6 +65,12 @@ const provider: LibraryModel = (call) => {
   return undefined;
 };
 
+const readDocument: LibraryModel = (call) => {
+  for (const [key, value] of documentOf(call.args.slice(0, 1)))
+    declare(call, 'defaults', key, value);
+  return undefined;
+};
+
 function declaredAt(call: LibraryCall): Value | undefined {
   return defaultsOf(call)(stringOf(call.args[0]) ?? '');
 }
@@ -102,6 +109,7 @@ export const keyedLibraries: Library[] = [
       '*.IsSet': isSet,
       ...forEach('*.Unmarshal *.UnmarshalKey *.UnmarshalExact *.UnmarshalWithConf', unmarshal),
       '*.SetDefault': setDefault,
+      ...forEach('*.ReadConfig *.MergeConfig *.Load', readDocument),
       '*.Set': override,
       '*.BindPFlag': bindFlag,
     },

@@ -20,6 +20,7 @@ import {
   type Value,
 } from '../../../flow/values';
 import { addressOfNew, formOf, isOwnStruct } from '../../../languages/go/addresses';
+import { results } from '../../../languages/go/errors';
 import { dereference, nameBehind, store } from '../../../languages/go/pointers';
 import { fieldValue, methodOf, standInForNil } from '../../../languages/go/structs';
 import { asTypeOf, defaultInTag, taggedVariable } from '../../../languages/go/tags';
@@ -40,6 +41,8 @@ interface Section {
   prefix: string;
   key: string;
   depth: number;
+  /** The tags that give a field another key, as in `yaml|json`. */
+  tags?: string;
 }
 
 const TOP: Section = { prefix: '', key: '', depth: DEEPEST_SECTION };
@@ -55,14 +58,19 @@ function fillSettings(call: LibraryCall, struct: Obj, defaults?: Defaults, secti
   for (const field of fieldsOf(cellOf(struct, TYPE))) {
     const name =
       taggedVariable(field.tag) || variableName(section.prefix, field.isEmbedded ? '' : field.name);
-    const key = keyOfField(section.key, field);
+    const key = keyOfField(section.key, field, section.tags);
     let current = single(machine, fieldValue(machine, struct, field, at));
     const type = withoutPointer(field.type);
     if (shapeOf(type)?.kind === 'struct') {
       if (current.kind !== 'object') current = single(machine, zeroValue(machine, type, at));
       if (type !== field.type) addressOfNew(current);
       if (current.kind === 'object' && section.depth > 0)
-        fillSettings(call, current, defaults, { prefix: name, key, depth: section.depth - 1 });
+        fillSettings(call, current, defaults, {
+          ...section,
+          prefix: name,
+          key,
+          depth: section.depth - 1,
+        });
       write(machine, struct, field.name, current);
     } else if (current.kind === 'constant' && !standInForNil(current)) {
       const declared = defaults?.(key);
@@ -102,7 +110,7 @@ function runOwnDecoder({ machine, result, at }: LibraryCall, struct: Obj): void 
 }
 
 /** Fills each struct that it is given. Decoding what a caller sent is left to other models. */
-export function loadInto(call: LibraryCall, defaults?: Defaults): Value | undefined {
+export function loadInto(call: LibraryCall, defaults?: Defaults, tags?: string): Value | undefined {
   const { machine, args, at, receiver } = call;
   if (machine.run.walk && deepOrigin([...args, receiver ?? NULL]).inputs) return undefined;
   const structs = args
@@ -110,9 +118,19 @@ export function loadInto(call: LibraryCall, defaults?: Defaults): Value | undefi
     .map((arg) => (cellOf(arg, LIBRARY) && cellOf(arg, 'Target')) ?? arg)
     .map((arg) => single(machine, dereference(machine, arg, at)))
     .filter((arg) => shapeOf(cellOf(arg, TYPE))?.kind === 'struct');
-  for (const struct of structs) if (struct.kind === 'object') fillSettings(call, struct, defaults);
+  for (const struct of structs)
+    if (struct.kind === 'object') fillSettings(call, struct, defaults, { ...TOP, tags });
   return structs.length > 0 ? NULL : undefined;
 }
+
+/** `ParseAs[Config]()` makes the struct that it fills. */
+export const loadNew: LibraryModel = (call) => {
+  const { machine, library, at } = call;
+  const struct = library.typeArgument && zeroValue(machine, library.typeArgument, at);
+  if (struct?.kind !== 'object') return undefined;
+  fillSettings(call, struct);
+  return results(machine, struct, NULL);
+};
 
 /** A call that copies a map or a struct into another struct, while set-up puts its settings together. */
 export function copying(from: number, to: number): LibraryModel {

@@ -3,9 +3,9 @@ import { usesFlaw } from './flaws';
 import type { Machine } from './machine';
 import { NO_ORIGIN } from './origin';
 import { askText, mapText, RouteText } from './route-text';
-import { constant, type Constant, type Value } from './values';
+import { constant, originOf, type Call, type Constant, type Value } from './values';
 
-/** A guard that searches a request's whole URL finds whatever the caller puts in its query string. */
+/** A guard that searches a request's URL finds whatever the caller puts in its query or parameters. */
 
 /** Known by identity, so that what is cut or parsed from one is a plain path again. */
 const wholeUrls = new WeakSet<Value>();
@@ -23,10 +23,27 @@ export function recased<T extends Value | undefined>(text: Value, result: T): T 
   return wholeUrls.has(text) && result?.kind === 'constant' ? asWholeUrl(result) : result;
 }
 
+const EXTENSIONS = ['.js', '.css', '.png', '.html'];
+
 /** A text that a pattern matches, for patterns that are little more than a list of such texts. */
 function sampleOf(pattern: RegExp): string | undefined {
   const pieces = pattern.source.split('|').map((it) => it.replace(/\(\?:|[\\^$()]/g, ''));
-  return pieces.find((piece) => `/?${piece}`.search(pattern) !== -1);
+  return [...pieces, ...EXTENSIONS].find((piece) => `/?${piece}`.search(pattern) !== -1);
+}
+
+function isPathInChain({ run: { walk } }: Machine, text: Value | undefined): boolean {
+  return walk?.inHandler === false && originOf(text).route?.name === 'path';
+}
+
+/** `other-spellings.ts` tries the sample in the route's parameters. */
+function noteSearch({ run: { walk } }: Machine, sample: string, at: Span): void {
+  const key = `${walk?.step} ${sample}`;
+  if (!walk?.pathSearches.has(key)) walk?.pathSearches.set(key, { sample, at, step: walk.step });
+}
+
+/** A guard takes the path's extension, and may exempt some. */
+export function noteExtensionTest({ machine, at, args }: Call, path = args[0]): void {
+  if (isPathInChain(machine, path)) for (const it of EXTENSIONS) noteSearch(machine, it, at);
 }
 
 /** A search of a text, which `name` and `sought` together stand for. */
@@ -43,9 +60,13 @@ export function searchedText<T extends Value>(
   { name, sought, finds }: Search,
   at: Span,
 ): T | Constant {
-  if (text.kind !== 'constant' || !wholeUrls.has(text) || machine.run.walk?.inHandler) return text;
+  if (text.kind !== 'constant' || !isPathInChain(machine, text)) return text;
   const sample = typeof sought === 'string' ? sought : sampleOf(sought);
   if (!sample) return text;
+  if (!wholeUrls.has(text)) {
+    if (finds(`/1${sample}`)) noteSearch(machine, sample, at);
+    return text;
+  }
   const withQuery = (url: string): string => `${url}?${sample}`;
   const helps = askText(
     text,
