@@ -176,3 +176,70 @@ test('what an unknown package makes of a token is not reported as a timing leak'
   const { findings } = await guardedRoute({ guard });
   expect(findings.map(({ rule }) => rule)).not.toContain('timing-unsafe-compare');
 });
+
+describe('a query that answers even if nothing matches', () => {
+  const STORES = `import { count, eq } from 'drizzle-orm';
+    import { drizzle } from 'drizzle-orm/node-postgres';
+    import knex from 'knex';
+    import mongoose from 'mongoose';
+    import { Pool } from 'pg';
+    const pool = new Pool(), builder = knex({}), orm = drizzle(pool), Key = mongoose.model('Key');`;
+  const asking = (what: string) =>
+    `(await pool.query('select ${what} from keys where token = $1', [token]))`;
+  const BUILT = "(await builder('keys').where({ token }).count().first())";
+  const SELECTED = '(await orm.select({ n: count() }).from(keys).where(eq(keys.token, token)))';
+
+  test.each([
+    [`${asking('count(*)')}.rows.length`, 'open'],
+    [`${asking('count(*)')}.rowCount > 0`, 'open'],
+    [`${asking('count(*)')}.rows[0].count`, 'open'],
+    [`${asking('count(*)')}.rows[0].count > 0`, 'protected'],
+    [`Number(${asking('count(*)')}.rows[0].count)`, 'protected'],
+    [`${asking('count(*)::int')}.rows[0].count`, 'protected'],
+    [`${asking('id')}.rows.length`, 'protected'],
+    [BUILT, 'open'],
+    [`${BUILT}.count > 0`, 'protected'],
+    [`${SELECTED}.length`, 'open'],
+    [`${SELECTED}[0].n`, 'protected'],
+    ['await Key.findOneAndUpdate({ token }, {}, { upsert: true, new: true })', 'open'],
+    ['await Key.findOneAndUpdate({ token }, {}, { upsert: false })', 'protected'],
+  ])('%s', async (condition, access) => {
+    const guard = `if (!token) return false; return Boolean(${condition});`;
+    expect((await guardedRoute({ top: STORES, guard })).access).toBe(access);
+  });
+
+  const GO_STORES = `import ("net/http"; "os"; "gorm.io/gorm"; "github.com/redis/go-redis/v9")
+type Key struct{ Token string }
+var cache = redis.NewClient(nil)
+var orm, _ = gorm.Open(nil)`;
+
+  test.each([
+    ['return cache.Get(nil, token).Err() == nil', true],
+    ['return cache.SIsMember(nil, "keys", token).Err() == nil', false],
+    ['return cache.TTL(nil, token).Err() == nil', false],
+    ['_, err := cache.HGetAll(nil, token).Result(); return err == nil', false],
+    [
+      'fields, err := cache.HGetAll(nil, token).Result(); return err == nil && len(fields) > 0',
+      true,
+    ],
+    ['fields, _ := cache.HGetAll(nil, token).Result(); return fields["user"] != ""', true],
+    ['return orm.First(&Key{}, Key{Token: token}).Error == nil', false],
+    ['return token != "" && orm.First(&Key{}, Key{Token: token}).Error == nil', true],
+  ])('%s', async (body, protects) => {
+    const access = await verdictIfSkipped(
+      GO_STORES,
+      `token := r.Header.Get("Authorization")\n${body}`,
+    );
+    expect(access).toMatch(protects ? /^protected$/ : /^(open|public)$/);
+  });
+});
+
+test.each([
+  ['`${jwt.decode(token).iss}/userinfo`', 'unknown'],
+  ['`https://${request.query.tenant}/userinfo`', 'unknown'],
+  ['`${process.env.ISSUER}/${jwt.decode(token).tenant}/userinfo`', 'protected'],
+  ['`https://${request.headers.host}/api/auth/session`', 'protected'],
+])('a token that is sent to %s', async (address, access) => {
+  const asked = `(await fetch(${address}, { headers: { authorization: token } })).ok`;
+  expect(await accessBy(asked)).toBe(access);
+});

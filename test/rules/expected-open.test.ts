@@ -145,3 +145,37 @@ func main() {
 }`;
   await checkFindings({ 'go.mod': 'module example.com/app\n', 'main.go': code }, 'unguarded-route');
 });
+
+test('in Go, plain pages and routes that only a test build has get a lens only', async () => {
+  const routes = (tag: string, name: string, mark = '') => `//go:build ${tag}
+
+package main
+import "net/http"
+func init() { http.HandleFunc("POST /${name}", func(w http.ResponseWriter, r *http.Request) {}) }${mark}`;
+  const { entryPoints } = await checkFindings({
+    'go.mod': 'module app',
+    'main.go': `package main
+import ("database/sql"; "html/template"; "net/http"; "os")
+var db, _ = sql.Open("postgres", os.Getenv("DSN"))
+var page = template.Must(template.ParseFiles("page.html"))
+func guarded(w http.ResponseWriter, r *http.Request) {
+	if r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") { w.WriteHeader(401) } // finding: timing-unsafe-compare
+}
+func imprint(w http.ResponseWriter, r *http.Request) { page.Execute(w, nil) }
+func staff(w http.ResponseWriter, r *http.Request) {
+	var name string
+	db.QueryRow("select name from staff").Scan(&name)
+	page.Execute(w, name)
+}
+func main() {
+	http.HandleFunc("GET /orders", guarded)
+	http.HandleFunc("GET /imprint", imprint)
+	http.HandleFunc("GET /staff", staff) // finding: unguarded-route
+	http.ListenAndServe(":80", nil)
+}`,
+    'reset.go': routes('e2etest || dev', 'reset'),
+    'seed.go': routes('!test', 'seed', ' // finding: unguarded-route'),
+    'export.go': routes('enterprise', 'export', ' // finding: unguarded-route'),
+  });
+  expect(entryPoints.filter(({ access }) => access === 'open')).toHaveLength(5);
+});

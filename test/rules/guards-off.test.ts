@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkFindings } from '../support/fixture';
+import { analyzeFixture, checkFindings } from '../support/fixture';
 
 function app(routes: string) {
   return {
@@ -47,4 +47,21 @@ app.put('/orders', done); // finding: unguarded-route
 app.delete('/orders', done);`),
   );
   expect(findings[0].related).toMatchObject([{ line: 6 }, { line: 11 }]);
+});
+
+test('the evidence says that such a guard is off, not that it lets callers through', async () => {
+  const { analysis } = await analyzeFixture({
+    'main.js': `const app = require('express')();
+      const guard = (req, res, next) =>
+        req.get('x-api-key') === process.env.API_KEY ? next() : res.sendStatus(401);
+      if (process.env.LOCKED) app.use(guard);
+      app.get('/orders', (req, res) => res.end());
+      app.listen(80);`,
+  });
+  const [{ chain, evidence }] = analysis.entryPoints;
+  expect(chain).toMatchObject([{ name: 'guard', effect: 'passes', attachedBy: 'LOCKED' }]);
+  expect(evidence.map(({ text }) => text)).toEqual([
+    'guard (middleware) is off unless LOCKED turns it on.',
+    'The handler runs, and nothing has required a credential.',
+  ]);
 });

@@ -4,7 +4,7 @@ import type { Verdict, BypassMark } from '../flow/verdict';
 import { HANDLER, type Link, type Walk } from '../flow/walk';
 import type { Registration } from '../frameworks/framework';
 import type { Bypass, ChainStep, EntryPoint, Marker } from '../model/entry-point';
-import type { Evidence } from '../model/location';
+import { locationKey, type Evidence } from '../model/location';
 import { evidenceAt, groupBy } from '../rules/rule';
 import { locate, type Span } from '../workspace/source-file';
 
@@ -25,12 +25,23 @@ function effectOf(walk: Walk, index: number): ChainStep['effect'] {
   return isDoubtOwn ? 'unknown' : 'passes';
 }
 
-function chainStep({ name, role, at, definition }: Link, effect: ChainStep['effect']): ChainStep {
+/** The settings whose defaults leave a link out. */
+function switchesOf(walk: Walk, link: Link): string {
+  const against = walk.conditionsOf(link).filter(({ byDefault }) => byDefault === false);
+  const names = against.flatMap(({ origin }) => origin.settings?.map(({ name }) => name) ?? []);
+  return [...new Set(names)].join(' + ');
+}
+
+function chainStep(walk: Walk, link: Link, index: number): ChainStep {
+  const { name, role, at, definition } = link;
+  const effect = effectOf(walk, index);
+  const attachedBy = effect === 'passes' && switchesOf(walk, link);
   return {
     ...locate(at),
     name,
     role,
     effect,
+    ...(attachedBy && { attachedBy }),
     ...(definition && { definition: locate(definition) }),
   };
 }
@@ -157,16 +168,21 @@ function evidenceOf(verdict: Verdict, chain: ChainStep[], at: Span): Evidence[] 
   const checksAt = (step: number): Evidence[] =>
     checks.filter((check) => check.step === step).map((check) => evidenceAt(check.at, check.text));
   const ahead = verdict.walk.links.flatMap((link, index) => {
-    const effect = chain[index]?.effect ?? 'not-reached';
+    const { effect = 'not-reached', attachedBy } = chain[index] ?? {};
     const own = checksAt(index);
     // Body parsers, loggers and the like stay in the chain, out of the evidence.
     const isIdle =
       effect === 'passes' && own.length === 0 && link.isGlobal && !link.role.includes('guard');
-    return effect === 'not-reached' || isIdle
-      ? []
-      : [evidenceAt(link.at, `${link.name} (${link.role}) ${EFFECTS[effect]}.`), ...own];
+    if (effect === 'not-reached' || isIdle) return [];
+    const saying = (what: string): Evidence =>
+      evidenceAt(link.at, `${link.name} (${link.role}) ${what}.`);
+    return attachedBy
+      ? [saying(`is off unless ${attachedBy} turns it on`)]
+      : [saying(EFFECTS[effect]), ...own];
   });
-  return [...ahead, ...checksAt(HANDLER), ...conclusionOf(verdict, at)];
+  // Middleware that set-up picks among several is in the chain once for each.
+  const distinct = groupBy(ahead, (it) => `${locationKey(it)} ${it.text}`).map(([first]) => first);
+  return [...distinct, ...checksAt(HANDLER), ...conclusionOf(verdict, at)];
 }
 
 export function describeEntry(
@@ -177,7 +193,7 @@ export function describeEntry(
 ): EntryPoint {
   const { kind, method, path, at } = registration;
   const { access, walk, doubt } = verdict;
-  const chain = walk.links.map((link, index) => chainStep(link, effectOf(walk, index)));
+  const chain = walk.links.map((link, index) => chainStep(walk, link, index));
   const credentials = access === 'protected' ? credentialsOf(verdict) : [];
   const marker = markerOf(verdict);
   return {

@@ -242,7 +242,7 @@ export class Walk {
   }
 
   /** Those under which a link is attached, and the route might be there without it. */
-  private conditionsOf(link: Link): Condition[] {
+  conditionsOf(link: Link): Condition[] {
     const isShared = (condition: Condition): boolean =>
       condition.origin.doubt?.what !== UNREADABLE &&
       this.route.conditions?.includes(condition) === true;

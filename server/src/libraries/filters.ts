@@ -58,6 +58,11 @@ export function sqlIn(arg: Value): string {
   return arg instanceof RouteText ? '' : (stringOf(arg) ?? '');
 }
 
+/** Whether a query gives a count or a flag, and so one row whatever it matches. */
+export function isTotalSql(sql: string): boolean {
+  return /^\s*select\s+(count|exists)\b/i.test(sql) && !/\b(group\s+by|having)\b/i.test(sql);
+}
+
 const PARAMETER = /[?$@:]/;
 const EXACT_MATCH = /(?<![<>!])=|\bin\b/i;
 

@@ -2,7 +2,7 @@
 import type { Analysis } from '../model/analysis';
 import { entryLabel, type EntryPoint } from '../model/entry-point';
 import type { Location } from '../model/location';
-import { bypassReach, byUrgency, entrySummary, STEP_EFFECTS } from '../output/entry-summary';
+import { bypassReach, byUrgency, entrySummary, stepEffect } from '../output/entry-summary';
 import type { Place } from './protocol';
 import { toLocation } from './ranges';
 import type { Coverage } from './snapshot';
@@ -19,7 +19,7 @@ export function evidencePlaces(entry: EntryPoint): Place[] {
       place('Bypasses', `${bypass.switch}: ${bypassReach(bypass)}`, bypass),
     ),
     ...chain.map((step) => {
-      const label = `${step.name} (${step.role}) ${STEP_EFFECTS[step.effect]}`;
+      const label = `${step.name} (${step.role}) ${stepEffect(step)}`;
       return place('Chain', label, step.definition ?? step);
     }),
   ];

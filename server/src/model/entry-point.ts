@@ -39,6 +39,8 @@ export interface ChainStep extends Location {
   role: string;
   /** What it does with an anonymous caller. */
   effect: 'refuses' | 'passes' | 'unknown' | 'not-reached';
+  /** It is not attached under production defaults: these settings would attach it. */
+  attachedBy?: string;
   /** The name in its declaration, when that is in the workspace. */
   definition?: Location;
 }

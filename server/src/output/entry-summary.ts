@@ -18,12 +18,16 @@ export const ACCESS_MEANINGS: Record<Access, string> = {
   protected: 'An anonymous caller is turned away.',
 };
 
-export const STEP_EFFECTS: Record<ChainStep['effect'], string> = {
+const STEP_EFFECTS: Record<ChainStep['effect'], string> = {
   refuses: 'turns the caller away',
   passes: 'lets the caller through',
   unknown: 'could not be followed',
   'not-reached': 'is not reached',
 };
+
+export function stepEffect({ effect, attachedBy }: ChainStep): string {
+  return attachedBy ? `is off unless ${attachedBy} turns it on` : STEP_EFFECTS[effect];
+}
 
 /** `protected: Clerk session`, `public (@Public)` or `open`. */
 export function verdictText({ access, reason }: EntryPoint): string {

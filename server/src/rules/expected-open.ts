@@ -5,8 +5,9 @@ import { saysNotThere } from '../flow/switched-off';
 import { HANDLER } from '../flow/walk';
 import type { Ending } from '../flow/walk-state';
 import { filesMatching } from '../frameworks/framework';
+import { isBuiltForTesting } from '../languages/go/constraints';
 import type { EntryPoint } from '../model/entry-point';
-import { spanText } from '../workspace/source-file';
+import { spanMatches, spanText } from '../workspace/source-file';
 import type { JudgedEntry } from './rule';
 
 /** The open entry points that a developer would not want to be warned of. */
@@ -126,9 +127,21 @@ export function isCatalogue(entries: readonly JudgedEntry[], read: JudgedEntry):
   return reads.length >= 2 && !reads.some(isGuarded) && own.some(isGuarded);
 }
 
+const RENDERS = /\.(render|Render|HTML|view|ExecuteTemplate)\(|\.Execute\(w,/;
+
+/** A template that is filled in with nothing from a store. */
+function isPlainPage({ entryPoint, verdict: { walk, handlerAt } }: JudgedEntry): boolean {
+  const admitted = walk.state.endings.filter(({ kind }) => kind === 'admitted');
+  const isPlain = ({ path: { reads, sentAt }, isCut }: Ending): boolean =>
+    !isCut && reads === 0 && [sentAt, handlerAt].some((at) => at && spanMatches(at, RENDERS));
+  return entryPoint.method === 'GET' && admitted.length > 0 && admitted.every(isPlain);
+}
+
 export function isExpectedOpen(entry: JudgedEntry, all: EntryPoint[]): boolean {
   return (
     isForEveryone(entry) ||
+    isPlainPage(entry) ||
+    isBuiltForTesting(entry.registration.at.source) ||
     delegates(entry, all) ||
     givesNothing(entry) ||
     limitsScrapers(entry) ||

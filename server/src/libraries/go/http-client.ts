@@ -1,19 +1,16 @@
-import { describeInput, presentedCredential, wordsOf } from '../../flow/credentials';
+import { presentedCredential, wordsOf } from '../../flow/credentials';
 import { isDown } from '../../flow/flaws';
 import { newObject, write } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import type { Check } from '../../flow/origin';
 import { textOf } from '../../flow/text';
 import { cellOf, constant, deepOrigin, native, NULL, opaque, type Value } from '../../flow/values';
-import { noteDoubt } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
 import { failure, results } from '../../languages/go/errors';
+import { remoteCheck } from '../remote-checks';
 import { forEach } from './standard';
 
-/** A request that sends the caller's token to an identity endpoint is a remote check of it. */
-
-const IDENTITY_ENDPOINT =
-  /user ?info|introspect|token ?info|whoami|\b(me|auth\w*|oauth\d?|verify|validate|sessions?|identity|sso)\b|\buser$/;
+/** The requests that `net/http` sends, of which some check the caller's token. */
 
 const newRequest: LibraryModel = ({ machine, args, at }) => {
   if (!machine.run.walk) return undefined;
@@ -37,23 +34,20 @@ const newRequest: LibraryModel = ({ machine, args, at }) => {
   return results(machine, request, NULL);
 };
 
-function remoteCheck({ machine, args, at }: LibraryCall): Check | undefined {
+function checkIn(call: LibraryCall): Check | undefined {
+  const { machine, args } = call;
   const input = presentedCredential(deepOrigin(args));
   if (!input) return undefined;
   const address: Value = cellOf(args[0], '#address') ?? args[0] ?? NULL;
   const names = deepOrigin([address]).settings?.map(({ name }) => name) ?? [];
-  if (!IDENTITY_ENDPOINT.test(wordsOf([...names, textOf(machine, address, ' ') ?? ''].join(' ')))) {
-    noteDoubt(machine, { what: `what the remote service does with ${describeInput(input)}`, at });
-    return undefined;
-  }
-  const text = `Sends ${describeInput(input)} to an identity endpoint, which rejects a made-up one.`;
-  return { credential: 'remote-token', text, at, library: 'net/http', inputs: [input] };
+  const words = wordsOf([...names, textOf(machine, address, ' ') ?? ''].join(' '));
+  return remoteCheck(call, input, address, words);
 }
 
 const send: LibraryModel = (call) => {
   const { machine, result } = call;
   if (!machine.run.walk) return undefined;
-  const check = remoteCheck(call);
+  const check = checkIn(call);
   if (!check) {
     noteWork(call, 'read');
     return opaque(result.key, { stored: true });

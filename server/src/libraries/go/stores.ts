@@ -27,7 +27,7 @@ import { fill, leaveEmpty } from '../../languages/go/pointers';
 import { isFunction, TYPE } from '../../languages/go/types';
 import { memoize } from '../../workspace/memoize';
 import type { Span } from '../../workspace/source-file';
-import { soleCredential, sqlIn } from '../filters';
+import { isTotalSql, soleCredential, sqlIn } from '../filters';
 import { lookupCheck } from '../lookups';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
@@ -102,6 +102,14 @@ function errorOfMiss(machine: Machine, { module }: LibraryRef, check: Check, usu
   return fails ? newError(machine, NULL, { check }) : usual;
 }
 
+/** The Redis commands that give an error for a missing key. The others give an empty value. */
+const FAILS_ON_MISS = /^(Get|GetEx|GetDel|HGet|ZScore|ZRank|[LRS]Pop|Do)$/;
+
+function usualError({ module, calls }: LibraryRef, check: Check): Value {
+  const fails = !/redis/.test(module) || calls.some(({ name }) => FAILS_ON_MISS.test(name));
+  return fails ? noRecord(check) : NULL;
+}
+
 function isWrite({ calls }: LibraryRef): boolean {
   return calls.some(
     ({ name, args }) => WRITE.test(name) || args.some((arg) => WRITING_SQL.test(sqlIn(arg))),
@@ -126,10 +134,13 @@ function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefin
 }
 
 /** gorm leaves a struct's blank fields out of a condition, so a caller who sends nothing finds any record. */
-function isBlankCondition({ machine, name, args: [filter], library, at }: LibraryCall): boolean {
-  if (name !== 'Where' || !library.module.includes('gorm') || !filter || !isOwnStruct(filter))
-    return false;
-  return isUnsent(machine, soleCredential(heldValues(filter)), at);
+function withoutBlankCondition(call: LibraryCall, query: LibraryRef): LibraryRef {
+  const { machine, name, args, library, at } = call;
+  const index = name === 'Where' ? 0 : /^(First|Last|Take|Find)$/.test(name) ? 1 : -1;
+  const filter = args[index];
+  if (!library.module.includes('gorm') || !filter || !isOwnStruct(filter)) return query;
+  if (!isUnsent(machine, soleCredential(heldValues(filter)), at)) return query;
+  return { ...query, calls: [...library.calls, { name, args: args.slice(0, index), at }] };
 }
 
 /** The column such as `api_key` that a query's condition matches with a parameter. */
@@ -175,10 +186,8 @@ function reading(
     }
     if (query.module.includes('gorm')) return { ...result, origin: STORED };
     if (!check) return error;
-    const isAggregate = query.calls.some((it) =>
-      it.args.some((arg) => /^\s*select\s+(count|exists)\b/i.test(sqlIn(arg))),
-    );
-    const usual = SCANS_MANY.test(name) || isAggregate ? NULL : noRecord(check);
+    const isTotal = query.calls.some((it) => it.args.map(sqlIn).some(isTotalSql));
+    const usual = SCANS_MANY.test(name) || isTotal ? NULL : usualError(query, check);
     return errorOfMiss(machine, query, check, usual);
   }
   const isCommand = /redis/.test(query.module) && name === 'Get';
@@ -191,7 +200,7 @@ function reading(
   if (name === 'Err' || name === 'Val') {
     if (!check || !/redis|mongo/.test(query.module)) return name === 'Err' ? error : data;
     return name === 'Err'
-      ? errorOfMiss(machine, query, check, noRecord(check))
+      ? errorOfMiss(machine, query, check, usualError(query, check))
       : constant('', { check });
   }
   if (![GIVES_ONE, GIVES_MANY, GIVES_NUMBER].some((it) => it.test(name))) return undefined;
@@ -204,7 +213,7 @@ function reading(
   const tellsIfFound = /go-cache|lru|ristretto/.test(query.module);
   return give(
     constant(null, { check }),
-    tellsIfFound ? constant(false, { check }) : noRecord(check),
+    tellsIfFound ? constant(false, { check }) : usualError(query, check),
   );
 }
 
@@ -222,8 +231,11 @@ function storeCall(holdsData: boolean): LibraryModel {
       );
     if (/^Is(Record)?NotFound/.test(name)) return isMissing(machine, args[0] ?? NULL, result.key);
     if (!query || !machine.run.walk) return query && { ...result, origin: {} };
-    if (isBlankCondition(call))
-      return { ...result, origin: {}, library: { ...query, calls: call.library.calls } };
+    const effective = withoutBlankCondition(call, query);
+    if (effective !== query) {
+      const unfiltered = { ...result, origin: {}, library: effective };
+      return reading({ ...call, result: unfiltered }, effective, undefined) ?? unfiltered;
+    }
     const check = checkIn(machine, query, at);
     const read = reading(call, query, check);
     if (read && check) noteDenial(machine, check);

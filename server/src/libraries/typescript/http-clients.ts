@@ -1,41 +1,36 @@
-import { describeInput, presentedCredential, wordsOf } from '../../flow/credentials';
+import { presentedCredential, wordsOf } from '../../flow/credentials';
 import { fieldOf } from '../../flow/fields';
 import type { Library, LibraryCall } from '../../flow/library';
 import type { Check } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import { textOf } from '../../flow/text';
 import { constant, deepOrigin, native, opaque, stringOf, type Value } from '../../flow/values';
-import { noteDoubt } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
 import { failWith, mayBreakDown, signedOut } from '../checks';
+import { remoteCheck } from '../remote-checks';
 
-/** A request that sends the caller's token to an identity endpoint is a remote check of it. */
+/** The requests that `fetch` and axios send, of which some check the caller's token. */
 
-const IDENTITY_ENDPOINT =
-  /user ?info|introspect|token ?info|whoami|\b(me|auth\w*|oauth\d?|verify|validate|sessions?|identity|sso)\b|\buser$/;
-
-function addressWords({ machine, args, at, library }: LibraryCall): string {
+function addressParts({ machine, args, at, library }: LibraryCall): Value[] {
   const [target] = args;
   const url = target?.kind === 'object' ? fieldOf(machine, target, 'url', at) : target;
   const bases = library.calls.map((call) => fieldOf(machine, call.args[0], 'baseURL', at));
-  const parts = [...bases, url].flatMap((part) => part ?? []);
+  return [...bases, url].flatMap((part) => part ?? []);
+}
+
+function addressWords(call: LibraryCall): string {
+  const { machine } = call;
+  const parts = addressParts(call);
   const names = deepOrigin(parts).settings?.map((setting) => setting.name) ?? [];
   return wordsOf([...names, ...parts.map((part) => textOf(machine, part, ' ') ?? '')].join(' '));
 }
 
-function remoteCheck(call: LibraryCall): Check | undefined {
-  const { machine, args, at, library } = call;
-  const origin = deepOrigin(args);
+function checkIn(call: LibraryCall): Check | undefined {
+  const origin = deepOrigin(call.args);
   const input =
     presentedCredential(origin) ?? origin.inputs?.find((it) => it.place === 'header' && !it.name);
   if (!input || /captcha|turnstile|siteverify/.test(addressWords(call))) return undefined;
-  if (!IDENTITY_ENDPOINT.test(addressWords(call))) {
-    noteDoubt(machine, { what: `what the remote service does with ${describeInput(input)}`, at });
-    return undefined;
-  }
-  const text = `Sends ${describeInput(input)} to an identity endpoint, which rejects a made-up one.`;
-  const credential = /clerk/.test(addressWords(call)) ? 'clerk-oauth' : 'remote-token';
-  return { credential, text, at, library: library.module, inputs: [input] };
+  return remoteCheck(call, input, addressParts(call)[0], addressWords(call));
 }
 
 /** A POST is as often a query, a captcha test or an exchange of tokens. */
@@ -52,7 +47,7 @@ function changesData({ machine, name, args, at }: LibraryCall): boolean {
 function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
   const { machine, result } = call;
   if (!machine.run.walk) return undefined;
-  const check = remoteCheck(call);
+  const check = checkIn(call);
   if (!check) {
     noteWork(call, changesData(call) ? 'write' : 'read');
     return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));

@@ -3,10 +3,11 @@ import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
 import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
-import type { Check, Doubt } from '../../flow/origin';
+import { NO_ORIGIN, type Check, type Doubt } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import { isUnsent } from '../../flow/unsent';
 import {
+  cellOf,
   constant,
   deepOrigin,
   isCallable,
@@ -21,6 +22,7 @@ import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, mayBreakDown, signedOut } from '../checks';
 import { soleCredential } from '../filters';
 import { lookupCheck, missingUserCheck, requiredValues } from '../lookups';
+import { rowOfTotal } from './totals';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
 
@@ -105,14 +107,21 @@ function missOf({ calls }: LibraryRef): (typeof MISSES)[number][1] | undefined {
   return undefined;
 }
 
-function noRows(machine: Machine, check: Check, module: string): Value {
-  const empty = newList(machine, [], { origin: { check } });
-  if (module.startsWith('mysql2')) return newList(machine, [empty]);
+/** That there are no rows is a failed check. With a row for a total, only what it holds is. */
+function resultWith(machine: Machine, rows: Value[], check: Check, module: string): Value {
+  const origin = rows.length === 0 ? { check } : NO_ORIGIN;
+  const list = newList(machine, rows, { origin });
+  if (module.startsWith('mysql2')) return newList(machine, [list]);
   const fallback = (key: string): Value | undefined => {
-    if (key === 'rows' || key === 'results') return empty;
-    return key === 'rowCount' || key === 'count' ? constant(0, { check }) : undefined;
+    if (key === 'rows' || key === 'results') return list;
+    return key === 'rowCount' || key === 'count' ? constant(rows.length, origin) : undefined;
   };
-  return newList(machine, [], { origin: { check }, fallback });
+  return newList(machine, rows, { origin, fallback });
+}
+
+function upserts({ args }: LibraryRef['calls'][number]): boolean {
+  const options = args.flatMap((arg) => cellOf(arg, 'upsert') ?? []);
+  return options.some((option) => option.kind !== 'constant' || option.value);
 }
 
 const DROPS_UNDEFINED = /prisma|typeorm/;
@@ -135,7 +144,7 @@ function unsentInFilter(
 
 function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef): Value {
   const miss = missOf(query);
-  const isWrite = query.calls.some(({ name }) => WRITE.test(name));
+  const isWrite = query.calls.some((step) => WRITE.test(step.name) || upserts(step));
   const args = query.calls.slice(query.path.startsWith('()') ? 1 : 0).flatMap((call) => call.args);
   const check =
     machine.run.walk && !isWrite
@@ -156,6 +165,11 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
     );
   }
   if (!IN_MEMORY.test(query.module)) mayBreakDown(machine, check);
+  const total = miss && rowOfTotal(machine, query, check);
+  if (total)
+    return miss === 'nothing' || miss === 'throws'
+      ? total
+      : resultWith(machine, [total], check, query.module);
   switch (miss) {
     case 'throws':
       return failWith(machine, check);
@@ -164,7 +178,7 @@ function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef
     case 'zero':
       return constant(0, { check });
     case 'rows':
-      return noRows(machine, check, query.module);
+      return resultWith(machine, [], check, query.module);
     case 'record':
       return signedOut(machine, check);
     default:

@@ -8,7 +8,7 @@ import {
   countByAccess,
   entryCount,
   entrySummary,
-  STEP_EFFECTS,
+  stepEffect,
   tallyText,
 } from '../../output/entry-summary';
 import { startKey } from '../ranges';
@@ -104,7 +104,7 @@ function nameStep(step: ChainStep): string {
 }
 
 function describeStep(step: ChainStep): string {
-  const effect = STEP_EFFECTS[step.effect];
+  const effect = text(stepEffect(step));
   const decides = step.effect === 'refuses' || step.effect === 'unknown';
   return `${nameStep(step)} ${decides ? `**${effect}**` : effect}`;
 }
