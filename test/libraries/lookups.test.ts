@@ -238,8 +238,86 @@ test.each([
   ['`${jwt.decode(token).iss}/userinfo`', 'unknown'],
   ['`https://${request.query.tenant}/userinfo`', 'unknown'],
   ['`${process.env.ISSUER}/${jwt.decode(token).tenant}/userinfo`', 'protected'],
-  ['`https://${request.headers.host}/api/auth/session`', 'protected'],
+  ['`https://${request.headers.host}/api/auth/verify`', 'protected'],
+  ['`${process.env.SITE}/api/auth/get-session`', 'unknown'],
 ])('a token that is sent to %s', async (address, access) => {
   const asked = `(await fetch(${address}, { headers: { authorization: token } })).ok`;
   expect(await accessBy(asked)).toBe(access);
+});
+
+describe('a filter that does not require the token', () => {
+  const BUILDERS = `import { Kysely } from 'kysely';
+    import knex from 'knex';
+    import postgres from 'postgres';
+    import { Sequelize } from 'sequelize';
+    const keys = knex({})('keys'), sql = postgres(), Key = new Sequelize().define('Key');
+    const rows = new Kysely({}).selectFrom('keys');`;
+
+  test.each([
+    ['db.user.findFirst({ where: { keys: { some: { token } } } })', true],
+    ['db.user.findFirst({ where: { keys: { every: { token } } } })', false],
+    ['db.user.findFirst({ where: { token: { in: [token, null] } } })', false],
+    ['db.user.findFirst({ include: { keys: { where: { token } } } })', false],
+    ['Key.findOne({ where: { token } })', true],
+    ['Key.findOne({ token })', false],
+    ['Key.findOne({ include: [{ where: { token } }] })', true],
+    ['Key.findOne({ include: [{ where: { token }, required: false }] })', false],
+    ["keys.where('token', token).orWhere('old_token', token).first()", true],
+    ["keys.where('token', token).orWhere('is_guest', true).first()", false],
+    ["keys.where('is_guest', true).orWhere('token', token).first()", false],
+    ["keys.whereNot('token', token).first()", false],
+    ["rows.where('token', '=', token).executeTakeFirst()", true],
+    ["rows.where('token', 'like', token).executeTakeFirst()", false],
+    ["rows.select((it) => it.fn.countAll()).where('token', '=', token).executeTakeFirst()", false],
+    ['sql`select id from keys where token = ${token}`.then((all) => all[0])', true],
+    [
+      "db.$queryRawUnsafe(`select id from keys where token = '${token}' or is_guest`).then((all) => all[0])",
+      false,
+    ],
+  ])('%s', async (query, protects) => {
+    const guard = `if (!token) return false; return Boolean(await ${query});`;
+    const { access } = await guardedRoute({ top: BUILDERS, guard });
+    expect(access).toBe(protects ? 'protected' : 'open');
+  });
+});
+
+test.each([
+  ['const key = db.key.findFirst({ where: { token } }); return key !== null;', 'open'],
+  ['if (!db.key.findFirst({ where: { token } })) return false; return true;', 'open'],
+  ['const key = db.key.findFirst({ where: { token } }); return (await key) !== null;', 'protected'],
+  ['return db.key.findFirst({ where: { token } });', 'protected'],
+  ["return Boolean(local.prepare('select id from keys where token = ?').get(token));", 'protected'],
+])('a look-up counts once it is awaited, or if it answers at once: %s', async (rest, access) => {
+  const top = "import Database from 'better-sqlite3'; const local = new Database('keys');";
+  expect((await guardedRoute({ top, guard: `if (!token) return false; ${rest}` })).access).toBe(
+    access,
+  );
+});
+
+test.each([
+  "await db.key.findFirst({ where: { token: token ?? '' } })",
+  "process.env.API_KEYS.split(',').includes(token || '')",
+  "(token ?? '') === (await db.key.findFirst()).token",
+])('a token that falls back to an empty text still fails: %s', async (condition) => {
+  expect(await accessBy(condition, '')).toBe('protected');
+});
+
+test.each([
+  ['', 'protected'],
+  [', validateStatus: (status) => status < 400', 'protected'],
+  [', validateStatus: (status) => status < 500', 'open'],
+  [', validateStatus: null', 'open'],
+])('axios, with no test of its answer%s', async (option, access) => {
+  const guard = `await axios.get(process.env.AUTH_URL, { headers: { token }${option} }); return true;`;
+  expect((await guardedRoute({ guard })).access).toBe(access);
+});
+
+test.each([
+  ['/auth/me', 'protected'],
+  ['/auth/providers', 'unknown'],
+])('a handler that relays to %s', async (path, access) => {
+  const handler = `const answer = await fetch(process.env.API + '${path}', { headers: { token } });
+    if (!answer.ok) throw new UnauthorizedException();
+    return answer.json();`;
+  expect((await guardedRoute({ handler })).access).toBe(access);
 });

@@ -218,5 +218,5 @@ export function single(machine: Machine, value: Value): Exclude<Value, Choice> {
 /** Like `single`, and a pending query becomes its result. */
 export function resolve(machine: Machine, value: Value): Exclude<Value, Choice> {
   const one = single(machine, value);
-  return one.kind === 'opaque' && one.settle ? resolve(machine, one.settle(machine)) : one;
+  return one.kind === 'opaque' && one.settle ? resolve(machine, one.settle(machine, false)) : one;
 }

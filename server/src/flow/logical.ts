@@ -4,7 +4,7 @@ import type { Span } from '../workspace/source-file';
 import { conditionOf, isTrue, presenceOfSecret, resolve } from './branches';
 import { equals } from './compare';
 import { bothWays, opposite } from './conditions';
-import { secretSetting } from './credentials';
+import { presentedCredential, secretSetting } from './credentials';
 import { evaluate } from './expressions';
 import { noteSkipped } from './layers';
 import type { Machine } from './machine';
@@ -96,8 +96,12 @@ function combine(operator: LogicalOperator, left: Constant, right: Constant): Co
 
 /** `user ?? null` is as missing as the user is. */
 function inPlaceOf(missing: Value, fallback: Value): Value {
-  const { check } = originOf(missing);
+  const origin = originOf(missing);
+  const { check } = origin;
   const isBlank = fallback.kind === 'constant' && fallback.origin === NO_ORIGIN && !fallback.value;
+  // `token ?? ''` is as much the caller's credential, and a look-up finds nothing for it.
+  if (isBlank && fallback.value === '' && !check && presentedCredential(origin))
+    return constant('', { inputs: origin.inputs });
   return check && isBlank
     ? withOrigin(fallback, { check: { ...check, failsVaguely: false } })
     : fallback;

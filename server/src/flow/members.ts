@@ -121,7 +121,7 @@ export function getMember(machine: Machine, from: Value, key: string, at: Span):
     return memberOfNothing(machine, object, key, at);
   if (object.kind === 'opaque') {
     // A synchronous query's rows are used without being awaited.
-    const rows = object.settle && /^(length|\d+)$/.test(key) && object.settle(machine);
+    const rows = object.settle && /^(length|\d+)$/.test(key) && object.settle(machine, true);
     if (rows) return getMember(machine, rows, key, at);
     if (object.library) return libraryMember(machine, object, object.library, key, at);
     return machine.language.member(object, key, at) ?? opaqueMember(machine, object, key);

@@ -1,6 +1,6 @@
 import type { Expr } from '../ir/nodes';
 import type { Span } from '../workspace/source-file';
-import { resolve, single } from './branches';
+import { single } from './branches';
 import { alternatives, joinValues } from './conditions';
 import { evaluate } from './expressions';
 import { newObject, write } from './heap';
@@ -62,7 +62,9 @@ export function awaitValue(machine: Machine, awaited: Value, at: Span): Value {
     return joinValues(options.map((it) => ({ ...it, value: awaitValue(machine, it.value, at) })));
   }
   const value = single(machine, awaited);
-  if (!isPromise(value)) return resolve(machine, value);
+  if (value.kind === 'opaque' && value.settle)
+    return awaitValue(machine, value.settle(machine, true), at);
+  if (!isPromise(value)) return value;
   if (value.cells.has(PENDING)) machine.notePath({ pendingCheck: undefined });
   const rejection = cellOf(value, REJECTED);
   if (rejection) throw new Thrown(rejection);

@@ -27,10 +27,17 @@ export function isFraming(text: string): boolean {
   return text.split(/[^a-z\d]+/i).every((word) => FRAMING_WORD.test(word));
 }
 
+/** What `token ?? ''` gives for a caller who has sent none. */
+export function isBlankGuess(given: Value): boolean {
+  return presentedCredential(originOf(given)) !== undefined && stringOf(given) === '';
+}
+
 /** The name of the secret that `held` is, when a caller's `given` is compared with it. */
 function secretMet(given: Value, held: Value): string | undefined {
   const caller = originOf(given);
-  if (given.kind !== 'opaque' || !caller.inputs || secretSetting(caller)) return undefined;
+  if (!caller.inputs || secretSetting(caller)) return undefined;
+  // A stored secret is taken not to be blank, where a variable may be.
+  if (given.kind !== 'opaque' && !(originOf(held).stored && isBlankGuess(given))) return undefined;
   if (held.kind !== 'opaque' && held.kind !== 'constant') return undefined;
   if (held instanceof RouteText && !held.origin.settings) return undefined;
   if (held.kind === 'constant' && held.value !== undefined && held.value !== '') {

@@ -28,8 +28,8 @@ export interface Opaque {
   library?: LibraryRef;
   /** The pieces of a text that is only partly known. */
   parts?: readonly Value[];
-  /** A pending query or request: gives its result when awaited or tested. */
-  settle?: (machine: Machine) => Value;
+  /** A pending query or request: gives its result when awaited, and what a test meets otherwise. */
+  settle?: (machine: Machine, isAwaited: boolean) => Value;
 }
 
 /** How a value was reached from an import: `jsonwebtoken`, then `verify`, then a call. */

@@ -1,9 +1,13 @@
 import { presentedCredential } from '../flow/credentials';
 import { RouteText } from '../flow/route-text';
 import {
+  cellOf,
   deepOrigin,
   heldValues,
   isItems,
+  isList,
+  isValue,
+  type LibraryRef,
   originOf,
   stringOf,
   type Slot,
@@ -15,8 +19,19 @@ import {
 const DEEPEST_FILTER = 5;
 /** Operators, as a filter's keys or a builder's functions, that match records without the value. */
 const INEXACT =
-  /^\$?(not|ne|notIn|nin|notInArray|contains|startsWith|endsWith|regex|i?like|[gl]te?|(More|Less)Than\w*)$/i;
-const EITHER = /^\$?or$/i;
+  /^\$?(not|ne|none|every|notIn|nin|notInArray|contains|startsWith|endsWith|regex|i?like|[gl]te?|(More|Less)Than\w*)$/i;
+const EITHER = /^\$?(or|in)$/i;
+/** Options that shape what is given back, and leave out no record. */
+const SHAPES_RESULT = /^(select|with|orderBy|populate|relations)$/;
+
+/** Sequelize joins on an `include` that has a `where`, unless told not to. Prisma's only loads relations. */
+function isInnerJoin(included: Slot): boolean {
+  if (isItems(included) || included.kind !== 'object') return true;
+  if (isList(included)) return heldValues(included).filter(holdsCredential).some(isInnerJoin);
+  const required = cellOf(included, 'required');
+  const isOptional = required?.kind === 'constant' && required.value === false;
+  return !isOptional && ['where', 'model'].some((key) => included.cells.has(key));
+}
 
 function holdsCredential(slot: Slot): boolean {
   return presentedCredential(deepOrigin([slot])) !== undefined;
@@ -33,8 +48,8 @@ function requiresCredential(filter: Slot, depth: number): boolean {
   if (isItems(filter)) return within('', filter);
   if (filter.kind === 'object' && !holdsCredential({ ...filter, cells: new Map() })) {
     return [...filter.cells].some(([key, held]) => {
-      const isList = !isItems(held) && held.kind === 'object' && held.shape === 'list';
-      return within(key, isList ? heldValues(held) : [held]);
+      if (SHAPES_RESULT.test(key) || (key === 'include' && !isInnerJoin(held))) return false;
+      return within(key, isValue(held) && isList(held) ? heldValues(held) : [held]);
     });
   }
   const call = filter.kind === 'opaque' ? filter.library?.calls.at(-1) : undefined;
@@ -51,6 +66,42 @@ export function soleCredential(values: readonly Value[]): Value | undefined {
 /** Whether a query is given a credential, and may find records that do not have it. */
 export function isLooseFilter(args: readonly Value[]): boolean {
   return holdsCredential(args) && !requiresCredential(args, DEEPEST_FILTER);
+}
+
+type Step = LibraryRef['calls'][number];
+
+const NEGATES = /^(Not|(and|or)?where(Not|I?Like)\w*)$/i;
+const STARTS_ALTERNATIVE = /^(Or|WhereOr|orWhere\w*)$/;
+const INEXACT_OPERATOR = /^(!=|<>|[<>]=?|~|(not )?i?like|not in|is not)$/i;
+
+function matchesCredential({ name, args }: Step): boolean {
+  const operator = args.length === 3 && args[1] ? sqlIn(args[1]) : '';
+  return holdsCredential(args) && !NEGATES.test(name) && !INEXACT_OPERATOR.test(operator);
+}
+
+/** The same of a builder's chain of calls, each of whose alternatives must match the credential. */
+export function isLooseChain(steps: readonly Step[]): boolean {
+  if (!steps.some(({ args }) => holdsCredential(args))) return false;
+  let isMatched = false;
+  let hasCondition = false;
+  for (const step of steps) {
+    if (STARTS_ALTERNATIVE.test(step.name)) {
+      if (hasCondition && !isMatched) return true;
+      isMatched = false;
+    }
+    hasCondition ||= /where|^Or$/i.test(step.name);
+    isMatched ||= matchesCredential(step);
+  }
+  return !isMatched;
+}
+
+/** A query's text, with `?` for each value that a template puts into it. */
+export function queryTextOf(arg: Value): string {
+  if (isList(arg)) return heldValues(arg).map(sqlIn).join('?');
+  const parts = arg.kind === 'opaque' ? arg.parts : undefined;
+  return (
+    parts?.map((part) => (part.kind === 'constant' ? sqlIn(part) : '?')).join('') ?? sqlIn(arg)
+  );
 }
 
 /** A text that is made from the route's path is a key and no query, so it is not read. */

@@ -8,7 +8,7 @@ import type { CallerInput, Check } from '../flow/origin';
 import { isSubmitted } from '../flow/sign-in';
 import { deepOrigin, heldValues, isItems, originOf, type Value } from '../flow/values';
 import type { Span } from '../workspace/source-file';
-import { isLooseFilter, isLooseSql, sqlIn } from './filters';
+import { isLooseFilter, isLooseSql, queryTextOf } from './filters';
 import { onlyNamesUser } from './user-keys';
 
 /** A caller's value under a column such as `apiKey`, whatever the header it came in is called. */
@@ -45,7 +45,7 @@ export function lookupCheck(args: readonly Value[], at: Span, library?: string):
   if (!input || (isSubmitted({ inputs: [input] }) && args.some((arg) => isCatalogued(arg))))
     return undefined;
   if (onlyNamesUser(args, at)) return undefined;
-  if (isLooseFilter(args) || args.map(sqlIn).some(isLooseSql)) return undefined;
+  if (isLooseFilter(args) || args.map(queryTextOf).some(isLooseSql)) return undefined;
   const text = `Looks up ${describeInput(input)}, and finds nothing for a made-up one.`;
   return { credential: credentialKindOf(input, 'token'), text, at, library, inputs: [input] };
 }

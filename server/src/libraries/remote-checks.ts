@@ -10,6 +10,10 @@ import { isCallersKey } from './own-keys';
 const IDENTITY_ENDPOINT =
   /user ?info|introspect|token ?info|whoami|\b(me|auth\w*|oauth\d?|verify|validate|sessions?|identity|sso)\b|\buser$/;
 
+/** A handler may only relay to a service's other routes under `/auth`, some of which are for everyone. */
+const ONLY_TELLS_WHO =
+  /(user ?info|introspect|token ?info|whoami|\b(me|verify|validate|session|user|auth\w*( service| server)?( url)?))( \w*token)?$/;
+
 /** As with the issuer in a token that was only decoded. `Host` is taken to name the service itself. */
 function hasCallersHost(address: Value | undefined): boolean {
   const parts = address?.kind === 'opaque' ? (address.parts ?? [address]) : [];
@@ -29,7 +33,8 @@ export function remoteCheck(
   words: string,
 ): Check | undefined {
   const sent = describeInput(input);
-  if (IDENTITY_ENDPOINT.test(words) && !hasCallersHost(address)) {
+  const pattern = machine.run.walk?.inHandler ? ONLY_TELLS_WHO : IDENTITY_ENDPOINT;
+  if (pattern.test(words.trim()) && !hasCallersHost(address)) {
     const text = `Sends ${sent} to an identity endpoint, which rejects a made-up one.`;
     const credential = /clerk/.test(words) ? 'clerk-oauth' : 'remote-token';
     return { credential, text, at, library: library.module, inputs: [input] };

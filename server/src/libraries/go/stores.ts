@@ -10,7 +10,6 @@ import { isUnsent } from '../../flow/unsent';
 import {
   cellOf,
   constant,
-  deepOrigin,
   heldValues,
   NULL,
   opaque,
@@ -27,7 +26,7 @@ import { fill, leaveEmpty } from '../../languages/go/pointers';
 import { isFunction, TYPE } from '../../languages/go/types';
 import { memoize } from '../../workspace/memoize';
 import type { Span } from '../../workspace/source-file';
-import { isTotalSql, soleCredential, sqlIn } from '../filters';
+import { isLooseChain, isTotalSql, soleCredential, sqlIn } from '../filters';
 import { lookupCheck } from '../lookups';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
@@ -127,10 +126,7 @@ function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefin
     .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
   const column = args.flatMap((arg) => secretColumnIn(sqlIn(arg)) ?? [])[0];
   const keyed = column ? args.map((arg) => underColumn(arg, column)) : args;
-  const isLoose = query.calls.some(
-    ({ name, args: given }) => name === (presentedCredential(deepOrigin(given)) ? 'Not' : 'Or'),
-  );
-  return isLoose ? undefined : lookupCheck(keyed, at, query.module);
+  return isLooseChain(query.calls) ? undefined : lookupCheck(keyed, at, query.module);
 }
 
 /** gorm leaves a struct's blank fields out of a condition, so a caller who sends nothing finds any record. */

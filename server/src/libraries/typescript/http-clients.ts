@@ -1,10 +1,23 @@
+import { isTrue } from '../../flow/branches';
+import { callValue } from '../../flow/calls';
 import { presentedCredential, wordsOf } from '../../flow/credentials';
+import { choose } from '../../flow/explore';
 import { fieldOf } from '../../flow/fields';
 import type { Library, LibraryCall } from '../../flow/library';
 import type { Check } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import { textOf } from '../../flow/text';
-import { constant, deepOrigin, native, opaque, stringOf, type Value } from '../../flow/values';
+import {
+  cellOf,
+  constant,
+  deepOrigin,
+  isCallable,
+  native,
+  opaque,
+  stringOf,
+  type Value,
+} from '../../flow/values';
+import { noteDoubt } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
 import { failWith, mayBreakDown, signedOut } from '../checks';
 import { remoteCheck } from '../remote-checks';
@@ -43,7 +56,20 @@ function changesData({ machine, name, args, at }: LibraryCall): boolean {
   );
 }
 
-/** `throwsOnError`: the client rejects on a 401, as axios does and `fetch` does not. */
+/** axios rejects on a 401, unless the request's or the instance's `validateStatus` accepts it. */
+function rejectsRefusal({ machine, args, library, at }: LibraryCall): boolean {
+  const given = [...library.calls.flatMap((call) => call.args), ...args];
+  const accepts = given.map((options) => cellOf(options, 'validateStatus')).findLast(Boolean);
+  if (!accepts) return true;
+  return (
+    isCallable(accepts) && !isTrue(machine, callValue(machine, accepts, [constant(401)], at), at)
+  );
+}
+
+/** Auth.js and Better Auth answer a caller who has no session with 200 and `null`. */
+const TELLS_OF_SESSION = /\bauth (get )?session$/;
+
+/** `throwsOnError`: the client may reject on a 401, as axios does and `fetch` does not. */
 function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
   const { machine, result } = call;
   if (!machine.run.walk) return undefined;
@@ -53,11 +79,15 @@ function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
     return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
   }
   // Token introspection answers 200, with `active: false`.
-  const isOk = /introspect/.test(addressWords(call));
+  const words = addressWords(call);
+  const isBlank = TELLS_OF_SESSION.test(words.trim()) && choose(machine, 2) === 1;
+  if (isBlank)
+    noteDoubt(machine, { what: 'the status that this endpoint gives a guest', at: call.at });
+  const isOk = isBlank || /introspect/.test(words);
   return promiseOf(machine, () => {
     mayBreakDown(machine, check);
-    if (throwsOnError && !isOk) failWith(machine, check);
-    const body = signedOut(machine, check);
+    if (throwsOnError && !isOk && rejectsRefusal(call)) failWith(machine, check);
+    const body = isBlank ? constant(null, { check }) : signedOut(machine, check);
     const status = constant(isOk ? 200 : 401, { check });
     const json = native(() => promiseOf(machine, () => body));
     const text = native(() => opaque(result.key, { stored: true }));

@@ -4,7 +4,7 @@ import type { Library, LibraryCall } from '../../flow/library';
 import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { NO_ORIGIN, type Check, type Doubt } from '../../flow/origin';
-import { promiseOf } from '../../flow/promises';
+import { promiseOf, settledValue } from '../../flow/promises';
 import { isUnsent } from '../../flow/unsent';
 import {
   cellOf,
@@ -14,13 +14,15 @@ import {
   isList,
   NULL,
   opaque,
+  originOf,
   type LibraryRef,
+  type Opaque,
   type Value,
 } from '../../flow/values';
 import { noteWork } from '../../flow/work';
 import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, mayBreakDown, signedOut } from '../checks';
-import { soleCredential } from '../filters';
+import { isLooseChain, soleCredential } from '../filters';
 import { lookupCheck, missingUserCheck, requiredValues } from '../lookups';
 import { rowOfTotal } from './totals';
 
@@ -99,7 +101,8 @@ const TAKES_CALLBACK =
 /** Names that only an ORM's repository has, so they identify one whose package is not known. */
 const ORM_METHOD = /^(findOne(By)?(OrFail)?|findUnique(OrThrow)?|findFirst(OrThrow)?|findMany)$/;
 
-function missOf({ calls }: LibraryRef): (typeof MISSES)[number][1] | undefined {
+function missOf({ calls, module }: LibraryRef): (typeof MISSES)[number][1] | undefined {
+  if (module === 'postgres' && isList(calls.at(-1)?.args[0])) return 'rows';
   for (const { name } of calls.toReversed()) {
     const miss = MISSES.find(([pattern]) => pattern.test(name));
     if (miss) return miss[1];
@@ -142,12 +145,20 @@ function unsentInFilter(
   return { what: 'what this query finds when its filter is undefined', at };
 }
 
+/** Sequelize ignores a filter that is not under `where`. */
+function lacksWhere({ module, calls }: LibraryRef): boolean {
+  const { name = '', args: [options] = [] } = calls.at(-1) ?? {};
+  if (!module.includes('sequelize') || !/^find(One|All)$/.test(name) || options?.kind !== 'object')
+    return false;
+  return !['where', 'include', 'replacements', 'bind'].some((key) => options.cells.has(key));
+}
+
 function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef): Value {
   const miss = missOf(query);
   const isWrite = query.calls.some((step) => WRITE.test(step.name) || upserts(step));
   const args = query.calls.slice(query.path.startsWith('()') ? 1 : 0).flatMap((call) => call.args);
   const check =
-    machine.run.walk && !isWrite
+    machine.run.walk && !isWrite && !isLooseChain(query.calls) && !lacksWhere(query)
       ? (lookupCheck(args, at, query.module) ?? (miss && missingUserCheck(args)))
       : undefined;
   const unsent = check && unsentInFilter(machine, query, args, at);
@@ -197,6 +208,25 @@ function isCountingCallers({ run: { frame, walk } }: Machine, at: Span): boolean
   return inputs.length > 0 && inputs.every(({ name = '' }) => ADDRESS.test(name));
 }
 
+const MAY_ANSWER_AT_ONCE = /sqlite|libsql|^(node|lru)-cache/;
+
+/** Drizzle's `get` and `all` answer at once over SQLite. */
+function givesPromise({ module, calls }: LibraryRef): boolean {
+  const isDirect =
+    module.startsWith('drizzle') && /^(get|all|sync)$/.test(calls.at(-1)?.name ?? '');
+  return !isDirect && !MAY_ANSWER_AT_ONCE.test(module);
+}
+
+/** A look-up that is tested without `await` is a promise, whatever it finds. */
+function promising(outcome: (machine: Machine) => Value): Opaque['settle'] {
+  return (machine, isAwaited) => {
+    if (isAwaited) return outcome(machine);
+    const promise = promiseOf(machine, () => outcome(machine));
+    const found = settledValue(promise);
+    return found && !originOf(found).check ? found : promise;
+  };
+}
+
 function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   const { machine, name, args, at, result, receiver } = call;
   const query = result.library;
@@ -224,7 +254,7 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   const outcome = (current: Machine): Value => settle(current, { ...call, result: pending }, query);
   const callback = args.at(-1);
   if (!machine.run.walk || callback?.kind !== 'function' || !TAKES_CALLBACK.test(name))
-    return { ...pending, settle: outcome };
+    return { ...pending, settle: givesPromise(query) ? promising(outcome) : outcome };
   const found = outcome(machine);
   // Only the promises of mysql2 pair the rows with their fields.
   const rows = query.module.startsWith('mysql2') && isList(found) ? rawItems(found)[0] : found;

@@ -1,8 +1,9 @@
-import { newObject, rawItems } from '../../flow/heap';
+import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
-import { constant, heldValues, isList, type LibraryRef, type Value } from '../../flow/values';
-import { isTotalSql, sqlIn } from '../filters';
+import { constant, heldValues, type LibraryRef, type Value } from '../../flow/values';
+import { spanMatches } from '../../workspace/source-file';
+import { isTotalSql, queryTextOf } from '../filters';
 
 /** A query that counts gives one row even if nothing matches, so that row proves nothing. */
 
@@ -11,12 +12,8 @@ const BUILDERS = /knex|objection/;
 /** These give a count as a text, and `'0'` is truthy. */
 const COUNTS_IN_TEXT = /^(pg|postgres|@vercel\/postgres|@neondatabase)/;
 
-/** A tagged template's text is a list of pieces. */
-function textOfQuery(arg: Value): string {
-  return isList(arg) ? rawItems(arg).map(sqlIn).join(' ') : sqlIn(arg);
-}
-
 function isCountColumn(column: Value): boolean {
+  if (column.kind === 'function') return spanMatches(column.node.at, /\.count(All)?[(<]/);
   return column.kind === 'opaque' && /\bcount(All|Distinct)?\(\)/.test(column.library?.path ?? '');
 }
 
@@ -28,7 +25,7 @@ function selectsCount({ name, args }: LibraryRef['calls'][number]): boolean {
 /** The row of a query that counts and has matched nothing, or `undefined` for any other query. */
 export function rowOfTotal(machine: Machine, query: LibraryRef, check: Check): Value | undefined {
   const { module, calls } = query;
-  const sql = calls.flatMap(({ args }) => args.slice(0, 1).map(textOfQuery)).find(isTotalSql);
+  const sql = calls.flatMap(({ args }) => args.slice(0, 1).map(queryTextOf)).find(isTotalSql);
   const isBuilt = calls.some(
     (it) => selectsCount(it) || (it.name === 'count' && BUILDERS.test(module)),
   );

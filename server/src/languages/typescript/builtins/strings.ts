@@ -1,11 +1,12 @@
 import { single } from '../../../flow/branches';
 import { proposition, testResult } from '../../../flow/compare';
+import { secretSetting } from '../../../flow/credentials';
 import { derived, newList } from '../../../flow/heap';
 import { concatenate } from '../../../flow/operators';
 import { joinOrigins, type Origin } from '../../../flow/origin';
 import { noteExtensionTest, recased, searchedText } from '../../../flow/path-searches';
 import { mapText, RouteText } from '../../../flow/route-text';
-import { originOfPart, secretCheck } from '../../../flow/secrets';
+import { isBlankGuess, originOfPart, secretCheck } from '../../../flow/secrets';
 import { isVariableText } from '../../../flow/settings';
 import {
   constant,
@@ -173,6 +174,9 @@ export function callOpaqueStringMethod(name: string, text: Opaque, call: Call): 
   // Any one character of a secret is part of it.
   if (name !== 'localeCompare' && isVariableText(text) && originOf(other).inputs)
     return (TESTS.includes(name) ? proposition : derived)(machine, key, originOf(other));
+  // Splitting a variable that is set to nothing gives the one empty text.
+  if (name === 'includes' && isBlankGuess(other) && secretSetting(text.origin))
+    return constant(false, { settings: text.origin.settings });
   const check = secretCheck(text, single(machine, other), at, { membership: !text.origin.inputs });
   if (check) return constant(TESTS.includes(name) ? false : -1, { check });
   const origin = joinOrigins(text.origin, deepOrigin(args));
