@@ -45,6 +45,8 @@ export interface Check {
   credential: string;
   /** It is not known whether failing gives `null`, `undefined` or `false`, so it equals each. */
   failsVaguely?: boolean;
+  /** What is missing is Go's `nil` in an interface, which does not equal `""`. */
+  givesNil?: boolean;
   /** One sentence for the evidence. */
   text: string;
   at: Span;

@@ -71,12 +71,18 @@ export function isLooseFilter(args: readonly Value[]): boolean {
 type Step = LibraryRef['calls'][number];
 
 const NEGATES = /^(Not|(and|or)?where(Not|I?Like)\w*)$/i;
+const LOADS_RELATION = /^(Preload|populate|leftJoin\w*)$/;
+const TAKES_CONDITION = /where|^(Or|First|Last|Take|Find)$/i;
 const STARTS_ALTERNATIVE = /^(Or|WhereOr|orWhere\w*)$/;
 const INEXACT_OPERATOR = /^(!=|<>|[<>]=?|~|(not )?i?like|not in|is not)$/i;
 
 function matchesCredential({ name, args }: Step): boolean {
   const operator = args.length === 3 && args[1] ? sqlIn(args[1]) : '';
-  return holdsCredential(args) && !NEGATES.test(name) && !INEXACT_OPERATOR.test(operator);
+  if (!holdsCredential(args) || NEGATES.test(name) || LOADS_RELATION.test(name)) return false;
+  const condition = TAKES_CONDITION.test(name) ? args.map(sqlIn).find(Boolean) : undefined;
+  return (
+    !INEXACT_OPERATOR.test(operator) && !(condition && isLooseSql(`select where ${condition}`))
+  );
 }
 
 /** The same of a builder's chain of calls, each of whose alternatives must match the credential. */
@@ -111,16 +117,28 @@ export function sqlIn(arg: Value): string {
 
 /** Whether a query gives a count or a flag, and so one row whatever it matches. */
 export function isTotalSql(sql: string): boolean {
-  return /^\s*select\s+(count|exists)\b/i.test(sql) && !/\b(group\s+by|having)\b/i.test(sql);
+  const isTotal = /^\s*select\s+(exists\b|(coalesce\s*\(\s*)?(count|max|min|sum)\s*\()/i.test(sql);
+  return isTotal && !/\b(group\s+by|having)\b/i.test(sql);
 }
 
 const PARAMETER = /[?$@:]/;
-const EXACT_MATCH = /(?<![<>!])=|\bin\b/i;
+const EXACT_MATCH = /(?<![<>!])=|(?<!\bnot\s+)\bin\b/i;
+const ABSENCE = /\bnot\s+(exists|in)\s*\((?:[^()]|\([^()]*\))*\)/gi;
+
+/** Whether a query has parameters, and only in places that leave out no record. */
+function filtersByNone(sql: string): boolean {
+  const isInnerJoin = /(?<!\b(left|outer)\s+)\bjoin\b/i.test(sql);
+  return (
+    /^\s*select\b[^]*[?$][^]*$/i.test(sql) && /\bfrom\s+[\w."`]+(\s|$)/i.test(sql) && !isInnerJoin
+  );
+}
 
 /** Whether a query's condition has an alternative that matches none of its parameters exactly. */
 export function isLooseSql(sql: string): boolean {
-  const [, condition] = /^\s*select\b[^]*\bwhere\b([^]*)/i.exec(sql) ?? [];
-  if (condition === undefined || !PARAMETER.test(condition)) return false;
+  const whole = sql.replace(ABSENCE, (absence) => (PARAMETER.test(absence) ? '<> ?' : absence));
+  const [, condition] = /^\s*select\b[^]*\bwhere\b([^]*)/i.exec(whole) ?? [];
+  if (condition === undefined) return filtersByNone(sql);
+  if (!PARAMETER.test(condition)) return false;
   // What is in brackets counts as one exact match if it has a parameter.
   const flat = condition.replace(/\([^()]*\)/g, (inner) => (PARAMETER.test(inner) ? ' = ? ' : ' '));
   // Brackets that nest are not read.

@@ -227,6 +227,10 @@ export const builtInIntrinsics: Record<string, Model> = {
   arithmetic,
   unknown,
   isEmpty: ({ machine, args: [value = NULL], at }) => isEmpty(machine, value, at),
+  isEmptyText({ machine, args: [value = NULL], at }) {
+    const isNil = isNullish(value) && originOf(value).check?.givesNil;
+    return isNil ? constant(false, originOf(value)) : isEmpty(machine, value, at);
+  },
   isScheme({ machine, args: [word = NULL, scheme = NULL], at }) {
     if (word.kind !== 'opaque' || !machine.run.tape) return equals(machine, word, scheme, at);
     return constant(isTrue(machine, opaque(`${word.key} is ${keyOf(scheme)}`, word.origin), at));

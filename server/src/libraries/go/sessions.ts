@@ -12,6 +12,7 @@ import { forEach } from './standard';
 function unsetEntry({ library, at }: LibraryCall, zero: Primitive = null): Value {
   const check: Check = {
     credential: 'session',
+    givesNil: true,
     text: "An anonymous caller's session is empty.",
     at,
     library: library.module,

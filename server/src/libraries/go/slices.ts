@@ -35,6 +35,14 @@ const containsMatch = search(({ machine, args: [, test = NULL], at }, item) =>
   callValue(machine, test, [item], at),
 );
 
+/** Only a miss has a position that is known. */
+function position(has: LibraryModel): LibraryModel {
+  return (call) => {
+    const found = has(call);
+    return found?.kind === 'constant' && !found.value ? constant(-1, found.origin) : undefined;
+  };
+}
+
 export const sliceLibraries: Library[] = [
   {
     modules: ['cmp'],
@@ -47,6 +55,8 @@ export const sliceLibraries: Library[] = [
     role: 'inert',
     calls: {
       Contains: contains,
+      ...forEach('Index IndexOf', position(contains)),
+      IndexFunc: position(containsMatch),
       ...forEach('ContainsFunc ContainsBy SomeBy', containsMatch),
       ...forEach<LibraryModel>('Clone Clip Values ToPtr FromPtr', ({ args: [first], library }) =>
         library.module.endsWith('maps') && library.path === 'Values' ? undefined : first,

@@ -11,6 +11,7 @@ import {
   cellOf,
   constant,
   heldValues,
+  isList,
   NULL,
   opaque,
   originOf,
@@ -22,8 +23,8 @@ import { noteWork } from '../../flow/work';
 import { isOwnStruct } from '../../languages/go/addresses';
 import { isContext } from '../../languages/go/context';
 import { newError, results } from '../../languages/go/errors';
-import { fill, leaveEmpty } from '../../languages/go/pointers';
-import { isFunction, TYPE } from '../../languages/go/types';
+import { dereference, fill, leaveEmpty } from '../../languages/go/pointers';
+import { fieldsOf, isFunction, TYPE, type StructField } from '../../languages/go/types';
 import { memoize } from '../../workspace/memoize';
 import type { Span } from '../../workspace/source-file';
 import { isLooseChain, isTotalSql, soleCredential, sqlIn } from '../filters';
@@ -115,6 +116,19 @@ function isWrite({ calls }: LibraryRef): boolean {
   );
 }
 
+/** gorm reads only the primary key of the struct that it is to fill. */
+function isMereTarget(
+  { module }: LibraryRef,
+  { name, args: [target] }: LibraryRef['calls'][number],
+): boolean {
+  if (!module.includes('gorm') || !/^(Model|First|Last|Take|Find)$/.test(name) || !target)
+    return false;
+  const isKey = (field: StructField): boolean =>
+    field.isEmbedded || /^id$/i.test(field.name) || /primary_?key/i.test(field.tag);
+  const keys = fieldsOf(cellOf(target, TYPE)).filter(isKey);
+  return isOwnStruct(target) && !keys.some((key) => cellOf(target, key.name));
+}
+
 /** The check that a chain of calls amounts to. What it scans into is no part of the question. */
 function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefined {
   const isUpdate = query.calls.some(({ args }) =>
@@ -122,7 +136,7 @@ function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefin
   );
   if (!machine.run.walk || (isWrite(query) && !isUpdate)) return undefined;
   const args = query.calls
-    .flatMap((call) => call.args)
+    .flatMap((call) => (isMereTarget(query, call) ? call.args.slice(1) : call.args))
     .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
   const column = args.flatMap((arg) => secretColumnIn(sqlIn(arg)) ?? [])[0];
   const keyed = column ? args.map((arg) => underColumn(arg, column)) : args;
@@ -158,11 +172,22 @@ function underColumn(value: Value, column: string): Value {
   return { ...value, origin: { ...value.origin, inputs: named } };
 }
 
-function destinations({ args, name }: LibraryCall): Value[] {
-  const pointers = args.filter(
-    (arg) => !isContext(arg) && (cellOf(arg, TYPE) ?? cellOf(arg, '#set')),
-  );
-  return name === 'Scan' ? pointers : pointers.slice(0, 1);
+/** These fill the model that a query was built with, be it one record or a list. */
+const FILLS_MODEL = /uptrace\/bun|go-pg/;
+
+function pointersIn(args: readonly Value[]): Value[] {
+  return args.filter((arg) => !isContext(arg) && (cellOf(arg, TYPE) ?? cellOf(arg, '#set')));
+}
+
+function destinations({ args, name, library }: LibraryCall): Value[] {
+  const pointers = pointersIn(args);
+  if (pointers.length > 0) return name === 'Scan' ? pointers : pointers.slice(0, 1);
+  if (!FILLS_MODEL.test(library.module) || !/^(Scan|Select)$/.test(name)) return [];
+  return pointersIn(library.calls.findLast((step) => step.name === 'Model')?.args ?? []);
+}
+
+function isTotal({ calls }: LibraryRef): boolean {
+  return calls.some(({ args }) => args.map(sqlIn).some(isTotalSql));
 }
 
 /** What a call that reads gives, or `undefined` for one that only builds a query. */
@@ -181,16 +206,21 @@ function reading(
       else fill(machine, target, `${result.key}/${index}`, STORED, at);
     }
     if (query.module.includes('gorm')) return { ...result, origin: STORED };
-    if (!check) return error;
-    const isTotal = query.calls.some((it) => it.args.map(sqlIn).some(isTotalSql));
-    const usual = SCANS_MANY.test(name) || isTotal ? NULL : usualError(query, check);
+    const tellsIfFound = query.module.includes('xorm') && name === 'Get';
+    if (!check) return tellsIfFound ? results(machine, data, error) : error;
+    if (tellsIfFound)
+      return results(machine, constant(false, { check }), errorOfMiss(machine, query, check, NULL));
+    const isMany = FILLS_MODEL.test(query.module)
+      ? into.some((target) => isList(dereference(machine, target, at)))
+      : SCANS_MANY.test(name);
+    const usual = isMany || isTotal(query) ? NULL : usualError(query, check);
     return errorOfMiss(machine, query, check, usual);
   }
   const isCommand = /redis/.test(query.module) && name === 'Get';
   const isBuilder = args.length > 0 && !isContext(args[0]) && !/^(Get|Collect)/.test(name);
   if (isCommand || isBuilder) return undefined;
   if (name === 'Next')
-    return check
+    return check && !isTotal(query)
       ? constant(false, { check })
       : proposition(machine, `${result.key} ${machine.run.steps}`, STORED);
   if (name === 'Err' || name === 'Val') {

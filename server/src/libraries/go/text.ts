@@ -1,6 +1,7 @@
 import { single } from '../../flow/branches';
 import { equals, proposition, testResult } from '../../flow/compare';
 import { secretSetting } from '../../flow/credentials';
+import { choose } from '../../flow/explore';
 import { newList, newObject } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
 import { spreadItems } from '../../flow/lists';
@@ -180,7 +181,10 @@ const strings: Record<string, LibraryModel> = {
     (knownTexts(call) ? predicate((a, b) => a.toLowerCase() === b.toLowerCase()) : equal)(call),
   Compare(call) {
     const same = equal(call);
-    return same?.kind === 'constant' ? constant(same.value ? 0 : 1, same.origin) : undefined;
+    if (same?.kind !== 'constant') return undefined;
+    // A wrong guess may sort on either side of a secret.
+    const isLess = same.origin.check && choose(call.machine, 2) === 1;
+    return constant(same.value ? 0 : isLess ? -1 : 1, same.origin);
   },
   ToLower: tidied((text) => text.toLowerCase()),
   ToUpper: tidied((text) => text.toUpperCase()),

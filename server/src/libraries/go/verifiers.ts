@@ -18,6 +18,7 @@ import {
   type Value,
 } from '../../flow/values';
 import { noteGlance } from '../../flow/walk-state';
+import { holdsNow } from '../../languages/go/builtins';
 import { failure, newError, results, resultsIn } from '../../languages/go/errors';
 import { fill } from '../../languages/go/pointers';
 import { isFunction, libraryObject, TYPE } from '../../languages/go/types';
@@ -120,12 +121,19 @@ const parseJwx: LibraryModel = (call) => {
   return (!isOff && (hasKey || isStrict) ? failing('jwt') : decodeClaims)(call);
 };
 
+const verifyIdToken: LibraryModel = (call) => {
+  const options = call.library.calls.flatMap(({ args }) => args);
+  const skips = options.map((it) => cellOf(it, 'InsecureSkipSignatureCheck')).find(Boolean);
+  const isSkipped = skips && call.machine.run.walk && holdsNow(call.machine, skips, call.at);
+  return (isSkipped ? decodeClaims : failing('oidc'))(call);
+};
+
 /** Whether a value is an HMAC, perhaps encoded, whose key is not written in the code. */
 function isKeyedHash(value: Value, depth = 3): boolean {
   const library = value.kind === 'opaque' ? value.library : undefined;
   const args = library?.calls[0]?.args ?? [];
   if (library?.module === 'crypto/hmac')
-    return args[1] !== undefined && args[1].kind !== 'constant';
+    return args[1] !== undefined && args[1].kind !== 'constant' && !isAsSent(args[1]);
   const isEncoded = library?.module.startsWith('encoding/') === true && depth > 0;
   return isEncoded && args.some((arg) => isKeyedHash(arg, depth - 1));
 }
@@ -217,7 +225,7 @@ export const verifierLibraries: Library[] = [
   {
     modules: ['github.com/coreos/go-oidc'],
     role: 'inert',
-    calls: forEach('*.Verify *.UserInfo', failing('oidc')),
+    calls: { '*.Verify': verifyIdToken, '*.UserInfo': failing('oidc') },
   },
   {
     modules: ['github.com/tink-crypto/tink-go', 'github.com/google/tink/go'],

@@ -51,7 +51,8 @@ function absenceTest(operator: string, left: Expr, right: Expr, at: Span): Expr 
     : [['=='], ['!=']];
   if (!absent.includes(comparison) && !present.includes(comparison)) return undefined;
   let test: Expr;
-  if (measured || right.value === '') test = intrinsic('isEmpty', [measured ?? left], at);
+  if (measured) test = intrinsic('isEmpty', [measured], at);
+  else if (right.value === '') test = intrinsic('isEmptyText', [left], at);
   else if (right.value === null) {
     const name = left.kind === 'member' && left.key.kind === 'literal' ? left.key.value : undefined;
     const isError = ERROR_VARIABLE.test(left.kind === 'name' ? left.name : String(name));
