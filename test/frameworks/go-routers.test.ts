@@ -329,3 +329,22 @@ func main() {
   const imports = ['errors', 'net/http', 'os', 'example.org/problems'];
   expect(await verdictsOf(service(imports, code))).toEqual({ 'GET /orders': access });
 });
+
+test('Gin runs a handler that is listed ahead of its guard', async () => {
+  const code = `package main
+import ("os"; "github.com/gin-gonic/gin")
+func guard(c *gin.Context) {
+	if c.GetHeader("X-Api-Key") != os.Getenv("API_KEY") { c.AbortWithStatus(401) }
+}
+func list(c *gin.Context) { c.JSON(200, 1) }
+func main() {
+	app := gin.New()
+	app.GET("/first", guard, list)
+	app.GET("/last", list, guard)
+	app.Run()
+}`;
+  expect(await verdictsOf({ 'go.mod': 'module app', 'main.go': code })).toEqual({
+    'GET /first': 'protected',
+    'GET /last': 'open',
+  });
+});

@@ -114,3 +114,15 @@ export default app;`,
   });
   expect(verdicts).toEqual({ 'POST /notes': 'protected' });
 });
+
+test.each([
+  ['!user', 'protected'],
+  ['user === undefined', 'public'],
+  ['user === false', 'public'],
+])('a signed cookie may be missing or forged: refusing if %s', async (refuses, access) => {
+  const code = `app.get('/a', async (c) => {
+    const user = await getSignedCookie(c, c.env.COOKIE_SECRET, 'session');
+    return ${refuses} ? c.json({}, 401) : ok(c);
+  });`;
+  expect(await verdictsOf(workerWith(code))).toEqual({ 'GET /a': access });
+});

@@ -10,7 +10,16 @@ import type { Machine } from './machine';
 import { missInStore } from './members';
 import { joinOrigins, NO_ORIGIN } from './origin';
 import { isTruthy, RouteText } from './route-text';
-import { constant, keyOf, numberOf, opaque, originOf, stringOf, type Value } from './values';
+import {
+  constant,
+  isNullish,
+  keyOf,
+  numberOf,
+  opaque,
+  originOf,
+  stringOf,
+  type Value,
+} from './values';
 
 /** Texts are cut off here, so that a loop that doubles one cannot exhaust memory. */
 const LONGEST_TEXT = 10_000;
@@ -74,6 +83,14 @@ function knownProperty(object: Value, key: Value): Value | undefined {
   return testResult(object.cells.has(name), joinOrigins(originOf(key), object.origin));
 }
 
+/** A request or session lacks the property that only a verifier would have set. */
+function missingUser(object: Value, key: Value, at: Span): Value | undefined {
+  const name = object.kind === 'object' && stringOf(key);
+  const held = name ? object.fallback?.(name, at) : undefined;
+  const { check } = originOf(held);
+  return check && isNullish(held) ? constant(false, { check }) : undefined;
+}
+
 /** Whether an object has a property. With `inherits`, those of its prototype count. */
 export function hasProperty(
   machine: Machine,
@@ -90,7 +107,9 @@ export function hasProperty(
   }
   const origin = joinOrigins(originOf(key), originOf(object));
   return (
-    knownProperty(object, key) ?? proposition(machine, `${keyOf(key)}in${keyOf(object)}`, origin)
+    knownProperty(object, key) ??
+    missingUser(object, key, at) ??
+    proposition(machine, `${keyOf(key)}in${keyOf(object)}`, origin)
   );
 }
 

@@ -7,6 +7,7 @@ import { NO_ORIGIN } from './origin';
 import { merged } from './explore';
 import { evaluate, UNREADABLE } from './expressions';
 import { newScope } from './heap';
+import { doubtLateWrites } from './late-callbacks';
 import { noteSkipped } from './layers';
 import { holdsRequest } from './library-calls';
 import { branch } from './logical';
@@ -133,6 +134,22 @@ function noteDiscarded(machine: Machine, statement: StmtOf<'expression'>, result
   }
 }
 
+function executeExpression(
+  machine: Machine,
+  statement: StmtOf<'expression'>,
+  scope: Scope,
+): Completion {
+  const { value } = statement;
+  const { journal, tape } = machine.run;
+  const { position } = journal;
+  noteDroppedResult(value);
+  const result = evaluate(machine, value, scope);
+  noteDiscarded(machine, statement, result);
+  if (tape && value.kind === 'call' && isPromise(result))
+    doubtLateWrites(machine, position, scope, value.at);
+  return NORMAL;
+}
+
 /**
  * `if config.Enabled() { register(...) }`, where the getter's default is all that could be seen.
  * What the branch registers exists under some configuration.
@@ -179,9 +196,7 @@ export function execute(machine: Machine, statement: Stmt, scope: Scope): Comple
   if (machine.run.path.leftEarly) machine.notePath({ leftEarly: undefined });
   switch (statement.kind) {
     case 'expression':
-      noteDroppedResult(statement.value);
-      noteDiscarded(machine, statement, evaluate(machine, statement.value, scope));
-      return NORMAL;
+      return executeExpression(machine, statement, scope);
     case 'declare':
       bind(
         machine,

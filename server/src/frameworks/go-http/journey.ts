@@ -226,10 +226,19 @@ class Journey {
     return false;
   }
 
-  private runMiddleware({ value, link: { at } }: Middleware): boolean {
+  /** Whether the router goes on by itself. What has served the caller by then was the real handler. */
+  private goesOnAfter({ isGlobal }: Link): boolean {
+    if (!this.style.goesOn?.(this.args)) return false;
+    const { sentAt, status = 0, denied } = this.machine.run.path;
+    if (sentAt && status < 300 && !denied && !isGlobal) endPath(this.machine, 'admitted');
+    return true;
+  }
+
+  private runMiddleware({ value, link }: Middleware): boolean {
     const { machine, style } = this;
+    const { at } = link;
     if (!style.wraps || value.kind === 'opaque')
-      return this.runLink(value, at) || style.goesOn?.(this.args) === true;
+      return this.runLink(value, at) || this.goesOnAfter(link);
     const { handlers } = machine.state(Prepared);
     const handler =
       handlers.get(value) ??

@@ -1,6 +1,7 @@
 import { isTrue } from '../../flow/branches';
 import { callMethod, callValue } from '../../flow/calls';
 import { equals, testResult } from '../../flow/compare';
+import { choose } from '../../flow/explore';
 import { fieldOf, listed } from '../../flow/fields';
 import { newList } from '../../flow/heap';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
@@ -164,8 +165,13 @@ const attachSession = native((call) => {
 
 const first: LibraryModel = ({ args }) => args[0];
 
+/** A cookie that is not sent is `undefined`, and a forged one is `false`. */
 const signedCookie = verifier('session', (check, { machine, args }) =>
-  promiseOf(machine, () => (args[2] ? constant(undefined, { check }) : signedOut(machine, check))),
+  promiseOf(machine, () =>
+    args[2]
+      ? constant([undefined, false][choose(machine, 2)], { check })
+      : signedOut(machine, check),
+  ),
 );
 
 export const middlewareLibraries: Library[] = [

@@ -163,7 +163,8 @@ export function runStrategy(
     literalKey: /jwt/.test(kind) ? literalKeyIn(strategy?.options) : undefined,
   };
   if (strategy?.custom) return runCustom(machine, strategy.custom, request, check);
-  if (/^(anonym|dummy|mock)/.test(kind))
+  // Passport's own `session` strategy restores a user, and hands on whether or not there is one.
+  if (/^(anonym|dummy|mock)/.test(kind) || (kind === 'session' && !strategy))
     return { user: constant(undefined, { check }), passed: true };
   if (!args || !strategy.verify || (kind !== 'custom' && !isSent(machine, args, strategy.at))) {
     noteDenial(machine, check);

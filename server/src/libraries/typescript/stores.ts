@@ -259,7 +259,8 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   // Only the promises of mysql2 pair the rows with their fields.
   const rows = query.module.startsWith('mysql2') && isList(found) ? rawItems(found)[0] : found;
   callValue(machine, callback, [NULL, rows ?? found], at);
-  return pending;
+  // The callback is in fact called later, as a promise's is.
+  return promiseOf(machine, () => pending);
 }
 
 export const storeLibraries: Library[] = [

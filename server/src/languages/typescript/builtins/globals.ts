@@ -13,6 +13,7 @@ import { mapText, RouteText } from '../../../flow/route-text';
 import { builtInError, Thrown } from '../../../flow/signals';
 import {
   constant,
+  isNullish,
   modelObject,
   opaque,
   originOf,
@@ -141,6 +142,13 @@ function sameText(call: LibraryCall): Value | undefined {
   return call.args[0] instanceof RouteText ? call.args[0] : toText(call);
 }
 
+/** `String(user?.id)` is a text that is there, even for a missing user. */
+function spelledOut(call: LibraryCall): Value | undefined {
+  const text = sameText(call);
+  const { check, settings } = originOf(text);
+  return check && !settings && isNullish(text) ? constant('undefined', { check }) : text;
+}
+
 function unescaped(call: LibraryCall): Value | undefined {
   const text = sameText(call);
   const isKnown = text instanceof RouteText || (text?.kind === 'constant' && stringOf(text));
@@ -195,7 +203,7 @@ export const builtInLibraries: Library[] = [
       Set: (call) => newCollection('set', call),
       Boolean: ({ machine, args, at }) =>
         negate(machine, negate(machine, args[0] ?? UNDEFINED, at), at),
-      String: sameText,
+      String: spelledOut,
       Number: converting(Number),
       'Number.isFinite': testing(Number.isFinite),
       'Number.isInteger': testing(Number.isInteger),

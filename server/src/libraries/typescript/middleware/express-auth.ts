@@ -83,7 +83,10 @@ const basicAuth: LibraryModel = (made) =>
     const given =
       authorizer && callValue(machine, authorizer, [...basicCredentials(made.at), done], at);
     const accepted = fieldOf(machine, outcome, 'accepted', at) ?? given;
-    const isAccepted = accepted?.kind !== 'object' && accepted && isTrue(machine, accepted, at);
+    // Without `authorizeAsync`, the promise that an authorizer gives counts as a yes.
+    const isIgnored =
+      accepted?.kind === 'object' && fieldOf(machine, made.args[0], 'authorizeAsync', at);
+    const isAccepted = !isIgnored && accepted && isTrue(machine, accepted, at);
     return isAccepted ? handOn(call) : answer(call, headerCheck(made, 'basic'), 401);
   });
 
