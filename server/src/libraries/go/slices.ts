@@ -6,6 +6,7 @@ import { spreadItems } from '../../flow/lists';
 import { entriesOf } from '../../flow/loops';
 import { constant, FALSE, NULL, originOf, type Value } from '../../flow/values';
 import { holdsNow } from '../../languages/go/builtins';
+import { results } from '../../languages/go/errors';
 import { forEach } from './standard';
 
 /** The first item of a list for which a test holds decides. */
@@ -43,6 +44,13 @@ function position(has: LibraryModel): LibraryModel {
   };
 }
 
+/** The item of `lo.Find` and whether there is one, where there is none. */
+const find: LibraryModel = (call) => {
+  const found = containsMatch(call);
+  if (found?.kind !== 'constant' || found.value || !found.origin.check) return undefined;
+  return results(call.machine, constant(null, found.origin), found);
+};
+
 export const sliceLibraries: Library[] = [
   {
     modules: ['cmp'],
@@ -55,6 +63,7 @@ export const sliceLibraries: Library[] = [
     role: 'inert',
     calls: {
       Contains: contains,
+      Find: find,
       ...forEach('Index IndexOf', position(contains)),
       IndexFunc: position(containsMatch),
       ...forEach('ContainsFunc ContainsBy SomeBy', containsMatch),

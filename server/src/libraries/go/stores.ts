@@ -1,34 +1,29 @@
 import { callValue } from '../../flow/calls';
 import { proposition } from '../../flow/compare';
-import { isCredentialName, presentedCredential } from '../../flow/credentials';
+import { isCredentialName } from '../../flow/credentials';
 import { isDown } from '../../flow/flaws';
 import { newList } from '../../flow/heap';
 import { lastStep, type Library, type LibraryCall, type LibraryModel } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import type { Check, Origin } from '../../flow/origin';
-import { isUnsent } from '../../flow/unsent';
 import {
   cellOf,
   constant,
-  heldValues,
   isList,
   NULL,
   opaque,
-  originOf,
   type LibraryRef,
   type Value,
 } from '../../flow/values';
 import { noteDenial } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
-import { isOwnStruct } from '../../languages/go/addresses';
 import { isContext } from '../../languages/go/context';
 import { newError, results } from '../../languages/go/errors';
 import { dereference, fill, leaveEmpty } from '../../languages/go/pointers';
-import { fieldsOf, isFunction, TYPE, type StructField } from '../../languages/go/types';
-import { memoize } from '../../workspace/memoize';
+import { isFunction, TYPE } from '../../languages/go/types';
 import type { Span } from '../../workspace/source-file';
-import { isLooseChain, isTotalSql, soleCredential, sqlIn } from '../filters';
-import { lookupCheck } from '../lookups';
+import { isTotalSql, sqlIn } from '../filters';
+import { checkIn, isWrite, underColumn, withoutBlankCondition, WRITE } from './queries';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
 
@@ -67,13 +62,11 @@ const CACHES = [
   'github.com/bradfitz/gomemcache',
   'github.com/allegro/bigcache',
   'github.com/coocood/freecache',
+  'github.com/puzpuzpuz/xsync',
   'github.com/Xhofe/go-cache',
 ];
 
 const STORED: Origin = { stored: true };
-const WRITE =
-  /^(Create|Save|Insert|Update|Upsert|Delete|Replace|Remove|Exec|NamedExec|MustExec|FirstOrCreate|Set$|Del$)/;
-const WRITING_SQL = /^\s*(insert|update|delete|replace)\b/i;
 const NOT_FOUND =
   /^(ErrNoRows|ErrRecordNotFound|ErrNoDocuments|ErrNotFound|ErrNil|Nil|ErrCacheMiss)$/;
 /** Calls that scan one record into their arguments, and fail if there is none. */
@@ -81,7 +74,7 @@ const SCANS_ONE = /^(Scan|StructScan|First|Last|Take|Decode|One|Get|GetContext|S
 const SCANS_MANY = /^(Find|Select|SelectContext|Pluck|Count|All)$/;
 /** Calls that return the record, the records, or a number. */
 const GIVES_ONE =
-  /^(Only|First|Get|Result|Bytes|Int|Int64|Bool|CollectOneRow|CollectExactlyOneRow|String)(ID)?X?$/;
+  /^(Only|First|Get|Load|Result|Bytes|Int|Int64|Bool|CollectOneRow|CollectExactlyOneRow|String)(ID)?X?$/;
 const GIVES_MANY = /^(All|IDs|CollectRows)X?$/;
 const GIVES_NUMBER = /^(Exists?|Count|CountDocuments)X?$/;
 
@@ -94,7 +87,7 @@ export function noRecord(check?: Check): Value {
   );
 }
 
-const IN_MEMORY = /go-cache|lru|ristretto|bigcache|freecache/;
+const IN_MEMORY = /go-cache|lru|ristretto|bigcache|freecache|xsync/;
 
 /** The error of a look-up that finds nothing, or on another path that of a store which is down. */
 function errorOfMiss(machine: Machine, { module }: LibraryRef, check: Check, usual: Value): Value {
@@ -108,68 +101,6 @@ const FAILS_ON_MISS = /^(Get|GetEx|GetDel|HGet|ZScore|ZRank|[LRS]Pop|Do)$/;
 function usualError({ module, calls }: LibraryRef, check: Check): Value {
   const fails = !/redis/.test(module) || calls.some(({ name }) => FAILS_ON_MISS.test(name));
   return fails ? noRecord(check) : NULL;
-}
-
-function isWrite({ calls }: LibraryRef): boolean {
-  return calls.some(
-    ({ name, args }) => WRITE.test(name) || args.some((arg) => WRITING_SQL.test(sqlIn(arg))),
-  );
-}
-
-/** gorm reads only the primary key of the struct that it is to fill. */
-function isMereTarget(
-  { module }: LibraryRef,
-  { name, args: [target] }: LibraryRef['calls'][number],
-): boolean {
-  if (!module.includes('gorm') || !/^(Model|First|Last|Take|Find)$/.test(name) || !target)
-    return false;
-  const isKey = (field: StructField): boolean =>
-    field.isEmbedded || /^id$/i.test(field.name) || /primary_?key/i.test(field.tag);
-  const keys = fieldsOf(cellOf(target, TYPE)).filter(isKey);
-  return isOwnStruct(target) && !keys.some((key) => cellOf(target, key.name));
-}
-
-/** The check that a chain of calls amounts to. What it scans into is no part of the question. */
-function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | undefined {
-  const isUpdate = query.calls.some(({ args }) =>
-    args.some((arg) => /^\s*(update|delete)\b/i.test(sqlIn(arg))),
-  );
-  if (!machine.run.walk || (isWrite(query) && !isUpdate)) return undefined;
-  const args = query.calls
-    .flatMap((call) => (isMereTarget(query, call) ? call.args.slice(1) : call.args))
-    .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
-  const column = args.flatMap((arg) => secretColumnIn(sqlIn(arg)) ?? [])[0];
-  const keyed = column ? args.map((arg) => underColumn(arg, column)) : args;
-  return isLooseChain(query.calls) ? undefined : lookupCheck(keyed, at, query.module);
-}
-
-/** gorm leaves a struct's blank fields out of a condition, so a caller who sends nothing finds any record. */
-function withoutBlankCondition(call: LibraryCall, query: LibraryRef): LibraryRef {
-  const { machine, name, args, library, at } = call;
-  const index = name === 'Where' ? 0 : /^(First|Last|Take|Find)$/.test(name) ? 1 : -1;
-  const filter = args[index];
-  if (!library.module.includes('gorm') || !filter || !isOwnStruct(filter)) return query;
-  if (!isUnsent(machine, soleCredential(heldValues(filter)), at)) return query;
-  return { ...query, calls: [...library.calls, { name, args: args.slice(0, index), at }] };
-}
-
-/** The column such as `api_key` that a query's condition matches with a parameter. */
-const secretColumnIn = memoize((sql): string | undefined => {
-  const condition = sql.replace(/^[^]*\bwhere\b/i, '');
-  if (WRITING_SQL.test(condition)) return undefined;
-  return Array.from(condition.matchAll(/\b(\w+)["`]?\s*=\s*[?$@:]/g), ([, name = '']) => name).find(
-    isCredentialName,
-  );
-});
-
-/** A caller's value is a credential if it is matched with a secret column, whatever it came in. */
-function underColumn(value: Value, column: string): Value {
-  const { inputs } = originOf(value);
-  if (value.kind !== 'opaque' || !inputs || presentedCredential(value.origin)) return value;
-  const named = inputs.map((input) =>
-    input.decodedAt ? input : { ...input, name: `${input.name ?? ''} (${column})`.trim() },
-  );
-  return { ...value, origin: { ...value.origin, inputs: named } };
 }
 
 /** These fill the model that a query was built with, be it one record or a list. */
@@ -216,8 +147,14 @@ function reading(
     const usual = isMany || isTotal(query) ? NULL : usualError(query, check);
     return errorOfMiss(machine, query, check, usual);
   }
-  const isCommand = /redis/.test(query.module) && name === 'Get';
-  const isBuilder = args.length > 0 && !isContext(args[0]) && !/^(Get|Collect)/.test(name);
+  if (check && name === 'RowsAffected') {
+    const none = constant(0, { check });
+    return query.module.includes('pgx') ? none : results(machine, none, NULL);
+  }
+  // Bolt gives a missing key as `nil`, and no error.
+  if (check && name === 'Get' && query.module.includes('bbolt')) return constant(null, { check });
+  const isCommand = /redis/.test(query.module) && /^(Get|Exists)$/.test(name);
+  const isBuilder = args.length > 0 && !isContext(args[0]) && !/^(Get|Load$|Collect)/.test(name);
   if (isCommand || isBuilder) return undefined;
   if (name === 'Next')
     return check && !isTotal(query)
@@ -236,7 +173,7 @@ function reading(
   if (GIVES_MANY.test(name)) return give(newList(machine, [], { origin: { check } }));
   if (GIVES_NUMBER.test(name) || /(Exists|IsMember)\(\)\.Result/.test(query.path))
     return give(constant(0, { check }));
-  const tellsIfFound = /go-cache|lru|ristretto/.test(query.module);
+  const tellsIfFound = /go-cache|lru|ristretto|xsync/.test(query.module);
   return give(
     constant(null, { check }),
     tellsIfFound ? constant(false, { check }) : usualError(query, check),

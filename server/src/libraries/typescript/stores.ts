@@ -3,11 +3,9 @@ import { newList, rawItems } from '../../flow/heap';
 import type { Library, LibraryCall } from '../../flow/library';
 import { describeLibrary } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
-import { NO_ORIGIN, type Check, type Doubt } from '../../flow/origin';
+import { NO_ORIGIN, type Check } from '../../flow/origin';
 import { promiseOf, settledValue } from '../../flow/promises';
-import { isUnsent } from '../../flow/unsent';
 import {
-  cellOf,
   constant,
   deepOrigin,
   isCallable,
@@ -22,8 +20,8 @@ import {
 import { noteWork } from '../../flow/work';
 import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, mayBreakDown, signedOut } from '../checks';
-import { isLooseChain, soleCredential } from '../filters';
-import { lookupCheck, missingUserCheck, requiredValues } from '../lookups';
+import { lookupCheck, missingUserCheck } from '../lookups';
+import { argumentsOf, checkInChange, isLoose, isWrite, unsentInFilter, WRITE } from './queries';
 import { rowOfTotal } from './totals';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
@@ -83,7 +81,7 @@ const IN_MEMORY = /^(node|lru)-cache/;
 const MISSES: [RegExp, 'throws' | 'nothing' | 'zero' | 'rows' | 'record'][] = [
   [/Or(Fail|Throw)$|^orFail$/, 'throws'],
   [
-    /^(find(One|Unique|First|ById|ByPk)\w*|get|getOne|getRawOne|getdel|hget|first|executeTakeFirst|maybeOne)$/i,
+    /^(find(One|Unique|First|ById|ByPk)\w*|get|getOne|getRawOne|getdel|getex|zscore|hget|first|executeTakeFirst|maybeOne)$/i,
     'nothing',
   ],
   [/^(count\w*|getCount|exists?|existsBy|getExists|has|sismember|hexists)$/i, 'zero'],
@@ -93,8 +91,6 @@ const MISSES: [RegExp, 'throws' | 'nothing' | 'zero' | 'rows' | 'record'][] = [
   ],
   [/^hgetall$/i, 'record'],
 ];
-const WRITE =
-  /^(save|create(Many)?|insert\w*|update\w*|upsert|delete\w*|softDelete|remove|destroy|bulk\w+|persist\w*|\$executeRaw\w*)$/;
 /** Older drivers give a query's result to `(error, result) => ...`. */
 const TAKES_CALLBACK =
   /^(find\w*|count\w*|exists|exec|execute|query|h?get|all|run|toArray|save|create|insert\w*|update(One|Many)|delete(One|Many)|remove)$/;
@@ -110,6 +106,13 @@ function missOf({ calls, module }: LibraryRef): (typeof MISSES)[number][1] | und
   return undefined;
 }
 
+/** Prisma throws if there is no record to change. Other changes tell how many there were. */
+function missOfChange({ module, calls }: LibraryRef): 'throws' | 'rows' | undefined {
+  const name = calls.at(-1)?.name ?? '';
+  if (module.includes('prisma') && /^(update|delete)$/.test(name)) return 'throws';
+  return /^(updateMany|deleteMany|returning)$/.test(name) ? 'rows' : undefined;
+}
+
 /** That there are no rows is a failed check. With a row for a total, only what it holds is. */
 function resultWith(machine: Machine, rows: Value[], check: Check, module: string): Value {
   const origin = rows.length === 0 ? { check } : NO_ORIGIN;
@@ -122,48 +125,16 @@ function resultWith(machine: Machine, rows: Value[], check: Check, module: strin
   return newList(machine, rows, { origin, fallback });
 }
 
-function upserts({ args }: LibraryRef['calls'][number]): boolean {
-  const options = args.flatMap((arg) => cellOf(arg, 'upsert') ?? []);
-  return options.some((option) => option.kind !== 'constant' || option.value);
-}
-
-const DROPS_UNDEFINED = /prisma|typeorm/;
-
-/** Some ORMs drop a filter that is `undefined`, so a caller who sends no credential finds any record. */
-function unsentInFilter(
-  machine: Machine,
-  { module, calls }: LibraryRef,
-  args: readonly Value[],
-  at: Span,
-): Doubt | undefined {
-  if (!DROPS_UNDEFINED.test(module) || calls.at(-1)?.name.startsWith('findUnique'))
-    return undefined;
-  const sole = soleCredential(args.flatMap(requiredValues));
-  // Prisma looks for a `null`, where TypeORM drops that too.
-  if (sole?.kind === 'opaque' && sole.isNullIfUnsent && module.includes('prisma')) return undefined;
-  if (!isUnsent(machine, sole, at)) return undefined;
-  return { what: 'what this query finds when its filter is undefined', at };
-}
-
-/** Sequelize ignores a filter that is not under `where`. */
-function lacksWhere({ module, calls }: LibraryRef): boolean {
-  const { name = '', args: [options] = [] } = calls.at(-1) ?? {};
-  if (!module.includes('sequelize') || !/^find(One|All)$/.test(name) || options?.kind !== 'object')
-    return false;
-  return !['where', 'include', 'replacements', 'bind'].some((key) => options.cells.has(key));
-}
-
 function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef): Value {
-  const miss = missOf(query);
-  const isWrite = query.calls.some((step) => WRITE.test(step.name) || upserts(step));
-  const args = query.calls.slice(query.path.startsWith('()') ? 1 : 0).flatMap((call) => call.args);
-  const check =
-    machine.run.walk && !isWrite && !isLooseChain(query.calls) && !lacksWhere(query)
-      ? (lookupCheck(args, at, query.module) ?? (miss && missingUserCheck(args)))
-      : undefined;
+  const miss = missOf(query) ?? (machine.run.walk?.inHandler ? undefined : missOfChange(query));
+  const args = argumentsOf(machine, query, at);
+  const isRead = machine.run.walk && !isWrite(query) && !isLoose(query);
+  const check = isRead
+    ? (lookupCheck(args, at, query.module) ?? (miss && missingUserCheck(args)))
+    : checkInChange(machine, query, at);
   const unsent = check && unsentInFilter(machine, query, args, at);
   if (unsent) return opaque(result.key, { stored: true, doubt: unsent });
-  if (!check && !miss && !isWrite) return { ...result, settle: undefined };
+  if (!check && !miss && !isWrite(query)) return { ...result, settle: undefined };
   if (!check) {
     // What a query gives whoever is calling is configuration, and its value is not known.
     const { inputs, check: absence } = deepOrigin(args);

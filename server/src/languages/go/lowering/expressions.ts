@@ -70,13 +70,20 @@ function schemeTest(operator: string, left: Expr, right: Expr, at: Span): Expr |
   return operator === '==' ? test : { kind: 'not', operand: test, at };
 }
 
+const OWN_ARITHMETIC = ['&', '|', '<<', '/'];
+
+export function calculation(operator: string, left: Expr, right: Expr, at: Span): Expr {
+  return OWN_ARITHMETIC.includes(operator)
+    ? intrinsic('arithmetic', [literal(operator, at), left, right], at)
+    : operation(operator, left, right, at);
+}
+
 function lowerBinary(context: Context, node: Node, at: Span): Expr {
   const operator = node.childForFieldName('operator')?.text ?? '';
   const left = lowerField(context, node, 'left');
   const right = lowerField(context, node, 'right');
   if (operator === '&&' || operator === '||') return { kind: 'logical', operator, left, right, at };
-  if (['&', '|', '<<', '/'].includes(operator))
-    return intrinsic('arithmetic', [literal(operator, at), left, right], at);
+  if (OWN_ARITHMETIC.includes(operator)) return calculation(operator, left, right, at);
   return (
     absenceTest(operator, left, right, at) ??
     schemeTest(operator, left, right, at) ??

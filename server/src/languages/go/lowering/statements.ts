@@ -14,7 +14,7 @@ import {
   type Context,
 } from './context';
 import { lowerSpecs } from './declarations';
-import { lowerExpression, lowerField, operation, targetOf } from './expressions';
+import { calculation, lowerExpression, lowerField, operation, targetOf } from './expressions';
 import { landJumps, lowerGoto } from './goto';
 
 const IGNORE: Pattern = { kind: 'ignore' };
@@ -51,7 +51,7 @@ function lowerAssignment(context: Context, node: Node, at: Span): Stmt[] {
   let right = lowerList(context, node.childForFieldName('right'), at);
   const operator = node.childForFieldName('operator')?.text.slice(0, -1);
   const [target] = left;
-  if (operator && target) right = right.map((value) => operation(operator, target, value, at));
+  if (operator && target) right = right.map((value) => calculation(operator, target, value, at));
   const store = (pointer: Expr[], values: Expr[]): Stmt => ({
     kind: 'expression',
     value: intrinsic('store', [...pointer, ...values.map(handedOn)], at),

@@ -1,5 +1,6 @@
 import { isTrue, presenceOfSecret, resolve } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
+import { equals } from '../../../flow/compare';
 import { derived, rawItems } from '../../../flow/heap';
 import { itemsOf, spreadItems, unknownItems } from '../../../flow/lists';
 import type { Machine } from '../../../flow/machine';
@@ -182,6 +183,9 @@ export function callBuiltInMethod(name: string, call: MethodCall): Value | undef
   const { receiver } = call;
   switch (receiver.kind) {
     case 'constant':
+      // A buffer is modelled as its text.
+      if (name === 'equals' && stringOf(receiver) !== undefined)
+        return equals(call.machine, receiver, call.args[0] ?? UNDEFINED, call.at);
       return callStringMethod(name, receiver, call);
     case 'opaque':
       return callOpaqueMethod(name, receiver, call);

@@ -1,6 +1,7 @@
 import { single } from '../../../flow/branches';
 import { callValue } from '../../../flow/calls';
 import { PROTOTYPE } from '../../../flow/classes';
+import { equals } from '../../../flow/compare';
 import { derived, force, newList, newObject, write } from '../../../flow/heap';
 import type { Library, LibraryCall } from '../../../flow/library';
 import { addUnseen, ownKeys, spreadItems, unseenIn, unseenOf } from '../../../flow/lists';
@@ -150,6 +151,8 @@ export const objectCalls: Library['calls'] = {
   'Object.create': create,
   'Object.freeze': first,
   'Object.seal': first,
+  'Object.is': ({ machine, args: [left = UNDEFINED, right = UNDEFINED], at }) =>
+    equals(machine, left, right, at),
   'Object.hasOwn': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>
     hasProperty(machine, object, key, at),
   'Reflect.get': ({ machine, args: [object = UNDEFINED, key = UNDEFINED], at }) =>

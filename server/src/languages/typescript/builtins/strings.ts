@@ -141,6 +141,9 @@ export function callStringMethod(name: string, text: Constant, call: Call): Valu
 
   const check = args[0] && TESTS.includes(name) ? secretCheck(text, args[0], at, {}) : undefined;
   if (check) return constant(false, { check });
+  const { settings } = originOf(args[0]);
+  if (TESTS.includes(name) && isBlankGuess(text) && secretSetting({ settings }))
+    return constant(false);
   if (!(text instanceof RouteText) && text.value === undefined) {
     if (name === 'split') return resultValue(call, name, [], text.origin);
     return TESTS.includes(name) ? constant(false, text.origin) : text;
