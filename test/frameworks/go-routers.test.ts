@@ -348,3 +348,30 @@ func main() {
     'GET /last': 'open',
   });
 });
+
+test('middleware that answers preflights leaves an OPTIONS route open, and an empty token does not parse', async () => {
+  const code = `
+func bearer(r *http.Request) string {
+	if parts := strings.Split(r.Header.Get("Authorization"), " "); len(parts) == 2 { return parts[1] }
+	return ""
+}
+func guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == "OPTIONS" { return }
+		answer, err := http.Post(os.Getenv("AUTH_URL"), "text/plain", strings.NewReader(bearer(r)))
+		_, _, bad := new(jwt.Parser).ParseUnverified(bearer(r), jwt.MapClaims{})
+		if err != nil || bad != nil || answer.StatusCode != 200 { w.WriteHeader(401); return }
+		next.ServeHTTP(w, r)
+	})
+}
+func main() {
+	r := mux.NewRouter()
+	r.Use(guard)
+	r.HandleFunc("/notes", func(w http.ResponseWriter, r *http.Request) {}).Methods("GET", "OPTIONS")
+	http.ListenAndServe(":80", r)
+}`;
+  const imports = ['net/http', 'os', 'strings', JWT, 'github.com/gorilla/mux'];
+  const verdicts = await verdictsOf(service(imports, code));
+  expect(verdicts['GET /notes']).toBe('protected');
+  expect(verdicts['OPTIONS /notes']).toMatch(/^(open|public)$/);
+});

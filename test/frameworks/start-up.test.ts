@@ -83,3 +83,22 @@ describe('a folder of routes', () => {
     expect(verdicts).toEqual({ 'GET /cars': 'open', 'GET /boats': 'protected' });
   });
 });
+
+test.each([
+  ['MongoClient.connect(process.env.URL, (error) => { if (error) process.exit(1); BODY });'],
+  ["mongoose.connection.once('open', () => { BODY });"],
+])('set-up that waits for a database: %s', async (waits) => {
+  const code = `const app = require('express')();
+    const { MongoClient } = require('mongodb'), mongoose = require('mongoose');
+    const ok = (req, res) => res.end();
+    const guard = (req, res, next) =>
+      req.get('x-api-key') === process.env.API_KEY ? next() : res.sendStatus(401);
+    const routes = (to) => to.get('/login', ok).use(guard).get('/orders', ok);
+    ${waits.replace('BODY', 'routes(app); app.listen(80);')}
+    app.get('/sooner', ok);`;
+  expect(await verdictsOf({ 'main.js': code })).toEqual({
+    'GET /login': 'public',
+    'GET /orders': 'protected',
+    'GET /sooner': 'open',
+  });
+});

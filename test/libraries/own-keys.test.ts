@@ -35,3 +35,23 @@ test.each([
 ])('a key of the service protects: %s', async (check) => {
   expect(await accessWith(check)).toBe('protected');
 });
+
+test.each([
+  ['await importPKCS8(header.x5c[0])', 'unknown'],
+  ['await importJWK((await axios.get(header.jku)).data)', 'unknown'],
+  ['await importJWK(await (await fetch(header.jku)).json())', 'unknown'],
+  ['await importJWK((await axios.get(`${process.env.ISSUER}/${header.kid}`)).data)', 'protected'],
+])('a key that a token points to: %s', async (key, access) => {
+  const top = "import { decodeProtectedHeader, importJWK, importPKCS8 } from 'jose';";
+  const guard = `const header = decodeProtectedHeader(token); await jwtVerify(token, ${key}); return true;`;
+  expect((await guardedRoute({ top, guard })).access).toBe(access);
+});
+
+test.each([
+  ['false', 'protected'],
+  ['true', 'open'],
+])("jwt-simple's decode, with noVerify %s", async (noVerify, access) => {
+  const guard = `return Boolean(decode(token, process.env.JWT_SECRET, ${noVerify}));`;
+  const entry = await guardedRoute({ top: "import { decode } from 'jwt-simple';", guard });
+  expect(entry.access).toBe(access);
+});

@@ -102,6 +102,7 @@ export class Walk {
   spelling: Spelling | undefined;
   /** At how many links the current path has thrown a switch that it did not need to get past. */
   private sideSwitches = 0;
+  private isPreflight = false;
 
   constructor(
     readonly machine: Machine,
@@ -122,7 +123,8 @@ export class Walk {
    * must learn of the route only through the machine's `Inquiry` and their `parts`.
    */
   begin<T extends Value[]>(line: RequestLine, parts: Parts, create: () => [...T]): T {
-    const { path } = line;
+    const { path, method } = line;
+    this.isPreflight = method === 'OPTIONS';
     this.machine.inquiry.line = this.spelling
       ? { ...line, path: this.spelling(path), pattern: path }
       : line;
@@ -290,6 +292,8 @@ export class Walk {
     const { status = 0, denied, sentAt } = machine.run.path;
     const turnsAway = denied && (sentAt || !keepsCallback(machine, position));
     if (result instanceof Thrown || status >= 400 || turnsAway) endRefused(machine);
+    // Middleware that answers a preflight itself is its handler.
+    if (this.isPreflight && !denied) endPath(machine, 'admitted');
     return sentAt ? endPath(machine, 'answered') : SILENT;
   }
 

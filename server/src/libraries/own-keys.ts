@@ -10,7 +10,7 @@ export const KEY_OPTION = /^(secret(OrKey|Key)?|(Signing|public)?Key|key|jwksUri
 
 /** Calls that only change a key's form, or fetch keys from an address. */
 const MAKES_KEY =
-  /(^|\.)(encode|from|atob|URL|create(Public|Secret)Key|import(JWK|SPKI|X509|Key)|create(Remote|Local)JWKSet|DecodeString|Parse\w*Public\w*)\(\)$/;
+  /(^|\.)(encode|from|atob|URL|create(Public|Secret)Key|import(JWK|SPKI|PKCS8|X509|Key)|create(Remote|Local)JWKSet|DecodeString|Parse\w*Public\w*)\(\)$/;
 
 /** Whether nothing but the request has gone into a key. */
 export function isCallersKey(key: Slot | undefined): boolean {

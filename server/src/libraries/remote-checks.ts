@@ -1,6 +1,6 @@
 import { describeInput } from '../flow/credentials';
 import type { LibraryCall } from '../flow/library';
-import type { CallerInput, Check } from '../flow/origin';
+import type { CallerInput, Check, Origin } from '../flow/origin';
 import { originOf, type Value } from '../flow/values';
 import { noteDoubt } from '../flow/walk-state';
 import { isCallersKey } from './own-keys';
@@ -23,6 +23,11 @@ function hasCallersHost(address: Value | undefined): boolean {
   const isPicked = ({ place, decodedAt }: CallerInput): boolean =>
     decodedAt !== undefined || place === 'query' || place === 'body';
   return isCallersKey(host) && originOf(host).inputs?.some(isPicked) === true;
+}
+
+/** Where the answer to a request that checks nothing comes from: a caller may run the host that they pick. */
+export function originOfAnswer(address: Value | undefined): Origin {
+  return hasCallersHost(address) ? { inputs: [{ place: 'other' }] } : { stored: true };
 }
 
 /** `words` are those of the address, and of the settings that it is made from. */

@@ -21,7 +21,7 @@ const SHOWN_TO_VISITORS =
   /^(tags|currencies|countries|languages|locales|timezones)$|^config\b|\bcheckout( success| cancel)?$/;
 /** Signing up or in, a visitor's forms, and what a browser reports by itself. */
 const SENT_BY_VISITORS =
-  /^(users?|accounts?|sessions? (github|google|apple|password)|contact( us)?|newsletter( subscribe)?|waitlist|mcp token|csp reports?)$|^(public|unsubscribe|captcha)\b/;
+  /^(users?|accounts?|sessions? (github|google|apple|password)|contact( us)?|newsletter( subscribe)?|waitlist|mcp token|csp reports?)$|^(public|unsubscribe|captcha)\b|\bcaptcha$/;
 
 export function isRead({ entryPoint: { method }, registration }: JudgedEntry): boolean {
   return registration.isRead ?? (method === 'GET' || method === 'HEAD');

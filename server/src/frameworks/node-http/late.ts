@@ -13,10 +13,14 @@ import { spanMatches, type Span } from '../../workspace/source-file';
 const tasks = new WeakMap<IrNode, Condition>();
 const taskConditions = new WeakSet<Condition>();
 
+/** A promise's callback, or one that waits for a database. */
+const CONTINUES = ['then', 'connect', 'once'];
+
 function isContinuation(machine: Machine, at: Span): boolean {
-  if (!spanMatches(at, /\.then\(/)) return false;
+  if (!spanMatches(at, /\.(then|connect|once)\(/)) return false;
   return siteAt(machine, at.source, at.end - 1).nodes.some(
-    (node) => node.kind === 'call' && node.at.end === at.end && lastNameIn(node) === 'then',
+    (node) =>
+      node.kind === 'call' && node.at.end === at.end && CONTINUES.includes(lastNameIn(node) ?? ''),
   );
 }
 

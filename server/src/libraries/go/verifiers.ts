@@ -14,6 +14,7 @@ import {
   NULL,
   opaque,
   originOf,
+  stringOf,
   TRUE,
   type Value,
 } from '../../flow/values';
@@ -94,7 +95,9 @@ function decodes(give: (call: LibraryCall, error: Value) => Value): LibraryModel
   return (call) => {
     const input = presentedCredential(deepOrigin(call.args));
     if (input) noteGlance(call.machine, input, call.at);
-    return give(call, opaque(`${call.result.key} error`));
+    // An empty text is no token.
+    const isBlank = stringOf(call.args[0]) === '';
+    return give(call, isBlank ? newError(call.machine) : opaque(`${call.result.key} error`));
   };
 }
 

@@ -20,7 +20,7 @@ import {
 import { noteDoubt } from '../../flow/walk-state';
 import { noteWork } from '../../flow/work';
 import { failWith, mayBreakDown, signedOut } from '../checks';
-import { remoteCheck } from '../remote-checks';
+import { originOfAnswer, remoteCheck } from '../remote-checks';
 
 /** The requests that `fetch` and axios send, of which some check the caller's token. */
 
@@ -76,7 +76,8 @@ function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
   const check = checkIn(call);
   if (!check) {
     noteWork(call, changesData(call) ? 'write' : 'read');
-    return promiseOf(machine, () => opaque(result.key, { stored: true }, { present: true }));
+    const origin = originOfAnswer(addressParts(call)[0]);
+    return promiseOf(machine, () => opaque(result.key, origin, { present: true }));
   }
   // Token introspection answers 200, with `active: false`.
   const words = addressWords(call);

@@ -13,6 +13,7 @@ import {
   NULL,
   opaque,
   originOf,
+  stringOf,
   type LibraryRef,
   type Opaque,
   type Value,
@@ -198,6 +199,11 @@ function promising(outcome: (machine: Machine) => Value): Opaque['settle'] {
   };
 }
 
+/** Older services do their set-up in such a callback. */
+function waitsForConnection({ name, args }: LibraryCall): boolean {
+  return name === 'connect' || (name === 'once' && stringOf(args[0]) === 'open');
+}
+
 function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   const { machine, name, args, at, result, receiver } = call;
   const query = result.library;
@@ -224,6 +230,8 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   const pending = { ...result, origin };
   const outcome = (current: Machine): Value => settle(current, { ...call, result: pending }, query);
   const callback = args.at(-1);
+  if (!machine.run.walk && callback?.kind === 'function' && waitsForConnection(call))
+    callValue(machine, callback, name === 'connect' ? [NULL, pending] : [], at);
   if (!machine.run.walk || callback?.kind !== 'function' || !TAKES_CALLBACK.test(name))
     return { ...pending, settle: givesPromise(query) ? promising(outcome) : outcome };
   const found = outcome(machine);

@@ -1,3 +1,4 @@
+import { isTrue } from '../../flow/branches';
 import { callValue } from '../../flow/calls';
 import { fieldOf, listed } from '../../flow/fields';
 import type { Library, LibraryCall, LibraryModel } from '../../flow/library';
@@ -25,6 +26,13 @@ function provesNothing({ machine, args: [, key, options], at }: LibraryCall): bo
   return Boolean(isSent || takesUnsigned) && !isCallable(options);
 }
 
+/** `decode(token, key, noVerify)`. */
+const decodeSimply: LibraryModel = (call) => {
+  const { machine, args, at } = call;
+  const skips = machine.run.walk && args[2] && isTrue(machine, args[2], at);
+  return (skips ? decoded : throwing('jwt'))(call);
+};
+
 export const tokenLibraries: Library[] = [
   {
     modules: ['jsonwebtoken'],
@@ -32,6 +40,7 @@ export const tokenLibraries: Library[] = [
     calls: { verify: (call) => (provesNothing(call) ? decoded : verifyJwt)(call), decode: decoded },
   },
   { modules: ['jws'], role: 'inert', calls: { verify: givingFalse('jwt'), decode: decoded } },
+  { modules: ['jwt-simple'], role: 'inert', calls: { decode: decodeSimply } },
   { modules: ['jwt-decode'], role: 'inert', calls: { '': decoded, jwtDecode: decoded } },
   {
     modules: ['@nestjs/jwt'],
