@@ -196,3 +196,31 @@ func main() {
     expect(verdicts).toEqual({ 'GET /orders': access });
   },
 );
+
+test.each([
+  ['*User', 'held == nil', 'public'],
+  ['*User', '_, ok := held.(*User); !ok', 'public'],
+  ['*User', 'user, ok := held.(*User); !ok || user == nil', 'protected'],
+  ['*User', 'held.(*User) == nil', 'protected'],
+  ['any', 'held == nil', 'protected'],
+])('a nil %s that is put into the context, refused if %s', async (type, refuses, access) => {
+  const keeps = 'r = r.WithContext(context.WithValue(r.Context(), "user", userOf(r)))';
+  const demands = `held := r.Context().Value("user")\nif ${refuses} { w.WriteHeader(401); return }`;
+  const verdicts = await verdictsOf({
+    'go.mod': 'module app',
+    'main.go': `package main
+import ("context"; "net/http"; "os")
+type User struct{}
+func userOf(r *http.Request) ${type} {
+	if ${HAS_KEY} { return &User{} }
+	return nil
+}
+${middleware('load', keeps)}
+${middleware('guard', demands)}
+func main() {
+	http.Handle("GET /orders", load(guard(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {}))))
+	http.ListenAndServe(":80", nil)
+}`,
+  });
+  expect(verdicts).toEqual({ 'GET /orders': access });
+});

@@ -20,6 +20,7 @@ import { spanText, type Span } from '../../workspace/source-file';
 import { isOwnStruct, isPointer } from './addresses';
 import { isLeftForAll } from './context';
 import { CAUSE, results } from './errors';
+import { BOXED_NIL, NIL_POINTER } from './nil-pointers';
 import { firstPointee } from './pointers';
 import { instanceOf, interfaceMethods } from './stand-ins';
 import { copyIfValue, doubtAboutForm } from './struct-values';
@@ -91,6 +92,7 @@ export function hasBaseType(machine: Machine, value: Value, type: Value): Value 
 
 function hasType(machine: Machine, value: Value, asserted: Value, at: Span): Value {
   const type = withoutPointer(asserted);
+  if (value === BOXED_NIL) return constant(type !== asserted);
   const pointee = type === asserted ? undefined : firstPointee(value);
   if (pointee && !isNullish(pointee)) return hasBaseType(machine, pointee, type);
   const fits = fitsPointer(value, asserted);
@@ -103,6 +105,7 @@ function hasType(machine: Machine, value: Value, asserted: Value, at: Span): Val
 
 /** What a library or a context has kept for the workspace has the workspace's methods, which may check anything. */
 function viewedAs(machine: Machine, value: Value, type: Value, at: Span): Value {
+  if (value === BOXED_NIL) return NIL_POINTER;
   const isKeptByLibrary = value.kind === 'opaque' && value.library && !value.origin.check;
   const isKept = isKeptByLibrary || isLeftForAll(value);
   if (!isKept || interfaceMethods(type).length === 0) return value;

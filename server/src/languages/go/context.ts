@@ -23,6 +23,7 @@ import type { Span } from '../../workspace/source-file';
 import { contextCell, entryIn } from './context-keys';
 import { ContextWriters, type Writer } from './context-writers';
 import { CAUSE } from './errors';
+import { boxed } from './nil-pointers';
 
 /** `context.Context`, and the values that middleware leaves in one. */
 
@@ -43,7 +44,7 @@ export function isContext(value: Value | undefined): boolean {
 export function keptAfterCheck(machine: Machine, value: Value): Value {
   const { path } = machine.run;
   if (!path.denied || value.kind !== 'object' || !cellOf(value, CAUSE) || value.origin.check)
-    return value;
+    return boxed(value);
   const check = lastCheck(machine);
   return newObject(machine, new Map(value.cells), { ...value, origin: { check } });
 }

@@ -28,6 +28,7 @@ import {
 } from '../../flow/values';
 import type { FunctionNode } from '../../ir/nodes';
 import { spanMatches, type Span } from '../../workspace/source-file';
+import { BOXED_NIL } from './nil-pointers';
 import { UNSET } from './types';
 
 /** `nil`, errors, and calls with several results. */
@@ -78,7 +79,8 @@ export function isNil(machine: Machine, tested: Value, at: Span): Value {
   if (tested.kind === 'choice' && !machine.run.tape)
     return joinValues(tested.options.map((it) => ({ ...it, value: isNil(machine, it.value, at) })));
   const value = single(machine, tested);
-  if (value.kind === 'constant') return constant(isNullish(value), value.origin);
+  if (value.kind === 'constant')
+    return constant(isNullish(value) && value !== BOXED_NIL, value.origin);
   if (value.kind !== 'opaque') {
     const items = value.cells.get(ITEMS);
     const isEmpty =

@@ -20,6 +20,7 @@ import {
 } from '../../flow/values';
 import type { Span } from '../../workspace/source-file';
 import { addressOfNew } from './addresses';
+import { NIL_POINTER, pointedTypes } from './nil-pointers';
 import { madeInSetUp, unsetPointer } from './structs';
 import {
   ANY,
@@ -96,8 +97,6 @@ const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
   return typeInfo(type)?.kind === 'pointer' ? addressOfNew(literal) : literal;
 };
 
-const pointedTypes = new WeakMap<Value, Value>();
-
 function nilOf(type: Value): Value {
   const pointed = withoutPointer(type);
   if (pointed === type) return NULL;
@@ -113,6 +112,7 @@ export function typeBehindNil(value: Value): Value | undefined {
 
 export const literalIntrinsics: Record<string, Model> = {
   composite,
+  nilPointer: ({ machine }) => (machine.run.walk ? NIL_POINTER : NULL),
   zero({ machine, args: [type = ANY], at }) {
     const zero = zeroValue(machine, type, at);
     if (zero !== NULL) return zero;

@@ -9,6 +9,8 @@ export interface Context {
   results: string[];
   /** The enclosing function's last result is an `error`. */
   givesError: boolean;
+  /** Its first result is a pointer. */
+  givesPointer?: boolean;
   /** The `defer` statements of the enclosing function that have been lowered. */
   deferrals: Span[];
   iota?: number;

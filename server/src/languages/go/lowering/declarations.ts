@@ -76,6 +76,7 @@ export function lowerFunction(outer: Context, node: Node): LoweredFunction {
     results: named.map(({ name }) => name),
     givesError:
       codePattern(/\berror,?\)?$/).test(result?.text ?? '') && result?.type !== 'function_type',
+    givesPointer: /^\(?\s*(\w+\s+)?\*/.test(result?.text ?? ''),
     deferrals: [],
   };
   const at = spanOf(context, node);

@@ -79,6 +79,9 @@ function lowerReturn(context: Context, node: Node, at: Span): Stmt {
   const written = lowerList(context, childrenIn(node)[0], at);
   const named = context.results.map((name): Expr => ({ kind: 'name', name, at }));
   const items = (written.length > 0 ? written : named).map(handedOn);
+  const [first] = items;
+  if (context.givesPointer && first?.kind === 'literal' && first.value === null)
+    items[0] = intrinsic('nilPointer', [], first.at);
   const last = items.at(-1);
   if (context.givesError && last && last.kind !== 'literal')
     items.splice(-1, 1, intrinsic('errorResult', [last], last.at));

@@ -1,0 +1,17 @@
+import { constant, type Value } from '../../flow/values';
+
+/**
+ * An interface that holds a nil pointer is not `nil`, and has the pointer's type. This is followed
+ * where it lets callers in: a user who was not found is stored in a request's context.
+ */
+
+/** What a function returns for `nil` where its result is a pointer. Both are known by identity. */
+export const NIL_POINTER = constant(null);
+export const BOXED_NIL = constant(null);
+
+export const pointedTypes = new WeakMap<Value, Value>();
+
+/** A value once it is put into an interface. */
+export function boxed(value: Value): Value {
+  return value === NIL_POINTER || pointedTypes.has(value) ? BOXED_NIL : value;
+}
