@@ -121,3 +121,27 @@ test.each(['nest-orders', 'shop/apps/storefront', 'shop/services/backoffice'])(
   },
   180_000,
 );
+
+test('editing an embedded file of defaults changes the verdicts that rest on it', async () => {
+  const { analysis, analyzer, host } = await analyzeFixture({
+    'go.mod': 'module app',
+    'usual.toml': 'guests = false\r\n',
+    'main.go': `package main
+import (_ "embed"; "net/http"; "os"; "github.com/BurntSushi/toml")
+//go:embed usual.toml
+var usual string
+var config struct{ Guests bool }
+func main() {
+	toml.Decode(usual, &config)
+	http.HandleFunc("GET /orders", func(w http.ResponseWriter, r *http.Request) {
+		if !config.Guests && r.Header.Get("X-Api-Key") != os.Getenv("API_KEY") { w.WriteHeader(401) }
+	})
+	http.ListenAndServe(":80", nil)
+}`.replaceAll('\n', '\r\n'),
+  });
+  expect(analysis.entryPoints).toMatchObject([{ access: 'protected' }]);
+  const path = `${ROOT}/usual.toml`;
+  host.files[path] = 'guests = true\r\n';
+  analyzer.filesChanged([{ path, kind: 'changed' }]);
+  expect((await analyzer.analyze()).entryPoints).toMatchObject([{ access: 'open' }]);
+});
