@@ -102,3 +102,16 @@ test.each([
     'GET /sooner': 'open',
   });
 });
+
+test.each(['attach', 'connect', 'once'])(
+  "the service's own method %s runs at once",
+  async (name) => {
+    const code = `const app = require('express')();
+    const guard = (req, res, next) =>
+      req.get('x-api-key') === process.env.API_KEY ? next() : res.sendStatus(401);
+    const security = { ${name}(to) { to.use(guard); } };
+    security.${name}(app);
+    app.get('/orders', (req, res) => res.end()).listen(80);`;
+    expect(await verdictsOf({ 'main.js': code })).toEqual({ 'GET /orders': 'protected' });
+  },
+);

@@ -2,6 +2,7 @@ import type { Frame, Machine } from '../../flow/machine';
 import { siteAt } from '../../flow/probe';
 import type { Condition } from '../../flow/values';
 import { lastNameIn, someNode, type IrNode } from '../../ir/traverse';
+import { ConnectionWaits } from '../../libraries/typescript/stores';
 import { spanMatches, type Span } from '../../workspace/source-file';
 
 /**
@@ -14,13 +15,11 @@ const tasks = new WeakMap<IrNode, Condition>();
 const taskConditions = new WeakSet<Condition>();
 
 /** A promise's callback, or one that waits for a database. */
-const CONTINUES = ['then', 'connect', 'once'];
-
 function isContinuation(machine: Machine, at: Span): boolean {
-  if (!spanMatches(at, /\.(then|connect|once)\(/)) return false;
+  if (machine.state(ConnectionWaits).calls.has(at)) return true;
+  if (!spanMatches(at, /\.then\(/)) return false;
   return siteAt(machine, at.source, at.end - 1).nodes.some(
-    (node) =>
-      node.kind === 'call' && node.at.end === at.end && CONTINUES.includes(lastNameIn(node) ?? ''),
+    (node) => node.kind === 'call' && node.at.end === at.end && lastNameIn(node) === 'then',
   );
 }
 

@@ -199,6 +199,11 @@ function promising(outcome: (machine: Machine) => Value): Opaque['settle'] {
   };
 }
 
+/** The calls whose callback set-up has run, though it is called only once the store is connected. */
+export class ConnectionWaits {
+  readonly calls = new Set<Span>();
+}
+
 /** Older services do their set-up in such a callback. */
 function waitsForConnection({ name, args }: LibraryCall): boolean {
   return name === 'connect' || (name === 'once' && stringOf(args[0]) === 'open');
@@ -230,8 +235,10 @@ function storeCall(call: LibraryCall, holdsData: boolean): Value | undefined {
   const pending = { ...result, origin };
   const outcome = (current: Machine): Value => settle(current, { ...call, result: pending }, query);
   const callback = args.at(-1);
-  if (!machine.run.walk && callback?.kind === 'function' && waitsForConnection(call))
+  if (!machine.run.walk && callback?.kind === 'function' && waitsForConnection(call)) {
+    machine.state(ConnectionWaits).calls.add(at);
     callValue(machine, callback, name === 'connect' ? [NULL, pending] : [], at);
+  }
   if (!machine.run.walk || callback?.kind !== 'function' || !TAKES_CALLBACK.test(name))
     return { ...pending, settle: givesPromise(query) ? promising(outcome) : outcome };
   const found = outcome(machine);
