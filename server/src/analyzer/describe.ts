@@ -3,7 +3,13 @@ import type { Check } from '../flow/origin';
 import type { Verdict, BypassMark } from '../flow/verdict';
 import { HANDLER, type Link, type Walk } from '../flow/walk';
 import type { Registration } from '../frameworks/framework';
-import type { Bypass, ChainStep, EntryPoint, Marker } from '../model/entry-point';
+import {
+  offUnless,
+  type Bypass,
+  type ChainStep,
+  type EntryPoint,
+  type Marker,
+} from '../model/entry-point';
 import { locationKey, type Evidence } from '../model/location';
 import { evidenceAt, groupBy } from '../rules/rule';
 import { locate, type Span } from '../workspace/source-file';
@@ -176,9 +182,7 @@ function evidenceOf(verdict: Verdict, chain: ChainStep[], at: Span): Evidence[] 
     if (effect === 'not-reached' || isIdle) return [];
     const saying = (what: string): Evidence =>
       evidenceAt(link.at, `${link.name} (${link.role}) ${what}.`);
-    return attachedBy
-      ? [saying(`is off unless ${attachedBy} turns it on`)]
-      : [saying(EFFECTS[effect]), ...own];
+    return attachedBy ? [saying(offUnless(attachedBy))] : [saying(EFFECTS[effect]), ...own];
   });
   // Middleware that set-up picks among several is in the chain once for each.
   const distinct = groupBy(ahead, (it) => `${locationKey(it)} ${it.text}`).map(([first]) => first);

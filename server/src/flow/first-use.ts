@@ -1,5 +1,6 @@
 import type { Span } from '../workspace/source-file';
 import { choose } from './explore';
+import { slotsOf } from './journal';
 import type { Machine } from './machine';
 import { deepOrigin, unfollowed, type Value } from './values';
 import { noteDoubt } from './walk-state';
@@ -10,10 +11,11 @@ import { noteDoubt } from './walk-state';
  */
 export function onFirstUse(machine: Machine, at: Span, code: () => Value): Value {
   const { run } = machine;
+  if (!run.tape) return code();
   const { path } = run;
   const { position } = run.journal;
   const result = code();
-  const written = run.journal.writesSince(position).flatMap(({ slot }) => (slot ? [slot] : []));
+  const written = slotsOf(run.journal.writesSince(position));
   const hasChecked = (run.path.denied && !path.denied) || deepOrigin([result, ...written], 1).check;
   if (!hasChecked || choose(machine, 2) === 0) return result;
   run.journal.rollBack(position);

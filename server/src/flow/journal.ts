@@ -7,6 +7,11 @@ export interface Write {
   slot: Slot | undefined;
 }
 
+/** What some writes have put into their cells. */
+export function slotsOf(writes: readonly Write[]): Slot[] {
+  return writes.flatMap(({ slot }) => (slot ? [slot] : []));
+}
+
 type Entry = Write & { previous: Slot | undefined };
 
 const NO_WRITES: readonly Write[] = [];

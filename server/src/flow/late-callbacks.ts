@@ -1,6 +1,7 @@
 import { spanText, type Span } from '../workspace/source-file';
 import { choose } from './explore';
 import { write } from './heap';
+import { slotsOf } from './journal';
 import type { Machine } from './machine';
 import { deepOrigin, unfollowed, type Scope } from './values';
 import { noteDoubt } from './walk-state';
@@ -19,13 +20,8 @@ function isAround(holder: unknown, scope: Scope | undefined): boolean {
 export function doubtLateWrites(machine: Machine, position: number, scope: Scope, at: Span): void {
   const { journal, frame, path } = machine.run;
   const assigned = journal.writesSince(position).filter(({ holder }) => isAround(holder, scope));
-  const isOfCheck =
-    path.denied ||
-    deepOrigin(
-      assigned.flatMap(({ slot }) => (slot ? [slot] : [])),
-      0,
-    ).check;
-  if (!frame || assigned.length === 0 || !isOfCheck) return;
+  if (!frame || assigned.length === 0) return;
+  if (!path.denied && !deepOrigin(slotsOf(assigned), 0).check) return;
   const [rest = ''] = spanText({ ...at, start: at.end, end: frame.node.at.end }).split(/\bawait\b/);
   const names = new Set(rest.match(/[\w$]+/g));
   const early = assigned.filter(({ key }) => names.has(key));

@@ -32,13 +32,19 @@ export interface Opaque {
   settle?: (machine: Machine, isAwaited: boolean) => Value;
 }
 
+export interface LibraryStep {
+  name: string;
+  args: readonly Value[];
+  at: Span;
+}
+
 /** How a value was reached from an import: `jsonwebtoken`, then `verify`, then a call. */
 export interface LibraryRef {
   module: string;
   /** The steps as text: `JwtService().verify`. */
   path: string;
   /** Every call along the way, with the name that was called. */
-  calls: readonly { name: string; args: readonly Value[]; at: Span }[];
+  calls: readonly LibraryStep[];
   /** What a generic function is instantiated with. */
   typeArgument?: Value;
 }

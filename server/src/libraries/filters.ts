@@ -7,7 +7,7 @@ import {
   isItems,
   isList,
   isValue,
-  type LibraryRef,
+  type LibraryStep,
   originOf,
   stringOf,
   type Slot,
@@ -68,15 +68,13 @@ export function isLooseFilter(args: readonly Value[]): boolean {
   return holdsCredential(args) && !requiresCredential(args, DEEPEST_FILTER);
 }
 
-type Step = LibraryRef['calls'][number];
-
 const NEGATES = /^(Not|(and|or)?where(Not|I?Like)\w*)$/i;
 const LOADS_RELATION = /^(Preload|populate|leftJoin\w*)$/;
 const TAKES_CONDITION = /where|^(Or|First|Last|Take|Find)$/i;
 const STARTS_ALTERNATIVE = /^(Or|WhereOr|orWhere\w*)$/;
 const INEXACT_OPERATOR = /^(!=|<>|[<>]=?|~|(not )?i?like|not in|is not)$/i;
 
-function matchesCredential({ name, args }: Step): boolean {
+function matchesCredential({ name, args }: LibraryStep): boolean {
   const operator = args.length === 3 && args[1] ? sqlIn(args[1]) : '';
   if (!holdsCredential(args) || NEGATES.test(name) || LOADS_RELATION.test(name)) return false;
   const condition = TAKES_CONDITION.test(name) ? args.map(sqlIn).find(Boolean) : undefined;
@@ -86,7 +84,7 @@ function matchesCredential({ name, args }: Step): boolean {
 }
 
 /** The same of a builder's chain of calls, each of whose alternatives must match the credential. */
-export function isLooseChain(steps: readonly Step[]): boolean {
+export function isLooseChain(steps: readonly LibraryStep[]): boolean {
   if (!steps.some(({ args }) => holdsCredential(args))) return false;
   let isMatched = false;
   let hasCondition = false;

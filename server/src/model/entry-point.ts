@@ -45,6 +45,11 @@ export interface ChainStep extends Location {
   definition?: Location;
 }
 
+/** What is said of a step that has `attachedBy`. */
+export function offUnless(settings: string): string {
+  return `is off unless ${settings} turns it on`;
+}
+
 /** A decorator or allowlist match that lets anonymous callers in on purpose. */
 export interface Marker extends Location {
   kind: 'decorator' | 'allowlist' | 'directive';

@@ -2,6 +2,7 @@
 import {
   isFlaw,
   type Access,
+  offUnless,
   type Bypass,
   type ChainStep,
   type EntryPoint,
@@ -26,7 +27,7 @@ const STEP_EFFECTS: Record<ChainStep['effect'], string> = {
 };
 
 export function stepEffect({ effect, attachedBy }: ChainStep): string {
-  return attachedBy ? `is off unless ${attachedBy} turns it on` : STEP_EFFECTS[effect];
+  return attachedBy ? offUnless(attachedBy) : STEP_EFFECTS[effect];
 }
 
 /** `protected: Clerk session`, `public (@Public)` or `open`. */

@@ -5,7 +5,6 @@ import { libraryInstance } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import { setIndexed } from '../../flow/members';
 import {
-  constant,
   isNullish,
   ITEMS,
   keyOf,
@@ -20,7 +19,7 @@ import {
 } from '../../flow/values';
 import type { Span } from '../../workspace/source-file';
 import { addressOfNew } from './addresses';
-import { NIL_POINTER, pointedTypes } from './nil-pointers';
+import { NIL_POINTER, nilOf } from './nil-pointers';
 import { madeInSetUp, unsetPointer } from './structs';
 import {
   ANY,
@@ -96,19 +95,6 @@ const composite: Model = ({ machine, args: [type = ANY, ...rest], at }) => {
   const literal = literalOf(machine, withoutPointer(type), rest, at);
   return typeInfo(type)?.kind === 'pointer' ? addressOfNew(literal) : literal;
 };
-
-function nilOf(type: Value): Value {
-  const pointed = withoutPointer(type);
-  if (pointed === type) return NULL;
-  const nil = constant(null);
-  pointedTypes.set(nil, pointed);
-  return nil;
-}
-
-/** The `T` of a variable that was declared as `*T` and is still `nil`. */
-export function typeBehindNil(value: Value): Value | undefined {
-  return pointedTypes.get(value);
-}
 
 export const literalIntrinsics: Record<string, Model> = {
   composite,

@@ -147,11 +147,7 @@ export function standInFor(
   const owner = typeInfo(cellOf(struct, TYPE));
   const declaredAt = owner?.kind === 'named' ? owner.at : at;
   if (variable && shape?.kind === 'basic')
-    return settingValue(
-      variable,
-      declaredAt,
-      asTypeOf(shape.zero, defaultInTag(tag) ?? shape.zero),
-    );
+    return settingValue(variable, declaredAt, asTypeOf(shape.zero, defaultInTag(tag)));
   const isData = ['basic', 'slice'].includes(shape?.kind ?? '');
   if (isData && settingKind(name) !== 'option') return settingValue(name, at);
   return opaque(

@@ -7,7 +7,7 @@ function tagValue(tag: string, keys: string): string | undefined {
 }
 
 /** A default as the type of some zero value, which libraries convert it to. */
-export function asTypeOf(zero: Value, given: Value): Value {
+export function asTypeOf(zero: Value, given: Value = zero): Value {
   if (zero.kind !== 'constant' || given.kind !== 'constant') return given;
   if (typeof zero.value === typeof given.value) return given;
   if (given.value === null || given.value === undefined) return zero;

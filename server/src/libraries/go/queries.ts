@@ -3,7 +3,14 @@ import type { LibraryCall } from '../../flow/library';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
 import { isUnsent } from '../../flow/unsent';
-import { cellOf, heldValues, originOf, type LibraryRef, type Value } from '../../flow/values';
+import {
+  cellOf,
+  heldValues,
+  originOf,
+  type LibraryRef,
+  type LibraryStep,
+  type Value,
+} from '../../flow/values';
 import { isOwnStruct } from '../../languages/go/addresses';
 import { isContext } from '../../languages/go/context';
 import { fieldsOf, TYPE, type StructField } from '../../languages/go/types';
@@ -25,10 +32,7 @@ export function isWrite({ calls }: LibraryRef): boolean {
 }
 
 /** gorm reads only the primary key of the struct that it is to fill. */
-function isMereTarget(
-  { module }: LibraryRef,
-  { name, args: [target] }: LibraryRef['calls'][number],
-): boolean {
+function isMereTarget({ module }: LibraryRef, { name, args: [target] }: LibraryStep): boolean {
   if (!module.includes('gorm') || !/^(Model|First|Last|Take|Find)$/.test(name) || !target)
     return false;
   const isKey = (field: StructField): boolean =>
@@ -48,7 +52,8 @@ export function checkIn(machine: Machine, query: LibraryRef, at: Span): Check | 
     .filter((arg) => !isContext(arg) && !cellOf(arg, '#request'));
   const column = args.flatMap((arg) => secretColumnIn(sqlIn(arg)) ?? [])[0];
   const keyed = column ? args.map((arg) => underColumn(arg, column)) : args;
-  return isLooseChain(query.calls) ? undefined : lookupCheck(keyed, at, query.module);
+  const check = lookupCheck(keyed, at, query.module);
+  return check && !isLooseChain(query.calls) ? check : undefined;
 }
 
 /** gorm leaves a struct's blank fields out of a condition, so a caller who sends nothing finds any record. */

@@ -31,7 +31,7 @@ import { holdsNow } from '../../languages/go/builtins';
 import { newContext, withValue } from '../../languages/go/context';
 import { exit, panic } from '../../languages/go/deferred';
 import { CAUSE, causesOf, isFailure, newError, results } from '../../languages/go/errors';
-import { typeBehindNil } from '../../languages/go/literals';
+import { typeBehindNil } from '../../languages/go/nil-pointers';
 import { writeThrough } from '../../languages/go/out-parameters';
 import { dereference, fill, store } from '../../languages/go/pointers';
 import { copyOf, structsEqual } from '../../languages/go/struct-values';

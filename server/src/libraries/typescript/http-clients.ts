@@ -4,7 +4,7 @@ import { presentedCredential, wordsOf } from '../../flow/credentials';
 import { choose } from '../../flow/explore';
 import { fieldOf } from '../../flow/fields';
 import type { Library, LibraryCall } from '../../flow/library';
-import type { Check } from '../../flow/origin';
+import type { CallerInput } from '../../flow/origin';
 import { promiseOf } from '../../flow/promises';
 import { textOf } from '../../flow/text';
 import {
@@ -31,20 +31,20 @@ function addressParts({ machine, args, at, library }: LibraryCall): Value[] {
   return [...bases, url].flatMap((part) => part ?? []);
 }
 
-function addressWords(call: LibraryCall): string {
-  const { machine } = call;
-  const parts = addressParts(call);
+function addressWords({ machine }: LibraryCall, parts: readonly Value[]): string {
   const names = deepOrigin(parts).settings?.map((setting) => setting.name) ?? [];
   return wordsOf([...names, ...parts.map((part) => textOf(machine, part, ' ') ?? '')].join(' '));
 }
 
-function checkIn(call: LibraryCall): Check | undefined {
-  const origin = deepOrigin(call.args);
-  const input =
-    presentedCredential(origin) ?? origin.inputs?.find((it) => it.place === 'header' && !it.name);
-  if (!input || /captcha|turnstile|siteverify/.test(addressWords(call))) return undefined;
-  return remoteCheck(call, input, addressParts(call)[0], addressWords(call));
+/** A credential of the caller's that a request sends on, or all of their headers. */
+function credentialSent({ args }: LibraryCall): CallerInput | undefined {
+  const origin = deepOrigin(args);
+  return (
+    presentedCredential(origin) ?? origin.inputs?.find((it) => it.place === 'header' && !it.name)
+  );
 }
+
+const CAPTCHA = /captcha|turnstile|siteverify/;
 
 /** A POST is as often a query, a captcha test or an exchange of tokens. */
 function changesData({ machine, name, args, at }: LibraryCall): boolean {
@@ -73,17 +73,19 @@ const TELLS_OF_SESSION = /\bauth (get )?session$/;
 function send(call: LibraryCall, throwsOnError: boolean): Value | undefined {
   const { machine, result } = call;
   if (!machine.run.walk) return undefined;
-  const check = checkIn(call);
+  const parts = addressParts(call);
+  const input = credentialSent(call);
+  const words = input ? addressWords(call, parts) : '';
+  const check = input && !CAPTCHA.test(words) && remoteCheck(call, input, parts[0], words);
   if (!check) {
     noteWork(call, changesData(call) ? 'write' : 'read');
-    const origin = originOfAnswer(addressParts(call)[0]);
+    const origin = originOfAnswer(parts[0]);
     return promiseOf(machine, () => opaque(result.key, origin, { present: true }));
   }
-  // Token introspection answers 200, with `active: false`.
-  const words = addressWords(call);
   const isBlank = TELLS_OF_SESSION.test(words.trim()) && choose(machine, 2) === 1;
   if (isBlank)
     noteDoubt(machine, { what: 'the status that this endpoint gives a guest', at: call.at });
+  // Token introspection answers 200, with `active: false`.
   const isOk = isBlank || /introspect/.test(words);
   return promiseOf(machine, () => {
     mayBreakDown(machine, check);

@@ -4,17 +4,17 @@ import { libraryRoot } from '../../flow/library-calls';
 import type { Machine } from '../../flow/machine';
 import type { Check, Doubt } from '../../flow/origin';
 import { isUnsent } from '../../flow/unsent';
-import { cellOf, opaque, type LibraryRef, type Value } from '../../flow/values';
+import { cellOf, opaque, type LibraryRef, type LibraryStep, type Value } from '../../flow/values';
 import type { Span } from '../../workspace/source-file';
 import { isLooseChain, soleCredential } from '../filters';
-import { lookupCheck, requiredValues } from '../lookups';
+import { lookupCheck, missingUserCheck, requiredValues } from '../lookups';
 
 /** What a query asks of a store. */
 
 export const WRITE =
   /^(save|create(Many)?|insert\w*|update\w*|upsert|delete\w*|softDelete|remove|destroy|bulk\w+|persist\w*|\$executeRaw\w*)$/;
 
-function upserts({ args }: LibraryRef['calls'][number]): boolean {
+function upserts({ args }: LibraryStep): boolean {
   const options = args.flatMap((arg) => cellOf(arg, 'upsert') ?? []);
   return options.some((option) => option.kind !== 'constant' || option.value);
 }
@@ -65,8 +65,20 @@ export function argumentsOf(machine: Machine, query: LibraryRef, at: Span): Valu
 }
 
 /** Whether a query may find records that do not have the credential which it is given. */
-export function isLoose(query: LibraryRef): boolean {
+function isLoose(query: LibraryRef): boolean {
   return isLooseChain(query.calls) || lacksWhere(query);
+}
+
+/** The check that a query which only reads is, if it can find nothing for this caller. */
+export function checkInRead(
+  query: LibraryRef,
+  args: readonly Value[],
+  hasMiss: boolean,
+  at: Span,
+): Check | undefined {
+  const check =
+    lookupCheck(args, at, query.module) ?? (hasMiss ? missingUserCheck(args) : undefined);
+  return check && !isLoose(query) ? check : undefined;
 }
 
 /** A guard may note a key's use and look it up in one update. In a handler, that is its work. */

@@ -10,7 +10,7 @@ import {
   stringOf,
   UNDEFINED,
   unfollowed,
-  type LibraryRef,
+  type LibraryStep,
   type Value,
 } from '../../flow/values';
 import { ENVIRONMENT } from '../../languages/typescript/builtins/globals';
@@ -58,9 +58,7 @@ export function ruleFor(
     .find((rule) => rule !== undefined);
 }
 
-type Step = LibraryRef['calls'][number];
-
-function declaredBy(machine: Machine, { name, args }: Step, at: Span): Value | undefined {
+function declaredBy(machine: Machine, { name, args }: LibraryStep, at: Span): Value | undefined {
   const [first, second] = args;
   if (/^(default|prefault|catch)$/.test(name)) return first;
   // valibot's are functions of a schema and a default.
@@ -103,7 +101,11 @@ function converted(
 }
 
 /** Follows a value that is not given through a chain such as `string().optional().transform(f)`. */
-function defaultOfChain(machine: Machine, steps: readonly Step[], at: Span): Value | undefined {
+function defaultOfChain(
+  machine: Machine,
+  steps: readonly LibraryStep[],
+  at: Span,
+): Value | undefined {
   let value: Value | undefined;
   let mayBeAbsent = false;
   for (const step of steps) {

@@ -21,8 +21,7 @@ import {
 import { noteWork } from '../../flow/work';
 import { spanText, type Span } from '../../workspace/source-file';
 import { failWith, mayBreakDown, signedOut } from '../checks';
-import { lookupCheck, missingUserCheck } from '../lookups';
-import { argumentsOf, checkInChange, isLoose, isWrite, unsentInFilter, WRITE } from './queries';
+import { argumentsOf, checkInChange, checkInRead, isWrite, unsentInFilter, WRITE } from './queries';
 import { rowOfTotal } from './totals';
 
 /** Databases and caches. A query keyed by a presented credential finds nothing; others find anything. */
@@ -129,13 +128,13 @@ function resultWith(machine: Machine, rows: Value[], check: Check, module: strin
 function settle(machine: Machine, { result, at }: LibraryCall, query: LibraryRef): Value {
   const miss = missOf(query) ?? (machine.run.walk?.inHandler ? undefined : missOfChange(query));
   const args = argumentsOf(machine, query, at);
-  const isRead = machine.run.walk && !isWrite(query) && !isLoose(query);
-  const check = isRead
-    ? (lookupCheck(args, at, query.module) ?? (miss && missingUserCheck(args)))
-    : checkInChange(machine, query, at);
+  const writes = isWrite(query);
+  const check = writes
+    ? checkInChange(machine, query, at)
+    : machine.run.walk && checkInRead(query, args, miss !== undefined, at);
   const unsent = check && unsentInFilter(machine, query, args, at);
   if (unsent) return opaque(result.key, { stored: true, doubt: unsent });
-  if (!check && !miss && !isWrite(query)) return { ...result, settle: undefined };
+  if (!check && !miss && !writes) return { ...result, settle: undefined };
   if (!check) {
     // What a query gives whoever is calling is configuration, and its value is not known.
     const { inputs, check: absence } = deepOrigin(args);

@@ -1,7 +1,13 @@
 import { newObject } from '../../flow/heap';
 import type { Machine } from '../../flow/machine';
 import type { Check } from '../../flow/origin';
-import { constant, heldValues, type LibraryRef, type Value } from '../../flow/values';
+import {
+  constant,
+  heldValues,
+  type LibraryRef,
+  type LibraryStep,
+  type Value,
+} from '../../flow/values';
 import { spanMatches } from '../../workspace/source-file';
 import { isTotalSql, queryTextOf } from '../filters';
 
@@ -17,7 +23,7 @@ function isCountColumn(column: Value): boolean {
   return column.kind === 'opaque' && /\bcount(All|Distinct)?\(\)/.test(column.library?.path ?? '');
 }
 
-function selectsCount({ name, args }: LibraryRef['calls'][number]): boolean {
+function selectsCount({ name, args }: LibraryStep): boolean {
   const columns = args.flatMap((arg) => (arg.kind === 'object' ? heldValues(arg) : [arg]));
   return name === 'select' && columns.some(isCountColumn);
 }

@@ -81,7 +81,7 @@ function writtenFlags(machine: Machine): WrittenFlag[] {
 const readWritten: LibraryModel = ({ machine, name, args: [flag], at }) => {
   const written = writtenFlags(machine).find(({ names }) => names.includes(stringOf(flag) ?? ''));
   const zero = zeroFor(name);
-  return variable(flag, at, asTypeOf(zero, written?.usual ?? zero));
+  return variable(flag, at, asTypeOf(zero, written?.usual));
 };
 
 export function fillDestinations({ machine, at }: LibraryCall): void {
@@ -97,7 +97,7 @@ const endOfChain: LibraryModel = ({ machine, library, name, args: [target], at }
   const given = (method: string): Value | undefined =>
     library.calls.findLast((call) => call.name === method)?.args[0];
   const zero = zeroFor(name);
-  const value = variable(given('Flag'), at, asTypeOf(zero, given('Default') ?? zero));
+  const value = variable(given('Flag'), at, asTypeOf(zero, given('Default')));
   if (value && target) store(machine, target, value, at);
   return value;
 };

@@ -76,8 +76,7 @@ function declaredAt(call: LibraryCall): Value | undefined {
 }
 
 const typedValue: LibraryModel = (call) => {
-  const zero = zeroFor(call.name);
-  return variable(call.args[0], call.at, asTypeOf(zero, declaredAt(call) ?? zero));
+  return variable(call.args[0], call.at, asTypeOf(zeroFor(call.name), declaredAt(call)));
 };
 
 const anyValue: LibraryModel = (call) => {
